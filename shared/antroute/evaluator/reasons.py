@@ -1,0 +1,48 @@
+"""Why an order is unserved, found by trying it alone on every vehicle."""
+
+from antroute.evaluator.timing import Timer
+from antroute.model.order import Order, StopRef
+
+# In the order in which they rule a vehicle out. The reason given is that of the vehicle that came closest.
+REASONS = {
+    "skills": "no vehicle has the skills it needs: {skills}",
+    "capacity": "its load is more than any suitable vehicle carries",
+    "way": "no suitable vehicle has a way to its pickup, on to its delivery and home",
+    "shift": "no suitable vehicle can serve it within its shift",
+    "aboard": "no suitable vehicle can deliver it within the limit on time aboard",
+    "window": "no suitable vehicle can reach it before its window closes",
+}
+CROWDED_OUT = "a vehicle could serve it alone, but no room was found beside the other orders"
+
+
+def why_unserved(timer: Timer, order: Order) -> str:
+    for kind in ("pickup", "delivery"):
+        stop = order.stop(kind)
+        if not stop.located:
+            return f"its {kind} has no coordinates"
+        faults = [matrix.faults.get(stop.place) for matrix in timer.legs.matrices.values()]
+        if faults and all(faults):
+            return f"its {kind} {faults[0]}"
+    if order.pinned_to is not None and order.pinned_to not in timer.vehicles:
+        return f"it is pinned to {order.pinned_to}, which is not on duty"
+    if not timer.vehicles:
+        return "there is no vehicle on duty"
+    rules = set()
+    for key in timer.vehicles if order.pinned_to is None else [order.pinned_to]:
+        rule = _rule_against(timer, key, order)
+        if rule is None:
+            return CROWDED_OUT
+        rules.add(rule)
+    reason = REASONS[max(rules, key=list(REASONS).index)].format(skills=", ".join(order.skills))
+    return reason if order.pinned_to is None else f"it is pinned to {order.pinned_to}, and so {reason}"
+
+
+def _rule_against(timer: Timer, vehicle_id: str, order: Order) -> str | None:
+    vehicle = timer.vehicles[vehicle_id]
+    if not set(order.skills) <= set(vehicle.skills):
+        return "skills"
+    if any(load > most for load, most in zip(order.load, vehicle.capacity, strict=False)):
+        return "capacity"
+    duties = [StopRef("delivery", key) for key in timer.states[vehicle_id].aboard]
+    fault = timer.time(vehicle_id, [*duties, StopRef("pickup", order.id), StopRef("delivery", order.id)]).fault
+    return fault.rule if fault else None

@@ -1,0 +1,1 @@
+"""The problem, the plan and the events of a day."""

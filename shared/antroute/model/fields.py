@@ -1,0 +1,98 @@
+"""The base of every model, and the field types they share."""
+
+import re
+from datetime import UTC, datetime, tzinfo
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    SerializationInfo,
+    ValidationInfo,
+    WithJsonSchema,
+)
+
+LAST_INSTANT = 32_503_680_000  # the year 3000; anything later is milliseconds by mistake
+EXAMPLE_TIME = "2026-06-12T19:30:00+01:00"
+
+
+class Model(BaseModel):
+    """Immutable, and strict about field names so that a misspelt one is never ignored."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+    def but(self, **changes: Any) -> Self:
+        """A copy with some fields changed. The changes are not validated."""
+        return self.model_copy(update=changes)
+
+
+def _read_instant(value: Any, info: ValidationInfo) -> float:
+    if isinstance(value, str):
+        try:
+            value = datetime.fromisoformat(value.strip().upper())
+        except ValueError:
+            raise ValueError(f"not a time; write it like {EXAMPLE_TIME}") from None
+    if isinstance(value, datetime):
+        value = (value if value.tzinfo else in_zone(value, (info.context or {}).get("zone"))).timestamp()
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise ValueError(f"not a time; write it like {EXAMPLE_TIME}, or as Unix seconds")
+    if not 0 <= value <= LAST_INSTANT:
+        raise ValueError("a time must lie between the years 1970 and 3000; a number is Unix seconds")
+    return float(value)
+
+
+def in_zone(local: datetime, zone: tzinfo | None) -> datetime:
+    """Place a wall-clock time in a zone, unless a clock change makes it ambiguous."""
+    if zone is None:
+        raise ValueError(f"the time has no UTC offset; write it like {EXAMPLE_TIME}")
+    if local.replace(tzinfo=zone, fold=0).utcoffset() != local.replace(tzinfo=zone, fold=1).utcoffset():
+        raise ValueError(f"a clock change in {zone} skips or repeats {local:%Y-%m-%d %H:%M}; add its UTC offset")
+    return local.replace(tzinfo=zone)
+
+
+def _write_instant(value: float, info: SerializationInfo) -> str:
+    return datetime.fromtimestamp(value, (info.context or {}).get("zone", UTC)).isoformat()
+
+
+def _read_id(value: Any) -> Any:
+    return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
+
+
+def _check_id(value: str) -> str:
+    if value != value.strip() or value in (".", "..") or re.search(r"[/\x00-\x1f\x7f]", value):
+        raise ValueError("an id must fit in a URL: no slash, control character or surrounding space, and not just dots")
+    return value
+
+
+def _read_amounts(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else (value,)
+
+
+Instant = Annotated[
+    float,
+    BeforeValidator(_read_instant),
+    PlainSerializer(_write_instant, when_used="json"),
+    WithJsonSchema({"type": "string", "format": "date-time", "examples": [EXAMPLE_TIME]}),
+]
+"""Unix seconds in memory, ISO 8601 in JSON. Pass `context={"zone": ...}` to read or write local times."""
+
+Id = Annotated[str, Field(min_length=1, max_length=128), BeforeValidator(_read_id), AfterValidator(_check_id)]
+Text = Annotated[str, Field(max_length=2000)]
+Seconds = Annotated[float, Field(ge=0, le=30 * 86_400)]
+Quantity = Annotated[float, Field(ge=0, le=1e9)]
+
+_AMOUNT = {"type": "number", "minimum": 0, "maximum": 1e9}
+Amounts = Annotated[
+    tuple[Quantity, ...],
+    Field(max_length=16),
+    BeforeValidator(_read_amounts),
+    PlainSerializer(lambda amounts: amounts[0] if len(amounts) == 1 else list(amounts), when_used="json"),
+    WithJsonSchema({"anyOf": [_AMOUNT, {"type": "array", "items": _AMOUNT, "maxItems": 16}]}),
+]
+"""A load or a capacity: one number, or one per dimension."""

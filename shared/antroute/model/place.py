@@ -1,0 +1,53 @@
+"""Where things are."""
+
+from typing import Any, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from antroute.model.fields import Model, Text
+
+
+class Place(NamedTuple):
+    """What matrices are indexed by. On a map x is the longitude and y the latitude; on a plane both are km."""
+
+    x: float
+    y: float
+    on_map: bool
+    row: int = -1
+
+
+class Point(Model):
+    """`lat` and `lon` on a map, `x` and `y` on a plane, or a `row` of the problem's own matrices."""
+
+    lat: float | None = Field(None, ge=-90, le=90)
+    lon: float | None = Field(None, ge=-180, le=180)
+    x: float | None = Field(None, ge=-1e6, le=1e6)
+    y: float | None = Field(None, ge=-1e6, le=1e6)
+    row: int | None = Field(None, ge=0, le=1_000_000)
+    address: Text | None = None
+
+    @model_validator(mode="after")
+    def _whole_coordinates(self) -> Self:
+        if (self.lat is None) != (self.lon is None):
+            raise ValueError("give both lat and lon")
+        if (self.x is None) != (self.y is None):
+            raise ValueError("give both x and y")
+        if self.lat is not None and self.x is not None:
+            raise ValueError("give lat and lon, or x and y, not both")
+        return self
+
+    @property
+    def located(self) -> bool:
+        return self.lat is not None or self.x is not None or self.row is not None
+
+    @property
+    def place(self) -> Place:
+        row = -1 if self.row is None else self.row
+        if self.lat is not None and self.lon is not None:
+            return Place(self.lon, self.lat, True, row)
+        return Place(self.x or 0.0, self.y or 0.0, False, row)
+
+    @property
+    def coordinates(self) -> dict[str, Any]:
+        """The fields that put another point at this place."""
+        return {"lat": self.lat, "lon": self.lon, "x": self.x, "y": self.y, "row": self.row}

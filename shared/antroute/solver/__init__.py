@@ -1,0 +1,1 @@
+"""Compiled routes, and the searches on top of them."""

@@ -1,0 +1,53 @@
+"""When a search stops, and what it reports on the way."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from antroute.solver.layout import Array
+
+
+class Progress(NamedTuple):
+    done: float
+    """The share of the budget that is spent."""
+    iterations: int
+    cost: float
+    vehicles: int
+    unserved: int
+
+
+class Found(NamedTuple):
+    """What a search returns, as tours."""
+
+    best: Array
+    latest: Array
+    iterations: int
+
+
+@dataclass
+class Budget:
+    """Seconds, iterations, or whichever ends first. This is the only wall clock in the library."""
+
+    seconds: float | None = None
+    iterations: int | None = None
+    stop: threading.Event = field(default_factory=threading.Event)
+    """Set it, from any thread or a signal handler, to have the best plan so far."""
+    on_progress: Callable[[Progress], None] | None = None
+    began: float = field(default_factory=time.perf_counter)
+
+    def restart(self) -> None:
+        self.began = time.perf_counter()
+
+    def elapsed_s(self) -> float:
+        return time.perf_counter() - self.began
+
+    def spent(self, iterations: int) -> float:
+        """From 0 to 1. Without `seconds` it depends on nothing but the count, so a run repeats."""
+        shares = [1.0 if self.stop.is_set() else 0.0]
+        for used, limit in ((self.elapsed_s(), self.seconds), (iterations, self.iterations)):
+            if limit is not None:
+                shares.append(used / limit if limit else math.inf)
+        return min(1.0, max(shares))

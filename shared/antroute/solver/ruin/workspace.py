@@ -1,0 +1,141 @@
+"""What one search thread works with, and how a step is taken back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from antroute.solver.jit import inline, inner
+from antroute.solver.layout import NOBODY, Array, Instance, Routes, empty_tour
+
+TALLY = np.dtype(
+    [
+        ("touched", "i8"),  # routes changed by this step
+        ("loose", "i8"),  # orders that this step has to place
+        ("absent", "i8"),  # orders left out of the current plan
+        ("fewest_absent", "i8"),  # since the routes were last loaded
+        ("busy", "i8"),  # vehicles with stops, as of the start of this slice
+        ("nearby", "?"),  # try only the busy routes that are touched or hold an order's neighbours
+        ("may_hire", "?"),
+        ("cost", "f8"),
+        ("missing", "f8"),  # the weight of the absent orders
+        ("best_cost", "f8"),
+        ("best_missing", "f8"),
+    ],
+    align=True,
+)
+
+
+class Tuning(NamedTuple):
+    mean_removed: float = 10.0
+    """Stops cut out by a step, before their partners follow."""
+    longest_string: float = 10.0
+    split_share: float = 0.5
+    """How often a string spares a run of stops in its middle."""
+    blink: float = 0.01
+    """The share of cheapest places that is overlooked."""
+    reach: int = 20
+    """In a large fleet, an order is tried on the routes of this many neighbours of each of its stops."""
+    small_fleet: int = 16
+    tail_share: float = 0.1
+    """How often a step begins by exchanging the tails of two routes."""
+
+
+class Journal(NamedTuple):
+    """The routes that this step has changed, as they were before it."""
+
+    vehicles: Array
+    is_touched: Array
+    visits: Array
+    heads: Array
+
+
+class Workspace(NamedTuple):
+    tally: Array  # one TALLY
+    journal: Journal
+    loose: Array
+    sort_keys: Array
+    absent: Array
+    absences: Array  # by order: how many steps have left it out
+    is_ruined: Array  # by vehicle
+    best_tour: Array
+    neighbours: Array  # [stop, rank]: the stop itself, then the nearest others
+    tuning: Tuning
+
+
+def new_workspace(instance: Instance, routes: Routes, neighbours: Array, tuning: Tuning) -> Workspace:
+    orders, fleet = len(instance.orders), len(instance.vehicles)
+    saved_visits = np.zeros(routes.visits.shape, routes.visits.dtype)
+    return Workspace(
+        tally=np.zeros(1, TALLY),
+        journal=Journal(np.zeros(fleet, np.int64), np.zeros(fleet, bool), saved_visits, routes.heads.copy()),
+        loose=np.zeros(orders, np.int64),
+        sort_keys=np.zeros(orders),
+        absent=np.zeros(orders, np.int64),
+        absences=np.zeros(orders),
+        is_ruined=np.zeros(fleet, bool),
+        best_tour=empty_tour(instance),
+        neighbours=neighbours,
+        tuning=tuning,
+    )
+
+
+@inline
+def touch(routes: Routes, space: Workspace, vehicle: int) -> None:
+    """Call before changing a route. The n-th route touched is kept in row n, so the same few rows stay in cache."""
+    journal, tally = space.journal, space.tally[0]
+    if not journal.is_touched[vehicle]:
+        row = tally.touched
+        journal.is_touched[vehicle], journal.vehicles[row], journal.heads[row] = True, vehicle, routes.heads[vehicle]
+        for position in range(routes.heads[vehicle].size + 2):
+            journal.visits[row, position] = routes.visits[vehicle, position]
+        tally.touched += 1
+
+
+@inline
+def loosen(routes: Routes, space: Workspace, order: int) -> None:
+    """Take an order off its route. `close_ranks` must follow."""
+    tally = space.tally[0]
+    routes.vehicle_of[order] = NOBODY
+    space.loose[tally.loose] = order
+    tally.loose += 1
+
+
+@inline
+def cost_change(routes: Routes, space: Workspace) -> float:
+    change = 0.0
+    for row in range(space.tally[0].touched):
+        change += routes.heads[space.journal.vehicles[row]].cost - space.journal.heads[row].cost
+    return change
+
+
+@inner
+def keep_step(instance: Instance, routes: Routes, space: Workspace) -> None:
+    tally = space.tally[0]
+    tally.cost = 0.0
+    for vehicle in range(len(routes.heads)):
+        tally.cost += routes.heads[vehicle].cost
+    tally.absent, tally.missing = 0, 0.0
+    for order in space.loose[: tally.loose]:
+        if routes.vehicle_of[order] == NOBODY:
+            space.absent[tally.absent] = order
+            tally.absent += 1
+            tally.missing += instance.orders[order].weight
+    tally.fewest_absent = min(tally.fewest_absent, tally.absent)
+    for vehicle in space.journal.vehicles[: tally.touched]:
+        space.journal.is_touched[vehicle] = False
+    tally.touched = tally.loose = 0
+
+
+@inner
+def undo_step(routes: Routes, space: Workspace) -> None:
+    journal, tally = space.journal, space.tally[0]
+    for order in space.loose[: tally.loose]:
+        routes.vehicle_of[order] = NOBODY
+    for row in range(tally.touched):
+        vehicle, size = journal.vehicles[row], journal.heads[row].size
+        journal.is_touched[vehicle], routes.heads[vehicle] = False, journal.heads[row]
+        for position in range(size + 2):
+            routes.visits[vehicle, position] = journal.visits[row, position]
+        for position in range(1, size + 1):
+            routes.vehicle_of[journal.visits[row, position].stop >> 1] = vehicle
+    tally.touched = tally.loose = 0

@@ -1,0 +1,84 @@
+"""From a problem to a verified plan."""
+
+import math
+import threading
+from collections.abc import Callable
+from functools import cache
+from typing import Literal, NamedTuple, get_args
+
+from antroute.errors import InputError
+from antroute.evaluator.plans import evaluate
+from antroute.model.order import Sequences
+from antroute.model.plan import Plan
+from antroute.model.problem import Problem
+from antroute.solver.budget import Budget, Progress
+from antroute.solver.encoding import Encoding
+from antroute.solver.ruin import search as ruin
+from antroute.travel.legs import Legs
+from antroute.travel.matrix import Travel
+
+Method = Literal["ruin"]
+DEFAULT_SECONDS = 5.0
+MOST_THREADS = 256
+
+
+class Outcome(NamedTuple):
+    best: Sequences
+    latest: Sequences
+    """Where the search stood when it stopped."""
+    iterations: int
+
+
+def solve(
+    problem: Problem,
+    *,
+    seconds: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    method: Method = "ruin",
+    start: Plan | None = None,
+    travel: Travel | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Plan:
+    """Search for `seconds`, for `iterations` on each thread, or until either is spent; by default for 5 seconds.
+
+    With `iterations` alone and one thread, a seed repeats exactly. The search begins from whatever still
+    applies of `start`. Setting `stop` ends it early with the best plan so far.
+    """
+    if seconds is not None and not 0 <= seconds < math.inf:
+        raise InputError("seconds: must be a number, zero or more")
+    if iterations is not None and iterations < 0:
+        raise InputError("iterations: must be zero or more")
+    if not 1 <= threads <= MOST_THREADS:
+        raise InputError(f"threads: must be between 1 and {MOST_THREADS}")
+    if method not in get_args(Method):
+        raise InputError(f"method: must be one of {', '.join(get_args(Method))}")
+    load_kernels(method)
+    legs = Legs(problem, travel)
+    seconds = DEFAULT_SECONDS if seconds is None and iterations is None else seconds
+    budget = Budget(seconds, iterations, stop or threading.Event(), on_progress)
+    outcome = optimise(problem, legs, start.sequences if start else {}, budget, seed, threads, method)
+    return evaluate(problem, outcome.best, legs)
+
+
+def optimise(
+    problem: Problem, legs: Legs, start: Sequences, budget: Budget, seed: int, threads: int = 1, method: Method = "ruin"
+) -> Outcome:
+    """The search alone: its sequences are not yet verified."""
+    if not problem.vehicles or not any(order.located for order in problem.orders):
+        return Outcome({}, {}, 0)
+    encoding = Encoding(problem, legs)
+    found = ruin.search(encoding.instance, encoding.tour(start), budget, seed, threads)
+    return Outcome(encoding.sequences(found.best), encoding.sequences(found.latest), found.iterations)
+
+
+@cache
+def load_kernels(method: Method = "ruin") -> None:
+    """Compile a method's kernels, or read them from the cache, by solving a problem that calls on them all."""
+    times = {"earliest": 1000, "latest": 1000}
+    orders = [{"id": x, "delivery": {"x": x, "y": 0, **times}} for x in (-1, 1)]
+    vehicles = [{"id": number, "hire_cost": 1} for number in (1, 2)]
+    problem = Problem.model_validate({"now": 0, "depot": {"x": 0, "y": 0}, "vehicles": vehicles, "orders": orders})
+    optimise(problem, Legs(problem), {}, Budget(iterations=40), seed=0, method=method)

@@ -1,0 +1,1 @@
+"""Distances and times between places."""
