@@ -8,16 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from antroute.solver.by_reference import by_reference
 from antroute.solver.chance import uniform
 from antroute.solver.jit import inline, inner
 from antroute.solver.layout import NEVER, NOBODY, Array, Instance, Record, Routes, Terms
 from antroute.solver.pricing import handling, price
 
 CHOICE = np.dtype([("cost", "f8"), ("vehicle", "i8"), ("pickup_gap", "i8"), ("delivery_gap", "i8"), ("blink", "f8")])
+# The hottest loops count in unsigned integers, which spares them Numba's test for a negative index.
+ONE, STRIDE = np.uint64(1), np.uint64(6)
 
 
+@by_reference
 class Finder(NamedTuple):
     choice: Array  # one CHOICE: the best so far, whose cost bounds the sweep, and the share of winners to overlook
+    pickup_detours: Array  # by gap: what the pickup alone costs there
     detours: Array  # by gap: what the delivery alone costs there
     least_from: Array  # by gap: the least of those from there on
     chance: Array
@@ -25,7 +30,7 @@ class Finder(NamedTuple):
 
 def new_finder(routes: Routes, chance: Array) -> Finder:
     width = routes.visits.shape[1]
-    return Finder(np.zeros(1, CHOICE), np.zeros(width), np.zeros(width + 1), chance)
+    return Finder(np.zeros(1, CHOICE), np.zeros(width), np.zeros(width), np.zeros(width + 1), chance)
 
 
 @inline
@@ -63,28 +68,80 @@ def scan_route(instance: Instance, routes: Routes, finder: Finder, order: int, v
     base += terms.reassignment if details.told != NOBODY and details.told != vehicle else 0.0
     if base >= choice.cost or head.size + 4 > len(visits) or not instance.suits[details.suits, vehicle]:
         return
-    pickup = instance.stops[2 * order]
-    inward, outward = instance.distance_to[traits.roads, pickup.place], instance.distance[traits.roads, pickup.place]
     grace = 0.0 if terms.push_rate == NEVER else (choice.cost - base) / terms.push_rate  # affordable seconds late
-    closes, needs = min(pickup.free_until + grace, traits.last_pickup), pickup.earliest + pickup.service - grace
-    bounded = False
-    for gap in range(head.size + 1):
-        here, ahead = visits[gap], visits[gap + 1]
-        if here.finish > closes:
-            return
-        cost = base + traits.km_cost * (inward[here.place] + outward[ahead.place] - here.leg)
-        if cost >= choice.cost or ahead.calm < needs or here.load + pickup.load > traits.capacity:
+    pickup, delivery = instance.stops[2 * order], instance.stops[2 * order + 1]
+    first, beyond, least = _measure_gaps(_probe(instance, traits, pickup, grace), visits, 0, head.size, finder.pickup_detours)
+    if base + least >= choice.cost:
+        return
+    opens, closes, least = _measure_gaps(_probe(instance, traits, delivery, grace), visits, first, head.size, finder.detours)
+    if base + least >= choice.cost:
+        return
+    _bound_deliveries(finder, first, opens, closes)
+    for gap in range(first, min(beyond, closes)):
+        here, ahead, cost = visits[gap], visits[gap + 1], base + finder.pickup_detours[gap]
+        if min(max(cost, base + finder.detours[gap]), cost + finder.least_from[gap + 1]) >= choice.cost:
             continue
         start = _start_after(instance, traits, instance.stops[here.stop], here.finish, pickup)
         tardiness = _tardiness(terms, pickup, start)
-        arrival = _arrival_from(instance, traits, pickup, start, ahead)
-        if start > closes or cost + tardiness + _push(terms, arrival, ahead) >= choice.cost:
-            continue
-        _try_back_to_back(instance, routes, finder, order, vehicle, gap, cost, tardiness, start)
-        if not bounded:
-            _bound_deliveries(instance, routes, finder, order, vehicle, gap + 1, grace)
-            bounded = True
-        _sweep_deliveries(instance, routes, finder, order, vehicle, gap, cost, tardiness, arrival)
+        if start <= traits.last_pickup and here.load + pickup.load <= traits.capacity:
+            arrival = _arrival_from(instance, traits, pickup, start, ahead)
+            _try_back_to_back(instance, routes, finder, order, vehicle, gap, cost, tardiness, start)
+            _sweep_deliveries(instance, routes, finder, order, vehicle, gap, cost, tardiness, arrival)
+
+
+class _Probe(NamedTuple):
+    """All that trying one stop alone in a gap needs, read once so that it stays in registers."""
+
+    distance_in: Array
+    distance_out: Array
+    time_in: Array
+    time_out: Array
+    km_cost: float
+    pace: float
+    earliest: float
+    closes: float
+    holds: float  # its service, less the seconds that the next stop can afford to be late
+
+
+@inline
+def _probe(instance: Instance, traits: Record, stop: Record, grace: float) -> _Probe:
+    return _Probe(
+        instance.distance_to[traits.roads, stop.place],
+        instance.distance[traits.roads, stop.place],
+        instance.time_to[traits.timing, stop.place],
+        instance.time[traits.timing, stop.place],
+        traits.km_cost,
+        traits.pace,
+        stop.earliest,
+        stop.free_until + grace,
+        stop.service - grace,
+    )
+
+
+@inline
+def _detour(probe: _Probe, here: Record, ahead: Record) -> float:
+    """What the stop alone costs between two visits; NEVER more if it cannot fit in time, set-up aside.
+
+    It has no branch to mispredict.
+    """
+    start = max(here.finish + probe.time_in[here.place] * probe.pace, probe.earliest)
+    excess = max(start - probe.closes, start + probe.holds + probe.time_out[ahead.place] * probe.pace - ahead.calm)
+    distance = probe.distance_in[here.place] + probe.distance_out[ahead.place] - here.leg
+    return float(probe.km_cost * distance + min(NEVER, max(0.0, excess) * NEVER * NEVER))
+
+
+@inline
+def _measure_gaps(probe: _Probe, visits: Array, first: int, last: int, detours: Array) -> tuple[int, int, float]:
+    """Fill `detours` for the gaps that the stop's window overlaps. Returns that range, and the least detour in it."""
+    gap, end, least = np.uint64(first), np.uint64(last), NEVER
+    while gap + STRIDE <= end and visits[gap + STRIDE].calm < probe.earliest + probe.holds:
+        gap += STRIDE
+    first = int(np.int64(gap))
+    while gap <= end and visits[gap].finish <= probe.closes:
+        detours[gap] = detour = _detour(probe, visits[gap], visits[gap + ONE])
+        least = min(least, detour)
+        gap += ONE
+    return first, int(np.int64(gap)), least
 
 
 @inline
@@ -111,21 +168,13 @@ def _try_back_to_back(
 
 
 @inline
-def _bound_deliveries(
-    instance: Instance, routes: Routes, finder: Finder, order: int, vehicle: int, first_gap: int, grace: float
-) -> None:
-    traits, visits, delivery = instance.vehicles[vehicle], routes.visits[vehicle], instance.stops[2 * order + 1]
-    inward, outward = instance.distance_to[traits.roads, delivery.place], instance.distance[traits.roads, delivery.place]
-    closes, needs = delivery.free_until + grace, delivery.earliest + delivery.service - grace
-    size, least = routes.heads[vehicle].size, NEVER
-    finder.least_from[size + 1] = NEVER
-    for gap in range(size, first_gap - 1, -1):
-        here, ahead = visits[gap], visits[gap + 1]
-        detour = NEVER
-        if here.finish <= closes and ahead.calm >= needs:
-            detour = traits.km_cost * (inward[here.place] + outward[ahead.place] - here.leg)
-        least = min(least, detour)
-        finder.detours[gap], finder.least_from[gap] = detour, least
+def _bound_deliveries(finder: Finder, from_gap: int, first: int, beyond: int) -> None:
+    """Complete `detours` and `least_from` for the gaps from `from_gap` to `beyond`, of which `first` on are measured."""
+    detours, least_from = finder.detours, finder.least_from
+    least = least_from[beyond] = NEVER
+    for gap in range(beyond - 1, from_gap - 1, -1):
+        detours[gap] = detours[gap] if gap >= first else NEVER
+        least = least_from[gap] = min(least, detours[gap])
 
 
 @inline

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from antroute.solver.by_reference import by_reference
+
 Array = NDArray[Any]
 Record = Any  # one element of a structured array; compiled code reads its fields as attributes
 
@@ -85,6 +87,7 @@ class Terms(NamedTuple):
     one_source: bool
 
 
+@by_reference
 class Instance(NamedTuple):
     """A problem, compiled. Each matrix has a last place, nowhere, at which open routes end."""
 
@@ -101,6 +104,7 @@ class Instance(NamedTuple):
     terms: Terms
 
 
+@by_reference
 class Scratch(NamedTuple):
     """Room for pricing one sequence of stops."""
 
@@ -111,6 +115,7 @@ class Scratch(NamedTuple):
     load: Array  # by dimension
 
 
+@by_reference
 class Routes(NamedTuple):
     """A plan being worked on. Row `v` of `visits` holds vehicle v's start, its stops and its end."""
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from antroute.solver.by_reference import by_reference
 from antroute.solver.insertion import Finder, new_finder, scan_carrier, scan_route
 from antroute.solver.jit import inline, inner, kernel
 from antroute.solver.layout import NEVER, NOBODY, Array, Instance, Routes
@@ -22,6 +23,7 @@ class Shortlist(NamedTuple):
     kind_listed: Array  # by kind of vehicle: an empty one is listed
 
 
+@by_reference
 class Placer(NamedTuple):
     finder: Finder
     shortlist: Shortlist

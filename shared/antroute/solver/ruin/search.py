@@ -16,7 +16,7 @@ from antroute.solver.layout import NEVER, NOBODY, Array, Instance, empty_routes,
 from antroute.solver.placement import insert_cheapest, most_urgent_first, new_placer
 from antroute.solver.routes import load_tour, save_tour
 from antroute.solver.ruin.neighbours import find_neighbours
-from antroute.solver.ruin.steps import anneal, squeeze, take_stock
+from antroute.solver.ruin.steps import Climate, anneal, take_stock
 from antroute.solver.ruin.workspace import Tuning, new_workspace
 
 SLICE_S = 0.005
@@ -32,6 +32,13 @@ class Schedule(NamedTuple):
     hot: float = 2.0
     """Temperatures are multiples of what the plan's mean leg costs."""
     cold: float = 0.04
+    s_temp: float = 1.0
+    s_abs: float = 10.0
+    s_imp: float = 0.1
+    a_abs: float = 10.0
+    a_imp: float = 0.01
+    a_decay: float = 1e-4
+    s_decay: float = 0.0
     meetings: int = 8
     """How often in a run the threads compare plans."""
 
@@ -97,12 +104,13 @@ class Searcher:
         take_stock(instance, self.routes, self.space)
         self.board.post(self.standing, self.space.best_tour)
 
-    def _run_slice(self, steps_taken: Callable[[int], int]) -> None:
+    def _run_slice(self, instance: Instance, climate: Climate, decay: float) -> None:
         steps = self._slice
         if self.budget.iterations is not None:
             steps = max(1, min(steps, self.budget.iterations // 20, self.budget.iterations - self.iterations))
         began = time.perf_counter()
-        taken = steps_taken(steps)
+        taken = anneal(instance, self.routes, self.space, self.placer, steps, climate)
+        self.space.absences[:] *= (1 - decay) ** taken
         if self.budget.seconds is not None and taken == self._slice:
             self._slice = max(1, min(4 * steps, int(steps * SLICE_S / (time.perf_counter() - began))))
         self.iterations += taken
@@ -133,7 +141,8 @@ class Searcher:
 
     def _squeeze(self, strict: Instance, tolerated: float, goal: Standing) -> bool:
         """Whether this thread, or another, has placed the absent orders."""
-        fewest, gained_at = math.inf, self.spent
+        fewest, gained_at, scale = math.inf, self.spent, self._mean_leg_cost()
+        climate = Climate(scale * SCHEDULE.s_temp, scale * SCHEDULE.s_abs, scale * SCHEDULE.s_imp, False, tolerated)
         while self.tally["missing"] > tolerated:
             if (spent := self.spent) >= SCHEDULE.fleet_share:
                 return False
@@ -143,7 +152,7 @@ class Searcher:
                 fewest, gained_at = self.tally["fewest_absent"], spent
             elif spent - gained_at > SCHEDULE.patience * (3 / fewest) ** 2:
                 return False
-            self._run_slice(lambda steps: squeeze(strict, self.routes, self.space, self.placer, steps, tolerated))
+            self._run_slice(strict, climate, SCHEDULE.s_decay)
         return True
 
     def _dissolve_a_route(self, strict: Instance) -> bool:
@@ -162,6 +171,7 @@ class Searcher:
 
     def _anneal(self) -> None:
         self._load(self.instance, self.board.best[1])
+        self.space.absences.fill(0)
         first, scale, meeting = self.spent, self._mean_leg_cost(), 0
         while (spent := self.spent) < 1:
             share = (spent - first) / (1 - first)
@@ -169,10 +179,11 @@ class Searcher:
                 meeting = int(share * SCHEDULE.meetings)
                 if self.board.best[0] < self.standing:
                     self._load(self.instance, self.board.best[1])
-            self._anneal_slice(scale * SCHEDULE.hot * (SCHEDULE.cold / SCHEDULE.hot) ** share)
-
-    def _anneal_slice(self, temperature: float) -> None:
-        self._run_slice(lambda steps: anneal(self.instance, self.routes, self.space, self.placer, steps, temperature))
+            temperature = scale * SCHEDULE.hot * (SCHEDULE.cold / SCHEDULE.hot) ** share
+            climate = Climate(temperature, scale * SCHEDULE.a_abs, scale * SCHEDULE.a_imp, True, -1.0)
+            if self.standing.missing:
+                climate = climate._replace(absence=1e9, impatience=0.0)
+            self._run_slice(self.instance, climate, SCHEDULE.a_decay)
 
     def _mean_leg_cost(self) -> float:
         cost, legs = 0.0, 0

@@ -1,6 +1,11 @@
-"""The two loops of the search: one anneals the cost, the other squeezes absent orders into a smaller fleet."""
+"""The loop of the search: ruin, recreate, and accept or undo.
+
+An order may be left out at a price that rises for as long as it is absent. That lets the search cross between
+plans of a tight fleet, and it is also what squeezes the orders of a dissolved route into the others.
+"""
 
 import math
+from typing import NamedTuple
 
 from antroute.solver.chance import below, uniform
 from antroute.solver.jit import inline, inner, kernel
@@ -13,7 +18,17 @@ from antroute.solver.ruin.tails import exchange_tails
 from antroute.solver.ruin.workspace import Workspace, cost_change, keep_step, loosen, undo_step
 
 RETRIED_ABSENT = 8
-"""How many absent orders an annealing step tries, so that many hopeless ones do not slow it."""
+"""How many absent orders a step tries, so that many hopeless ones do not slow it."""
+
+
+class Climate(NamedTuple):
+    """What a slice of steps accepts. Prices are in units of cost."""
+
+    temperature: float
+    absence: float  # the price of leaving out an order of unit weight
+    impatience: float  # what each step adds to the price of an absent order
+    may_hire: bool
+    goal: float  # the slice ends once the absent weight is down to this
 
 
 @kernel
@@ -62,89 +77,56 @@ def _disturb(instance: Instance, routes: Routes, space: Workspace, chance: Array
 
 
 @kernel
-def anneal(instance: Instance, routes: Routes, space: Workspace, placer: Placer, steps: int, temperature: float) -> int:
+def anneal(instance: Instance, routes: Routes, space: Workspace, placer: Placer, steps: int, climate: Climate) -> int:
+    """Take up to `steps` steps, and return how many were taken."""
     tally, chance = space.tally[0], placer.finder.chance
     _begin_slice(routes, space, placer)
-    tally.may_hire = True
-    for _ in range(steps):
-        allowance = -temperature * math.log(1.0 - uniform(chance))
-        if _disturb(instance, routes, space, chance) and _recreate(instance, routes, space, placer, allowance):
+    tally.may_hire = climate.may_hire
+    for step in range(steps):
+        if tally.missing <= climate.goal:
+            return step
+        allowance = -climate.temperature * math.log(1.0 - uniform(chance))
+        if _disturb(instance, routes, space, chance) and _recreate(instance, routes, space, placer, climate, allowance):
             keep_step(instance, routes, space)
             _note_if_best(routes, space)
         else:
             undo_step(routes, space)
+        for order in space.absent[: tally.absent]:
+            space.absences[order] += climate.impatience
+        tally.incomplete_steps += tally.absent > 0
     return steps
 
 
 @inline
-def _recreate(instance: Instance, routes: Routes, space: Workspace, placer: Placer, allowance: float) -> bool:
-    """Whether the step is accepted. With nothing absent, what is left of the allowance bounds each insertion."""
+def _absence_price(instance: Instance, space: Workspace, climate: Climate, order: int) -> float:
+    if instance.orders[order].carrier != NOBODY:
+        return NEVER
+    return float(climate.absence * instance.orders[order].weight + space.absences[order])
+
+
+@inline
+def _recreate(
+    instance: Instance, routes: Routes, space: Workspace, placer: Placer, climate: Climate, allowance: float
+) -> bool:
+    """Whether the step is accepted. What is left of the allowance bounds each insertion, so most steps end early."""
     tally, chance = space.tally[0], placer.finder.chance
     retried = min(tally.absent, RETRIED_ABSENT)
     for index in range(retried):
         other = index + below(chance, tally.absent - index)
         space.absent[index], space.absent[other] = space.absent[other], space.absent[index]
         loosen(routes, space, space.absent[index])
+        allowance += _absence_price(instance, space, climate, space.absent[index])
     sort_loose(instance, space, chance)
-    missing = 0.0
-    for order in space.absent[retried : tally.absent]:
-        missing += instance.orders[order].weight
-    # An insertion can save waiting, and then what is left of the allowance bounds nothing.
-    unbounded = tally.absent > 0 or instance.terms.waiting_rate > 0
-    left = allowance - cost_change(routes, space)
+    # An insertion can save waiting, so with a price on that, what is left bounds nothing.
+    left = NEVER / 2 if instance.terms.waiting_rate else allowance - cost_change(routes, space)
     for order in space.loose[: tally.loose]:
-        if place(instance, routes, space, placer, order, NEVER if unbounded else left):
+        if place(instance, routes, space, placer, order, left):
             left -= placer.finder.choice[0].cost
-            continue
-        missing += instance.orders[order].weight
-        if missing > tally.missing or instance.orders[order].carrier != NOBODY:
-            return False
+        else:
+            price = _absence_price(instance, space, climate, order)
+            left, allowance = left - price, allowance - price
+            if left < 0:
+                return False
     for order in space.absent[retried : tally.absent]:
         loosen(routes, space, order)
-    return _all_sound(routes, space) and (missing < tally.missing or cost_change(routes, space) <= allowance)
-
-
-@inline
-def _all_sound(routes: Routes, space: Workspace) -> bool:
-    for vehicle in space.journal.vehicles[: space.tally[0].touched]:
-        if routes.heads[vehicle].cost >= NEVER:
-            return False
-    return True
-
-
-@kernel
-def squeeze(instance: Instance, routes: Routes, space: Workspace, placer: Placer, steps: int, tolerated: float) -> int:
-    """Hire no vehicle, and accept a step that leaves out fewer orders, or ones that have been absent less often.
-
-    Stops once the absent weight is down to `tolerated`, and returns the steps taken.
-    """
-    tally, chance = space.tally[0], placer.finder.chance
-    _begin_slice(routes, space, placer)
-    tally.may_hire = False
-    for step in range(steps):
-        if tally.missing <= tolerated:
-            return step
-        if _disturb(instance, routes, space, chance) and _refill(instance, routes, space, placer):
-            keep_step(instance, routes, space)
-            _note_if_best(routes, space)
-        else:
-            undo_step(routes, space)
-        for order in space.absent[: tally.absent]:
-            space.absences[order] += 1
-    return steps
-
-
-@inline
-def _refill(instance: Instance, routes: Routes, space: Workspace, placer: Placer) -> bool:
-    tally, absences_before = space.tally[0], 0.0
-    for order in space.absent[: tally.absent]:
-        loosen(routes, space, order)
-        absences_before += space.absences[order]
-    sort_loose(instance, space, placer.finder.chance)
-    left_out, absences = 0, 0.0
-    for order in space.loose[: tally.loose]:
-        if not place(instance, routes, space, placer, order, NEVER):
-            left_out, absences = left_out + 1, absences + space.absences[order]
-            if instance.orders[order].carrier != NOBODY or (left_out >= tally.absent and absences > absences_before):
-                return False
-    return _all_sound(routes, space)
+    return cost_change(routes, space) <= allowance

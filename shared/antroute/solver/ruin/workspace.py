@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from antroute.solver.by_reference import by_reference
 from antroute.solver.jit import inline, inner
 from antroute.solver.layout import NOBODY, Array, Instance, Routes, empty_tour
 
@@ -13,6 +14,7 @@ TALLY = np.dtype(
         ("loose", "i8"),  # orders that this step has to place
         ("absent", "i8"),  # orders left out of the current plan
         ("fewest_absent", "i8"),  # since the routes were last loaded
+        ("incomplete_steps", "i8"),
         ("busy", "i8"),  # vehicles with stops, as of the start of this slice
         ("nearby", "?"),  # try only the busy routes that are touched or hold an order's neighbours
         ("may_hire", "?"),
@@ -49,13 +51,14 @@ class Journal(NamedTuple):
     heads: Array
 
 
+@by_reference
 class Workspace(NamedTuple):
     tally: Array  # one TALLY
     journal: Journal
     loose: Array
     sort_keys: Array
     absent: Array
-    absences: Array  # by order: how many steps have left it out
+    absences: Array  # by order: what its absences have added to the price of leaving it out
     is_ruined: Array  # by vehicle
     best_tour: Array
     neighbours: Array  # [stop, rank]: the stop itself, then the nearest others

@@ -1,0 +1,62 @@
+"""Named tuples of arrays that compiled functions pass as one pointer.
+
+Numba would flatten them into hundreds of scalar arguments at every call, which slows both compiling and searching.
+Compiled code reads their fields as usual, and cannot build or keep one.
+"""
+
+from typing import Any, TypeVar
+
+from numba import typeof, types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, typeof_impl, unbox
+
+Tuple = TypeVar("Tuple", bound=type)
+
+
+class Reference(types.Type):  # type: ignore[misc]
+    def __init__(self, target: Any) -> None:
+        self.target = target
+        super().__init__(f"&{target}")
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[()]]:
+        return self.target.instance_class.__name__, ()
+
+
+def by_reference(named_tuple: Tuple) -> Tuple:
+    """A class decorator."""
+
+    def reference_type(value: tuple[Any, ...], _context: Any) -> Reference:
+        return Reference(types.BaseTuple.from_types([typeof(field) for field in value], named_tuple))
+
+    typeof_impl.register(named_tuple)(reference_type)
+    return named_tuple
+
+
+class _Pointer(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, reference: Reference) -> None:
+        super().__init__(manager, reference, manager.lookup(reference.target).get_value_type().as_pointer())
+
+
+class _Fields(AttributeTemplate):  # type: ignore[misc]
+    key = Reference
+
+    def generic_resolve(self, reference: Reference, name: str) -> Any:
+        return dict(zip(reference.target.fields, reference.target, strict=True)).get(name)
+
+
+def _load_field(context: Any, builder: Any, reference: Reference, pointer: Any, name: str) -> Any:
+    return builder.load(cgutils.gep_inbounds(builder, pointer, 0, reference.target.fields.index(name)))
+
+
+def _unbox(reference: Reference, value: Any, call: Any) -> Any:
+    """The tuple lives on the stack of the call from Python."""
+    native = call.unbox(reference.target, value)
+    return NativeValue(cgutils.alloca_once_value(call.builder, native.value), native.is_error, native.cleanup)
+
+
+register_model(Reference)(_Pointer)
+infer_getattr(_Fields)
+lower_getattr_generic(Reference)(_load_field)
+unbox(Reference)(_unbox)
