@@ -1,0 +1,1 @@
+"""The HTTP front door: orders, vehicles, reports and the plan."""

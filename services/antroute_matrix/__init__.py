@@ -1,0 +1,1 @@
+"""Travel matrices, as jobs on the `matrix` queue."""

@@ -1,0 +1,1 @@
+"""Solver workers, which optimise each interval's predicted end state."""

@@ -68,7 +68,7 @@ class Timer:
             (ref.kind, self.orders[ref.order], self.orders[ref.order].stop(ref.kind)) for ref in sequence
         ]
         if vehicle.home and (sequence or (state.hired and state.at.place != vehicle.home.place)):
-            targets.append(("depot", None, Stop(**vehicle.home.coordinates)))
+            targets.append(("depot", None, Stop(**vars(vehicle.home))))
         here, visiting = state.at, state.visiting
         for kind, order, stop in targets:
             km, seconds = self.legs.between(vehicle, here.place, stop.place)
@@ -118,8 +118,7 @@ class Timer:
                 aboard.pop(call.order.id, None)
             set_off, clock = clock + call.teardown_s, start + call.stop.service_s
             yield PlannedStop.model_construct(
-                **call.stop.coordinates,
-                address=call.stop.address,
+                **vars(call.stop),
                 kind=call.kind,  # type: ignore[arg-type]
                 order=call.order.id if call.order else None,
                 set_off=set_off,

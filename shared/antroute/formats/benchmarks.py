@@ -29,7 +29,12 @@ class Node(NamedTuple):
 
     @property
     def stop(self) -> dict[str, float]:
-        return {**self.point, "earliest": self.earliest * 60, "latest": self.latest * 60, "service_s": self.service * 60}
+        return {
+            **self.point,
+            "earliest": self.earliest * 60,
+            "latest": self.latest * 60,
+            "service_s": self.service * 60,
+        }
 
 
 def read_li_lim(lines: Sequence[Line], source: str) -> Problem:
@@ -90,7 +95,9 @@ def _problem(nodes: list[Node], vehicles: int, capacity: float, source: str, fie
         if partner is None or (partner.pickup if node.delivery else partner.delivery) != number:
             raise node.line.error(f"node {number} is paired with {other}, which is not paired with it")
         if node.delivery:
-            orders.append({"id": f"{number}-{other}", "load": node.demand, "pickup": node.stop, "delivery": partner.stop})
+            orders.append(
+                {"id": f"{number}-{other}", "load": node.demand, "pickup": node.stop, "delivery": partner.stop}
+            )
     shift = {"start": nodes[0].earliest * 60, "end": nodes[0].latest * 60}
     vehicle = {"capacity": capacity, "speed_kmh": 60, "hire_cost": HIRE_COST, "shift": shift}
     fleet = [{"id": f"v{number}", **vehicle} for number in range(1, vehicles + 1)]

@@ -18,7 +18,9 @@ PRICES = {"travel": 0.5, "late_per_min": 0, "customer_per_min": 1}
 def read_grubhub(folder: Path) -> Problem:
     parameters = _table(folder, "instance_parameters")
     if not parameters or len(parameters[0].words) < 4:
-        raise InputError(f"{folder / 'instance_parameters.txt'}: expected a row with the speed, two services and a target")
+        raise InputError(
+            f"{folder / 'instance_parameters.txt'}: expected a row with the speed, two services and a target"
+        )
     first = parameters[0]._replace(words=parameters[0].words[:4])
     pace, pickup_min, delivery_min, target_min = first.numbers("speed", "pickup service", "dropoff service", "target")
     kitchens = {line.words[0]: _point(*line.numbers("x", "y", skip=1)) for line in _table(folder, "restaurants")}

@@ -23,9 +23,7 @@ EXAMPLE_TIME = "2026-06-12T19:30:00+01:00"
 class Model(BaseModel):
     """Immutable, and strict about field names so that a misspelt one is never ignored."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 
     def but(self, **changes: Any) -> Self:
         """A copy with some fields changed. The changes are not validated."""
@@ -86,6 +84,7 @@ Id = Annotated[str, Field(min_length=1, max_length=128), BeforeValidator(_read_i
 Text = Annotated[str, Field(max_length=2000)]
 Seconds = Annotated[float, Field(ge=0, le=30 * 86_400)]
 Quantity = Annotated[float, Field(ge=0, le=1e9)]
+TrafficFactor = Annotated[float, Field(ge=0.1, le=10)]
 
 _AMOUNT = {"type": "number", "minimum": 0, "maximum": 1e9}
 Amounts = Annotated[

@@ -1,6 +1,7 @@
 """An order: a pickup and a delivery on one vehicle."""
 
-from typing import Literal, NamedTuple, Self
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import model_validator
 
@@ -64,6 +65,26 @@ class Order(Model):
 
     def stop(self, kind: "StopKind") -> Stop:
         return self.pickup if kind == "pickup" else self.delivery
+
+    def patched(self, changes: Mapping[str, Any]) -> "Order":
+        """Apply a JSON merge patch (RFC 7386). A stop given a new address alone loses its old coordinates."""
+        fields = _merged(self.model_dump(exclude_defaults=True), changes)
+        for kind in ("pickup", "delivery"):
+            change, stop = changes.get(kind), self.stop(kind)
+            moved = isinstance(change, Mapping) and change.get("address") not in (None, stop.address)
+            if moved and change and not change.keys() & stop.coordinates.keys():
+                fields[kind] = _merged(fields[kind], dict.fromkeys(stop.coordinates))
+        return Order.model_validate(fields)
+
+
+def _merged(fields: Any, changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(fields) if isinstance(fields, Mapping) else {}
+    for name, change in changes.items():
+        if change is None:
+            merged.pop(name, None)
+        else:
+            merged[name] = _merged(merged.get(name), change) if isinstance(change, Mapping) else change
+    return merged
 
 
 StopKind = Literal["pickup", "delivery"]

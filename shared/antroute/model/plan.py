@@ -6,14 +6,13 @@ from typing import Literal
 from pydantic import computed_field
 
 from antroute.model.fields import Instant, Model
-from antroute.model.order import Sequences, StopRef
-from antroute.model.place import Point
+from antroute.model.order import Sequences, Stop, StopRef
 
 LATE_AFTER_S = 1.0
 """Less than this past a window is rounding, and is not reported as late."""
 
 
-class PlannedStop(Point):
+class PlannedStop(Stop):
     kind: Literal["pickup", "delivery", "depot", "move"]
     """`depot` is the drive home, and `move` takes an idle vehicle to where orders are likely."""
     order: str | None = None
@@ -28,6 +27,10 @@ class PlannedStop(Point):
     """From the stop before."""
     load: tuple[float, ...] = ()
     """Aboard after this stop."""
+
+    def starting_at(self, start: float, **changes: float) -> "PlannedStop":
+        late_s = 0.0 if self.latest is None else max(0.0, start - self.latest)
+        return self.but(start=start, finish=start + self.service_s, late_s=late_s, **changes)
 
     @property
     def ref(self) -> StopRef | None:

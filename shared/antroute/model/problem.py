@@ -6,10 +6,11 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from antroute.model.fields import Instant, Text
+from antroute.model.events import Happening
+from antroute.model.fields import Instant, Text, TrafficFactor
 from antroute.model.order import Order, Stop
 from antroute.model.place import Point
-from antroute.model.rules import Rules, TrafficFactor
+from antroute.model.rules import Rules
 from antroute.model.vehicle import Vehicle, VehicleState
 
 KM_WORTH_A_LATE_SECOND = 50
@@ -29,6 +30,8 @@ class Problem(Rules):
     """The vehicles that are under way, by id."""
     told: dict[str, str] = Field(default_factory=dict)
     """The orders already accepted, each with the vehicle that was told of it."""
+    events: tuple[Happening, ...] = ()
+    """What else happens when the day is simulated or replayed."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -6,12 +6,10 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator, model_validator
 
-from antroute.model.fields import Model, Quantity, Seconds
+from antroute.model.fields import Model, Quantity, Seconds, TrafficFactor
 from antroute.model.order import Order
 from antroute.model.place import Point
 from antroute.model.vehicle import Vehicle
-
-TrafficFactor = Annotated[float, Field(ge=0.1, le=10)]
 
 
 class Prices(Model):

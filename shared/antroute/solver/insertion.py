@@ -1,7 +1,7 @@
 """The cheapest place for an order on one route.
 
 A sweep over the cached visits gives each pair of gaps a lower bound in constant time. The bound is the cost itself
-unless something becomes late or the model is intricate; only then, and only if it could win, is the pair priced in full.
+unless something becomes late or the model is intricate; only then, and only if it could win, is the pair priced.
 """
 
 from typing import NamedTuple
@@ -70,10 +70,14 @@ def scan_route(instance: Instance, routes: Routes, finder: Finder, order: int, v
         return
     grace = 0.0 if terms.push_rate == NEVER else (choice.cost - base) / terms.push_rate  # affordable seconds late
     pickup, delivery = instance.stops[2 * order], instance.stops[2 * order + 1]
-    first, beyond, least = _measure_gaps(_probe(instance, traits, pickup, grace), visits, 0, head.size, finder.pickup_detours)
+    first, beyond, least = _measure_gaps(
+        _probe(instance, traits, pickup, grace), visits, 0, head.size, finder.pickup_detours
+    )
     if base + least >= choice.cost:
         return
-    opens, closes, least = _measure_gaps(_probe(instance, traits, delivery, grace), visits, first, head.size, finder.detours)
+    opens, closes, least = _measure_gaps(
+        _probe(instance, traits, delivery, grace), visits, first, head.size, finder.detours
+    )
     if base + least >= choice.cost:
         return
     _bound_deliveries(finder, first, opens, closes)
@@ -157,7 +161,11 @@ def _try_back_to_back(
     pickup_start: float,
 ) -> None:
     traits, terms, ahead = instance.vehicles[vehicle], instance.terms, routes.visits[vehicle, gap + 1]
-    pickup, delivery, distance = instance.stops[2 * order], instance.stops[2 * order + 1], instance.distance[traits.roads]
+    pickup, delivery, distance = (
+        instance.stops[2 * order],
+        instance.stops[2 * order + 1],
+        instance.distance[traits.roads],
+    )
     via_delivery = distance[pickup.place, delivery.place] + distance[delivery.place, ahead.place]
     cost += traits.km_cost * (via_delivery - distance[pickup.place, ahead.place])
     if cost + tardiness < finder.choice[0].cost:
@@ -169,7 +177,7 @@ def _try_back_to_back(
 
 @inline
 def _bound_deliveries(finder: Finder, from_gap: int, first: int, beyond: int) -> None:
-    """Complete `detours` and `least_from` for the gaps from `from_gap` to `beyond`, of which `first` on are measured."""
+    """Complete `detours` and `least_from` from `from_gap` to `beyond`. Gaps before `first` are unmeasured."""
     detours, least_from = finder.detours, finder.least_from
     least = least_from[beyond] = NEVER
     for gap in range(beyond - 1, from_gap - 1, -1):
@@ -232,7 +240,9 @@ def _offer(
 
 
 @inner
-def _added_cost(instance: Instance, routes: Routes, order: int, vehicle: int, pickup_gap: int, delivery_gap: int) -> float:
+def _added_cost(
+    instance: Instance, routes: Routes, order: int, vehicle: int, pickup_gap: int, delivery_gap: int
+) -> float:
     sequence, size = routes.scratch.sequence, 0
     for gap in range(routes.heads[vehicle].size + 1):
         if gap:

@@ -18,7 +18,7 @@ class Shortlist(NamedTuple):
     """The vehicles to try for one order."""
 
     vehicles: Array
-    count: Array  # one element
+    length: Array  # one element
     listed: Array  # by vehicle
     kind_listed: Array  # by kind of vehicle: an empty one is listed
 
@@ -31,7 +31,9 @@ class Placer(NamedTuple):
 
 def new_placer(routes: Routes, chance: Array) -> Placer:
     fleet = len(routes.heads)
-    shortlist = Shortlist(np.zeros(fleet, np.int64), np.zeros(1, np.int64), np.zeros(fleet, bool), np.zeros(fleet, bool))
+    shortlist = Shortlist(
+        np.zeros(fleet, np.int64), np.zeros(1, np.int64), np.zeros(fleet, bool), np.zeros(fleet, bool)
+    )
     return Placer(new_finder(routes, chance), shortlist)
 
 
@@ -39,8 +41,8 @@ def new_placer(routes: Routes, chance: Array) -> Placer:
 def list_vehicle(shortlist: Shortlist, vehicle: int) -> None:
     if not shortlist.listed[vehicle]:
         shortlist.listed[vehicle] = True
-        shortlist.vehicles[shortlist.count[0]] = vehicle
-        shortlist.count[0] += 1
+        shortlist.vehicles[shortlist.length[0]] = vehicle
+        shortlist.length[0] += 1
 
 
 @inline
@@ -70,10 +72,10 @@ def begin_choice(placer: Placer, bound: float) -> None:
 def scan_shortlist(instance: Instance, routes: Routes, placer: Placer, order: int) -> None:
     """Scan the listed vehicles, and clear the list."""
     shortlist = placer.shortlist
-    for vehicle in shortlist.vehicles[: shortlist.count[0]]:
+    for vehicle in shortlist.vehicles[: shortlist.length[0]]:
         shortlist.listed[vehicle] = shortlist.kind_listed[instance.vehicles[vehicle].kind] = False
         scan_route(instance, routes, placer.finder, order, vehicle)
-    shortlist.count[0] = 0
+    shortlist.length[0] = 0
 
 
 @inner

@@ -37,7 +37,7 @@ def solve(
     seed: int = 0,
     threads: int = 1,
     method: Method = "ruin",
-    start: Plan | None = None,
+    start: Plan | Sequences | None = None,
     travel: Travel | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
@@ -59,7 +59,9 @@ def solve(
     legs = Legs(problem, travel)
     seconds = DEFAULT_SECONDS if seconds is None and iterations is None else seconds
     budget = Budget(seconds, iterations, stop or threading.Event(), on_progress)
-    outcome = optimise(problem, legs, start.sequences if start else {}, budget, seed, threads, method)
+    outcome = optimise(
+        problem, legs, start.sequences if isinstance(start, Plan) else start or {}, budget, seed, threads, method
+    )
     return evaluate(problem, outcome.best, legs)
 
 

@@ -55,8 +55,7 @@ def place(instance: Instance, routes: Routes, space: Workspace, placer: Placer, 
         scan_carrier(instance, routes, placer.finder, order)
     else:
         for vehicle in space.journal.vehicles[: tally.touched]:
-            if routes.heads[vehicle].size or tally.may_hire:
-                list_vehicle(shortlist, vehicle)
+            list_vehicle(shortlist, vehicle)
         if tally.nearby:
             _list_neighbours(routes, space, placer, order)
         else:

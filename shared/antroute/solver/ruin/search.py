@@ -32,9 +32,9 @@ class Schedule(NamedTuple):
     hot: float = 2.0
     """Temperatures are multiples of what the plan's mean leg costs."""
     cold: float = 0.04
-    s_temp: float = 1.0
-    s_abs: float = 10.0
-    s_imp: float = 0.1
+    s_temp: float = 0.5
+    s_abs: float = 30.0
+    s_imp: float = 0.3
     a_abs: float = 10.0
     a_imp: float = 0.01
     a_decay: float = 1e-4
@@ -208,7 +208,10 @@ def search(instance: Instance, start: Array, budget: Budget, seed: int, threads:
         if budget.on_progress:
             standing, tour = board.best
             served = tour != NOBODY
-            vehicles, delivered = np.count_nonzero(served[:-1] & ~served[1:]), np.count_nonzero(served & (tour & 1 == 1))
+            vehicles, delivered = (
+                np.count_nonzero(served[:-1] & ~served[1:]),
+                np.count_nonzero(served & (tour & 1 == 1)),
+            )
             iterations = sum(searcher.iterations for searcher in searchers)
             unserved = len(instance.orders) - int(delivered)
             budget.on_progress(Progress(leader.spent, iterations, standing.cost, int(vehicles), unserved))

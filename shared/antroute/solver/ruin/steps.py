@@ -45,7 +45,9 @@ def take_stock(instance: Instance, routes: Routes, space: Workspace) -> None:
 @inline
 def _note_if_best(routes: Routes, space: Workspace) -> None:
     tally = space.tally[0]
-    if tally.missing < tally.best_missing or (tally.missing == tally.best_missing and tally.cost < tally.best_cost - 1e-9):
+    if tally.missing < tally.best_missing or (
+        tally.missing == tally.best_missing and tally.cost < tally.best_cost - 1e-9
+    ):
         tally.best_missing, tally.best_cost = tally.missing, tally.cost
         write_tour(routes, space.best_tour)
 
@@ -129,4 +131,20 @@ def _recreate(
                 return False
     for order in space.absent[retried : tally.absent]:
         loosen(routes, space, order)
-    return cost_change(routes, space) <= allowance
+    return cost_change(routes, space) <= allowance and not _trades_orders_for_a_hire(instance, routes, space)
+
+
+@inline
+def _trades_orders_for_a_hire(instance: Instance, routes: Routes, space: Workspace) -> bool:
+    """Giving up a vehicle would pay for any number of absences, so only a step that leaves none out may."""
+    tally, gives_up = space.tally[0], False
+    for row in range(tally.touched):
+        vehicle = space.journal.vehicles[row]
+        if routes.heads[vehicle].size == 0 and space.journal.heads[row].size and instance.vehicles[vehicle].hire:
+            gives_up = True
+    if not gives_up:
+        return False
+    missing = 0.0
+    for order in space.loose[: tally.loose]:
+        missing += instance.orders[order].weight if routes.vehicle_of[order] == NOBODY else 0.0
+    return bool(missing > tally.best_missing)

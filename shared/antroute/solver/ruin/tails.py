@@ -32,14 +32,18 @@ def exchange_tails(instance: Instance, routes: Routes, space: Workspace, chance:
             if gap:
                 aboard += -1 if routes.visits[rival, gap].stop & 1 else 1
             if aboard == 0 and (cut or gap) and (cut < routes.heads[first].size or gap < routes.heads[rival].size):
-                change = _joined(instance, routes, first, cut, rival, gap) + _joined(instance, routes, rival, gap, first, cut)
+                change = _joined(instance, routes, first, cut, rival, gap) + _joined(
+                    instance, routes, rival, gap, first, cut
+                )
                 if change < least:
                     least, second, second_cut = change, rival, gap
     if least > NEVER / 2:
         return NOBODY
     touch(routes, space, first)
     touch(routes, space, second)
-    fits = _splice(instance, routes, space, first, cut, second_cut) and _splice(instance, routes, space, second, second_cut, cut)
+    fits = _splice(instance, routes, space, first, cut, second_cut) and _splice(
+        instance, routes, space, second, second_cut, cut
+    )
     return at_cut if fits else NOBODY
 
 

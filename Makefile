@@ -1,0 +1,44 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test test-roads test-browser chaos lint lock
+
+demo: .venv/.installed
+	@$(BIN)/antroute demo
+
+test: .venv/.installed-test
+	$(BIN)/pytest
+
+# Against a real osrm-routed, which this installs into .engines.
+test-roads: .venv/.installed-test
+	$(BIN)/python -m tests.roads.install .engines
+	$(BIN)/pytest -m osrm
+
+# Needs Chromium on PATH.
+test-browser: .venv/.installed-test .venv/.installed-browser
+	$(BIN)/pytest -m browser
+
+chaos: .venv/.installed-test
+	$(BIN)/python -m tests.chaos --faults 100
+
+lint: .venv/.installed-test .venv/.installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Needs uv.
+lock:
+	uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+		--extra test --extra lint --extra browser pyproject.toml -o requirements.lock
+
+.venv/.installed: pyproject.toml requirements.lock
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "antroute needs Python 3.11 or newer: make PYTHON=python3.11")'
+	@echo "Installing antroute into .venv"
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@$(BIN)/pip install --quiet --constraint requirements.lock --editable .
+	@touch $@
+
+.venv/.installed-%: .venv/.installed
+	@$(BIN)/pip install --quiet --constraint requirements.lock --editable ".[$*]"
+	@touch $@

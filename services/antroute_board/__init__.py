@@ -1,0 +1,1 @@
+"""The pages for dispatchers, couriers and customers, and the offline report."""

@@ -1,0 +1,3 @@
+from antroute_cli.main import main
+
+main()

@@ -1,0 +1,143 @@
+"""The commands and their flags. Each imports its machinery only when it runs, so that `--help` is instant."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Argument, Option
+
+from antroute.errors import InputError
+from antroute_cli.durations import seconds_in
+
+app = typer.Typer(
+    help="Self-hosted, real-time courier dispatch.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+Service = Literal["intake", "matrix", "scheduler", "worker", "notifier"]
+Day = Annotated[Path, Argument(help="Problem JSON, a Grubhub folder, or a Li & Lim or Sartori & Buriol file.")]
+Seed = Annotated[int, Option(help="Seeds every random choice.")]
+Workers = Annotated[int, Option(min=0, max=64, help="Solver workers to start.")]
+Config = Annotated[Path | None, Option(help="A TOML file of settings.")]
+TraceFile = Annotated[Path | None, Option(help="Write what the couriers did to this CSV file.")]
+PolicyName = Annotated[Literal["default", "paper"] | None, Option("--policy", help="`paper` is the published system.")]
+Interval = Annotated[float | None, Option(parser=seconds_in, metavar="15m", help="How long an interval lasts.")]
+Lookahead = Annotated[
+    float | None, Option(parser=seconds_in, metavar="45m", help="Reveal an order this long before its window opens.")
+]
+Noise = Annotated[float, Option(min=0, max=0.9, help="Each leg really takes up to this share more or less time.")]
+OnePlace = Annotated[bool, Option("--one-pickup-place", help="Carry one pickup place's goods at a time.")]
+
+
+@app.command()
+def solve(
+    file: Day,
+    seconds: Annotated[float | None, Option(min=0, help="The search's budget.", show_default="5")] = None,
+    iterations: Annotated[int | None, Option(min=0, help="A budget that repeats exactly on one thread.")] = None,
+    seed: Seed = 0,
+    threads: Annotated[int, Option(min=1, help="Searches that share their best plan.")] = 1,
+    method: Annotated[Literal["ruin", "aco"], Option(help="`aco` is the paper's ant colony.")] = "ruin",
+    hire_cost: Annotated[float | None, Option(min=0, max=1e9, help="Replaces every vehicle's.")] = None,
+    one_pickup_place: OnePlace = False,
+    start: Annotated[Path | None, Option(help="Begin from this plan, as .json or .sol.")] = None,
+    out: Annotated[Path | None, Option(help="Write the plan as .json, .sol, .csv or .geojson.")] = None,
+) -> None:
+    """Plan a problem whose orders are all known. Ctrl-C returns the best plan so far."""
+    from antroute_cli.solve import read_problem, solve_problem
+
+    problem = read_problem(file, hire_cost, one_pickup_place)
+    solve_problem(problem, start, out, method, seconds=seconds, iterations=iterations, seed=seed, threads=threads)
+
+
+@app.command()
+def simulate(
+    day: Day,
+    policy: PolicyName = None,
+    interval: Interval = None,
+    lookahead: Lookahead = None,
+    noise: Noise = 0.0,
+    seed: Seed = 0,
+    one_pickup_place: OnePlace = False,
+    config: Config = None,
+    trace: TraceFile = None,
+) -> None:
+    """Play a day on a virtual clock, hiding each order until it is placed."""
+    from antroute_cli.simulate import chosen_policy, simulate_day
+    from antroute_cli.solve import read_problem
+
+    problem = read_problem(day, None, one_pickup_place)
+    simulate_day(problem, chosen_policy(config, policy, interval), lookahead, noise, seed, trace)
+
+
+@app.command()
+def up(
+    data_dir: Annotated[Path, Option(help="Where the depot's data is kept.")] = Path("antroute-data"),
+    port: Annotated[int | None, Option(min=0, max=65535, help="0 takes any free port.", show_default="8000")] = None,
+    host: Annotated[str | None, Option(help="The address to listen on.", show_default="127.0.0.1")] = None,
+    workers: Workers = 1,
+    config: Config = None,
+) -> None:
+    """Run a whole depot: every service, and an embedded Valkey server."""
+    from antroute_cli.up import run_depot
+
+    run_depot(data_dir, host, port, workers, config)
+
+
+@app.command()
+def serve(service: Service, config: Config = None) -> None:
+    """Run one service against the Redis at ANTROUTE_REDIS_URL."""
+    from antroute_cli.serve import run_service
+
+    run_service(service, config)
+
+
+@app.command(hidden=True)
+def probe(service: Service) -> None:
+    """A container's health check: exit 0 if this host runs a live process of the service."""
+    from antroute_cli.serve import runs_here
+
+    raise typer.Exit(0 if runs_here(service) else 1)
+
+
+@app.command()
+def replay(
+    day: Day,
+    speed: Annotated[float, Option(min=0.1, max=100_000, help="How many times faster than life.")] = 60,
+    workers: Workers = 1,
+    policy: PolicyName = None,
+    interval: Interval = None,
+    lookahead: Lookahead = None,
+    noise: Noise = 0.0,
+    seed: Seed = 0,
+    one_pickup_place: OnePlace = False,
+    config: Config = None,
+    trace: TraceFile = None,
+) -> None:
+    """Play a day through the real services, on a temporary depot with an accelerated clock."""
+    from antroute_cli.replay import Replay, replay_day
+    from antroute_cli.simulate import chosen_policy
+    from antroute_cli.solve import read_problem
+
+    problem = read_problem(day, None, one_pickup_place)
+    replay_day(Replay(problem, chosen_policy(config, policy, interval), speed, workers, lookahead, noise, seed), trace)
+
+
+@app.command()
+def demo(seconds: Annotated[float, Option(min=5, max=86_400, help="About how long the day takes.")] = 110) -> None:
+    """Watch a synthetic restaurant day go through the real services."""
+    from antroute_cli.demo import run_demo
+
+    run_demo(seconds)
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads spin, and nothing here needs them
+    try:
+        app()
+    except InputError as fault:
+        print(f"error: {fault}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,159 @@
+"""`antroute replay`: shops and couriers played over HTTP against the real services."""
+
+import json
+import logging
+import math
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from antroute.dispatch.policy import Policy
+from antroute.errors import InputError
+from antroute.formats.trace import trace_csv
+from antroute.formats.writing import check_writable, write_text
+from antroute.model.events import AnyEvent, TrafficSet
+from antroute.model.problem import Problem
+from antroute.simulation.feed import feed
+from antroute.simulation.figures import Figures, figures_of
+from antroute.simulation.roads import Roads
+from antroute.simulation.world import Trace, World
+from antroute.travel.matrix import default_travel
+from antroute_bus.clock import Clock
+from antroute_bus.logs import fields, set_up_logging
+from antroute_bus.settings import CONFIG_VARIABLE, load_settings
+from antroute_cli.client import Client, segment
+from antroute_cli.console import show_figures
+from antroute_cli.kernels import ready_kernels
+from antroute_cli.local_depot import LocalDepot, local_depot
+from antroute_cli.simulate import show_undelivered
+from antroute_cli.up import stop_on_any_signal
+from antroute_intake.views import LivePlan
+
+POLL_S = 0.02
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Replay:
+    day: Problem
+    policy: Policy
+    speed: float
+    workers: int
+    lookahead_s: float | None = None
+    noise: float = 0.0
+    seed: int = 0
+    log_level: str = "info"
+
+
+class Player:
+    """Plays a day's world against a depot whose clock is held at the day's beginning."""
+
+    def __init__(self, replay: Replay, depot: LocalDepot) -> None:
+        day, policy = replay.day, replay.policy
+        travel = default_travel(day)
+        happenings = feed(day, travel, replay.lookahead_s, 0.0 if policy.insert_on_arrival else policy.interval_s)
+        happenings[:0] = [TrafficSet(at=day.begins, factor=day.traffic)] if day.traffic else []
+        self._replay, self._clock, self.client = replay, Clock(depot.redis), Client(depot.url, depot.key)
+        self._world = World(happenings, Roads(day.rules, travel, replay.noise, policy.interval_s, replay.seed))
+        self._vehicles = {happening.vehicle.id for happening in happenings if happening.type == "vehicle_set"}
+        self._orders = [happening.order.id for happening in happenings if happening.type == "order_placed"]
+        self._plan, self._etag = LivePlan(interval=0, planned_at=None), ""
+        self._positions_at = 0.0
+        self._reassigned: dict[str, int] = {}
+
+    @property
+    def trace(self) -> Trace:
+        return self._world.trace
+
+    def play(self, watch: Callable[[float, list[AnyEvent]], None] | None = None) -> None:
+        """Run until everything has happened and no courier has anywhere to go."""
+        self.step()
+        self._clock.release()
+        while self._world.next_at < math.inf or not self._is_over():
+            now, told = self.step()
+            if watch:
+                watch(now, told)
+            time.sleep(min(POLL_S, max(0.0, (self._world.next_at - self._now()) / self._replay.speed)))
+
+    def step(self) -> tuple[float, list[AnyEvent]]:
+        now = self._now()
+        told = self._world.until(now)
+        if now >= self._positions_at:
+            self._positions_at = now + self._replay.policy.interval_s
+            told += self._world.positions(now) if self._replay.noise or self._replay.day.events else []
+            self._status()
+        for event in told:
+            if not (response := self.client.tell(event)).ok:
+                log.warning("event refused", extra=fields(event=event.type, reason=response.json()["detail"]))
+        self._follow_plan()
+        return now, told
+
+    def _now(self) -> float:
+        return self._clock.last_pace.at(time.time())
+
+    def _follow_plan(self) -> None:
+        response = self.client.request("GET", "/v1/plan", headers={"If-None-Match": self._etag})
+        if response.status_code == 200:
+            self._plan, self._etag = LivePlan.model_validate_json(response.content), response.headers["ETag"]
+        sent, now = {route.vehicle: route for route in self._plan.routes if route.committed}, self._now()
+        for vehicle in self._vehicles:
+            route = sent.get(vehicle)
+            self._world.instruct(vehicle, route.leg if route else 0, route.stops[0] if route else None, now)
+
+    def _status(self) -> int:
+        """Note today's reassignments, and return the scheduler's backlog."""
+        status = self.client.get("/v1/status")
+        self._reassigned[status["today"]["day"]] = status["today"]["reassigned"]
+        return int(status["backlog"])
+
+    def _is_over(self) -> bool:
+        if self._plan.routes or self._status() or self.client.get("/v1/orders?status=received"):
+            return False
+        self._follow_plan()
+        return not self._plan.routes
+
+    def figures(self) -> Figures:
+        """Also prints each order that was not delivered, with the depot's reason."""
+        orders = [self.client.get(f"/v1/orders/{segment(key)}") for key in self._orders]
+        undelivered = {order["id"]: order for order in orders if order.get("status", "delivered") != "delivered"}
+        for key, order in undelivered.items():
+            show_undelivered(key, order["status"], order["reason"])
+        return figures_of(self._replay.day, self.trace, sum(self._reassigned.values()), undelivered)
+
+
+@contextmanager
+def replay_depot(replay: Replay) -> Iterator[LocalDepot]:
+    """A temporary depot with the day's rules, running, and its clock held."""
+    if math.isnan(replay.speed + replay.noise):
+        raise InputError("--speed and --noise must be numbers")
+    ready_kernels()
+    ready_kernels(replay.policy.method)
+    with tempfile.TemporaryDirectory(prefix="antroute-replay-") as folder:
+        config = Path(folder) / "settings.json"
+        rules, policy = replay.day.rules.model_dump(mode="json"), replay.policy.model_dump(mode="json")
+        config.write_text(json.dumps({"rules": rules, "policy": policy, "log_level": replay.log_level}))
+        settings = load_settings(config).model_copy(update={"host": "127.0.0.1", "port": 0})
+        set_up_logging("replay", settings)
+        with local_depot(Path(folder) / "data", settings, {CONFIG_VARIABLE: str(config)}) as depot:
+            Clock(depot.redis).hold(replay.day.begins, replay.speed)
+            depot.start_services(replay.workers)
+            yield depot
+
+
+def replay_day(replay: Replay, trace: Path | None) -> None:
+    if trace:
+        check_writable(trace)
+    stop_on_any_signal()
+    with replay_depot(replay) as depot:
+        player = Player(replay, depot)
+        try:
+            player.play()
+        finally:
+            if trace:
+                write_text(trace, trace_csv(replay.day, player.trace))
+        figures = player.figures()
+    show_figures(figures)

@@ -1,0 +1,54 @@
+"""`antroute serve`."""
+
+import logging
+import socket
+import time
+from importlib import import_module
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from redis import AuthenticationError, RedisError
+
+from antroute.errors import InputError
+from antroute_bus.connection import connect
+from antroute_bus.logs import fields, set_up_logging
+from antroute_bus.pulse import alive
+from antroute_bus.settings import load_settings
+from antroute_bus.store import check_format
+from antroute_cli.kernels import ready_kernels
+
+log = logging.getLogger(__name__)
+
+
+def run_service(service: str, config: Path | None) -> None:
+    settings = load_settings(config)
+    set_up_logging(service, settings)
+    redis = connect(settings)
+    if service in ("scheduler", "worker"):
+        ready_kernels(settings.policy.method if service == "worker" else "ruin")
+    serve = import_module(f"antroute_{service}.service").serve
+    _await_redis(redis)
+    serve(settings)
+
+
+def _await_redis(redis: Any) -> None:
+    for attempt in count():
+        try:
+            check_format(redis)
+            return
+        except AuthenticationError:
+            raise InputError("ANTROUTE_REDIS_URL: the server does not accept its password") from None
+        except RedisError as fault:
+            if attempt % 100 == 0:
+                log.warning("waiting for Redis", extra=fields(cause=type(fault).__name__))
+            time.sleep(0.2)
+
+
+def runs_here(service: str) -> bool:
+    try:
+        services = alive(connect(load_settings()))
+    except RedisError:
+        return False
+    names = services.get(service, []) + (services.get("standby", []) if service == "scheduler" else [])
+    return any(name.startswith(f"{socket.gethostname()}/") for name in names)

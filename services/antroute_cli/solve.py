@@ -1,0 +1,53 @@
+"""`antroute solve`."""
+
+import gc
+import math
+import signal
+import threading
+from pathlib import Path
+from typing import Any
+
+from antroute.errors import InputError
+from antroute.formats.plans import read_plan
+from antroute.formats.reading import read
+from antroute.formats.writing import check_writable, write_text, writer_for
+from antroute.model.problem import Problem
+from antroute_cli.console import err, progress_bar, show_plan
+from antroute_cli.kernels import ready_kernels
+
+
+def read_problem(path: Path, hire_cost: float | None, one_pickup_place: bool) -> Problem:
+    if hire_cost is not None and math.isnan(hire_cost):
+        raise InputError("--hire-cost: must be a number")
+    problem = read(path)
+    problem = problem if hire_cost is None else problem.with_hire_cost(hire_cost)
+    return problem.but(one_pickup_place=True) if one_pickup_place else problem
+
+
+def solve_problem(problem: Problem, start: Path | None, out: Path | None, method: Any, **search: Any) -> None:
+    if out:
+        writer_for(out)
+        check_writable(out)
+    first = read_plan(start, problem) if start else None
+    gc.disable()  # loading Numba makes a million objects that all live to the end
+    ready_kernels(method)
+    gc.freeze()
+    gc.enable()
+    from antroute.solver.budget import Progress
+    from antroute.solver.solving import solve
+
+    stop = threading.Event()
+    signal.signal(signal.SIGINT, lambda *_: stop.set())
+    with progress_bar() as show:
+
+        def on_progress(now: Progress) -> None:
+            unserved = f", {now.unserved} unserved" if now.unserved else ""
+            show(now.done, f"cost {now.cost:,.2f}, {now.vehicles} vehicles{unserved}, {now.iterations:,} iterations")
+
+        watcher = on_progress if err.is_terminal else None
+        plan = solve(problem, method=method, start=first, on_progress=watcher, stop=stop, **search)
+    if stop.is_set():
+        err.print("Stopped early: this is the best plan so far.")
+    if out:
+        write_text(out, writer_for(out)(problem, plan))
+    show_plan(problem, plan)

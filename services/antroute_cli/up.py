@@ -1,0 +1,35 @@
+"""`antroute up`."""
+
+import signal
+from contextlib import suppress
+from pathlib import Path
+
+from antroute_bus.logs import set_up_logging
+from antroute_bus.settings import CONFIG_VARIABLE, load_settings
+from antroute_cli.console import out
+from antroute_cli.kernels import ready_kernels
+from antroute_cli.local_depot import local_depot
+
+
+def stop_on_any_signal() -> None:
+    """Treat a `kill` or a closed terminal as Ctrl-C."""
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # `nohup` means it
+            signal.signal(number, signal.default_int_handler)
+
+
+def run_depot(data_dir: Path, host: str | None, port: int | None, workers: int, config: Path | None) -> None:
+    flags = {name: value for name, value in (("host", host), ("port", port)) if value is not None}
+    settings = load_settings(config).model_copy(update=flags)
+    set_up_logging("up", settings)
+    stop_on_any_signal()
+    environment = {CONFIG_VARIABLE: str(config.resolve())} if config else {}
+    with suppress(KeyboardInterrupt), local_depot(data_dir, settings, environment) as depot:
+        ready_kernels()
+        ready_kernels(settings.policy.method)
+        depot.start_services(workers)
+        key = "the one you set" if settings.api_key else f"{depot.key}  (kept in {data_dir / 'api-key'})"
+        out.print(f"antroute is up at {depot.url}", style="bold")
+        out.print(f"API docs  {depot.url}/docs\nAPI key   {key}\nCtrl-C stops it.", soft_wrap=True)
+        while True:
+            signal.pause()

@@ -1,0 +1,103 @@
+"""The depot as a whole: its plan, its figures, its traffic and its health."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Header, HTTPException, Response, status
+from redis import RedisError
+
+from antroute.dispatch.state import Totals
+from antroute.model.events import DepotSet, TrafficSet
+from antroute.model.fields import Instant, Model, TrafficFactor
+from antroute.model.place import Point
+from antroute_bus.pulse import alive
+from antroute_bus.set_aside import SetAside, newest_set_aside
+from antroute_intake.door import USUAL_WAIT_S, TheDoor, Wait
+from antroute_intake.views import LivePlan
+
+router = APIRouter(tags=["depot"])
+open_router = APIRouter(tags=["depot"])
+
+
+class Traffic(Model):
+    factor: TrafficFactor | None
+    """Multiplies travel times. `null` goes back to the hourly factors."""
+
+
+class DepotStatus(Model):
+    now: Instant
+    timezone: str
+    depot: Point | None
+    traffic: float
+    interval: int
+    planned_at: Instant | None
+    backlog: int
+    """Messages that the scheduler has yet to apply."""
+    services: dict[str, int]
+    """How many of each are alive."""
+    today: Totals
+
+
+class Health(Model):
+    status: Literal["ok", "unavailable"]
+    detail: str | None = None
+
+
+@router.get("/plan", response_model=LivePlan, response_model_exclude_none=True, responses={304: {}})
+def get_plan(
+    door: TheDoor, response: Response, if_none_match: Annotated[str | None, Header()] = None
+) -> LivePlan | Response:
+    """What each courier has left to do. Send the last `ETag` as `If-None-Match` to poll cheaply."""
+    if if_none_match == f'"{door.reader.revision()}"':
+        return Response(status_code=status.HTTP_304_NOT_MODIFIED)
+    stored = door.reader.load()
+    response.headers["ETag"] = f'"{stored.revision}"'
+    return LivePlan.of(stored.depot)
+
+
+@router.get("/status")
+def get_status(door: TheDoor) -> DepotStatus:
+    depot, now = door.reader.load().depot, door.clock.now()
+    return DepotStatus(
+        now=now,
+        timezone=depot.rules.timezone,
+        depot=depot.rules.depot,
+        traffic=depot.traffic or depot.rules.traffic_at(now),
+        interval=depot.interval,
+        planned_at=depot.planned_at,
+        backlog=door.inbox.backlog(),
+        services={service: len(names) for service, names in alive(door.redis).items()},
+        today=depot.totals,
+    )
+
+
+@router.put("/depot")
+def put_depot(place: Point, door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S) -> Point:
+    """Where later orders are picked up and later vehicles start, unless they say otherwise."""
+    if door.settings.rules.depot:
+        raise HTTPException(status.HTTP_409_CONFLICT, "the depot's place is set in the configuration; change it there")
+    door.tell(DepotSet(at=door.clock.now(), place=place), wait_s, response)
+    return place
+
+
+@router.put("/traffic")
+def put_traffic(traffic: Traffic, door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S) -> Traffic:
+    door.tell(TrafficSet(at=door.clock.now(), factor=traffic.factor), wait_s, response)
+    return traffic
+
+
+@router.get("/set-aside")
+def list_set_aside(door: TheDoor) -> list[SetAside]:
+    """The newest messages that could not be used, each with the reason."""
+    return newest_set_aside(door.redis)
+
+
+@open_router.get("/healthz", response_model_exclude_none=True, responses={503: {"model": Health}})
+def get_health(door: TheDoor, response: Response) -> Health:
+    """200 while orders can be stored and a scheduler is dispatching them."""
+    try:
+        detail = None if "scheduler" in alive(door.redis) else "no scheduler is running"
+    except RedisError:
+        detail = "Redis does not answer"
+    if detail:
+        response.status_code = status.HTTP_503_SERVICE_UNAVAILABLE
+    return Health(status="unavailable" if detail else "ok", detail=detail)

@@ -1,0 +1,95 @@
+"""Orders and quotes."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Body, HTTPException, Response, status
+from pydantic import ValidationError
+
+from antroute.dispatch.admission import Quote
+from antroute.dispatch.state import OrderRecord, Status
+from antroute.errors import invalid
+from antroute.model.events import OrderCancelled, OrderChanged
+from antroute.model.fields import Id
+from antroute.model.order import Order
+from antroute_bus.messages import QuoteAsked
+from antroute_intake.door import USUAL_WAIT_S, TheDoor, Wait
+from antroute_intake.errors import RETRY_AFTER_S
+from antroute_intake.views import OrderView
+
+router = APIRouter(tags=["orders"])
+STORED: dict[int | str, dict[str, Any]] = {
+    202: {"model": OrderView, "description": "Stored; the scheduler has not applied it yet."}
+}
+
+
+class QuoteRequest(Order):
+    id: Id = "quote"
+
+
+@router.post("/orders", status_code=201, responses={200: {"model": OrderView, "description": "A repeat."}})
+def place_order(order: Order, door: TheDoor, response: Response, wait_s: Wait = 0) -> OrderView:
+    """Answers once the order is stored. With `wait_s`, the answer has its courier and ETA too.
+
+    Posting the same order again changes nothing. The same id with other content is a 409.
+    """
+    outcome = door.inbox.place(order, door.clock.now(), wait_s)
+    if outcome == "conflict":
+        message = f"id: order {order.id!r} exists with other content; change it with PATCH, or use another id"
+        raise HTTPException(status.HTTP_409_CONFLICT, message)
+    if outcome == "repeat":
+        response.status_code = status.HTTP_200_OK
+    return OrderView.of(door.order(order.id))
+
+
+@router.get("/orders")
+def list_orders(door: TheDoor, status: Status | None = None) -> list[OrderView]:
+    """The open orders, and those finished within the last hour."""
+    records = door.reader.load().depot.orders.values()
+    return [OrderView.of(record) for record in records if status in (None, record.status)]
+
+
+@router.get("/orders/{id}")
+def get_order(id: Id, door: TheDoor) -> OrderView:
+    return OrderView.of(door.order(id))
+
+
+@router.patch("/orders/{id}", responses=STORED)
+def change_order(
+    id: Id, changes: Annotated[dict[str, Any], Body()], door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S
+) -> OrderView:
+    """A JSON merge patch: `null` removes a field.
+
+    A late kitchen is `{"pickup": {"earliest": ...}}`, and a pin is `{"pinned_to": "v1"}`.
+    """
+    try:
+        _open(door.order(id)).order.patched(changes)
+    except ValidationError as error:
+        raise invalid("", error.errors()) from None
+    door.tell(OrderChanged(at=door.clock.now(), order=id, changes=changes), wait_s, response)
+    return OrderView.of(door.order(id))
+
+
+@router.delete("/orders/{id}", responses=STORED)
+def cancel_order(id: Id, door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S) -> OrderView:
+    """Goods that are already picked up go back to the depot."""
+    if (record := door.order(id)).status != "cancelled":
+        door.tell(OrderCancelled(at=door.clock.now(), order=_open(record).order.id), wait_s, response)
+    return OrderView.of(door.order(id))
+
+
+@router.post("/quotes")
+def ask_quote(order: QuoteRequest, door: TheDoor, response: Response) -> Quote:
+    """Whether the order could be served, when, and at what added cost. Nothing is reserved."""
+    now = door.clock.now()
+    asked = Order(**vars(order) | {"placed_at": now if order.placed_at is None else order.placed_at})
+    verdict = door.tell(QuoteAsked(at=now, order=asked), USUAL_WAIT_S, response)
+    if verdict is None or verdict.quote is None:
+        headers = {"Retry-After": str(RETRY_AFTER_S)}
+        raise HTTPException(status.HTTP_503_SERVICE_UNAVAILABLE, "the scheduler did not answer in time", headers)
+    return verdict.quote
+
+
+def _open(record: OrderRecord) -> OrderRecord:
+    if record.finished:
+        raise HTTPException(status.HTTP_409_CONFLICT, f"order {record.order.id!r} is already {record.status}")
+    return record

@@ -1,0 +1,41 @@
+"""The front door as an application, and as a process."""
+
+from importlib.metadata import version
+from typing import Any
+
+import uvicorn
+from fastapi import Depends, FastAPI
+
+from antroute.errors import InputError
+from antroute_bus.connection import connect
+from antroute_bus.pulse import beating, unique_name
+from antroute_bus.settings import Settings
+from antroute_intake import depot, orders, vehicles
+from antroute_intake.access import require_key
+from antroute_intake.door import Door
+from antroute_intake.errors import Trouble, handle_errors
+
+DESCRIPTION = """Times are ISO 8601 with an offset, durations are seconds, and distances are km.
+A point is `{"lat": ..., "lon": ...}`. Every error is `{"detail": "..."}`."""
+
+
+def create_app(redis: Any, settings: Settings) -> FastAPI:
+    app = FastAPI(title="antroute", version=version("antroute"), description=DESCRIPTION, redoc_url=None)
+    app.state.door = Door(redis, settings)
+    handle_errors(app)
+    errors: dict[int | str, dict[str, Any]] = {"4XX": {"model": Trouble}, 503: {"model": Trouble}}
+    for router in (orders.router, vehicles.router, depot.router):
+        app.include_router(router, prefix="/v1", dependencies=[Depends(require_key)], responses=errors)
+    app.include_router(depot.open_router)
+    return app
+
+
+def serve(settings: Settings) -> None:
+    if settings.api_key is None:
+        raise InputError("set ANTROUTE_API_KEY: there is no default key")
+    redis = connect(settings)
+    app = create_app(redis, settings)
+    with beating(redis, "intake", unique_name()):
+        # No access log: it would record the private links of couriers and customers.
+        options = {"log_config": None, "access_log": False, "server_header": False, "timeout_graceful_shutdown": 2}
+        uvicorn.run(app, host=settings.host, port=settings.port, **options)  # type: ignore[arg-type]

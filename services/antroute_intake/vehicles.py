@@ -1,0 +1,110 @@
+"""Vehicles, and what their couriers report."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Response
+
+from antroute.errors import InputError
+from antroute.model import events
+from antroute.model.fields import Id, Instant, Model
+from antroute.model.place import Point
+from antroute.model.vehicle import Vehicle
+from antroute_intake.door import USUAL_WAIT_S, Door, TheDoor, Wait
+from antroute_intake.views import VehicleView
+
+router = APIRouter(tags=["vehicles"], responses={202: {"description": "Stored; the scheduler has not applied it yet."}})
+
+
+class VehicleRequest(Vehicle):
+    id: Id | None = None  # type: ignore[assignment]
+    """If given, the same as in the path."""
+
+
+class ReportRequest(events.Report):
+    at: Instant | None = None
+    """When the stop was finished. By default, and at the latest, now."""
+
+
+class PositionRequest(Point):
+    at: Instant | None = None
+
+
+class BreakdownRequest(Model):
+    place: Point | None = None
+    """By default, where it was last known to be."""
+
+
+@router.get("/vehicles")
+def list_vehicles(door: TheDoor) -> list[VehicleView]:
+    return [VehicleView.of(courier) for courier in door.reader.load().depot.couriers.values()]
+
+
+@router.get("/vehicles/{id}")
+def get_vehicle(id: Id, door: TheDoor) -> VehicleView:
+    return VehicleView.of(door.courier(id))
+
+
+@router.put("/vehicles/{id}")
+def put_vehicle(
+    id: Id, vehicle: VehicleRequest, door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S
+) -> VehicleView | None:
+    """Add a vehicle, change it, or bring it back on duty. The first one's `start` becomes the depot, if none is set."""
+    if vehicle.id not in (None, id):
+        raise InputError(f"id: {vehicle.id!r} in the body is not {id!r} in the path")
+    event = events.VehicleSet(at=door.clock.now(), vehicle=Vehicle(**vars(vehicle) | {"id": id}))
+    return _told(door, id, event, wait_s, response)
+
+
+@router.delete("/vehicles/{id}")
+def take_off_shift(id: Id, door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S) -> VehicleView | None:
+    """It delivers what it carries, and its other orders go to other vehicles."""
+    return _told(door, id, events.VehicleLeft(at=door.clock.now(), vehicle=id), wait_s, response)
+
+
+@router.post("/vehicles/{id}/breakdown")
+def report_breakdown(
+    id: Id, door: TheDoor, response: Response, breakdown: BreakdownRequest | None = None, wait_s: Wait = USUAL_WAIT_S
+) -> VehicleView | None:
+    """It goes no further, and other vehicles collect its goods from where it stands."""
+    event = events.VehicleBrokeDown(at=door.clock.now(), vehicle=id, place=breakdown.place if breakdown else None)
+    return _told(door, id, event, wait_s, response)
+
+
+@router.post("/vehicles/{id}/reports")
+def report_stop(
+    id: Id,
+    report: ReportRequest,
+    door: TheDoor,
+    response: Response,
+    idempotency_key: Annotated[str | None, Header(max_length=128)] = None,
+    wait_s: Wait = USUAL_WAIT_S,
+) -> VehicleView | None:
+    """A finished stop. Reporting twice is harmless, and so is doing stops in another order than planned.
+
+    An `Idempotency-Key` makes a retry harmless even after the report was taken back.
+    """
+    event = events.StopReported(**vars(report) | {"at": _not_ahead(door, report.at), "vehicle": id})
+    return _told(door, id, event, wait_s, response, idempotency_key and f"{id}/{idempotency_key}")
+
+
+@router.post("/vehicles/{id}/position")
+def report_position(
+    id: Id, position: PositionRequest, door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S
+) -> VehicleView | None:
+    """Corrects the ETAs of a courier who is on the road."""
+    if not position.located:
+        raise InputError("lat: a position needs lat and lon")
+    event = events.PositionReported(at=_not_ahead(door, position.at), vehicle=id, place=Point(**position.coordinates))
+    return _told(door, id, event, wait_s, response)
+
+
+def _not_ahead(door: Door, when: float | None) -> float:
+    """A phone's clock may be fast."""
+    now = door.clock.now()
+    return now if when is None else min(when, now)
+
+
+def _told(
+    door: Door, vehicle_id: str, event: events.AnyEvent, wait_s: float, response: Response, once: str | None = None
+) -> VehicleView | None:
+    return VehicleView.of(door.courier(vehicle_id)) if door.tell(event, wait_s, response, once) else None

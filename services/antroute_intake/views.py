@@ -1,0 +1,85 @@
+"""What the API shows of the depot. These are public, and the stored records behind them are not."""
+
+from typing import Literal, Self
+
+from antroute.dispatch.state import Courier, Depot, OrderRecord, Status, Window
+from antroute.model.fields import Instant, Model
+from antroute.model.order import Order
+from antroute.model.place import Point
+from antroute.model.plan import Cost, Plan, Route, Unserved
+from antroute.model.vehicle import Vehicle
+
+
+class OrderView(Model):
+    id: str
+    status: Status
+    vehicle: str | None
+    eta: Instant | None
+    """When the delivery is expected to start, or did."""
+    pickup_eta: Instant | None
+    late_s: float
+    reason: str | None
+    """Why it is held, unserved, refused or going back."""
+    offer: Window | None
+    """For a refused order, the earliest window that would have worked."""
+    picked_up_at: Instant | None
+    finished_at: Instant | None
+    order: Order
+
+    @classmethod
+    def of(cls, record: OrderRecord) -> Self:
+        shown = {name: getattr(record, name) for name in cls.model_fields if name != "id"}
+        return cls(id=record.order.id, **shown)
+
+
+class LiveRoute(Route):
+    committed: bool
+    """The courier has been sent to the first stop, and no plan will change that. The cost is that of the rest."""
+    leg: int
+    """Rises each time the courier is sent to a stop."""
+
+    @classmethod
+    def of(cls, courier: Courier) -> Self:
+        stops, sent = courier.route, courier.heading is not None
+        km = sum(stop.km for stop in stops)
+        return cls(vehicle=courier.vehicle.id, stops=stops, km=km, cost=courier.cost, committed=sent, leg=courier.leg)
+
+
+class LivePlan(Plan):
+    routes: tuple[LiveRoute, ...] = ()
+    interval: int
+    planned_at: Instant | None
+
+    @classmethod
+    def of(cls, depot: Depot) -> Self:
+        routes = tuple(LiveRoute.of(courier) for courier in depot.couriers.values() if courier.route)
+        held = (record for record in depot.orders.values() if record.status in ("unserved", "needs_location"))
+        return cls(
+            routes=routes,
+            unserved=tuple(Unserved(order=record.order.id, reason=record.reason or "") for record in held),
+            cost=Cost.sum(route.cost for route in routes),
+            estimated=depot.estimated,
+            interval=depot.interval,
+            planned_at=depot.planned_at,
+        )
+
+
+class VehicleView(Model):
+    id: str
+    duty: Literal["on", "off", "broken_down"]
+    position: Point
+    """Its last reported position, or else its last stop."""
+    aboard: list[str]
+    route: LiveRoute
+    vehicle: Vehicle
+
+    @classmethod
+    def of(cls, courier: Courier) -> Self:
+        return cls(
+            id=courier.vehicle.id,
+            duty=courier.duty,
+            position=courier.last_seen,
+            aboard=list(courier.state.aboard),
+            route=LiveRoute.of(courier),
+            vehicle=courier.vehicle,
+        )

@@ -1,0 +1,8 @@
+"""Which source of travel the settings ask for."""
+
+from antroute.travel.matrix import Travel, default_travel
+from antroute_bus.settings import Settings
+
+
+def provider(settings: Settings) -> Travel:
+    return default_travel(settings.rules)

@@ -1,0 +1,146 @@
+"""The scheduler's loop: read messages, decide, and commit the state together with the stream position."""
+
+import logging
+import signal
+import threading
+import time
+from contextlib import suppress
+from typing import Any
+
+from redis import RedisError
+
+from antroute.dispatch.cycle import DEPLOYED, Cycle, Turn
+from antroute.dispatch.state import Depot
+from antroute.solver.solving import load_kernels
+from antroute.travel.matrix import OwnMatrices
+from antroute.travel.table import TravelTable
+from antroute_bus.clock import Clock
+from antroute_bus.connection import connect
+from antroute_bus.inbox import Inbox, answer
+from antroute_bus.logs import fields
+from antroute_bus.pulse import BEAT_S, beat, unique_name
+from antroute_bus.set_aside import set_aside
+from antroute_bus.settings import Settings
+from antroute_bus.store import Reader, Stored, check_format, write_changes
+from antroute_scheduler.decisions import Decision, decide
+from antroute_scheduler.lease import Lease, LeaseLostError
+from antroute_scheduler.matrices import Matrices
+from antroute_scheduler.solve_jobs import SolveJobs
+
+MOST_MESSAGES = 2000
+"""In one step."""
+LONGEST_WAIT_S = 0.25
+MATRIX_POLL_S = 0.03
+RETRY_AFTER_S = 0.3
+
+log = logging.getLogger(__name__)
+
+
+class Scheduler:
+    def __init__(self, redis: Any, settings: Settings) -> None:
+        self._redis, self._settings, self._name = redis, settings, unique_name()
+        self._lease, self._inbox, self._clock = Lease(redis), Inbox(redis), Clock(redis)
+        table = TravelTable(straight_is_exact=True)
+        self._matrices, self._jobs = Matrices(redis, table), SolveJobs(redis, settings.policy, table)
+        self._cycle = Cycle(settings.policy, OwnMatrices(settings.rules.matrices) if settings.rules.matrices else table)
+        self._stored: Stored | None = None
+        self._renewed_at = -float("inf")
+
+    def run(self, stop: threading.Event) -> None:
+        trouble = ""
+        while not stop.is_set():
+            try:
+                if not self.step():
+                    stop.wait(RETRY_AFTER_S)
+                trouble = ""
+            except (RedisError, LeaseLostError) as fault:
+                # A commit may or may not have happened, and only Redis knows.
+                self._stored, self._renewed_at = None, -float("inf")
+                if trouble != (trouble := type(fault).__name__):
+                    log.warning("cannot commit; trying again", extra=fields(cause=trouble))
+                stop.wait(RETRY_AFTER_S)
+        with suppress(RedisError):
+            self._lease.release()
+
+    def step(self) -> bool:
+        """Wait briefly for something to do, and do it. Returns False while another scheduler holds the lease."""
+        stored = self._lead()
+        if stored is None:
+            return False
+        entries = self._inbox.read(stored.position, self._wait_s(stored.depot), MOST_MESSAGES)
+        depot, now = stored.depot, self._clock.now()
+        if self._matrices.collect() and depot.estimated:
+            depot = depot.but(needs_plan=True)
+        left_s = depot.interval_ends - now
+        interval_over = (
+            not 0 < left_s <= self._cycle.policy.interval_s + 1
+        )  # more is left only if the clock stepped back
+        decision = decide(self._cycle, depot, entries, now, self._jobs.collect() if interval_over else None)
+        if entries or decision.depot is not stored.depot:
+            self._commit(stored, decision, entries[-1].position if entries else stored.position)
+        if decision.turn:
+            self._open_interval(decision.turn)
+        self._matrices.request(decision.depot)
+        return True
+
+    def _lead(self) -> Stored | None:
+        """The state, if this scheduler holds the lease. Its pulse comes from here, so a stuck loop has none."""
+        if self._stored is None or time.monotonic() - self._renewed_at > BEAT_S:
+            token = self._lease.token
+            leads = self._lease.hold()
+            beat(self._redis, "scheduler" if leads else "standby", self._name)
+            self._renewed_at = time.monotonic()
+            if not leads:
+                self._stored = None
+            elif self._stored is None or token != self._lease.token:
+                check_format(self._redis)
+                stored = Reader(self._redis, self._settings.rules).load()
+                self._stored = stored._replace(depot=stored.depot.but(needs_plan=True))
+                log.info("leading", extra=fields(orders=len(stored.depot.orders), interval=stored.depot.interval))
+        return self._stored
+
+    def _wait_s(self, depot: Depot) -> float:
+        until_due_s = (self._cycle.next_change_at(depot) - self._clock.now()) / self._clock.pace.speed
+        longest = MATRIX_POLL_S if self._matrices.waiting else LONGEST_WAIT_S
+        return 0.0 if depot.needs_plan or until_due_s <= 0 else min(until_due_s + 0.001, longest)
+
+    def _commit(self, stored: Stored, decision: Decision, position: str) -> None:
+        with self._lease.transaction() as pipe:
+            write_changes(
+                pipe, stored.depot, decision.depot, position, self._settings.retention_s / self._clock.pace.speed
+            )
+            for entry, reason in decision.unusable:
+                set_aside(pipe, "event", reason, entry.body)
+            for reply_to, verdict in decision.verdicts.items():
+                answer(pipe, reply_to, verdict)
+        self._stored = Stored(decision.depot, position, stored.revision + 1)
+        for entry, _ in decision.unusable:
+            log.warning("message set aside", extra=fields(position=entry.position))
+        _log_orders(stored.depot, decision.depot)
+
+    def _open_interval(self, turn: Turn) -> None:
+        depot = turn.depot
+        if turn.winner != DEPLOYED:
+            cost = round(sum(courier.cost.total for courier in depot.couriers.values()), 2)
+            log.info("deployed a worker's result", extra=fields(interval=depot.interval, result=turn.winner, cost=cost))
+        if turn.job:
+            self._jobs.publish(
+                turn.job, depot.interval, (depot.interval_ends - self._clock.now()) / self._clock.pace.speed
+            )
+
+
+def _log_orders(before: Depot, after: Depot) -> None:
+    for key, record in after.orders.items():
+        old = before.orders.get(key)
+        if old is not record and (old is None or (old.status, old.vehicle) != (record.status, record.vehicle)):
+            log.info(
+                "order %s", record.status, extra=fields(order=key, vehicle=record.vehicle, interval=after.interval)
+            )
+
+
+def serve(settings: Settings) -> None:
+    redis, stop = connect(settings), threading.Event()
+    load_kernels()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    Scheduler(redis, settings).run(stop)

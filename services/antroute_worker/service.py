@@ -1,0 +1,44 @@
+"""A solver worker. It keeps nothing, so one can join or leave at any time."""
+
+import json
+from functools import partial
+from typing import Any
+
+from antroute.solver.budget import Budget
+from antroute.solver.solving import load_kernels, optimise
+from antroute.travel.legs import Legs
+from antroute.travel.matrix import Travel
+from antroute.travel.table import TravelTable
+from antroute_bus import keys
+from antroute_bus.connection import connect, server_time
+from antroute_bus.messages import MatrixBlock, SolveJob, SolveResult
+from antroute_bus.queues import SOLVE, work
+from antroute_bus.settings import Settings
+
+
+def serve(settings: Settings) -> None:
+    load_kernels(settings.policy.method)  # before forking, so that each job starts in milliseconds
+    work(settings, "worker", SOLVE, partial(solve_interval, connect(settings), settings.worker_threads))
+
+
+def solve_interval(redis: Any, threads: int, token: str, seed: int) -> dict[str, Any] | None:
+    """Return best and latest, or None if the interval is already over."""
+    stored, blocks = redis.hmget(keys.interval(token), "job", "travel")
+    if stored is None:
+        return None
+    job = SolveJob.model_validate_json(stored)
+    legs = Legs(job.problem, _travel(blocks))
+    if (seconds := job.deadline - server_time(redis)) <= 0:
+        return None
+    outcome = optimise(job.problem, legs, job.start, Budget(seconds, job.iterations), seed, threads, job.method)
+    return SolveResult(**outcome._asdict()).model_dump(mode="json")
+
+
+def _travel(blocks: bytes | None) -> Travel | None:
+    """The scheduler sends no cells that the problem alone gives."""
+    if blocks is None:
+        return None
+    table = TravelTable()
+    for block in map(MatrixBlock.model_validate, json.loads(blocks)):
+        table.learn(block.origins, block.destinations, block.profile, block.matrix)
+    return table

@@ -1,0 +1,73 @@
+"""Where pickups have been, and so where an idle courier should wait for the next."""
+
+import numpy as np
+
+from antroute.dispatch.policy import Policy
+from antroute.dispatch.state import Courier, Demand, Depot
+from antroute.model.order import Stop
+from antroute.model.place import Point
+from antroute.travel.matrix import straight_km
+
+MOST_PLACES = 300
+FADE_EVERY = 500
+"""Weights are halved whenever they add up to this many orders."""
+SHIFT_LEFT_S = 10 * 60
+"""A courier with less of its shift to go stays where it is."""
+
+
+def note_pickup(depot: Depot, pickup: Stop) -> Depot:
+    place = pickup.place
+    for index, seen in enumerate(depot.demand):
+        if seen.place.place == place:
+            demand = [*depot.demand[:index], seen.but(weight=seen.weight + 1), *depot.demand[index + 1 :]]
+            break
+    else:
+        kept = sorted(depot.demand, key=lambda seen: -seen.weight)[: MOST_PLACES - 1]
+        demand = [*kept, Demand(place=Point(**pickup.coordinates), weight=1)]
+    if sum(seen.weight for seen in demand) > FADE_EVERY:
+        demand = [seen.but(weight=seen.weight / 2) for seen in demand]
+    return depot.but(demand=tuple(demand))
+
+
+def waiting_places(depot: Depot, now: float, policy: Policy) -> dict[str, Point]:
+    """A better place for each idle courier that has one.
+
+    A pickup place is covered by the couriers near it, and by those who will soon be free near it. Each idle courier
+    in turn goes where the demand-weighted logarithm of cover gains most for the time driven, which spreads
+    couriers in proportion to demand.
+    """
+    working = [courier for courier in depot.couriers.values() if _is_working(courier, now)]
+    idle = [index for index, courier in enumerate(working) if _may_move(courier)]
+    if not idle or not depot.demand or depot.rules.matrices:
+        return {}
+    places = [seen.place.place for seen in depot.demand]
+    shares = np.array([seen.weight for seen in depot.demand])
+    shares /= shares.sum()
+    ends = [courier.route[-1] if courier.route else courier.state.at for courier in working]
+    paces = np.array([3600 / courier.vehicle.speed_kmh for courier in working])
+    busy_s = np.array(
+        [
+            max(0.0, c.route[-1].finish - now) if c.sequence or c.state.aboard or (c.heading and c.heading.ref) else 0.0
+            for c in working
+        ]
+    )
+    away_s = straight_km([end.place for end in ends], places) * paces[:, None]
+    covers, between_km = np.exp(-(away_s + busy_s[:, None]) / policy.tau), straight_km(places, places)
+    cover, moves = covers.sum(axis=0) + 0.01, {}
+    for index in idle:
+        by_others = cover - covers[index]
+        options = np.exp(-between_km * (paces[index] / policy.tau))
+        gains = (np.log(by_others + options) - np.log(cover)) @ shares * len(working)
+        worth = gains / (away_s[index] / 60 + 2)
+        if worth[best := int(worth.argmax())] > policy.gain:
+            moves[working[index].vehicle.id], cover = depot.demand[best].place, by_others + options[best]
+    return moves
+
+
+def _is_working(courier: Courier, now: float) -> bool:
+    shift = courier.vehicle.shift
+    return courier.duty == "on" and (shift.start or 0) <= now and (shift.end is None or now + SHIFT_LEFT_S < shift.end)
+
+
+def _may_move(courier: Courier) -> bool:
+    return courier.vehicle.open_route and not courier.route and (courier.state.hired or not courier.vehicle.hire_cost)

@@ -1,0 +1,106 @@
+"""Telling couriers their routes, and customers their times."""
+
+from collections.abc import Iterable
+
+from antroute.dispatch.forecast import margin_s, one_route
+from antroute.dispatch.policy import Policy
+from antroute.dispatch.reports import arrive
+from antroute.dispatch.state import Courier, Depot, OrderRecord
+from antroute.dispatch.waiting import with_waiting
+from antroute.evaluator.timing import Timer
+from antroute.model.plan import Cost, Plan, Route
+from antroute.travel.legs import Legs
+from antroute.travel.matrix import Travel
+
+ASSUME_ARRIVED_AFTER_S = 300
+"""Couriers need not report the end of a drive home or a move."""
+
+
+def deploy(depot: Depot, timer: Timer, plan: Plan, policy: Policy, now: float) -> Depot:
+    """Make a verified plan the depot's own."""
+    routes = {route.vehicle: route for route in plan.routes}
+    couriers = [_following(depot, timer, depot.couriers[key], routes.get(key), policy) for key in timer.vehicles]
+    depot = _announce(depot, couriers, now)
+    unserved = {
+        key: _unserved(depot.orders[key], reason) for key, reason in ((u.order, u.reason) for u in plan.unserved)
+    }
+    settled = {"needs_plan": False, "needs_times": frozenset(), "planned_at": now, "estimated": plan.estimated}
+    return depot.but(orders=depot.orders | unserved, **settled)
+
+
+def retime(depot: Depot, travel: Travel, policy: Policy, now: float) -> Depot:
+    """Bring the times of the routes in `needs_times` up to date, changing nobody's stops."""
+    couriers = []
+    for key in sorted(depot.needs_times):
+        problem, deployed = one_route(depot, depot.couriers[key], now)
+        timer = Timer(problem, Legs(problem, travel))
+        couriers.append(_following(depot, timer, depot.couriers[key], timer.time(key, deployed[key]).route, policy))
+    return _announce(depot, couriers, now).but(needs_times=frozenset())
+
+
+def _following(depot: Depot, timer: Timer, courier: Courier, route: Route | None, policy: Policy) -> Courier:
+    if route is None or courier.duty == "broken_down":
+        return courier.but(stops=(), cost=Cost()) if courier.stops else courier
+    stops = with_waiting(timer, route, policy, margin_s(depot, policy))
+    return (
+        courier if (stops, route.cost) == (courier.stops, courier.cost) else courier.but(stops=stops, cost=route.cost)
+    )
+
+
+def _announce(depot: Depot, couriers: Iterable[Courier], now: float) -> Depot:
+    """Store the couriers, and give each order on their routes its vehicle and times."""
+    fleet, orders, reassigned = dict(depot.couriers), dict(depot.orders), 0
+    for courier in couriers:
+        vehicle = courier.vehicle.id
+        fleet[vehicle] = courier
+        overdue_s = max(0.0, now - courier.heading.finish) if courier.heading else 0.0
+        starts = {stop.ref: round(stop.start + overdue_s * (stop is courier.heading)) for stop in courier.route}
+        for ref, eta in starts.items():
+            if ref is None or ref.kind == "pickup":
+                continue
+            record = orders[ref.order]
+            reassigned += record.vehicle not in (None, vehicle)
+            closes = None if record.ends_as else record.order.delivery.latest
+            changes = {"vehicle": vehicle, "eta": eta, "pickup_eta": starts.get(ref._replace(kind="pickup"))}
+            changes |= {"late_s": 0.0 if closes is None else max(0.0, eta - closes), "accepted": True}
+            if record.status in ("received", "unserved"):
+                changes |= {"status": "assigned", "reason": None}
+            if any(getattr(record, name) != value for name, value in changes.items()):
+                orders[ref.order] = record.but(**changes)
+    depot = depot.but(couriers=fleet, orders=orders)
+    return depot.counting(now, reassigned=reassigned) if reassigned else depot
+
+
+def _unserved(record: OrderRecord, reason: str) -> OrderRecord:
+    if (record.status, record.reason) == ("unserved", reason):
+        return record
+    return record.but(status="unserved", reason=reason, vehicle=None, eta=None, pickup_eta=None, late_s=0.0)
+
+
+def next_step_at(courier: Courier) -> float | None:
+    """When time alone will next change this courier: it is sent to a stop, or taken to have arrived."""
+    if courier.heading is None:
+        if not courier.stops:
+            return None
+        state, stop = courier.state, courier.stops[0]
+        stays = stop.ref is not None and stop.visit == state.at.visit
+        return stop.set_off - (state.at.teardown_s if state.visiting and not stays else 0.0)
+    if courier.heading.ref is not None:
+        return None
+    return courier.heading.finish + (0 if courier.sequence else ASSUME_ARRIVED_AFTER_S)
+
+
+def send_off(depot: Depot, now: float) -> Depot:
+    """Commit each courier whose time has come to its next stop."""
+    for key in depot.couriers:
+        while (due := next_step_at(courier := depot.couriers[key])) is not None and due <= now + 1e-6:
+            if courier.heading:
+                depot = arrive(depot, courier, courier.heading.finish).but(needs_times=depot.needs_times)
+                continue
+            heading, tardy_s = courier.stops[0], max(0.0, now - due)
+            leg_s = heading.arrive - heading.set_off - heading.setup_s if heading.km else 0.0
+            times = {"set_off": heading.set_off + tardy_s, "arrive": heading.arrive + tardy_s}
+            heading = heading.starting_at(max(heading.start, times["arrive"]), **times)
+            courier = courier.but(heading=heading, leg=courier.leg + 1, leg_s=leg_s, stops=courier.stops[1:])
+            depot = depot.but(couriers={**depot.couriers, key: courier})
+    return depot

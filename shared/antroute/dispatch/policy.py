@@ -1,0 +1,56 @@
+"""How a depot decides."""
+
+from typing import Any, Literal
+
+from pydantic import Field, model_validator
+
+from antroute.model.fields import Model, Seconds
+
+PAPER = {
+    "method": "aco",
+    "interval_s": 15 * 60,
+    "insert_on_arrival": False,
+    "polish_iterations": 0,
+    "waiting": "drive_first",
+    "margin_s": 0,
+    "learn_margin": False,
+    "reposition": False,
+    "keep_slack": False,
+}
+
+
+class Policy(Model):
+    name: Literal["default", "paper"] = "default"
+    """`paper` is the published system, and changes the defaults of the other fields."""
+    method: Literal["ruin", "aco"] = "ruin"
+    """The workers' search."""
+    interval_s: float = Field(60, ge=1, le=86_400)
+    insert_on_arrival: bool = True
+    """Otherwise new orders are buffered until the interval ends."""
+    polish_iterations: int = Field(300, ge=0, le=100_000)
+    """A short search by the scheduler itself, after each insertion."""
+    iterations_per_order: int = Field(200, ge=1)
+    """An interval's job ends after this many for each open order, or at its deadline."""
+    waiting: Literal["drive_first", "wait_first", "commit_late"] = "commit_late"
+    margin_s: Seconds = 60
+    """Deliveries are planned to be this much before their window closes."""
+    learn_margin: bool = True
+    """Widen the margin by how far couriers have lately strayed from their planned times."""
+    reposition: bool = True
+    """Move idle couriers with no depot to return to towards the pickups seen so far."""
+    keep_slack: bool = True
+    refuse_late_s: Seconds | None = None
+    """Refuse an order that could only be served by making it, or an accepted one, later than this."""
+    delivery_attempts: int = Field(2, ge=1, le=10)
+    """After this many failures the goods go back to the depot."""
+    retry_after_s: Seconds = 10 * 60
+    patience: float = 0.0
+    approach: float = 0.0
+    tau: float = 300.0
+    gain: float = 0.01
+    slack: float = 0.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _named_defaults(cls, fields: Any) -> Any:
+        return PAPER | fields if isinstance(fields, dict) and fields.get("name") == "paper" else fields

@@ -1,0 +1,124 @@
+"""What happens to a depot. Dispatch learns of the world through these alone."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from antroute.model.fields import Id, Instant, Model, Seconds, Text, TrafficFactor
+from antroute.model.order import Order
+from antroute.model.place import Point
+from antroute.model.vehicle import Vehicle
+
+Outcome = Literal["picked_up", "delivered", "failed", "arrived"]
+
+
+class _Event(Model):
+    at: Instant
+
+
+class OrderPlaced(_Event):
+    type: Literal["order_placed"] = "order_placed"
+    order: Order
+
+
+class OrderChanged(_Event):
+    """Also how a late kitchen, a pin to a courier and a missing point are told."""
+
+    type: Literal["order_changed"] = "order_changed"
+    order: Id
+    changes: dict[str, Any]
+    """A JSON merge patch of the order."""
+
+
+class OrderCancelled(_Event):
+    type: Literal["order_cancelled"] = "order_cancelled"
+    order: Id
+
+
+class VehicleSet(_Event):
+    """A courier joins, comes back on duty, or has its details changed."""
+
+    type: Literal["vehicle_set"] = "vehicle_set"
+    vehicle: Vehicle
+
+
+class VehicleLeft(_Event):
+    """It delivers what it carries, and takes no more."""
+
+    type: Literal["vehicle_left"] = "vehicle_left"
+    vehicle: Id
+
+
+class VehicleBrokeDown(_Event):
+    """It goes no further, and others collect its goods from where it stands."""
+
+    type: Literal["vehicle_broke_down"] = "vehicle_broke_down"
+    vehicle: Id
+    place: Point | None = None
+    """By default, where it was last known to be."""
+
+
+class Report(Model):
+    """A courier's tap, made on finishing a stop."""
+
+    outcome: Outcome
+    """`arrived` ends a drive home or a move, and names no order."""
+    order: Id | None = None
+    undo: bool = False
+    """Takes back an earlier report with this outcome and order."""
+    then: Literal["retry", "return"] | None = None
+    """After `failed`. By default the policy's number of attempts decides."""
+    note: Text | None = None
+
+
+class StopReported(_Event, Report):
+    type: Literal["stop_reported"] = "stop_reported"
+    vehicle: Id
+
+
+class PositionReported(_Event):
+    type: Literal["position_reported"] = "position_reported"
+    vehicle: Id
+    place: Point
+
+
+class TrafficSet(_Event):
+    type: Literal["traffic_set"] = "traffic_set"
+    factor: TrafficFactor | None
+    """Multiplies travel times. `null` goes back to the hourly factors."""
+
+
+class DepotSet(_Event):
+    type: Literal["depot_set"] = "depot_set"
+    place: Point
+
+
+class NobodyHome(_Event):
+    """In a simulated day: the next attempt to deliver this order fails."""
+
+    type: Literal["nobody_home"] = "nobody_home"
+    order: Id
+
+
+class CourierHeldUp(_Event):
+    """In a simulated day: the courier loses this long, and tells nobody."""
+
+    type: Literal["courier_held_up"] = "courier_held_up"
+    vehicle: Id
+    seconds: Seconds
+
+
+AnyEvent = (
+    OrderPlaced
+    | OrderChanged
+    | OrderCancelled
+    | VehicleSet
+    | VehicleLeft
+    | VehicleBrokeDown
+    | StopReported
+    | PositionReported
+    | TrafficSet
+    | DepotSet
+)
+Event = Annotated[AnyEvent, Field(discriminator="type")]
+Happening = Annotated[AnyEvent | NobodyHome | CourierHeldUp, Field(discriminator="type")]

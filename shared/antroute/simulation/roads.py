@@ -1,0 +1,33 @@
+"""How long a drive really takes, which dispatch only learns from the couriers."""
+
+import random
+from dataclasses import dataclass
+
+from antroute.model.place import Place
+from antroute.model.rules import Rules
+from antroute.model.vehicle import Vehicle
+from antroute.travel.legs import ride_on
+from antroute.travel.matrix import Travel
+
+
+@dataclass
+class Roads:
+    rules: Rules
+    travel: Travel
+    noise: float = 0.0
+    """The paper's vehicle noise: each leg takes up to this share more or less, drawn anew each interval."""
+    interval_s: float = 60.0
+    seed: int = 0
+    traffic: float | None = None
+
+    def drive(self, vehicle: Vehicle, origin: Place, destination: Place, when: float) -> tuple[float, float]:
+        """The leg's km and seconds."""
+        matrix = self.travel.matrix([origin], [destination], vehicle.profile)
+        ride = ride_on(matrix, vehicle, self.rules.round_up_s, self.traffic or self.rules.traffic_at(when))
+        km, seconds = ride.km.item(), ride.time.item() * ride.pace
+        if km + seconds == float("inf"):
+            return 0.0, 0.0  # as dispatch has it, for goods aboard that must be delivered regardless
+        if self.noise:
+            draw = random.Random(f"{self.seed} {when // self.interval_s} {origin} {destination}")
+            seconds *= draw.uniform(1 - self.noise, 1 + self.noise)
+        return km, seconds

@@ -1,0 +1,114 @@
+"""A whole day on a virtual clock. Searches are counted in iterations, so a seed repeats exactly."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from antroute.dispatch.cycle import Cycle, Job
+from antroute.dispatch.policy import Policy
+from antroute.dispatch.state import Depot, OrderRecord, RefusedError
+from antroute.model.events import AnyEvent
+from antroute.model.order import Sequences
+from antroute.model.problem import Problem
+from antroute.simulation.feed import feed
+from antroute.simulation.figures import Figures, figures_of
+from antroute.simulation.roads import Roads
+from antroute.simulation.world import Trace, World
+from antroute.solver.budget import Budget
+from antroute.solver.solving import optimise
+from antroute.travel.legs import Legs
+from antroute.travel.matrix import Travel, default_travel
+
+IDLE_INTERVALS = 600
+"""In a lull, only this many intervals before the next event are played."""
+ADVANCE_EFFORT = 10
+"""Orders known in advance are searched for this many intervals' worth."""
+
+
+class PlayedDay(NamedTuple):
+    trace: Trace
+    figures: Figures
+    orders: dict[str, OrderRecord]
+    """Every order, as it ended."""
+    refused_events: list[tuple[AnyEvent, str]]
+
+
+def simulate(
+    day: Problem,
+    policy: Policy | None = None,
+    *,
+    lookahead_s: float | None = None,
+    noise: float = 0.0,
+    seed: int = 0,
+    travel: Travel | None = None,
+    watch: Callable[[float, Depot], None] | None = None,
+) -> PlayedDay:
+    """Play the day until nothing more can happen. `watch` sees the time and the depot after every decision."""
+    policy, travel = policy or Policy(), travel or default_travel(day)
+    happenings = feed(day, travel, lookahead_s, 0.0 if policy.insert_on_arrival else policy.interval_s)
+    world = World(happenings, Roads(day.rules, travel, noise, policy.interval_s, seed, day.traffic))
+    run = _Run(Cycle(policy, travel), world, Depot(rules=day.rules, traffic=day.traffic), seed)
+    now = happenings[0].at if happenings else 0.0
+    run.hear(world.until(now))
+    run.optimise(run.cycle.advance_job(run.depot, now), ADVANCE_EFFORT)
+    while now < math.inf:
+        run.hear(world.until(now))
+        run.decide(now, with_positions=bool(noise or day.events))
+        if watch:
+            watch(now, run.depot)
+        now = run.next_time(now)
+    orders = run.forgotten | run.depot.orders
+    returned = [key for key, record in orders.items() if record.ends_as]
+    return PlayedDay(world.trace, figures_of(day, world.trace, run.reassigned, returned), orders, run.refused)
+
+
+class _Run:
+    def __init__(self, cycle: Cycle, world: World, depot: Depot, seed: int) -> None:
+        self.cycle, self.world, self.depot, self.seed = cycle, world, depot, seed
+        self.results: dict[str, Sequences] = {}
+        self.forgotten: dict[str, OrderRecord] = {}
+        self.refused: list[tuple[AnyEvent, str]] = []
+        self._reassigned_by_day: dict[str, int] = {}
+
+    @property
+    def reassigned(self) -> int:
+        return sum(self._reassigned_by_day.values())
+
+    def hear(self, events: list[AnyEvent]) -> None:
+        for event in events:
+            try:
+                self.depot = self.cycle.apply(self.depot, event)
+            except RefusedError as refusal:
+                self.refused.append((event, str(refusal)))
+
+    def decide(self, now: float, with_positions: bool) -> None:
+        if now >= self.depot.interval_ends:
+            self.hear(self.world.positions(now) if with_positions else [])
+            self.forgotten |= self.depot.orders
+            self.depot, _, job = self.cycle.turn(self.depot, now, self.results)
+            self.optimise(job)
+        else:
+            self.depot = self.cycle.settle(self.depot, now)
+        self._reassigned_by_day[self.depot.totals.day] = self.depot.totals.reassigned
+        for key, courier in self.depot.couriers.items():
+            self.world.instruct(key, courier.leg, courier.heading, now)
+
+    def optimise(self, job: Job | None, effort: int = 1) -> None:
+        """Do what a worker would."""
+        self.results = {}
+        if job:
+            legs, budget = Legs(job.problem, self.cycle.travel), Budget(iterations=effort * job.iterations)
+            seed = self.seed * 1_000_003 + self.depot.interval
+            outcome = optimise(job.problem, legs, job.start, budget, seed, method=self.cycle.policy.method)
+            self.results = {"best": outcome.best, "latest": outcome.latest}
+
+    def next_time(self, now: float) -> float:
+        """Intervals in which the depot has nothing to do are skipped."""
+        upcoming = self.world.next_at
+        buffered = any(record.status == "received" for record in self.depot.orders.values())
+        if buffered or any(courier.route for courier in self.depot.couriers.values()):
+            return max(now, min(upcoming, self.cycle.next_change_at(self.depot)))
+        if upcoming == math.inf:
+            return upcoming
+        interval_s, ends = self.cycle.policy.interval_s, self.depot.interval_ends
+        return min(upcoming, ends + max(0.0, (upcoming - ends) // interval_s - IDLE_INTERVALS) * interval_s)

@@ -1,0 +1,105 @@
+"""The travel that a provider has told us so far, with an estimate for the rest."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from antroute.model.place import Place
+from antroute.travel.matrix import Cells, Matrix, straight_km
+
+USUAL_DETOUR = 1.3
+"""Road km per straight km, until the provider's own answers say better."""
+
+Block = tuple[list[Place], list[Place]]
+
+
+class _Known:
+    """One profile's cells. NaN is a cell that has not been told."""
+
+    def __init__(self) -> None:
+        self.index: dict[Place, int] = {}
+        self.km: Cells = np.empty((0, 0))
+        self.seconds: Cells | None = None
+        self.faults: dict[Place, str] = {}
+        self.detour, self.seconds_per_km = USUAL_DETOUR, 3600 / 20
+
+    def block(self, cells: Cells, origins: Sequence[Place], destinations: Sequence[Place]) -> Cells:
+        """The last row and column stay NaN, and stand for every place that has no other."""
+        if not len(cells):
+            return np.full((len(origins), len(destinations)), np.nan)
+        rows, columns = ([self.index.get(place, -1) for place in places] for places in (origins, destinations))
+        return cells[np.ix_(rows, columns)]
+
+    def keep(self, places: Sequence[Place], room: int) -> None:
+        """Renumber to hold just these places, with room for `room` in all."""
+
+        def moved(cells: Cells) -> Cells:
+            fresh = np.full((room + 1, room + 1), np.nan)
+            fresh[: len(places), : len(places)] = self.block(cells, places, places)
+            return fresh
+
+        self.km, self.seconds = moved(self.km), None if self.seconds is None else moved(self.seconds)
+        self.index = {place: number for number, place in enumerate(places)}
+        self.faults = {place: fault for place, fault in self.faults.items() if place in self.index}
+
+    def learn(self, origins: Sequence[Place], destinations: Sequence[Place], matrix: Matrix) -> None:
+        new = [place for place in dict.fromkeys((*origins, *destinations)) if place not in self.index]
+        if len(self.index) + len(new) >= len(self.km):
+            self.keep(list(self.index), (len(self.index) + len(new)) * 5 // 4 + 32)
+        self.index |= {place: number for number, place in enumerate(new, len(self.index))}
+        cells = np.ix_([self.index[place] for place in origins], [self.index[place] for place in destinations])
+        self.km[cells] = matrix.km
+        self.faults |= matrix.faults
+        if matrix.seconds is not None:
+            self.seconds = np.full_like(self.km, np.nan) if self.seconds is None else self.seconds
+            self.seconds[cells] = matrix.seconds
+            straight = straight_km(origins, destinations)
+            usable = (straight > 0.2) & (matrix.km > 0) & np.isfinite(matrix.km + matrix.seconds)
+            if (count := int(usable.sum())) > 0:
+                share = count / (count + 50)  # a few cells move the estimate a little
+                self.detour += share * (float(np.median(matrix.km[usable] / straight[usable])) - self.detour)
+                pace = float(np.median(matrix.seconds[usable] / matrix.km[usable]))
+                self.seconds_per_km += share * (pace - self.seconds_per_km)
+
+
+class TravelTable:
+    """Never waits for a provider: a cell that is missing is a straight line, scaled to match those that are not."""
+
+    def __init__(self, straight_is_exact: bool = False) -> None:
+        self.straight_is_exact = straight_is_exact
+        self._profiles: dict[str, _Known] = {}
+
+    def matrix(self, origins: Sequence[Place], destinations: Sequence[Place], profile: str) -> Matrix:
+        known = self._profiles.get(profile) or _Known()
+        km = known.block(known.km, origins, destinations)
+        seconds = None if known.seconds is None else known.block(known.seconds, origins, destinations)
+        missing, estimated = np.isnan(km), False
+        if missing.any():
+            straight = straight_km(origins, destinations)[missing]
+            km[missing] = straight * (1.0 if self.straight_is_exact else known.detour)
+            estimated = not self.straight_is_exact and bool(straight.any())
+        if seconds is not None:
+            untimed = np.isnan(seconds)
+            seconds[untimed] = km[untimed] * known.seconds_per_km
+        return Matrix(km, seconds, estimated, dict(known.faults))
+
+    def learn(self, origins: Sequence[Place], destinations: Sequence[Place], profile: str, matrix: Matrix) -> None:
+        self._profiles.setdefault(profile, _Known()).learn(origins, destinations, matrix)
+
+    def missing(self, places: Sequence[Place], profile: str) -> Iterator[Block]:
+        """Blocks that cover the cells not yet told: whole rows of the new places, then the rest of their columns."""
+        known = self._profiles.get(profile) or _Known()
+        gaps = np.isnan(known.block(known.km, places, places))
+        new = gaps.diagonal().copy()
+        for rows in (new, ~new):
+            origins = np.flatnonzero(rows & gaps.any(axis=1))
+            if len(origins):
+                destinations = np.flatnonzero(gaps[origins].any(axis=0))
+                yield [places[row] for row in origins.tolist()], [places[column] for column in destinations.tolist()]
+
+    def forget_all_but(self, places: Sequence[Place]) -> None:
+        """Keep the table in proportion to the places in use."""
+        for known in self._profiles.values():
+            if len(known.index) > 2 * len(places) + 64:
+                kept = [place for place in places if place in known.index]
+                known.keep(kept, len(kept) + 32)

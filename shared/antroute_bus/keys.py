@@ -1,0 +1,40 @@
+"""The Redis keys of the depot itself. RQ keeps its own under `rq:`, and links under `antroute:link:`."""
+
+FORMAT = "antroute:format"
+"""The version of everything stored here."""
+CLOCK = "antroute:clock"
+
+EVENTS = "antroute:events"
+"""A stream of what the scheduler has yet to apply."""
+SET_ASIDE = "antroute:set-aside"
+"""A stream of the messages that could not be used, each with the reason."""
+
+DEPOT = "antroute:depot"
+"""A hash: `state` (all but orders and couriers), `position` in the event stream, and `revision`."""
+ORDERS = "antroute:orders"
+"""A hash of the depot's order records, by id."""
+COURIERS = "antroute:couriers"
+
+LEASE = "antroute:lease"
+FENCE = "antroute:fence"
+"""Counts the leases ever granted. Only the holder of the latest may commit."""
+PULSES = "antroute:pulses"
+"""A sorted set of `service/name`, scored by when each last said that it was alive."""
+
+
+def order(order_id: str) -> str:
+    """A hash that outlives the order's stay in the depot: the `digest` it was posted with, and its `record`."""
+    return f"antroute:order:{order_id}"
+
+
+def seen(idempotency_key: str) -> str:
+    return f"antroute:seen:{idempotency_key}"
+
+
+def verdict(request_id: str) -> str:
+    return f"antroute:verdict:{request_id}"
+
+
+def interval(token: str) -> str:
+    """A hash with what all of one interval's jobs share: the `job`, and its `travel`."""
+    return f"antroute:interval:{token}"

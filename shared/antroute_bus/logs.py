@@ -1,0 +1,39 @@
+"""Logs: a fixed message, and its ids and figures as fields. Customers' details and secrets never go in."""
+
+import json
+import logging
+import sys
+from datetime import UTC, datetime
+from typing import Any
+
+from antroute_bus.settings import Settings
+
+
+def fields(**values: Any) -> dict[str, Any]:
+    """For a logging call's `extra`."""
+    return {"fields": values}
+
+
+class _Formatter(logging.Formatter):
+    def __init__(self, service: str, as_json: bool) -> None:
+        super().__init__()
+        self._service, self._as_json = service, as_json
+
+    def format(self, record: logging.LogRecord) -> str:
+        values = dict(getattr(record, "fields", {}))
+        when, level = datetime.fromtimestamp(record.created, UTC), record.levelname.lower()
+        trace = self.formatException(record.exc_info) if record.exc_info else None
+        if self._as_json:
+            head = {"time": when.isoformat(), "level": level, "service": self._service, "message": record.getMessage()}
+            return json.dumps(head | values | ({"exception": trace} if trace else {}), default=str)
+        pairs = "".join(f" {name}={json.dumps(value, default=str)}" for name, value in values.items())
+        line = f"{when.astimezone():%H:%M:%S} {level:7} {self._service:9} {record.getMessage()}{pairs}"
+        return f"{line}\n{trace}" if trace else line
+
+
+def set_up_logging(service: str, settings: Settings) -> None:
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_Formatter(service, settings.log_format == "json"))
+    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    for name in ("antroute_bus", "antroute_cli", f"antroute_{service}"):
+        logging.getLogger(name).setLevel(settings.log_level.upper())

@@ -1,0 +1,60 @@
+"""Which services are alive. RQ takes minutes to notice a killed worker, and this takes seconds."""
+
+import os
+import secrets
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from redis import RedisError
+
+from antroute_bus import keys
+from antroute_bus.connection import server_time
+
+BEAT_S = 1.0
+DEAD_AFTER_S = 4.0
+
+
+def unique_name() -> str:
+    """The host comes first, so that a container's health check can find its own process."""
+    return f"{socket.gethostname()}/{os.getpid()}-{secrets.token_hex(3)}"
+
+
+def beat(redis: Any, service: str, name: str) -> None:
+    now = server_time(redis)
+    with redis.pipeline() as pipe:
+        pipe.zadd(keys.PULSES, {f"{service}/{name}": now})
+        pipe.zremrangebyscore(keys.PULSES, "-inf", now - 60).zremrangebyscore(keys.PULSES, now + 60, "+inf").execute()
+
+
+@contextmanager
+def beating(redis: Any, service: str, name: str) -> Iterator[None]:
+    """Beat from a thread for as long as the block runs."""
+    done = threading.Event()
+
+    def keep_beating() -> None:
+        while not done.is_set():
+            with suppress(RedisError):  # the service's own loop reports an outage
+                beat(redis, service, name)
+            done.wait(BEAT_S)
+
+    thread = threading.Thread(target=keep_beating, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join(1)
+        with suppress(RedisError):
+            redis.zrem(keys.PULSES, f"{service}/{name}")
+
+
+def alive(redis: Any) -> dict[str, list[str]]:
+    """The names of the live processes, by service."""
+    now, names = server_time(redis), dict[str, list[str]]()
+    for member in redis.zrangebyscore(keys.PULSES, now - DEAD_AFTER_S, now + DEAD_AFTER_S):
+        service, _, name = member.decode().partition("/")
+        names.setdefault(service, []).append(name)
+    return names

@@ -1,0 +1,32 @@
+"""Messages that could not be used, kept where an operator can see them."""
+
+from typing import Any
+
+from antroute.model.fields import Model
+from antroute_bus import keys
+
+MOST_KEPT = 1000
+LONGEST_BODY = 64_000
+
+
+class SetAside(Model):
+    id: str
+    kind: str
+    """`event`, `job` or `result`."""
+    reason: str
+    body: str
+
+
+def set_aside(redis: Any, kind: str, reason: str, body: bytes | str = "") -> None:
+    """`redis` may be a pipeline."""
+    values = {"kind": kind, "reason": reason[:1000], "body": body[:LONGEST_BODY]}
+    redis.xadd(keys.SET_ASIDE, values, maxlen=MOST_KEPT, approximate=False)
+
+
+def newest_set_aside(redis: Any, count: int = 100) -> list[SetAside]:
+    return [
+        SetAside(
+            id=position.decode(), **{name.decode(): value.decode(errors="replace") for name, value in values.items()}
+        )
+        for position, values in redis.xrevrange(keys.SET_ASIDE, count=count)
+    ]
