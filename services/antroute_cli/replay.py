@@ -62,7 +62,7 @@ class Player:
         self._vehicles = {happening.vehicle.id for happening in happenings if happening.type == "vehicle_set"}
         self._orders = [happening.order.id for happening in happenings if happening.type == "order_placed"]
         self._plan, self._etag = LivePlan(interval=0, planned_at=None), ""
-        self._positions_at = 0.0
+        self._pace, self._positions_at = self._clock.pace, 0.0
         self._reassigned: dict[str, int] = {}
 
     @property
@@ -72,7 +72,7 @@ class Player:
     def play(self, watch: Callable[[float, list[AnyEvent]], None] | None = None) -> None:
         """Run until everything has happened and no courier has anywhere to go."""
         self.step()
-        self._clock.release()
+        self._pace = self._clock.release()
         while self._world.next_at < math.inf or not self._is_over():
             now, told = self.step()
             if watch:
@@ -93,7 +93,7 @@ class Player:
         return now, told
 
     def _now(self) -> float:
-        return self._clock.last_pace.at(time.time())
+        return self._pace.at(time.time())
 
     def _follow_plan(self) -> None:
         response = self.client.request("GET", "/v1/plan", headers={"If-None-Match": self._etag})

@@ -22,14 +22,14 @@ class Pace(Model):
 
 class Clock:
     def __init__(self, redis: Any) -> None:
-        self._redis, self.last_pace, self._read_at = redis, Pace(), -float("inf")
+        self._redis, self._pace, self._read_at = redis, Pace(), -float("inf")
 
     @property
     def pace(self) -> Pace:
         if time.monotonic() - self._read_at > REREAD_S:
             stored = self._redis.get(keys.CLOCK)
-            self.last_pace, self._read_at = Pace.model_validate_json(stored) if stored else Pace(), time.monotonic()
-        return self.last_pace
+            self._pace, self._read_at = Pace.model_validate_json(stored) if stored else Pace(), time.monotonic()
+        return self._pace
 
     def now(self) -> float:
         return self.pace.at(time.time())
@@ -38,10 +38,11 @@ class Clock:
         """Stop every service's clock at `origin`."""
         self._set(Pace(origin=origin, starts=1e12, speed=speed))
 
-    def release(self) -> None:
+    def release(self) -> Pace:
         """Start it, once all services will have heard."""
         self._set(self.pace.but(starts=time.time() + 2 * REREAD_S))
+        return self._pace
 
     def _set(self, pace: Pace) -> None:
         self._redis.set(keys.CLOCK, pace.model_dump_json())
-        self.last_pace = pace
+        self._pace = pace
