@@ -1,5 +1,6 @@
 """The front door as an application, and as a process."""
 
+from collections.abc import Callable, Iterable
 from importlib.metadata import version
 from typing import Any
 
@@ -18,8 +19,11 @@ from antroute_intake.errors import Trouble, handle_errors
 DESCRIPTION = """Times are ISO 8601 with an offset, durations are seconds, and distances are km.
 A point is `{"lat": ..., "lon": ...}`. Every error is `{"detail": "..."}`."""
 
+Mount = Callable[[FastAPI, Any, Settings], None]
+"""Adds another service's routes to the application, given Redis and the settings."""
 
-def create_app(redis: Any, settings: Settings) -> FastAPI:
+
+def create_app(redis: Any, settings: Settings, mounts: Iterable[Mount] = ()) -> FastAPI:
     app = FastAPI(title="antroute", version=version("antroute"), description=DESCRIPTION, redoc_url=None)
     app.state.door = Door(redis, settings)
     handle_errors(app)
@@ -27,14 +31,16 @@ def create_app(redis: Any, settings: Settings) -> FastAPI:
     for router in (orders.router, vehicles.router, depot.router):
         app.include_router(router, prefix="/v1", dependencies=[Depends(require_key)], responses=errors)
     app.include_router(depot.open_router)
+    for mount in mounts:
+        mount(app, redis, settings)
     return app
 
 
-def serve(settings: Settings) -> None:
+def serve(settings: Settings, mounts: Iterable[Mount] = ()) -> None:
     if settings.api_key is None:
         raise InputError("set ANTROUTE_API_KEY: there is no default key")
     redis = connect(settings)
-    app = create_app(redis, settings)
+    app = create_app(redis, settings, mounts)
     with beating(redis, "intake", unique_name()):
         # No access log: it would record the private links of couriers and customers.
         options = {"log_config": None, "access_log": False, "server_header": False, "timeout_graceful_shutdown": 2}
