@@ -1,0 +1,20 @@
+"""The pages' own files, and Leaflet's."""
+
+from functools import cache
+from pathlib import Path
+
+from xstatic.pkg import leaflet
+
+HERE = Path(__file__).parent
+MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+
+
+@cache
+def static_files() -> dict[str, Path]:
+    """By `folder/name`. Nothing else is ever served or bundled."""
+    own = {f"{path.parent.name}/{path.name}": path for path in HERE.glob("static/*/*") if path.suffix in MEDIA_TYPES}
+    return own | {f"drawing/{name}": Path(leaflet.BASE_DIR) / name for name in ("leaflet.js", "leaflet.css")}
+
+
+def page_text(name: str) -> str:
+    return (HERE / "pages" / f"{name}.html").read_text(encoding="utf-8")

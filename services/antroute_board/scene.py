@@ -1,0 +1,42 @@
+"""What the map and the timeline draw, as plain JSON. Times are Unix seconds, and on a map x is the longitude."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from antroute.model.place import Point
+from antroute.model.plan import LATE_AFTER_S, PlannedStop
+from antroute.model.rules import Rules
+from antroute.model.vehicle import Vehicle
+
+Json = dict[str, Any]
+STOP_FIELDS = ("kind", "order", "set_off", "arrive", "start", "finish", "earliest", "latest")
+
+
+def present(**fields: Any) -> Json:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def spot(point: Point | None) -> Json | None:
+    """None for a point that cannot be drawn: an address alone, or a row of a matrix."""
+    if point is None or (point.lat is None and point.x is None):
+        return None
+    return {"x": point.place.x, "y": point.place.y}
+
+
+def ground(rules: Rules) -> Json:
+    """A depot that is not placed yet will be on a map."""
+    surface = "map" if rules.depot is None or rules.depot.lat is not None else "plane" if spot(rules.depot) else "none"
+    return {"surface": surface, "zone": rules.timezone, "depot": spot(rules.depot)}
+
+
+def drawn_stop(stop: PlannedStop) -> Json:
+    fields = {name: getattr(stop, name) for name in STOP_FIELDS}
+    return present(**fields, at=spot(stop), late_s=stop.late_s if stop.late_s > LATE_AFTER_S else None)
+
+
+def drawn_route(vehicle: Vehicle, origin: Point | None, stops: Iterable[PlannedStop]) -> Json:
+    return present(id=vehicle.id, name=name_of(vehicle), origin=spot(origin), stops=list(map(drawn_stop, stops)))
+
+
+def name_of(vehicle: Vehicle) -> str:
+    return (vehicle.name or "").strip() or vehicle.id

@@ -1,0 +1,121 @@
+// The map of couriers, routes and stops.
+
+import { fill, h } from "../common/dom.js";
+import { createGround, latLng, marker } from "./ground.js";
+import { badge, colourOf, stopText } from "./identity.js";
+
+const FAN = 8;
+
+/** Layers that are rebuilt only when the item that they draw changes. */
+function layersOf(map, build) {
+  let drawn = new Map();
+  return (items) => {
+    const kept = new Map();
+    for (const item of items) {
+      const signature = JSON.stringify(item);
+      if (!kept.has(signature)) kept.set(signature, drawn.get(signature) ?? build(item).addTo(map));
+    }
+    for (const [signature, layer] of drawn) if (!kept.has(signature)) layer.remove();
+    drawn = kept;
+    return [...kept.values()];
+  };
+}
+
+/** On the straight line to the stop that it has been sent to. */
+function whereIs({ origin, seen_at: seenAt = 0, stops: [next], sent }, now) {
+  if (!sent || !next?.at) return origin;
+  const left = Math.max(next.set_off, seenAt);
+  const share = Math.min(1, Math.max(0, (now - left) / Math.max(1, next.arrive - left)));
+  return { x: origin.x + share * (next.at.x - origin.x), y: origin.y + share * (next.at.y - origin.y) };
+}
+
+/** `onChoose` gets `{courier}` or `{order}`, and `onPoint` gets the place of any click. */
+export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
+  if (ground.surface === "none") {
+    fill(element, h("p.muted.no-map", {}, "These places are rows of a matrix, with no coordinates to draw."));
+    return { draw() {}, move() {}, fit() {}, show() {}, mark() {}, centre() {} };
+  }
+  const { map, centreOn } = createGround(element, ground);
+  const picked = L.layerGroup().addTo(map);
+  const pointOf = (place) => ({ x: (ground.surface === "map" ? place.wrap() : place).lng, y: place.lat });
+  let scene, riders = [];
+
+  const told = (layer, text, choice) =>
+    layer.bindTooltip(() => h("span", {}, text), { direction: "top", offset: [0, -8] }).on("click", () => onChoose(choice));
+
+  const drawRoutes = layersOf(map, ({ id, origin, stops, look, small }) => {
+    const colour = colourOf(id), opacity = look === "faded" ? 0.18 : 0.9;
+    const points = [origin, ...stops.map((stop) => stop.at)].filter(Boolean).map(latLng);
+    const homeward = points.length > 1 && !stops.at(-1).order;
+    const line = { color: colour, opacity, weight: look === "chosen" ? 4 : small ? 1.25 : 2.5, interactive: false };
+    const group = L.layerGroup([L.polyline(homeward ? points.slice(0, -1) : points, line)]);
+    if (homeward) group.addLayer(L.polyline(points.slice(-2), { ...line, weight: line.weight * 0.6, dashArray: "3 6" }));
+    for (const stop of stops.filter((each) => each.order && each.at)) {
+      const fillColor = stop.kind === "pickup" ? "#fff" : colour;
+      const style = { radius: small ? 3 : 5, color: colour, weight: 2, opacity, fillColor, fillOpacity: opacity };
+      group.addLayer(told(L.circleMarker(latLng(stop.at), style), stopText(stop), { order: stop.order, courier: id }));
+    }
+    return group;
+  });
+  const drawFlags = layersOf(map, ({ at, id, text, tone, sign }) =>
+    told(marker(at, h(`span.flag.${tone}`, {}, sign), { zIndexOffset: tone === "chosen" ? -500 : 500 }), text, { order: id }));
+  const drawDepot = layersOf(map, (at) => {
+    centreOn(at);
+    return marker(at, h("span.depot", { title: "Depot" }), { zIndexOffset: 1000, interactive: false });
+  });
+  const drawRiders = layersOf(map, ({ id, name }) =>
+    told(marker({ x: 0, y: 0 }, badge({ id, name }), { zIndexOffset: 2000 }), name, { courier: id }));
+
+  function fit(points) {
+    const all = points ?? [scene.depot, ...scene.flags.map((flag) => flag.at), ...scene.couriers.flatMap(placesOf)];
+    const places = all.filter(Boolean).map(latLng);
+    const maxZoom = ground.surface === "map" ? (places.length > 2 ? 15 : 13.5) : 8;
+    if (places.length) map.invalidateSize().fitBounds(places, { padding: [36, 36], maxZoom, animate: false });
+  }
+
+  const control = L.control({ position: "topright" });
+  control.onAdd = () => h("button.fit", { onclick: (event) => (event.stopPropagation(), fit()) }, "Show all");
+  control.addTo(map);
+  map.on("click", (event) => onPoint(pointOf(event.latlng)));
+
+  return {
+    fit,
+    centre: () => pointOf(map.getCenter()),
+    show: (at) => map.panInside(latLng(at), { padding: [40, 40] }),
+
+    /** `flags` are `{at, id, text, tone, sign}`. Couriers with `riding` get a marker, which `move` places. */
+    draw(next, chosenCourier) {
+      scene = next;
+      const small = scene.couriers.reduce((sum, courier) => sum + courier.stops.length, 0) > 250;
+      const lookOf = (id) => (chosenCourier === undefined ? "plain" : id === chosenCourier ? "chosen" : "faded");
+      drawRoutes(scene.couriers.map(({ id, origin, stops }) => ({ id, origin, stops, small, look: lookOf(id) })));
+      drawFlags(scene.flags.filter((flag) => flag.at));
+      drawDepot(scene.depot ? [scene.depot] : []);
+      const riding = scene.couriers.filter((courier) => courier.riding && courier.origin);
+      riders = drawRiders(riding.map(({ id, name }) => ({ id, name }))).map((pin, index) => [pin, riding[index]]);
+      for (const [pin, { id }] of riders) pin.setOpacity(lookOf(id) === "faded" ? 0.35 : 1);
+      element.classList.toggle("crowded", riding.length > 30);
+    },
+
+    /** Couriers at one place fan out around it. */
+    move(now) {
+      const crowd = new Map(scene.depot ? [[`${latLng(scene.depot)}`, 1]] : []);
+      for (const [pin, courier] of riders) {
+        const place = latLng(whereIs(courier, now)), others = crowd.get(`${place}`) ?? 0;
+        const angle = (others * 2 * Math.PI) / FAN, reach = others ? 28 : 0;
+        crowd.set(`${place}`, others + 1);
+        pin.setLatLng(place).getElement().firstChild.style.margin = `${-reach * Math.cos(angle)}px 0 0 ${reach * Math.sin(angle)}px`;
+      }
+    },
+
+    /** The points that a form is about to use, as `{at, label}`. */
+    mark(points) {
+      picked.clearLayers();
+      for (const { at, label } of points) {
+        marker(at, h("span.picked", {}, label), { zIndexOffset: 3000, interactive: false }).addTo(picked);
+      }
+    },
+  };
+}
+
+export const placesOf = (courier) => [courier.origin, ...courier.stops.map((stop) => stop.at)];

@@ -1,0 +1,75 @@
+// A row for each courier: driving, waiting and service above, and each delivery's window below.
+
+import { count, fill, h, reconcile } from "../common/dom.js";
+import { clock, date, intoDay } from "../common/time.js";
+import { badge, colourOf, stopText } from "./identity.js";
+
+const TICKS_S = [5, 10, 15, 30, 60, 120, 180, 360, 720, 1440].map((minutes) => minutes * 60);
+const TICK_PX = 70;
+const LANES = 4;
+const LEGEND = { drive: "Driving", wait: "Waiting", pickup: "Pickup", delivery: "Delivery", window: "Window", late: "Late" };
+
+function row({ id, name, stops, idle, from, to, chosen }, onChoose) {
+  const share = (instant) => Math.min(100, Math.max(0, (100 * (instant - from)) / (to - from)));
+  const bar = (kind, starts, ends, { lane = 0, ...attributes } = {}) =>
+    ends >= from && starts <= to &&
+    h(`i.${kind}`, { ...attributes, style: { left: `${share(starts)}%`, width: `${share(ends) - share(starts)}%`, "--lane": lane } });
+  let deliveries = 0, freeAt;
+  const bars = stops.map((stop) => {
+    const { kind, set_off: setOff, arrive, start, finish, earliest, latest } = stop;
+    const lane = kind === "delivery" ? deliveries++ % LANES : 0, waitedFrom = freeAt;
+    freeAt = finish;
+    return [
+      setOff > waitedFrom + 1 && bar("wait", waitedFrom, setOff),
+      arrive > setOff && bar("drive", setOff, arrive),
+      start > arrive && bar("wait", arrive, start),
+      kind === "delivery" && latest !== undefined && bar("window", earliest ?? from, latest, { lane }),
+      stop.late_s && bar("late", latest, start, { lane }),
+      stop.order && bar(`${kind}.${stop.late_s ? "overdue" : ""}`, start, finish, {
+        onpointerenter: (event) => (event.target.title = stopText(stop)),
+        onclick: () => onChoose({ order: stop.order, courier: id }),
+      }),
+    ];
+  });
+  const late = stops.filter((stop) => stop.late_s).length;
+  const summary = `${name}: ${idle ?? count(deliveries, "order")}${late ? `, ${late} late` : ""}`;
+  const naming = { "data-key": `row ${id}`, "aria-label": summary, "aria-pressed": `${chosen}`, title: summary };
+  return h("li", { style: { "--colour": colourOf(id) } },
+    h("button.who", { ...naming, onclick: () => onChoose({ courier: id }) }, badge({ id, name }), h("span", {}, name)),
+    h("div.track", { "aria-hidden": "true" }, bars, idle && h("span.muted", {}, idle)));
+}
+
+function ticks(from, to, width) {
+  const wanted = ((to - from) * TICK_PX) / Math.max(width, TICK_PX);
+  const step = TICKS_S.find((seconds) => seconds >= wanted) ?? Math.ceil(wanted / 86400) * 86400;
+  const marks = [];
+  for (let at = from - (intoDay(from) % step) + step; at < to - step / 4; at += step) {
+    const label = clock(at) === "00:00" ? date(at) : clock(at);
+    marks.push(h("span", { style: { left: `${(100 * (at - from)) / (to - from)}%` } }, label));
+  }
+  return marks;
+}
+
+export function createTimeline(element, onChoose) {
+  const axis = h("div.axis", { "aria-hidden": "true" }), rows = h("ul.rows"), cursor = h("i.now", { hidden: true });
+  const empty = h("p.muted.no-rows", {}, "Each courier’s route will appear here.");
+  const legend = Object.entries(LEGEND).map(([kind, name]) => h("li", {}, h(`i.${kind}`), name));
+  fill(element,
+    h("header", {}, h("h2", {}, "Timeline"), h("ul.legend", { "aria-hidden": "true" }, legend)),
+    h("div.scroll", {}, h("div.sheet", {}, h("div.axis-row", {}, axis), rows, h("div.over", {}, cursor)), empty));
+  let range;
+  const drawAxis = () => range && fill(axis, ticks(range.from, range.to, axis.clientWidth));
+  new ResizeObserver(drawAxis).observe(axis);
+  return {
+    draw(couriers, from, to, chosenCourier) {
+      if (range?.from !== from || range.to !== to) (range = { from, to }), drawAxis();
+      const items = couriers.map(({ id, name, stops, idle }) => ({ id, name, stops, idle, from, to, chosen: id === chosenCourier }));
+      reconcile(rows, items, (item) => row(item, onChoose));
+      empty.hidden = couriers.length > 0;
+    },
+    move(now) {
+      cursor.hidden = !(now >= range.from && now <= range.to);
+      cursor.style.left = `${(100 * (now - range.from)) / (range.to - range.from)}%`;
+    },
+  };
+}
