@@ -1,12 +1,14 @@
-"""JSON documents: the problem, and anything else that a model describes."""
+"""JSON and TOML documents: the problem, and anything else that a model describes."""
 
 import json
+from collections import Counter
 from datetime import tzinfo
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from antroute.errors import InputError, invalid
+from antroute.formats import limits
 from antroute.model.problem import Problem
 from antroute.model.rules import Rules
 
@@ -17,20 +19,48 @@ def parse_json(text: str, source: str) -> Any:
     def once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         fields = dict(pairs)
         if len(fields) < len(pairs):
-            names = [name for name, _ in pairs]
-            raise InputError(f"{source}: the field {max(names, key=names.count)!r} appears twice in one object")
+            [(name, _)] = Counter(name for name, _ in pairs).most_common(1)
+            raise InputError(f"{source}: the field {name[:40]!r} appears twice in one object")
         return fields
 
     try:
-        return json.loads(text, object_pairs_hook=once_each)
+        return _shallow(json.loads(text, object_pairs_hook=once_each), source)
     except json.JSONDecodeError as fault:
         raise InputError(f"{source}, line {fault.lineno}, column {fault.colno}: not valid JSON: {fault.msg}") from None
     except RecursionError:
-        raise InputError(f"{source}: the JSON is nested too deeply") from None
+        raise _too_deep(source) from None
     except InputError:
         raise
     except ValueError:
         raise InputError(f"{source}: a number has too many digits") from None
+
+
+def parse_settings(text: str, source: str) -> dict[str, Any]:
+    """TOML, or a JSON object."""
+    if text.lstrip().startswith("{"):
+        return dict(parse_json(text, source))
+    import tomllib
+
+    try:
+        fields = tomllib.loads(text)
+    except RecursionError:
+        raise _too_deep(source) from None
+    except ValueError as fault:
+        raise InputError(f"{source}: not valid TOML: {fault}") from None
+    return dict(_shallow(fields, source))
+
+
+def _shallow(document: Any, source: str) -> Any:
+    level = [[document]]
+    for _ in range(limits.NESTING + 1):
+        children = (node.values() if isinstance(node, dict) else node for node in level)
+        if not (level := [child for values in children for child in values if type(child) in (dict, list)]):
+            return document
+    raise _too_deep(source)
+
+
+def _too_deep(source: str) -> InputError:
+    return InputError(f"{source}: nested more deeply than the limit of {limits.NESTING} levels")
 
 
 def validate(model: type[ModelT], fields: Any, source: str, zone: tzinfo | None = None) -> ModelT:

@@ -8,26 +8,33 @@ from typing import Any
 
 from antroute.errors import InputError
 from antroute.formats.documents import validate
-from antroute.formats.text import Line, decode, lines_of, read_bytes
+from antroute.formats.text import Line, decode, read_bytes
 from antroute.model.problem import Problem
 
 PRICES = {"travel": 0.5, "late_per_min": 0, "customer_per_min": 1}
 """The aim is the lowest click-to-door time. Travel has a price because it uses up couriers whom later orders need."""
 
+TABLES = {
+    "instance_parameters": (
+        "meters_per_minute",
+        "pickup service minutes",
+        "dropoff service minutes",
+        "target click-to-door",
+    ),
+    "restaurants": ("restaurant", "x", "y"),
+    "orders": ("order", "x", "y", "placement_time", "restaurant", "ready_time"),
+    "couriers": ("courier", "x", "y", "on_time", "off_time"),
+}
 
-def read_grubhub(folder: Path) -> Problem:
-    parameters = _table(folder, "instance_parameters")
-    if not parameters or len(parameters[0].words) < 4:
-        raise InputError(
-            f"{folder / 'instance_parameters.txt'}: expected a row with the speed, two services and a target"
-        )
-    first = parameters[0]._replace(words=parameters[0].words[:4])
-    pace, pickup_min, delivery_min, target_min = first.numbers("speed", "pickup service", "dropoff service", "target")
-    kitchens = {line.words[0]: _point(*line.numbers("x", "y", skip=1)) for line in _table(folder, "restaurants")}
+
+def read_grubhub(folder: Path, encoding: str | None = None) -> Problem:
+    parameters, restaurants, placings, couriers = (_table(folder, name, encoding) for name in TABLES)
+    if len(parameters) != 1:
+        raise InputError(f"{folder / 'instance_parameters.txt'}: expected one row below the header")
+    pace, pickup_min, delivery_min, target_min = parameters[0].numbers(*TABLES["instance_parameters"])
+    kitchens = {line.words[0]: _point(*line.numbers("x", "y", skip=1)) for line in restaurants}
     orders = []
-    for line in _table(folder, "orders"):
-        if len(line.words) != 6:
-            raise line.error("expected 6 columns (order, x, y, placement_time, restaurant, ready_time)")
+    for line in placings:
         key, kitchen = line.words[0], line.words[4]
         if kitchen not in kitchens:
             raise line.error(f"restaurant {kitchen!r} is not in restaurants.txt")
@@ -36,7 +43,7 @@ def read_grubhub(folder: Path) -> Problem:
         delivery = {"latest": (placed + target_min) * 60, "setup_s": delivery_min * 30, "service_s": delivery_min * 30}
         stops = {"pickup": kitchens[kitchen] | pickup, "delivery": {**_point(x, y), **delivery, "door": key}}
         orders.append({"id": key, "placed_at": placed * 60, **stops})
-    vehicles = [_courier(line, pace) for line in _table(folder, "couriers")]
+    vehicles = [_courier(line, pace) for line in couriers]
     fields = {"source": "grubhub", "round_up_s": 60, "prices": PRICES, "vehicles": vehicles, "orders": orders}
     return validate(Problem, fields, str(folder))
 
@@ -52,8 +59,30 @@ def _point(x: float, y: float) -> dict[str, float]:
     return {"x": x / 1000, "y": y / 1000}
 
 
-def _table(folder: Path, name: str) -> list[Line]:
-    path = folder / f"{name}.txt"
+def _table(folder: Path, name: str, encoding: str | None) -> list[Line]:
+    """The rows below the header, each with the table's columns in their usual order."""
+    path, wanted = folder / f"{name}.txt", TABLES[name]
     if not path.is_file():
         raise InputError(f"{folder}: a folder is read as a Grubhub day, and this one has no {path.name}")
-    return list(lines_of(decode(read_bytes(path), str(path)), str(path)))[1:]
+    lines = decode(read_bytes(path), str(path), encoding).split("\n")
+    for number, line in enumerate(lines, 1):
+        for separator in "\t,; ":
+            header = [cell.lower() for cell in _cells(line, separator)] if wanted[0] in line.lower() else []
+            if set(wanted) <= set(header):
+                rows = (
+                    Line(f"{path}, line {below}", _cells(text, separator))
+                    for below, text in enumerate(lines[number:], number + 1)
+                )
+                return [_picked(row, header, wanted) for row in rows if any(row.words)]
+    raise InputError(f"{path}: there is no header with the columns {', '.join(wanted)}")
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    return [cell.strip().strip('"') for cell in line.split(separator.strip(" ") or None)]
+
+
+def _picked(row: Line, header: list[str], wanted: tuple[str, ...]) -> Line:
+    positions = [header.index(name) for name in wanted]
+    if len(row.words) <= max(positions) or any(row.words[len(header) :]):
+        raise row.error(f"expected {len(header)} columns, like the header, and found {len(row.words)}")
+    return row._replace(words=[row.words[position] for position in positions])

@@ -1,5 +1,7 @@
 """Recognise a problem by its content."""
 
+import re
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
@@ -10,22 +12,47 @@ from antroute.formats.grubhub import read_grubhub
 from antroute.formats.text import decode, lines_of, read_bytes
 from antroute.model.problem import Problem
 
+ZIP_MARK, OLD_OFFICE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
-def read(path: str | PathLike[str]) -> Problem:
+SheetReader = Callable[[bytes, str], Problem]
+"""Makes a problem of a spreadsheet's bytes and name, by adding a depot and a fleet."""
+
+
+def read(path: str | PathLike[str], *, encoding: str | None = None) -> Problem:
     """Read problem JSON, a Li & Lim or Sartori & Buriol file, or a Grubhub folder. Raises `InputError`."""
-    path = Path(path)
-    problem = read_grubhub(path) if path.is_dir() else _read_text(decode(read_bytes(path), str(path)), str(path))
+    return read_any(Path(path), encoding, _refuse_sheet)
+
+
+def read_any(path: Path, encoding: str | None, read_sheet: SheetReader) -> Problem:
+    try:
+        is_folder = path.is_dir()
+    except OSError as fault:
+        raise InputError(f"{path}: {fault.strerror}") from None
+    problem = read_grubhub(path, encoding) if is_folder else _read_file(path, encoding, read_sheet)
     return problem if problem.name else problem.but(name=path.stem)
 
 
-def _read_text(text: str, source: str) -> Problem:
-    if text.lstrip().startswith(("{", "[")):
-        return read_problem(text, source)
-    lines = list(lines_of(text, source))
-    if not lines:
+def _read_file(path: Path, encoding: str | None, read_sheet: SheetReader) -> Problem:
+    data, source = read_bytes(path), str(path)
+    if data.startswith((ZIP_MARK, OLD_OFFICE_MARK)):
+        return read_sheet(data, source)
+    text = decode(data, source, encoding)
+    head = text.lstrip()[:10_000]
+    if not head:
         raise InputError(f"{source}: the file is empty")
-    if lines[0].words[0].upper() == "NAME:":
-        return read_sartori_buriol(lines, source)
-    if lines[0].words[0].isdigit():
-        return read_li_lim(lines, source)
-    raise InputError(f"{source}: not problem JSON, nor a Li & Lim or a Sartori & Buriol file")
+    if re.match(r'\{|\[\s*[\[\]{"]|//|/\*', head) or path.suffix.lower() == ".json":
+        return read_problem(text, source)
+    if head[:5].upper() == "NAME:" and re.search(r"(?im)^(SIZE:|NODES)", head):
+        return read_sartori_buriol(list(lines_of(text, source)), source)
+    if re.match(r"\d[\d. \t]*(\n|$)", head) and path.suffix.lower() != ".csv":
+        return read_li_lim(list(lines_of(text, source)), source)
+    if re.search(r"[,;\t|]", head) or path.suffix.lower() == ".csv":
+        return read_sheet(data, source)
+    raise InputError(f"{source}: not problem JSON, a spreadsheet, nor a Li & Lim or a Sartori & Buriol file")
+
+
+def _refuse_sheet(data: bytes, source: str) -> Problem:
+    raise InputError(
+        f"{source}: not problem JSON, nor a Li & Lim or a Sartori & Buriol file; "
+        "a spreadsheet has no fleet, so give it to `antroute solve` with --depot and --vehicles"
+    )

@@ -1,49 +1,40 @@
 """The one place where a user's file becomes text."""
 
-import codecs
 import math
+import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from antroute.errors import InputError
-
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+from antroute.formats import limits
+from antroute.formats.encodings import encoding_of
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
     try:
-        return path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(most + 1)
     except OSError as fault:
         raise InputError(f"{path}: {fault.strerror}") from None
+    limits.check_size(len(data), most, str(path))
+    return data
 
 
-def decode(data: bytes, source: str) -> str:
-    """Text with plain line ends, from Unicode in any form or a Windows code page."""
+def decode(data: bytes, source: str, encoding: str | None = None) -> str:
+    """Text with plain line ends and composed accents, from Unicode in any form or a Windows code page."""
+    encoding = encoding_of(data, source, encoding)
     try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError:
-        raise InputError(f"{source}: not a text file; save it as UTF-8") from None
-    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\x00")
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in MARKS:
-        if data.startswith(mark):
-            return encoding
-    if b"\x00" in data[:2]:
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+        text = data.decode(encoding)
+    except UnicodeError:
+        raise InputError(f"{source}: not text in the encoding {encoding}; save it as UTF-8") from None
+    except (LookupError, ValueError):
+        raise InputError(f"--encoding: {encoding[:40]!r} is not known; use a name like cp1251") from None
+    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\x00")
+    if text.startswith("```"):  # copied from a chat or a README, with its fence
+        text = re.sub(r"(?m)^```\w* *$", "", text)
+    return unicodedata.normalize("NFC", text)
 
 
 class Line(NamedTuple):
@@ -61,7 +52,7 @@ class Line(NamedTuple):
 
     def number(self, name: str, word: str) -> float:
         try:
-            if math.isfinite(value := float(word)):
+            if math.isfinite(value := float(word.replace("\N{MINUS SIGN}", "-"))):
                 return value
         except ValueError:
             pass

@@ -1,0 +1,1 @@
+"""Orders from spreadsheets, CSV or xlsx, as people really save them."""

@@ -1,0 +1,161 @@
+"""Dates and times in cells. A cell that cannot be read raises ValueError with the cause."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from typing import NamedTuple
+
+from antroute.formats.sheets.grid import Cell
+from antroute.formats.sheets.numbers import plain
+from antroute.model.fields import in_zone
+
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+PAST_MIDNIGHT = timedelta(hours=8)
+"""A time without a date is on the next day if that puts it no more than this after the time before it."""
+
+_MONTH, _DAY = rf"(?P<name>{'|'.join(MONTHS)})[a-z]*\.?", r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+DATES = [
+    re.compile(rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?{form}(?:$|t|,? (?:at )?)")
+    for form in (
+        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        rf"(?P<first>\d\d?)(?P<between>[-/.])(?P<second>\d\d?)(?P=between){_YEAR}",
+        rf"{_DAY}[- ]{_MONTH},?[- ]{_YEAR}",
+        rf"{_MONTH} {_DAY},? {_YEAR}",
+    )
+]
+CLOCK = re.compile(
+    r"(?P<hour>\d\d?)(?:[:.h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?|h|(?= ?[ap]))"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|h|uhr)? ?(?P<offset>z|utc|[-+]\d\d(?::?\d\d)?)?"
+)
+HALF = re.compile(r"(?i)\d ?([ap])\.? ?m\b")
+
+
+class Habits(NamedTuple):
+    """How a file writes its times."""
+
+    date_order: str | None = None
+    twelve_hours: bool = False
+
+
+class Moment(NamedTuple):
+    day: date | None
+    clock: time | None
+
+    def on(self, day: date, zone: tzinfo, after: datetime | None = None) -> datetime:
+        """`day` is for a time that has no date, and `after` the time that should come before it."""
+        if self.clock is None:
+            raise ValueError("has no time of day")
+        when = datetime.combine(self.day or day, self.clock)
+        if self.day is None and after and when.tzinfo is None:
+            before = after.astimezone(zone).replace(tzinfo=None)
+            if when < before and timedelta() <= when + timedelta(days=1) - before <= PAST_MIDNIGHT:
+                when += timedelta(days=1)
+        try:
+            return when if when.tzinfo else in_zone(when, zone)
+        except ValueError as fault:
+            raise ValueError(f"is in doubt: {fault}") from None
+
+
+def habits_of(cells: Iterable[Cell], date_order: str | None) -> Habits:
+    """One date like 31/01/2026 settles the order of all the others."""
+    texts, orders = {plain(cell).lower() for cell in cells if isinstance(cell, str)}, set()
+    for match in filter(None, map(DATES[1].match, texts)):
+        first, second = int(match["first"]), int(match["second"])
+        orders |= {"dmy"} if first > 12 >= second else {"mdy"} if second > 12 >= first else set()
+    shown = orders.pop() if len(orders) == 1 else None
+    return Habits(date_order or shown, any(map(HALF.search, texts)))
+
+
+def moment(cell: Cell, habits: Habits) -> Moment:
+    if isinstance(cell, timedelta) and timedelta() <= cell <= timedelta(days=1):
+        cell = (datetime.min + cell).time()
+    if isinstance(cell, datetime):
+        cell = (cell + timedelta(seconds=0.5)).replace(microsecond=0) if cell.year < 3000 else cell
+        return Moment(None if cell.year <= 1904 else _checked(cell.date()), cell.time())
+    if isinstance(cell, time):
+        return Moment(None, moment(datetime.combine(date.min, cell), habits).clock)
+    text = plain(cell).lower()
+    if re.fullmatch(r"[12]\d{9}", text):
+        unix = datetime.fromtimestamp(int(text), UTC)
+        return Moment(unix.date(), unix.timetz())
+    if not isinstance(cell, str | date) or re.fullmatch(r"(0|\d{5})([.,]\d+)?", text):
+        raise ValueError("is a bare number, such as a spreadsheet's serial date; format the cell as a date or a time")
+    for form in DATES:
+        if match := form.match(text):
+            rest = text[match.end() :]
+            return Moment(_date(match.groupdict(), habits), _clock(rest, habits, dated=True) if rest else None)
+    return Moment(None, _clock(text, habits, dated=False))
+
+
+def span(cell: Cell, habits: Habits) -> tuple[Moment | None, Moment]:
+    """`19:30-20:00`, `7:30 to 8 PM`, or one time, which is then the end."""
+    text = plain(cell).lower()
+    splits = list(re.finditer(r" ?(?:-|\bto\b) ?", text)) if isinstance(cell, str) else []
+    for split in reversed(splits):
+        start, end = text[: split.start()], text[split.end() :]
+        if re.fullmatch(r"\d{4}-\d\d-\d\d(t\S+-\d\d:?\d\d| \d\d:\d\d:\d\d ?-\d\d:?\d\d)", text):
+            break  # the dash begins a UTC offset
+        with suppress(ValueError):
+            closes = moment(end, habits)
+            opens = _opening(start, end, closes, habits)
+            if opens.clock is not None and closes.clock is not None:
+                return opens, closes
+    return None, moment(cell, habits)
+
+
+def _opening(start: str, end: str, closes: Moment, habits: Habits) -> Moment:
+    """In `11:30-12:15 PM`, the start is in whichever half of the day puts it just before the end."""
+    if HALF.search(start) or not HALF.search(end) or closes.clock is None:
+        return moment(start, habits)
+    morning, evening = (moment(f"{start} {half}", habits) for half in ("am", "pm"))
+    assert morning.clock is not None and evening.clock is not None
+    return morning if morning.clock <= closes.clock.replace(tzinfo=None) < evening.clock else evening
+
+
+def _date(parts: dict[str, str], habits: Habits) -> date:
+    if "first" in parts:
+        first, second = int(parts["first"]), int(parts["second"])
+        order = habits.date_order or ("dmy" if first > 12 or first == second else "mdy" if second > 12 else None)
+        if order is None:
+            raise ValueError(
+                "could have the day or the month first; write it like 2026-06-12, or say --date-order dmy or mdy"
+            )
+        day, month = (first, second) if order == "dmy" else (second, first)
+    else:
+        day, month = int(parts["day"]), MONTHS.index(parts["name"]) + 1 if "name" in parts else int(parts["month"])
+    try:
+        return _checked(date(int(parts["year"]) + (2000 if len(parts["year"]) == 2 else 0), month, day))
+    except ValueError:
+        raise ValueError("is not a date in the calendar, between the years 1971 and 2998") from None
+
+
+def _checked(day: date) -> date:
+    if not 1970 < day.year < 2999:
+        raise ValueError("is not between the years 1971 and 2998")
+    return day
+
+
+def _clock(text: str, habits: Habits, dated: bool) -> time:
+    unreadable = ValueError("is not a time; write it like 19:30, 7:30 PM or 2026-06-12 19:30")
+    match = CLOCK.fullmatch(text)
+    if not match or (match["offset"] and not dated):  # 19:30-20:00 is a window
+        raise unreadable
+    hour = int(match["hour"])
+    if match["half"]:
+        if not 1 <= hour <= 12:
+            raise unreadable
+        hour = hour % 12 + (12 if match["half"] == "p" else 0)
+    elif habits.twelve_hours and not dated and len(match["hour"]) == 1 and hour:
+        raise ValueError("could be morning or evening, since other times have AM or PM; add one")
+    if (hour, match["minute"], dated) == (24, "00", False):
+        return time(23, 59, 59)
+    offset = (match["offset"] or "").replace("utc", "z").upper()
+    try:
+        clock = time.fromisoformat(f"{hour:02}:{match['minute'] or '00'}:{match['second'] or '00'}{offset}")
+    except ValueError:
+        raise unreadable from None
+    if abs(clock.utcoffset() or timedelta()) > timedelta(hours=14):
+        raise unreadable
+    return clock
