@@ -194,7 +194,7 @@ def _keeping_promises(problem: Problem, legs: Legs, sequences: Sequences) -> tup
 
 def _tidied(depot: Depot, now: float) -> Depot:
     """Forget what is long finished, so that a depot can run for days on end."""
-    kept = {k: r for k, r in depot.orders.items() if not r.finished or now - (r.finished_at or now) < FORGET_AFTER_S}
+    kept = {k: r for k, r in depot.orders.items() if r.finished_at is None or now - r.finished_at < FORGET_AFTER_S}
     rested = {
         key: courier.but(state=courier.state.but(hired=False, visiting=False), before=None)
         for key, courier in depot.couriers.items()

@@ -11,8 +11,8 @@ from antroute.model.vehicle import Vehicle
 from antroute.solver.layout import EPSILON, NEVER, NOBODY, ORDER, STOP, VEHICLE, Array, Instance, Terms, empty_tour
 from antroute.travel.legs import Legs
 
-NO_WAY = 1e10
-"""The length and time of an impossible leg: beyond every limit, and far below NEVER."""
+NO_WAY = 1e12
+"""The length and time of an impossible leg: beyond every limit at any speed."""
 HORIZON = 1e9
 """Every route ends by then, which is how an impossible leg breaks a limit."""
 TOLD_WEIGHT = 1000

@@ -10,7 +10,7 @@ from antroute.solver.jit import inline, inner, kernel
 from antroute.solver.layout import NEVER, NOBODY, Array, Instance, Routes
 from antroute.solver.routes import insert
 
-ANY_COST = NEVER / 1000
+ANY_COST = NEVER / 10
 """A bound that lets every possible insertion through."""
 
 

@@ -3,6 +3,8 @@
 from antroute.solver.jit import inline, inner
 from antroute.solver.layout import NEVER, NOBODY, Instance, Record, Scratch
 
+MOST_COST = NEVER / 100
+"""No price, however absurd, makes a route that is allowed look like one that is not."""
 OVERDUE_COST = 1e6
 """Goods aboard are delivered whatever limit that breaks. This, and a unit a second, makes it the last resort."""
 
@@ -54,9 +56,9 @@ def price(instance: Instance, scratch: Scratch, vehicle: int, size: int) -> floa
                 overdue += max(0.0, start - traits.last_pickup)
                 cost += terms.reassignment if order.told != NOBODY and order.told != vehicle else 0.0
         here, clock = there, start + there.service
-    if overdue:
-        return NEVER if collects else float(cost + OVERDUE_COST + overdue)
-    return float(cost)
+    if overdue and collects:
+        return NEVER
+    return float(min(cost + OVERDUE_COST + overdue if overdue else cost, MOST_COST))
 
 
 @inline

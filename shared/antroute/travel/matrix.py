@@ -65,6 +65,9 @@ class OwnMatrices:
     def __init__(self, matrices: Mapping[str, OwnMatrix]) -> None:
         self._km = {name: _cells(matrix.km) for name, matrix in matrices.items()}
         self._seconds = {name: _cells(matrix.seconds) for name, matrix in matrices.items() if matrix.seconds}
+        for name, seconds in self._seconds.items():
+            no_way = np.isinf(seconds + self._km[name])
+            seconds[no_way] = self._km[name][no_way] = np.inf
 
     def matrix(self, origins: Sequence[Place], destinations: Sequence[Place], profile: str) -> Matrix:
         if profile not in self._km:

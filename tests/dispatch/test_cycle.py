@@ -1,0 +1,108 @@
+import pytest
+
+from antroute.dispatch.cycle import DEPLOYED
+from tests.builders import order, refs, stop, vehicle
+from tests.dispatch.desk import Desk
+
+BUFFERING = {"insert_on_arrival": False, "interval_s": 900, "waiting": "drive_first", "polish_iterations": 0}
+
+
+def test_an_order_has_its_courier_and_eta_on_arrival():
+    desk = Desk().place(order("a", 5))
+    assert (desk["a"].status, desk["a"].vehicle, desk["a"].eta) == ("assigned", "v1", 300)
+
+
+def test_a_buffered_order_waits_for_the_interval_to_end():
+    desk = Desk(**BUFFERING).place(order("a", 5))
+    assert desk["a"].status == "received"
+    desk.at(15).turn()
+    assert (desk["a"].status, desk["a"].eta) == ("assigned", 20 * 60)
+
+
+def test_the_cycle_changes_nothing_that_it_is_given():
+    desk = Desk().place(order("a", stop(5, opens=30, closes=40)))
+    depot, before = desk.depot, desk.depot.model_dump_json()
+    desk.place(order("b", 2)).at(3).report("picked_up", "b").turn()
+    assert depot.model_dump_json() == before
+
+
+def test_the_job_is_the_state_predicted_for_the_intervals_end():
+    desk = Desk(vehicle(capacity=1), **BUFFERING)
+    job = desk.place(order("a", stop(4, closes=4), load=1), order("b", 9, stop(20), load=1)).turn().job
+    state = job.problem.states["v1"]
+    assert ([each.id for each in job.problem.orders], job.start) == (["b"], {"v1": refs("-b")})
+    assert (job.problem.now, state.at.x, state.free_at, list(state.aboard)) == (900, 20, 1200, ["b"])
+
+
+def later(key, x):
+    return order(key, stop(x, opens=100, closes=200), stop(0, opens=90))
+
+
+def test_a_cheaper_result_is_deployed_with_the_orders_that_it_lacks():
+    desk = Desk(vehicle(hire_cost=50), polish_iterations=0).place(later("a", 5))
+    desk.tell("vehicle_set", vehicle=vehicle("v2", hire_cost=1)).place(later("b", 6))
+    assert desk.turn({"best": {"v2": refs("+a -a")}}).winner == "best"
+    assert (desk["a"].vehicle, desk["b"].vehicle, desk.depot.totals.reassigned) == ("v2", "v2", 2)
+
+
+def test_an_order_moves_to_another_courier_only_for_a_real_gain():
+    desk = Desk(vehicle(hire_cost=5), polish_iterations=0).place(later("a", 5))
+    desk.tell("vehicle_set", vehicle=vehicle("v2", hire_cost=4.99))
+    assert desk.turn({"best": {"v2": refs("+a -a")}}).winner == DEPLOYED
+
+
+def test_a_result_cannot_take_away_goods_aboard_or_the_stop_being_driven_to():
+    desk = Desk(vehicle(cost_per_km=9)).place(order("a", 5), order("b", 6)).report("picked_up", "a")
+    heading = desk.heading()
+    desk.tell("vehicle_set", vehicle=vehicle("v2")).turn({"stale": {"v2": refs("+a +b -a -b")}})
+    assert (desk["a"].vehicle, desk.heading()) == ("v1", heading)
+
+
+@pytest.mark.parametrize(
+    ("waiting", "pickup", "leaves"), [("drive_first", 0, 0), ("wait_first", 45, 45), ("commit_late", 25, 25)]
+)
+def test_waiting_strategies(waiting, pickup, leaves):
+    desk = Desk(waiting=waiting, margin_s=120 * (waiting == "commit_late"), patience=0)
+    stops = desk.place(order("a", stop(5, opens=30, closes=50))).depot.couriers["v1"].route
+    assert (stops[0].start / 60, stops[1].set_off / 60) == (pickup, leaves)
+
+
+def test_an_empty_courier_comes_home_before_it_is_tied_to_the_next_order():
+    desk = Desk().place(order("a", 3), later("b", 4)).report("picked_up", "a").at(3).report("delivered", "a")
+    assert desk.route() == "depot +b -b depot"
+
+
+def test_an_idle_courier_moves_to_where_pickups_have_been():
+    desk = Desk(vehicle(open_route=True)).place(order("a", 9, 2))
+    desk.at(2).report("picked_up", "a").at(9).report("delivered", "a").turn()
+    assert (desk.heading().kind, desk.heading().x) == ("move", 2)
+
+
+def test_the_margin_grows_when_couriers_run_behind():
+    def first_departure(minutes_behind):
+        desk = Desk(learn_margin=True).place(order("a", 3)).report("picked_up", "a")
+        desk.at(3 + minutes_behind).report("delivered", "a").at(30).place(later("b", 20))
+        return next(planned.set_off for planned in desk.depot.couriers["v1"].route if planned.kind == "delivery")
+
+    assert first_departure(4) <= first_departure(0)
+
+
+def test_an_accepted_order_runs_late_and_says_so_even_under_hard_windows():
+    desk = Desk(vehicle(shift={"end": 3600}), rules={"hard_windows": True})
+    desk.place(order("a", stop(10, opens=30, closes=35), stop(0, opens=20))).tell("traffic_set", factor=5)
+    assert (desk["a"].status, desk["a"].late_s) == ("assigned", 35 * 60)
+
+
+def test_an_unserved_order_is_taken_up_when_a_courier_joins():
+    desk = Desk().place(order("a", 1, skills=["cold"]))
+    assert (desk["a"].status, desk["a"].reason) == ("unserved", "no vehicle has the skills it needs: cold")
+    desk.tell("vehicle_set", vehicle=vehicle("van", skills=["cold"]))
+    assert (desk["a"].vehicle, desk["a"].reason) == ("van", None)
+
+
+def test_finished_orders_are_forgotten_and_a_rested_courier_is_a_new_hire():
+    desk = Desk().place(order("a", 0)).report("picked_up", "a").report("delivered", "a")
+    desk.at(30).turn()
+    assert "a" in desk.depot.orders
+    desk.at(24 * 60).turn()
+    assert (desk.depot.orders, desk.depot.couriers["v1"].state.hired, desk.depot.totals.delivered) == ({}, False, 0)

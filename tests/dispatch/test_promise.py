@@ -1,0 +1,123 @@
+"""Random events, sensible or not, in any order."""
+
+from contextlib import suppress
+
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
+
+from antroute.dispatch.state import Depot, RefusedError
+from antroute.model.order import StopRef
+from tests.builders import order, stop, vehicle
+from tests.dispatch.desk import Desk
+from tests.dispatch.promise import check_promise
+
+orders, vehicles = st.sampled_from("abcd"), st.sampled_from(["v1", "v2", "v3"])
+spots, minutes = st.integers(-4, 4), st.integers(0, 30)
+outcomes = st.sampled_from(["picked_up", "delivered", "failed", "arrived"])
+changes = st.one_of(
+    st.builds(lambda x: {"delivery": {"x": x, "y": 0}}, spots),
+    st.builds(lambda x: {"pickup": {"x": x, "y": 0}}, spots),
+    st.builds(lambda minute: {"pickup": {"earliest": minute * 300}}, minutes),
+    st.builds(lambda key: {"pinned_to": key}, st.none() | vehicles),
+    st.builds(lambda load: {"load": load}, st.integers(0, 4)),
+    st.just({"delivery": {"address": "somewhere else"}}),
+)
+
+
+class Day(RuleBasedStateMachine):
+    @initialize(
+        hard=st.booleans(),
+        one_place=st.booleans(),
+        limit=st.sampled_from([None, None, 0]),
+        waiting=st.sampled_from(["commit_late", "drive_first", "wait_first"]),
+    )
+    def open(self, hard, one_place, limit, waiting):
+        fleet = vehicle(capacity=3), vehicle("v2", capacity=2, open_route=True, shift={"end": 5400})
+        rules = {"hard_windows": hard, "one_pickup_place": one_place}
+        self.desk = Desk(*fleet, rules=rules, refuse_late_s=limit, waiting=waiting, polish_iterations=20)
+        self.acknowledged, self.finished, self.old_plan = set(), set(), {}
+
+    def tell(self, type, **fields):
+        with suppress(RefusedError):
+            self.desk.tell(type, **fields)
+
+    @rule(
+        key=orders,
+        pickup=spots,
+        delivery=spots,
+        opens=minutes,
+        load=st.integers(0, 3),
+        limit=st.sampled_from([None, 600]),
+    )
+    def place(self, key, pickup, delivery, opens, load, limit):
+        opens += self.desk.now / 60
+        self.desk.place(
+            order(key, stop(delivery, opens=opens, closes=opens + 15), pickup, load=load, max_aboard_s=limit)
+        )
+        self.acknowledged.add(key)
+
+    @rule(key=orders, changes=changes)
+    def change(self, key, changes):
+        self.tell("order_changed", order=key, changes=changes)
+
+    @rule(key=orders)
+    def cancel(self, key):
+        self.tell("order_cancelled", order=key)
+
+    @rule(key=vehicles, fails=st.booleans())
+    def do_the_next_stop(self, key, fails):
+        courier = self.desk.depot.couriers.get(key)
+        if courier and courier.route:
+            planned = courier.route[0]
+            self.desk.at(max(self.desk.now, planned.finish) / 60)
+            outcome = {"pickup": "picked_up", "delivery": "failed" if fails else "delivered"}.get(
+                planned.kind, "arrived"
+            )
+            self.tell("stop_reported", vehicle=key, outcome=outcome, order=planned.order)
+
+    @rule(key=vehicles, order=orders, outcome=outcomes, undo=st.booleans())
+    def tap_anything(self, key, order, outcome, undo):
+        self.tell("stop_reported", vehicle=key, outcome=outcome, order=order, undo=undo)
+
+    @rule(order=orders)
+    def take_back(self, order):
+        if (record := self.desk.depot.orders.get(order)) and record.last_outcome and record.vehicle:
+            self.tell("stop_reported", vehicle=record.vehicle, outcome=record.last_outcome, order=order, undo=True)
+
+    @rule(key=vehicles, what=st.sampled_from(["vehicle_left", "vehicle_broke_down"]))
+    def lose_a_courier(self, key, what):
+        self.tell(what, vehicle=key)
+
+    @rule(key=vehicles, capacity=st.integers(1, 3))
+    def join(self, key, capacity):
+        self.tell("vehicle_set", vehicle=vehicle(key, capacity=capacity))
+
+    @rule(key=vehicles, x=spots, factor=st.sampled_from([None, 4]))
+    def meet_traffic(self, key, x, factor):
+        self.tell("position_reported", vehicle=key, place={"x": x, "y": 1})
+        self.tell("traffic_set", factor=factor)
+
+    @rule(
+        wait=minutes,
+        junk=st.dictionaries(vehicles, st.lists(st.builds(StopRef, st.sampled_from(["pickup", "delivery"]), orders))),
+    )
+    def end_an_interval(self, wait, junk):
+        self.desk.at(self.desk.now / 60 + wait).turn({"stale": self.old_plan, "junk": junk})
+        self.old_plan = self.desk.depot.sequences
+
+    @rule()
+    def restart(self):
+        self.desk.depot = Depot.model_validate_json(self.desk.depot.model_dump_json(exclude_none=True))
+
+    @invariant()
+    def the_promise_holds(self):
+        depot = self.desk.depot
+        check_promise(depot)
+        assert self.acknowledged - depot.orders.keys() <= self.finished
+        assert all(record.status != "received" for record in depot.orders.values())
+        self.finished = (self.finished - depot.orders.keys()) | {k for k, r in depot.orders.items() if r.finished}
+
+
+TestDay = Day.TestCase
+TestDay.settings = settings(max_examples=120, stateful_step_count=50)

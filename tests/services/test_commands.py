@@ -1,0 +1,109 @@
+"""`up`, `replay` and the compose file's commands, as a user runs them."""
+
+import csv
+import os
+import re
+import signal
+import socket
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+import yaml
+
+from antroute_cli.client import Client
+from tests.builders import order, problem, stop, vehicle
+from tests.depots import KITCHEN, bare_depot, eventually
+from tests.services.commands import children_of, is_running, read_until, started
+
+ROOT = Path(__file__).parents[2]
+ORDER = {"id": "a", "delivery": {"lat": 60.175, "lon": 24.945}}
+
+
+def client_of_up(process):
+    said = read_until(process, "Ctrl-C")
+    return Client(re.search(r"up at (\S+)", said)[1], re.search(r"API key +(\S+)", said)[1])
+
+
+def test_up_keeps_its_key_and_its_orders_and_leaves_no_process_behind(tmp_path):
+    arguments = "up", "--data-dir", tmp_path / "my depot", "--port", 0, "--workers", 0
+    with started(*arguments) as first:
+        api = client_of_up(first)
+        api.request("PUT", "/v1/vehicles/v1", json={"start": KITCHEN})
+        assert api.request("POST", "/v1/orders", json=ORDER).status_code == 201
+        key = (tmp_path / "my depot" / "api-key").read_text()
+        with started(*arguments) as rival:
+            assert "another depot is running" in rival.stdout.read()
+            assert rival.wait() == 2
+        children = children_of(first)
+        first.send_signal(signal.SIGINT)
+        assert first.wait() == 0
+        assert len(children) >= 4
+        assert not any(map(is_running, children))
+    with started(*arguments) as second:
+        api = client_of_up(second)
+        assert eventually(lambda: api.get("/v1/orders/a")["vehicle"]) == "v1"
+        assert (tmp_path / "my depot" / "api-key").read_text() == key
+        if sys.platform == "linux":
+            children = children_of(second)
+            os.kill(second.pid, signal.SIGKILL)
+            eventually(lambda: not any(map(is_running, children)))
+
+
+def test_up_says_when_its_port_is_taken(tmp_path):
+    taken = socket.create_server(("127.0.0.1", 0))
+    with taken, started("up", "--data-dir", tmp_path, "--port", taken.getsockname()[1]) as process:
+        assert "choose another with --port" in process.stdout.read()
+        assert process.wait() == 2
+
+
+def test_replay_traces_what_the_couriers_did(tmp_path):
+    orders = [order(f"o{n}", stop(n, 1, closes=600), stop(0, opens=5 * n), placed_at=120 * n) for n in range(1, 6)]
+    day, trace = tmp_path / "day.json", tmp_path / "trace.csv"
+    waits = {"customer_per_min": 1}
+    day.write_text(problem(orders, [vehicle(), vehicle("v2")], prices=waits).model_dump_json(exclude_defaults=True))
+    with started("replay", day, "--speed", 900, "--noise", 0.3, "--trace", trace) as process:
+        assert re.search(r"delivered +5 of 5", process.stdout.read())
+        assert process.wait() == 0
+    rows = list(csv.DictReader(trace.read_text().splitlines()))
+    assert sorted(row["order"] for row in rows if row["kind"] == "delivery") == [each.id for each in orders]
+    placed = {each.id: each.placed_at for each in orders}
+    assert all(float(row["set_off"]) >= placed[row["order"]] for row in rows if row["order"])
+
+
+def test_the_compose_files_commands_and_environment_run_a_depot(tmp_path):
+    """As plain processes: only the addresses, the key and the settings' path are swapped for local ones."""
+    compose = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    ours = [service for service in compose.values() if "build" in service]
+    assert "ports" not in compose["redis"]
+    with bare_depot(tmp_path) as depot, ExitStack() as stack:
+        local = {"ANTROUTE_REDIS_URL": depot.redis_url, "ANTROUTE_API_KEY": "a key", "ANTROUTE_HOST": "127.0.0.1"}
+        local["ANTROUTE_CONFIG"] = str(ROOT / ours[0]["volumes"][0].split(":")[0])
+        for service in ours:
+            service["env"] = {name: local.get(name, value) for name, value in service["environment"].items()}
+            service["env"]["ANTROUTE_PORT"] = depot.url.rpartition(":")[2]
+
+        def is_healthy(service):
+            with started(*service["healthcheck"]["test"][2:], env=service["env"]) as probe:
+                return probe.wait() == 0
+
+        assert not is_healthy(ours[0])
+        for service in ours:
+            stack.enter_context(started(*service["command"], env=service["env"]))
+        api = Client(depot.url, "a key")
+        api.request("PUT", "/v1/vehicles/v1", json={"start": KITCHEN})
+        api.request("POST", "/v1/orders", json=ORDER)
+        eventually(lambda: api.get("/v1/orders/a")["status"] == "assigned")
+        for service in ours:
+            eventually(lambda service=service: is_healthy(service))
+
+
+@pytest.mark.parametrize(
+    ("env", "message"),
+    [({}, "set ANTROUTE_REDIS_URL"), ({"ANTROUTE_POLICY__INTERVAL_S": "soon"}, "policy.interval_s: Input should be")],
+)
+def test_serve_names_a_bad_setting(env, message):
+    with started("serve", "matrix", env=env) as process:
+        assert message in process.stdout.read()
+        assert process.wait() == 2

@@ -1,0 +1,119 @@
+"""The scheduler stepped by hand against the real server, with real workers beside it."""
+
+import pytest
+
+from antroute.model.events import OrderCancelled, VehicleSet
+from antroute_bus import keys
+from antroute_bus.clock import Clock
+from antroute_bus.inbox import Inbox
+from antroute_bus.messages import MatrixBlock
+from antroute_bus.pulse import alive
+from antroute_bus.queues import MATRIX, SOLVE, enqueue, queue
+from antroute_bus.set_aside import newest_set_aside
+from antroute_bus.settings import Settings
+from antroute_bus.store import FORMAT_VERSION, Reader, check_format
+from antroute_scheduler.lease import Lease, LeaseLostError
+from antroute_scheduler.service import Scheduler
+from tests.builders import order, stop, vehicle
+from tests.depots import bare_depot, eventually
+
+SETTINGS = Settings(rules={"depot": {"x": 0, "y": 0}}, policy={"polish_iterations": 0, "interval_s": 60})
+
+
+@pytest.fixture(scope="module")
+def depot(tmp_path_factory):
+    with bare_depot(tmp_path_factory.mktemp("scheduler")) as running:
+        yield running
+
+
+@pytest.fixture
+def redis(depot):
+    depot.redis.delete(*(key for key in depot.redis.keys("antroute:*") if key.decode() != keys.PULSES))
+    Clock(depot.redis).hold(0, speed=1)
+    return depot.redis
+
+
+def stored(redis):
+    return Reader(redis, SETTINGS.rules).load().depot
+
+
+def later(key, x):
+    return order(key, stop(x, opens=100, closes=200), stop(0, opens=90))
+
+
+def started(redis, *orders, fleet=None):
+    scheduler, inbox = Scheduler(redis, SETTINGS), Inbox(redis)
+    for each in fleet or [vehicle()]:
+        inbox.send(VehicleSet(at=0, vehicle=each))
+    for each in orders:
+        inbox.place(each, now=0)
+    scheduler.step()
+    return scheduler
+
+
+def test_a_new_scheduler_carries_on_where_the_last_committed(redis):
+    started(redis, later("a", 1))
+    Inbox(redis).place(later("b", 2), now=0)
+    redis.delete(keys.LEASE)
+    Scheduler(redis, SETTINGS).step()
+    depot = stored(redis)
+    assert ([record.status for record in depot.orders.values()], depot.totals.placed) == (["assigned"] * 2, 2)
+    assert redis.xlen(keys.EVENTS) == 0
+
+
+def test_a_second_scheduler_stands_by(redis):
+    started(redis)
+    assert Scheduler(redis, SETTINGS).step() is False
+
+
+def test_a_lease_that_was_overtaken_cannot_write(redis):
+    old, new = Lease(redis), Lease(redis)
+    assert old.hold()
+    with pytest.raises(LeaseLostError), old.transaction() as pipe:
+        pipe.set("antroute:mark", "old")
+        redis.delete(keys.LEASE)
+        assert new.hold()
+    with pytest.raises(LeaseLostError), old.transaction() as pipe:
+        pipe.set("antroute:mark", "old")
+    assert (redis.get("antroute:mark"), old.hold()) == (None, False)
+
+
+def test_bad_messages_are_set_aside_and_block_nothing(redis):
+    redis.xadd(keys.EVENTS, {"message": "{not json"})
+    redis.xadd(keys.EVENTS, {"something": "else"})
+    Inbox(redis).send(OrderCancelled(at=0, order="ghost"))
+    started(redis, later("a", 1))
+    assert stored(redis).orders["a"].status == "assigned"
+    assert [message.reason.split()[0] for message in newest_set_aside(redis)] == ["there", "Invalid", "Invalid"]
+
+
+def test_data_of_a_later_release_is_refused_by_its_version(redis):
+    redis.set(keys.FORMAT, FORMAT_VERSION + 1)
+    with pytest.raises(ValueError, match=f"has format {FORMAT_VERSION + 1}"):
+        check_format(redis)
+
+
+def test_each_live_worker_gets_a_job_and_the_best_result_is_deployed(depot, redis):
+    """Inserted first, the short order takes the small vehicle, and only a search frees that again."""
+    depot.start("worker", "worker 1"), depot.start("worker", "worker 2")
+    eventually(lambda: len(alive(redis).get("worker", ())) == 2)
+    fleet = [vehicle("small", capacity=1, hire_cost=10), vehicle("big", capacity=9, hire_cost=20)]
+    scheduler = started(redis, later("a", 1), later("b", 2).but(load=(5,)), fleet=fleet)
+    assert {record.vehicle for record in stored(redis).orders.values()} == {"small", "big"}
+    eventually(lambda: queue(redis, SOLVE).finished_job_registry.count == 2)
+    Clock(redis).hold(60, speed=1)
+    eventually(lambda: scheduler.step() and stored(redis).interval == 2)
+    assert {record.vehicle for record in stored(redis).orders.values()} == {"big"}
+
+
+def test_the_matrix_service_answers_and_runs_nothing_but_its_own_function(depot, redis, tmp_path):
+    depot.start("matrix")
+    victim = tmp_path / "victim"
+    victim.touch()
+    stranger = queue(redis, MATRIX).enqueue("os.remove", str(victim))
+    request = {"profile": "default", "origins": [[0, 0, False, -1]], "destinations": [[3, 4, False, -1]]}
+    own = enqueue(redis, MATRIX, {"requests": [request]}, within_s=120)
+    (block,) = eventually(lambda: own.return_value(refresh=True))
+    assert MatrixBlock.model_validate(block).matrix.km.tolist() == [[5]]
+    assert (stranger.get_status(), victim.exists()) == ("failed", True)
+    assert "does not offer" in newest_set_aside(redis)[0].reason
