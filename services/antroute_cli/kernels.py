@@ -5,7 +5,7 @@ from typing import Literal
 from antroute.solver.cache import is_compiled
 from antroute_cli.console import err
 
-LAST_KERNEL = {"ruin": "anneal"}
+LAST_KERNEL = {"ruin": "anneal", "aco": "run_cycles"}
 
 
 def ready_kernels(method: Literal["ruin", "aco"] = "ruin") -> None:

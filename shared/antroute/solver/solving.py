@@ -12,12 +12,14 @@ from antroute.model.order import Sequences
 from antroute.model.plan import Plan
 from antroute.model.problem import Problem
 from antroute.solver.budget import Budget, Progress
+from antroute.solver.colony import search as aco
+from antroute.solver.colony.parameters import ColonyParameters
 from antroute.solver.encoding import Encoding
 from antroute.solver.ruin import search as ruin
 from antroute.travel.legs import Legs
 from antroute.travel.matrix import Travel
 
-Method = Literal["ruin"]
+Method = Literal["ruin", "aco"]
 DEFAULT_SECONDS = 5.0
 MOST_THREADS = 256
 
@@ -37,6 +39,7 @@ def solve(
     seed: int = 0,
     threads: int = 1,
     method: Method = "ruin",
+    colony: ColonyParameters | None = None,
     start: Plan | Sequences | None = None,
     travel: Travel | None = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -45,7 +48,8 @@ def solve(
     """Search for `seconds`, for `iterations` on each thread, or until either is spent; by default for 5 seconds.
 
     With `iterations` alone and one thread, a seed repeats exactly. The search begins from whatever still
-    applies of `start`. Setting `stop` ends it early with the best plan so far.
+    applies of `start`. Setting `stop` ends it early with the best plan so far. `colony` sets the parameters
+    of the method `aco`, for which an iteration is one plan made: an ant's, a searched top ant's or a disturbed one.
     """
     if seconds is not None and not 0 <= seconds < math.inf:
         raise InputError("seconds: must be a number, zero or more")
@@ -59,20 +63,28 @@ def solve(
     legs = Legs(problem, travel)
     seconds = DEFAULT_SECONDS if seconds is None and iterations is None else seconds
     budget = Budget(seconds, iterations, stop or threading.Event(), on_progress)
-    outcome = optimise(
-        problem, legs, start.sequences if isinstance(start, Plan) else start or {}, budget, seed, threads, method
-    )
+    first = start.sequences if isinstance(start, Plan) else start or {}
+    outcome = optimise(problem, legs, first, budget, seed, threads, method, colony=colony)
     return evaluate(problem, outcome.best, legs)
 
 
 def optimise(
-    problem: Problem, legs: Legs, start: Sequences, budget: Budget, seed: int, threads: int = 1, method: Method = "ruin"
+    problem: Problem,
+    legs: Legs,
+    start: Sequences,
+    budget: Budget,
+    seed: int,
+    threads: int = 1,
+    method: Method = "ruin",
+    *,
+    colony: ColonyParameters | None = None,
 ) -> Outcome:
     """The search alone: its sequences are not yet verified."""
     if not problem.vehicles or not any(order.located for order in problem.orders):
         return Outcome({}, {}, 0)
     encoding = Encoding(problem, legs)
-    found = ruin.search(encoding.instance, encoding.tour(start), budget, seed, threads)
+    task = encoding.instance, encoding.tour(start), budget, seed, threads
+    found = aco.search(*task, colony or ColonyParameters()) if method == "aco" else ruin.search(*task)
     return Outcome(encoding.sequences(found.best), encoding.sequences(found.latest), found.iterations)
 
 
