@@ -14,23 +14,28 @@ GIVE_UP_AFTER_S = 60
 
 
 class Client:
-    def __init__(self, url: str, key: str) -> None:
-        self._url, self._session = url, requests.Session()
+    def __init__(self, url: str, key: str, patience_s: float = GIVE_UP_AFTER_S) -> None:
+        self._url, self._session, self._patience_s = url, requests.Session(), patience_s
         self._session.trust_env = False
         self._session.headers["Authorization"] = f"Bearer {key}"
 
-    def request(self, method: str, path: str, **options: Any) -> requests.Response:
+    def request(self, method: str, path: str, timeout: float = 30, **options: Any) -> requests.Response:
         """Every route is safe to repeat, so a depot that is restarting is simply asked again."""
-        deadline = time.monotonic() + GIVE_UP_AFTER_S
+        deadline, cause = time.monotonic() + self._patience_s, ""
         while time.monotonic() < deadline:
             try:
-                response = self._session.request(method, self._url + path, timeout=30, **options)
+                response = self._session.request(method, self._url + path, timeout=timeout, **options)
                 if response.status_code not in (429, 503):
                     return response
+                cause = f"it is busy or its store is away (HTTP {response.status_code})"
+            except requests.exceptions.SSLError:
+                raise InputError(f"no HTTPS connection to {self._url}; check the address and its certificate") from None
             except (requests.ConnectionError, requests.Timeout, requests.exceptions.ChunkedEncodingError):
-                pass
+                cause = "check that it is running there"
+            except requests.RequestException as fault:
+                raise InputError(f"cannot reach {self._url}: {type(fault).__name__}") from None
             time.sleep(0.2)
-        raise InputError(f"the depot at {self._url} has not answered for {GIVE_UP_AFTER_S} seconds")
+        raise InputError(f"the depot at {self._url} has not answered for {self._patience_s:g} seconds; {cause}")
 
     def get(self, path: str) -> Any:
         return self.request("GET", path).json()

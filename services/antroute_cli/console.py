@@ -43,7 +43,7 @@ def clock_time(problem: Problem, instant: float) -> str:
     return f"{datetime.fromtimestamp(instant, problem.zone):%H:%M}"
 
 
-def _table(*columns: str) -> Table:
+def table_of(*columns: str) -> Table:
     table = Table(box=None, header_style="bold", pad_edge=False)
     for column in columns:
         table.add_column(column.lstrip(">"), justify="right" if column.startswith(">") else "left")
@@ -70,7 +70,7 @@ def show_plan(problem: Problem, plan: Plan) -> None:
 
 
 def _stops_table(problem: Problem, plan: Plan) -> Table:
-    table = _table("vehicle", "time", "stop", "window", ">km", ">load", "")
+    table = table_of("vehicle", "time", "stop", "window", ">km", ">load", "")
     for route in plan.routes:
         for number, stop in enumerate(route.stops):
             what = f"{stop.kind} {stop.order}" if stop.order else "home"
@@ -87,7 +87,7 @@ def _window(problem: Problem, stop: PlannedStop) -> str:
 
 
 def _routes_table(problem: Problem, plan: Plan) -> Table:
-    table = _table("vehicle", ">orders", ">first stop", ">last stop", ">distance", ">late")
+    table = table_of("vehicle", ">orders", ">first stop", ">last stop", ">distance", ">late")
     for route in plan.routes:
         first, last = (clock_time(problem, stop.start) for stop in (route.stops[0], route.stops[-1]))
         orders, late = sum(s.kind == "delivery" for s in route.stops), sum(s.late_s > LATE_AFTER_S for s in route.stops)

@@ -1,6 +1,8 @@
 """The commands and their flags. Each imports its machinery only when it runs, so that `--help` is instant."""
 
+import io
 import os
+import re
 import sys
 from pathlib import Path
 from typing import Annotated, Literal
@@ -10,6 +12,7 @@ from typer import Argument, Option
 
 from antroute.errors import InputError
 from antroute_cli.durations import seconds_in
+from antroute_cli.flags import FleetFlags, SheetFlags, grouped
 
 app = typer.Typer(
     help="Self-hosted, real-time courier dispatch.",
@@ -18,8 +21,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
+DATA_DIR = Path("antroute-data")
+
 Service = Literal["intake", "matrix", "scheduler", "worker", "notifier"]
-Day = Annotated[Path, Argument(help="Problem JSON, a Grubhub folder, or a Li & Lim or Sartori & Buriol file.")]
+Day = Annotated[
+    Path, Argument(help="Problem JSON, CSV, xlsx, a Grubhub folder, or a Li & Lim or Sartori & Buriol file.")
+]
 Seed = Annotated[int, Option(help="Seeds every random choice.")]
 Workers = Annotated[int, Option(min=0, max=64, help="Solver workers to start.")]
 Config = Annotated[Path | None, Option(help="A TOML file of settings.")]
@@ -34,8 +41,11 @@ OnePlace = Annotated[bool, Option("--one-pickup-place", help="Carry one pickup p
 
 
 @app.command()
+@grouped
 def solve(
     file: Day,
+    reading: SheetFlags,
+    fleet: FleetFlags,
     seconds: Annotated[float | None, Option(min=0, help="The search's budget.", show_default="5")] = None,
     iterations: Annotated[int | None, Option(min=0, help="A budget that repeats exactly on one thread.")] = None,
     seed: Seed = 0,
@@ -45,17 +55,24 @@ def solve(
     one_pickup_place: OnePlace = False,
     start: Annotated[Path | None, Option(help="Begin from this plan, as .json or .sol.")] = None,
     out: Annotated[Path | None, Option(help="Write the plan as .json, .sol, .csv or .geojson.")] = None,
+    config: Config = None,
 ) -> None:
     """Plan a problem whose orders are all known. Ctrl-C returns the best plan so far."""
-    from antroute_cli.solve import read_problem, solve_problem
+    from antroute_cli.problems import read_problem, settings_if_any, travel_for
+    from antroute_cli.solve import solve_problem
 
-    problem = read_problem(file, hire_cost, one_pickup_place)
-    solve_problem(problem, start, out, method, seconds=seconds, iterations=iterations, seed=seed, threads=threads)
+    settings = settings_if_any(config)
+    problem = read_problem(file, settings, reading, fleet, one_pickup_place, hire_cost)
+    budget = {"seconds": seconds, "iterations": iterations, "threads": threads}
+    solve_problem(problem, start, out, method, seed=seed, travel=travel_for(problem, settings), **budget)
 
 
 @app.command()
+@grouped
 def simulate(
     day: Day,
+    reading: SheetFlags,
+    fleet: FleetFlags,
     policy: PolicyName = None,
     interval: Interval = None,
     lookahead: Lookahead = None,
@@ -66,16 +83,35 @@ def simulate(
     trace: TraceFile = None,
 ) -> None:
     """Play a day on a virtual clock, hiding each order until it is placed."""
+    from antroute_bus.settings import load_settings
+    from antroute_cli.problems import read_problem, travel_for
     from antroute_cli.simulate import chosen_policy, simulate_day
-    from antroute_cli.solve import read_problem
 
-    problem = read_problem(day, None, one_pickup_place)
-    simulate_day(problem, chosen_policy(config, policy, interval), lookahead, noise, seed, trace)
+    settings = load_settings(config)
+    problem = read_problem(day, settings, reading, fleet, one_pickup_place)
+    chosen = chosen_policy(settings.policy, policy, interval)
+    simulate_day(problem, chosen, lookahead, noise, seed, travel_for(problem, settings), trace)
+
+
+@app.command("import")
+@grouped
+def import_orders(
+    file: Annotated[Path, Argument(help="Orders as CSV or xlsx.")],
+    reading: SheetFlags,
+    url: Annotated[str, Option(help="The depot's address.")] = "http://127.0.0.1:8000",
+    data_dir: Annotated[Path, Option(help="Where the depot's key is, unless ANTROUTE_API_KEY is set.")] = DATA_DIR,
+    dry_run: Annotated[bool, Option("--dry-run", help="Show how the file is read, and store nothing.")] = False,
+    skip_bad_rows: Annotated[bool, Option("--skip-bad-rows", help="Store the good rows even if some are bad.")] = False,
+) -> None:
+    """Send a spreadsheet's orders to a running depot. Importing a file twice adds nothing."""
+    from antroute_cli.imports import import_file
+
+    import_file(file, url, data_dir, dry_run, skip_bad_rows, reading)
 
 
 @app.command()
 def up(
-    data_dir: Annotated[Path, Option(help="Where the depot's data is kept.")] = Path("antroute-data"),
+    data_dir: Annotated[Path, Option(help="Where the depot's data is kept.")] = DATA_DIR,
     port: Annotated[int | None, Option(min=0, max=65535, help="0 takes any free port.", show_default="8000")] = None,
     host: Annotated[str | None, Option(help="The address to listen on.", show_default="127.0.0.1")] = None,
     workers: Workers = 1,
@@ -104,8 +140,11 @@ def probe(service: Service) -> None:
 
 
 @app.command()
+@grouped
 def replay(
     day: Day,
+    reading: SheetFlags,
+    fleet: FleetFlags,
     speed: Annotated[float, Option(min=0.1, max=100_000, help="How many times faster than life.")] = 60,
     workers: Workers = 1,
     policy: PolicyName = None,
@@ -118,12 +157,15 @@ def replay(
     trace: TraceFile = None,
 ) -> None:
     """Play a day through the real services, on a temporary depot with an accelerated clock."""
+    from antroute_bus.settings import load_settings
+    from antroute_cli.problems import read_problem
     from antroute_cli.replay import Replay, replay_day
     from antroute_cli.simulate import chosen_policy
-    from antroute_cli.solve import read_problem
 
-    problem = read_problem(day, None, one_pickup_place)
-    replay_day(Replay(problem, chosen_policy(config, policy, interval), speed, workers, lookahead, noise, seed), trace)
+    settings = load_settings(config)
+    problem = read_problem(day, settings, reading, fleet, one_pickup_place)
+    chosen = chosen_policy(settings.policy, policy, interval)
+    replay_day(Replay(problem, chosen, speed, workers, lookahead, noise, seed), trace)
 
 
 @app.command()
@@ -136,8 +178,10 @@ def demo(seconds: Annotated[float, Option(min=5, max=86_400, help="About how lon
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads spin, and nothing here needs them
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal's encoding lacks
     try:
         app()
     except InputError as fault:
-        print(f"error: {fault}", file=sys.stderr)
+        print(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", f"error: {fault}"), file=sys.stderr)
         sys.exit(2)

@@ -10,21 +10,26 @@ from antroute.formats.documents import validate
 from antroute.formats.trace import trace_csv
 from antroute.formats.writing import check_writable, write_text
 from antroute.model.problem import Problem
-from antroute_bus.settings import load_settings
+from antroute.travel.matrix import Travel
 from antroute_cli.console import clock_time, err, out, printable, progress_bar, show_figures
 from antroute_cli.kernels import ready_kernels
 
 
-def chosen_policy(config: Path | None, name: str | None, interval_s: float | None) -> Policy:
+def chosen_policy(configured: Policy, name: str | None, interval_s: float | None) -> Policy:
     """The flags over the settings."""
-    configured = load_settings(config).policy
     fields = configured.model_dump(exclude_unset=True) if name in (None, configured.name) else {}
     flags = {"name": name, "interval_s": interval_s}
     return validate(Policy, fields | {field: value for field, value in flags.items() if value is not None}, "policy")
 
 
 def simulate_day(
-    day: Problem, policy: Policy, lookahead_s: float | None, noise: float, seed: int, trace: Path | None
+    day: Problem,
+    policy: Policy,
+    lookahead_s: float | None,
+    noise: float,
+    seed: int,
+    travel: Travel | None,
+    trace: Path | None,
 ) -> None:
     if math.isnan(noise):
         raise InputError("--noise: must be a number")
@@ -42,7 +47,13 @@ def simulate_day(
             show(len(finished) / max(1, len(day.orders)), f"{clock_time(day, now)}, {len(finished)} orders done")
 
         played = simulate(
-            day, policy, lookahead_s=lookahead_s, noise=noise, seed=seed, watch=watch if err.is_terminal else None
+            day,
+            policy,
+            lookahead_s=lookahead_s,
+            noise=noise,
+            seed=seed,
+            travel=travel,
+            watch=watch if err.is_terminal else None,
         )
     if trace:
         write_text(trace, trace_csv(day, played.trace))

@@ -1,27 +1,16 @@
 """`antroute solve`."""
 
 import gc
-import math
 import signal
 import threading
 from pathlib import Path
 from typing import Any
 
-from antroute.errors import InputError
 from antroute.formats.plans import read_plan
-from antroute.formats.reading import read
 from antroute.formats.writing import check_writable, write_text, writer_for
 from antroute.model.problem import Problem
 from antroute_cli.console import err, progress_bar, show_plan
 from antroute_cli.kernels import ready_kernels
-
-
-def read_problem(path: Path, hire_cost: float | None, one_pickup_place: bool) -> Problem:
-    if hire_cost is not None and math.isnan(hire_cost):
-        raise InputError("--hire-cost: must be a number")
-    problem = read(path)
-    problem = problem if hire_cost is None else problem.with_hire_cost(hire_cost)
-    return problem.but(one_pickup_place=True) if one_pickup_place else problem
 
 
 def solve_problem(problem: Problem, start: Path | None, out: Path | None, method: Any, **search: Any) -> None:

@@ -13,7 +13,7 @@ from antroute.formats import limits
 from antroute.formats.documents import validate
 from antroute.formats.sheets.options import SheetOptions
 from antroute.formats.sheets.orders import read_sheet
-from antroute.formats.sheets.outcome import Fault, Reading
+from antroute.formats.sheets.outcome import Fault, Import, ImportedOrder
 from antroute.model.fields import Model
 from antroute.model.order import Order
 from antroute_bus import keys
@@ -44,20 +44,6 @@ class ImportOptions(SheetOptions):
     """Only show how the file is read."""
     skip_bad_rows: bool = False
     """Store the good rows even if there are bad ones."""
-
-
-class ImportedOrder(Model):
-    row: int
-    outcome: Literal["new", "repeat"]
-    order: Order
-
-
-class Import(Model):
-    stored: bool
-    """False after a dry run, or if a row is bad and `skip_bad_rows` is not set."""
-    reading: Reading
-    orders: list[ImportedOrder]
-    faults: list[Fault]
 
 
 @router.post("/orders/batch")

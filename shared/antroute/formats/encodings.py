@@ -19,7 +19,7 @@ NOT_WESTERN = re.compile(
     r"[À-ÖØ-öø-ÿ]{3}|[^\x00-\x7f\xa0]{4}"  # another script, two or one bytes to the letter
     r"|[ÂÃ][\x80-\xbf]"  # UTF-8
     r"|[ðþýÐÞÝ\ufffd]|[ìù][a-z]|[øè][áíaou]|[áí][øè]"  # Turkish, Baltic and Czech letters
-    r"|[^\W\d][¹³¿¾£¥¯ƒ][^\W\d]|[£¥¯ŒÈ][a-zó]{2}|œ[^iu]|ê\b|ñ[^aeiouáéíóú]"  # Polish and Slovak ones
+    r"|[^\W\d][¹³¿¾£¥¯ƒ][^\W\d]|[£¥¯ŒÈ][a-zó]{2}|œ[^iu]|ñ[^aeiouáéíóú]"  # Polish and Slovak ones
 )
 """What Windows-1252 makes of the other code pages, and western European text hardly ever has."""
 
@@ -45,6 +45,9 @@ def _code_page(data: bytes, source: str, line: int) -> str:
         raise InputError(f"{source}: not a text file")
     if not NOT_WESTERN.search(data.decode("cp1252", "replace")):
         return "cp1252"
+    lenient = data.decode(errors="replace")
+    if len(re.findall("[À-ÿ]", lenient)) >= lenient.count("\ufffd") > 0:
+        raise InputError(f"{source}, line {line}: a letter is not UTF-8, though the rest is; type it again")
     from charset_normalizer import from_bytes
 
     words = b" ".join(word for word in re.split(rb"[\x00-\x3f]+", data) if not word.isascii())

@@ -3,6 +3,7 @@
 Metres become km and minutes become seconds. Half of a visit's service comes before the hand-over and half after.
 """
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -85,4 +86,7 @@ def _picked(row: Line, header: list[str], wanted: tuple[str, ...]) -> Line:
     positions = [header.index(name) for name in wanted]
     if len(row.words) <= max(positions) or any(row.words[len(header) :]):
         raise row.error(f"expected {len(header)} columns, like the header, and found {len(row.words)}")
-    return row._replace(words=[row.words[position] for position in positions])
+    words = [row.words[position] for position in positions]
+    if doubtful := [word for word in words if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", word)]:
+        raise row.error(f"the point in {doubtful[0]} could mark thousands; write whole metres and minutes without it")
+    return row._replace(words=words)

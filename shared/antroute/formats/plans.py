@@ -14,9 +14,9 @@ from antroute.model.problem import Problem
 def read_plan(path: Path, problem: Problem) -> Sequences:
     """Plan JSON, or a `.sol` whose routes go to the problem's vehicles in order."""
     text = decode(read_bytes(path), str(path))
-    if text.lstrip().startswith("{"):
+    if text.lstrip().startswith("{") or path.suffix.lower() == ".json":
         fields = parse_json(text, str(path))
-        if "routes" not in fields:
+        if not isinstance(fields, dict) or "routes" not in fields:
             raise InputError(f"{path}: routes: a plan has routes, and this file has none")
         return validate(Plan, fields, str(path), problem.zone).sequences
     routes = [line for line in lines_of(text.replace(":", " : "), str(path)) if line.words[0].lower() == "route"]

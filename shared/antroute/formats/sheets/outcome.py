@@ -1,6 +1,6 @@
 """What came of reading a spreadsheet."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from antroute.model.fields import Model
 from antroute.model.order import Order
@@ -40,4 +40,18 @@ class Sheet(NamedTuple):
     reading: Reading
     orders: dict[int, Order]
     """The good rows, by their numbers."""
+    faults: list[Fault]
+
+
+class ImportedOrder(Model):
+    row: int
+    outcome: Literal["new", "repeat"]
+    order: Order
+
+
+class Import(Model):
+    stored: bool
+    """False after a dry run, or if a row is bad and `skip_bad_rows` is not set."""
+    reading: Reading
+    orders: list[ImportedOrder]
     faults: list[Fault]

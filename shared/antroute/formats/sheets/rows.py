@@ -101,7 +101,7 @@ class RowReader:
 
     def _stop(self, prefix: str) -> dict[str, Any]:
         street, number, *rest = (
-            self._read(prefix + part, as_text) for part in ("address", "house_number", "address_2", "postcode", "city")
+            self._read(prefix + part, _code) for part in ("address", "house_number", "address_2", "postcode", "city")
         )
         address = ", ".join(filter(None, (f"{street} {number or ''}".strip(), *rest))) if street else None
         earliest, latest = self._read(f"{prefix}window", self._window) or (None, None)
@@ -175,10 +175,10 @@ class RowReader:
 
 
 def _code(cell: Cell) -> str:
-    """An id or a phone number, which must not be rounded."""
+    """Text that a spreadsheet may have taken for a number: an id, a phone number, a postcode."""
     if re.fullmatch(r"\d[.,]\d+E\+\d+", as_text(cell)) or (isinstance(cell, int | float) and abs(cell) >= 1e15):
         raise ValueError("has lost digits to the spreadsheet's rounding; format the column as text")
-    return as_text(cell)
+    return re.sub(r"^(\d+)\.0$", r"\1", as_text(cell))
 
 
 def _given(fields: dict[str, Any]) -> dict[str, Any]:

@@ -45,6 +45,8 @@ def find_table(data: bytes, source: str, options: SheetOptions) -> Table:
             "rename those columns, or name them like --column 'Where=address'"
         )
     rows, notes = [row for row in rows if row.number > header.number], []
+    if separator and not options.encoding and " in utf-" not in form:
+        notes.append(f"The file is read as {form}; if letters look wrong, name its --encoding.")
     columns = columns_of(header, chosen)
     fields = fields_of(columns, chosen, f"{source}, row {header.number}")
     if rows and all(UNITS.fullmatch(as_text(cell)) for cell in rows[0].cells):

@@ -63,8 +63,8 @@ def _stored(sheet: Any, source: str) -> Iterator[tuple[int, list[Any]]]:
     sheet.reset_dimensions()  # many programs state them wrongly
     for number, row in enumerate(sheet.iter_rows(max_col=limits.SHEET_COLUMNS), 1):
         check_row_number(number, source)
-        if row.count(EMPTY_CELL) < len(row):
-            yield number, [cell for cell in row if cell is not EMPTY_CELL]
+        if cells := [cell for cell in row if cell is not EMPTY_CELL]:
+            yield number, cells
 
 
 def _formula_cells(sheet: Any, source: str) -> set[tuple[int, int]]:

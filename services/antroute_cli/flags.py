@@ -1,0 +1,62 @@
+"""Groups of flags that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from typer import Option
+
+
+def _reading(text: str, metavar: str | None = None) -> Any:
+    return Option(help=text, metavar=metavar, rich_help_panel="Reading a spreadsheet")
+
+
+def _fleet(text: str, metavar: str | None = None, **limits: Any) -> Any:
+    return Option(help=text, metavar=metavar, rich_help_panel="A spreadsheet's depot and fleet", **limits)
+
+
+@dataclass(frozen=True)
+class SheetFlags:
+    date: Annotated[str | None, _reading("The day of times without a date. By default, today.", "2026-06-12")] = None
+    date_order: Annotated[Literal["dmy", "mdy"] | None, _reading("Whether the day or the month is first.")] = None
+    decimal: Annotated[Literal["point", "comma"] | None, _reading("The decimal mark.")] = None
+    encoding: Annotated[str | None, _reading("The code page, of any text file.", "cp1251")] = None
+    sheet: Annotated[str | None, _reading("Which sheet of a workbook.", "NAME")] = None
+    column: Annotated[list[str] | None, _reading("What a column means. May be repeated.", "HEADER=FIELD")] = None
+
+
+@dataclass(frozen=True)
+class FleetFlags:
+    depot: Annotated[str | None, _fleet("By default, the configuration's.", "LAT,LON")] = None
+    timezone: Annotated[str | None, _fleet("By default, the configuration's, or UTC.", "Europe/Lisbon")] = None
+    fleet: Annotated[Path | None, _fleet("A TOML or JSON file of vehicles.")] = None
+    vehicles: Annotated[int | None, _fleet("This many vehicles alike.", min=1, max=1000)] = None
+    capacity: Annotated[float | None, _fleet("Each vehicle's. By default, unlimited.")] = None
+    speed_kmh: Annotated[float | None, _fleet("Each vehicle's. By default, 20.")] = None
+    shift: Annotated[str | None, _fleet("Each vehicle's.", "18:00-23:00")] = None
+
+
+def given(flags: SheetFlags | FleetFlags) -> dict[str, Any]:
+    return {name: value for name, value in vars(flags).items() if value is not None}
+
+
+def grouped(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer each parameter that is a dataclass as that class's fields."""
+    parameters = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: each.annotation for name, each in parameters.items() if is_dataclass(each.annotation)
+    }
+
+    @wraps(command)
+    def run(**flags: Any) -> None:
+        built = {name: group(**{f.name: flags.pop(f.name) for f in fields(group)}) for name, group in groups.items()}
+        command(**flags, **built)
+
+    spread = [each for name, each in parameters.items() if name not in groups]
+    spread += [each for group in groups.values() for each in inspect.signature(group).parameters.values()]
+    run.__signature__ = inspect.Signature(spread)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in spread}
+    return run

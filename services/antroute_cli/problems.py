@@ -1,0 +1,57 @@
+"""The problem in a file, as the flags and the settings shape it."""
+
+import math
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from antroute.errors import InputError
+from antroute.formats.reading import read_any
+from antroute.model.problem import Problem
+from antroute_cli.flags import FleetFlags, SheetFlags, given
+
+if TYPE_CHECKING:
+    from antroute.travel.matrix import Travel
+    from antroute_bus.settings import Settings
+
+
+def settings_if_any(config: Path | None) -> "Settings | None":
+    """Loading settings takes time, which a run without any does not spend."""
+    if config is None and not any(name.upper().startswith("ANTROUTE_") for name in os.environ):
+        return None
+    from antroute_bus.settings import load_settings
+
+    return load_settings(config)
+
+
+def read_problem(
+    path: Path,
+    settings: "Settings | None",
+    reading: SheetFlags,
+    fleet: FleetFlags,
+    one_pickup_place: bool,
+    hire_cost: float | None = None,
+) -> Problem:
+    if hire_cost is not None and math.isnan(hire_cost):
+        raise InputError("--hire-cost: must be a number")
+    unused = [name for name in given(reading) | given(fleet) if name != "encoding"]
+
+    def read_sheet(data: bytes, source: str) -> Problem:
+        from antroute_cli.sheets import problem_of_sheet
+
+        unused.clear()
+        return problem_of_sheet(data, source, reading, fleet, settings.rules if settings else None)
+
+    problem = read_any(path, reading.encoding, read_sheet)
+    if unused:
+        raise InputError(f"--{unused[0].replace('_', '-')} is for spreadsheets, and {path} is not one")
+    problem = problem if hire_cost is None else problem.with_hire_cost(hire_cost)
+    return problem.but(one_pickup_place=True) if one_pickup_place else problem
+
+
+def travel_for(problem: Problem, settings: "Settings | None") -> "Travel | None":
+    if settings is None:
+        return None
+    from antroute_matrix.providers import file_travel
+
+    return file_travel(settings, problem.rules)

@@ -1,0 +1,70 @@
+"""A spreadsheet as a problem: its orders, with the depot and the fleet from the flags and the settings."""
+
+from datetime import datetime, time
+
+from antroute.errors import InputError
+from antroute.formats.documents import parse_settings, validate
+from antroute.formats.sheets.fleet import Fleet, first_time, sheet_problem
+from antroute.formats.sheets.numbers import lat_lon
+from antroute.formats.sheets.options import SheetOptions
+from antroute.formats.sheets.orders import read_sheet
+from antroute.formats.sheets.outcome import Fault
+from antroute.formats.text import decode, read_bytes
+from antroute.model.problem import Problem
+from antroute.model.rules import Rules
+from antroute_cli.console import err, printable
+from antroute_cli.flags import FleetFlags, SheetFlags, given
+
+VEHICLE_FLAGS = ("capacity", "speed_kmh", "shift")
+
+
+def problem_of_sheet(data: bytes, source: str, reading: SheetFlags, flags: FleetFlags, rules: Rules | None) -> Problem:
+    rules, options = _rules(rules or Rules(), flags), sheet_options(reading)
+    now = datetime.now(rules.zone).replace(second=0, microsecond=0)
+    sheet = read_sheet(data, source, options, rules.zone, now.date())
+    if sheet.faults:
+        raise bad_rows(source, sheet.faults)
+    orders = list(sheet.orders.values())
+    if options.date not in (None, now.date()):
+        now = datetime.combine(options.date or now, time(), rules.zone)
+    first = None if options.date else first_time(orders, rules)
+    day = now.date() if first is None else datetime.fromtimestamp(first, rules.zone).date()
+    fleet_source = str(flags.fleet or "the fleet")
+    vehicles = _fleet(flags, source).on(day, rules.zone, fleet_source)
+    if rules.depot is None and not any(vehicle.start for vehicle in vehicles):
+        raise InputError(f"{source}: a spreadsheet has no depot; give --depot LAT,LON, or a --config with rules.depot")
+    for note in sheet.reading.notes:
+        err.print(printable(note), style="dim", soft_wrap=True)
+    return sheet_problem(orders, vehicles, rules, now.timestamp(), source)
+
+
+def sheet_options(flags: SheetFlags) -> SheetOptions:
+    return validate(SheetOptions, given(flags), "flags")
+
+
+def bad_rows(source: str, faults: list[Fault], ending: str = "") -> InputError:
+    rows = len({fault.row for fault in faults})
+    heading = f"{source}: {rows} bad row{'s' if rows > 1 else ''}{ending}"
+    return InputError("\n".join([heading, *(printable(str(fault)) for fault in faults)]))
+
+
+def _rules(configured: Rules, flags: FleetFlags) -> Rules:
+    changes: dict[str, object] = {} if flags.timezone is None else {"timezone": flags.timezone}
+    if flags.depot is not None:
+        try:
+            changes["depot"] = dict(zip(("lat", "lon"), lat_lon(flags.depot), strict=True))
+        except ValueError as fault:
+            raise InputError(f"--depot: {flags.depot!r} {fault}") from None
+    return validate(Rules, vars(configured) | changes, "flags")
+
+
+def _fleet(flags: FleetFlags, source: str) -> Fleet:
+    """What the flags say of each vehicle overrides the fleet's file."""
+    each = {name: value for name, value in given(flags).items() if name in VEHICLE_FLAGS}
+    if (flags.fleet is None) == (flags.vehicles is None):
+        raise InputError(f"{source}: a spreadsheet has no fleet; give either --vehicles N or --fleet FILE")
+    if flags.fleet is None:
+        return validate(Fleet, {"vehicles": [{"count": flags.vehicles, **each}]}, "flags")
+    name = str(flags.fleet)
+    fleet = validate(Fleet, parse_settings(decode(read_bytes(flags.fleet), name), name), name)
+    return fleet.but(vehicles=[kind.but(**each) for kind in fleet.vehicles])
