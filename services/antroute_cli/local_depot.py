@@ -26,7 +26,7 @@ from antroute_bus.store import check_format
 from antroute_cli.embedded import server_command
 from antroute_cli.supervisor import Supervisor
 
-SERVICES = ("scheduler", "matrix", "intake")
+SERVICES = ("scheduler", "matrix", "intake", "notifier")
 LONGEST_SOCKET_FOLDER = 70
 """A socket's whole path must fit in about 100 bytes."""
 

@@ -1,7 +1,7 @@
-"""One step of the scheduler, with no I/O: a batch of messages and a time in, a new depot and the answers out."""
+"""One step of the scheduler, with no I/O of its own: a batch of messages and a time in, a new depot and the answers out."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pydantic import ValidationError
@@ -10,11 +10,14 @@ from antroute.dispatch.admission import quote
 from antroute.dispatch.cycle import Cycle, Turn
 from antroute.dispatch.state import Depot, OrderRecord, RefusedError
 from antroute.errors import invalid
-from antroute.model.events import OrderPlaced
-from antroute.model.order import Sequences
+from antroute.model.events import OrderChanged, OrderPlaced
+from antroute.model.order import Order, Sequences
 from antroute_bus.inbox import Entry
 from antroute_bus.logs import fields
-from antroute_bus.messages import QuoteAsked, Verdict
+from antroute_bus.messages import AddressLookedUp, QuoteAsked, Verdict
+
+Prepare = Callable[[Depot, list[Order]], Depot]
+"""Readies travel for a depot whose events are applied, and for the orders to be quoted, before anything is planned."""
 
 log = logging.getLogger(__name__)
 
@@ -35,17 +38,22 @@ class Decision:
 
 
 def decide(
-    cycle: Cycle, depot: Depot, entries: Sequence[Entry], now: float, results: Mapping[str, Sequences] | None
+    cycle: Cycle,
+    depot: Depot,
+    entries: Sequence[Entry],
+    now: float,
+    results: Mapping[str, Sequences] | None,
+    prepare: Prepare,
 ) -> Decision:
     """With `results`, even none, the interval ends. A message that makes dispatch fail blocks no other."""
     try:
-        return _decide(cycle, depot, entries, now, results)
+        return _decide(cycle, depot, entries, now, results, prepare)
     except Exception:
         log.exception("a step failed; taking its messages one at a time")
     decision = Decision(depot)
     for entry in entries:
         try:
-            step = _decide(cycle, decision.depot, [entry], now, None)
+            step = _decide(cycle, decision.depot, [entry], now, None, prepare)
         except Exception as fault:
             reason = f"dispatch could not use it ({type(fault).__name__}); the message is set aside"
             decision.refuse(entry, RefusedError("invalid", reason), keep=True)
@@ -61,7 +69,12 @@ def decide(
 
 
 def _decide(
-    cycle: Cycle, depot: Depot, entries: Sequence[Entry], now: float, results: Mapping[str, Sequences] | None
+    cycle: Cycle,
+    depot: Depot,
+    entries: Sequence[Entry],
+    now: float,
+    results: Mapping[str, Sequences] | None,
+    prepare: Prepare,
 ) -> Decision:
     decision, questions = Decision(depot), []
     for entry in entries:
@@ -69,6 +82,8 @@ def _decide(
             message = entry.message()
             if isinstance(message, QuoteAsked):
                 questions.append((entry, message))
+            elif isinstance(message, AddressLookedUp):
+                decision.depot = _looked_up(cycle, decision.depot, message)
             else:
                 decision.depot = cycle.apply(decision.depot, message)
                 decision.verdicts |= {entry.reply_to: Verdict()} if entry.reply_to else {}
@@ -77,6 +92,7 @@ def _decide(
         except RefusedError as refusal:
             log.info("event refused", extra=fields(position=entry.position, cause=refusal.cause))
             decision.refuse(entry, refusal, keep=False)
+    decision.depot = prepare(decision.depot, [question.order for _, question in questions])
     if results is None:
         decision.depot = cycle.settle(decision.depot, now)
     else:
@@ -86,6 +102,19 @@ def _decide(
         answer, _ = quote(decision.depot, question.order, cycle.travel, cycle.policy, now)
         decision.verdicts[entry.reply_to] = Verdict(quote=answer)
     return decision
+
+
+def _looked_up(cycle: Cycle, depot: Depot, answer: AddressLookedUp) -> Depot:
+    record = depot.orders.get(answer.order)
+    if record is None or record.status != "needs_location":
+        return depot
+    stop = record.order.stop(answer.kind)
+    if stop.located or stop.address != answer.address:
+        return depot
+    if answer.point is None:
+        return depot.with_record(record.but(reason=f"its {answer.kind} address has no point: {answer.trouble}"))
+    changes = {answer.kind: {"lat": answer.point.lat, "lon": answer.point.lon}}
+    return cycle.apply(depot, OrderChanged(at=answer.at, order=answer.order, changes=changes))
 
 
 def _with_reason(depot: Depot, entry: Entry, reason: str, now: float) -> Depot:

@@ -1,90 +1,112 @@
-"""Keeping the scheduler's travel table filled by the matrix service, without ever waiting for it."""
+"""Keeping the scheduler's travel table filled. It waits a moment for a healthy provider, and never for another."""
 
 import logging
 import time
+from contextlib import suppress
 from typing import Any
 
-from rq.job import Job
+from redis import RedisError
 
 from antroute.dispatch.state import Depot
+from antroute.model.order import Order
 from antroute.model.place import Place
+from antroute.model.problem import Problem
+from antroute.travel.blocks import Block
+from antroute.travel.legs import places_of
+from antroute.travel.reach import Reach
 from antroute.travel.table import TravelTable
 from antroute_bus.logs import fields
-from antroute_bus.messages import MatrixBlock, MatrixRequest
-from antroute_bus.queues import MATRIX, enqueue
-from antroute_bus.set_aside import set_aside
+from antroute_bus.outside_settings import USUAL_RADIUS_KM, TravelSettings
+from antroute_scheduler.matrix_jobs import MatrixJobs
+from antroute_scheduler.places import places_in_use, places_past_refusing
 
-MOST_CELLS = 250_000
-"""In one job."""
-ANSWER_WITHIN_S = 30
-RETRY_AFTER_S = 2
+POLL_S = 0.005
+SMALL_JOB_CELLS = 600
 
 log = logging.getLogger(__name__)
 
 
 class Matrices:
-    def __init__(self, redis: Any, table: TravelTable) -> None:
-        self._redis, self.table = redis, table
-        self._asked: Job | None = None
-        self._until = 0.0
-        self._complete: tuple[frozenset[Place], frozenset[str]] = frozenset(), frozenset()
+    def __init__(self, redis: Any, settings: TravelSettings) -> None:
+        self._settings, self._table = settings, TravelTable(straight_is_exact=True)
+        self._jobs = MatrixJobs(redis, settings, self._table)
+        self.travel = Reach(self._table, settings.service_radius_km or USUAL_RADIUS_KM)
+        self._places: list[Place] = []
+        self._profiles: set[str] = set()
+        self._incomplete: set[str] = set()
+        """The profiles that may lack cells between the places."""
+        self._seen: Depot | None = None
+        self._slow = self._unused_cells = False
+        self._expires_at = time.monotonic() + settings.cache_s
 
     @property
     def waiting(self) -> bool:
-        return self._asked is not None
+        return self._jobs.waiting
 
-    def collect(self) -> bool:
-        """Learn the answer to the last request, if it has come. Returns whether it has."""
-        if self._asked is None:
+    def follows_from(self, problem: Problem) -> bool:
+        """Whether a worker can work out this travel from the problem alone."""
+        return bool(problem.matrices) or (self._table.straight_is_exact and not self.travel.outside(places_of(problem)))
+
+    def prepare(self, depot: Depot, quoted: list[Order]) -> Depot:
+        """Ask for the cells that are lacking, and have an estimated plan made again once they are here."""
+        if depot.rules.matrices or depot.rules.depot is None:
+            return depot
+        has_news = self._follow(depot, quoted)
+        with suppress(RedisError):  # it is no fault of the messages in hand, and the commit will meet it too
+            self._exchange()
+            if has_news and not self._table.straight_is_exact:
+                self._wait()
+        if self._unused_cells and not self._jobs.hopeful:
+            self._unused_cells = False
+            return depot.but(needs_plan=True) if depot.estimated else depot
+        return depot
+
+    def _follow(self, depot: Depot, quoted: list[Order]) -> bool:
+        """Returns whether there is a new place or profile."""
+        if depot is self._seen and not quoted:
             return False
-        job = self._asked
-        try:
-            result = job.latest_result()
-            if result is None and time.monotonic() < self._until:
-                return False
-            self._asked, self._until = None, time.monotonic() + RETRY_AFTER_S
-            job.delete()
-            if result is None or result.return_value is None:
-                log.warning("no answer from the matrix service")
-                return False
-            for block in map(MatrixBlock.model_validate, result.return_value):
-                self.table.learn(block.origins, block.destinations, block.profile, block.matrix)
-        except (ValueError, TypeError) as fault:
-            self._asked, self._until = None, time.monotonic() + RETRY_AFTER_S
-            set_aside(self._redis, "result", f"the matrix service's answer is malformed: {fault}")
-            return False
-        self._until = 0.0
-        return True
+        assert depot.rules.depot is not None
+        self._seen, self.travel.depot, self.travel.excused = depot, depot.rules.depot.place, places_past_refusing(depot)
+        self._table.straight_is_exact = self._settings.provider == "haversine" or not self.travel.depot.on_map
+        places = places_in_use(depot, quoted)
+        outside = self.travel.outside(places)
+        places = [place for place in places if place not in outside]
+        profiles = {courier.vehicle.profile for courier in depot.couriers.values()}
+        for profile in profiles - self._profiles:
+            if not self._settings.covers(profile):
+                log.warning("no provider for a profile; planning on estimates", extra=fields(profile=profile))
+        has_news = not (self._profiles >= profiles and set(self._places).issuperset(places))
+        self._places, self._profiles = places, profiles
+        if has_news:
+            self._incomplete = set(filter(self._settings.covers, profiles))
+            self._table.forget_all_but(places)
+        return has_news
 
-    def request(self, depot: Depot) -> None:
-        """Ask for cells that the depot needs and the table lacks, one job at a time."""
-        if self._asked is not None or time.monotonic() < self._until or depot.rules.matrices:
-            return
-        places, profiles = places_in_use(depot), {courier.vehicle.profile for courier in depot.couriers.values()}
-        if self._complete[0].issuperset(places) and self._complete[1] >= profiles:
-            return
-        self.table.forget_all_but(places)
-        requests, room = [], MOST_CELLS
-        for profile in sorted(profiles):
-            for origins, destinations in self.table.missing(places, profile):
-                if origins := origins[: room // len(destinations)]:
-                    requests.append(MatrixRequest(profile=profile, origins=origins, destinations=destinations))
-                    room -= len(origins) * len(destinations)
-        self._complete = (frozenset(), frozenset()) if requests else (frozenset(places), frozenset(profiles))
-        if requests:
-            log.debug("asking for travel", extra=fields(cells=MOST_CELLS - room))
-            arguments = {"requests": [request.model_dump(mode="json") for request in requests]}
-            self._asked = enqueue(self._redis, MATRIX, arguments, ANSWER_WITHIN_S)
-            self._until = time.monotonic() + ANSWER_WITHIN_S
+    def _exchange(self) -> None:
+        if self._jobs.collect():
+            self._unused_cells, self._slow = True, self._jobs.waited_s > self._settings.patience_s
+        if time.monotonic() > self._expires_at:
+            self._table.expire()
+            self._incomplete = set(filter(self._settings.covers, self._profiles))
+            self._expires_at = time.monotonic() + self._settings.cache_s
+        profiles = sorted(filter(self._jobs.may_ask, self._incomplete))
+        self._jobs.ask((profile, block) for profile in profiles for block in self._wanted(profile))
 
+    def _wait(self) -> None:
+        """So that no courier is sent for an order before its points are checked."""
+        began = time.monotonic()
+        while self._jobs.hopeful and not self._slow and time.monotonic() - began < self._settings.patience_s:
+            time.sleep(POLL_S)
+            self._exchange()
+            self._slow |= self._jobs.waiting and self._jobs.waited_s > self._settings.patience_s
 
-def places_in_use(depot: Depot) -> list[Place]:
-    points = [depot.rules.depot]
-    for courier in depot.couriers.values():
-        if courier.duty == "on" or courier.route:
-            points += (courier.vehicle.start, courier.vehicle.end, courier.state.at, courier.heading)
-    for record in depot.orders.values():
-        if not record.finished and record.status != "needs_location":
-            job = record.job(depot.rules)
-            points += (job.pickup, job.delivery)
-    return list(dict.fromkeys(point.place for point in points if point))
+    def _wanted(self, profile: str) -> list[Block]:
+        """Of many cells, those to and from the depot come first, because they show which points are bad."""
+        places, depot = self._places, self._places[:1]
+        blocks = list(self._table.missing(places, places, profile))
+        if not blocks:
+            self._incomplete.discard(profile)
+        if self._table.straight_is_exact or sum(len(rows) * len(columns) for rows, columns in blocks) < SMALL_JOB_CELLS:
+            return blocks
+        first = [*self._table.missing(depot, places, profile), *self._table.missing(places[1:], depot, profile)]
+        return first or blocks

@@ -13,7 +13,6 @@ from antroute.dispatch.cycle import DEPLOYED, Cycle, Turn
 from antroute.dispatch.state import Depot
 from antroute.solver.solving import load_kernels
 from antroute.travel.matrix import OwnMatrices
-from antroute.travel.table import TravelTable
 from antroute_bus.clock import Clock
 from antroute_bus.connection import connect
 from antroute_bus.inbox import Inbox, answer
@@ -25,6 +24,7 @@ from antroute_bus.store import Reader, Stored, check_format, write_changes
 from antroute_scheduler.decisions import Decision, decide
 from antroute_scheduler.lease import Lease, LeaseLostError
 from antroute_scheduler.matrices import Matrices
+from antroute_scheduler.notices import Notices
 from antroute_scheduler.solve_jobs import SolveJobs
 
 MOST_MESSAGES = 2000
@@ -40,9 +40,10 @@ class Scheduler:
     def __init__(self, redis: Any, settings: Settings) -> None:
         self._redis, self._settings, self._name = redis, settings, unique_name()
         self._lease, self._inbox, self._clock = Lease(redis), Inbox(redis), Clock(redis)
-        table = TravelTable(straight_is_exact=True)
-        self._matrices, self._jobs = Matrices(redis, table), SolveJobs(redis, settings.policy, table)
-        self._cycle = Cycle(settings.policy, OwnMatrices(settings.rules.matrices) if settings.rules.matrices else table)
+        self._matrices, self._notices = Matrices(redis, settings.travel), Notices(redis, settings)
+        self._jobs = SolveJobs(redis, settings.policy, self._matrices)
+        travel = OwnMatrices(settings.rules.matrices) if settings.rules.matrices else self._matrices.travel
+        self._cycle = Cycle(settings.policy, travel)
         self._stored: Stored | None = None
         self._renewed_at = -float("inf")
 
@@ -69,18 +70,16 @@ class Scheduler:
             return False
         entries = self._inbox.read(stored.position, self._wait_s(stored.depot), MOST_MESSAGES)
         depot, now = stored.depot, self._clock.now()
-        if self._matrices.collect() and depot.estimated:
-            depot = depot.but(needs_plan=True)
         left_s = depot.interval_ends - now
         interval_over = (
             not 0 < left_s <= self._cycle.policy.interval_s + 1
         )  # more is left only if the clock stepped back
-        decision = decide(self._cycle, depot, entries, now, self._jobs.collect() if interval_over else None)
+        results = self._jobs.collect() if interval_over else None
+        decision = decide(self._cycle, depot, entries, now, results, self._matrices.prepare)
         if entries or decision.depot is not stored.depot:
-            self._commit(stored, decision, entries[-1].position if entries else stored.position)
+            self._commit(stored, decision, entries[-1].position if entries else stored.position, now)
         if decision.turn:
             self._open_interval(decision.turn)
-        self._matrices.request(decision.depot)
         return True
 
     def _lead(self) -> Stored | None:
@@ -94,6 +93,7 @@ class Scheduler:
                 self._stored = None
             elif self._stored is None or token != self._lease.token:
                 check_format(self._redis)
+                self._notices.load()
                 stored = Reader(self._redis, self._settings.rules).load()
                 self._stored = stored._replace(depot=stored.depot.but(needs_plan=True))
                 log.info("leading", extra=fields(orders=len(stored.depot.orders), interval=stored.depot.interval))
@@ -104,11 +104,12 @@ class Scheduler:
         longest = MATRIX_POLL_S if self._matrices.waiting else LONGEST_WAIT_S
         return 0.0 if depot.needs_plan or until_due_s <= 0 else min(until_due_s + 0.001, longest)
 
-    def _commit(self, stored: Stored, decision: Decision, position: str) -> None:
+    def _commit(self, stored: Stored, decision: Decision, position: str, now: float) -> None:
         with self._lease.transaction() as pipe:
             write_changes(
                 pipe, stored.depot, decision.depot, position, self._settings.retention_s / self._clock.pace.speed
             )
+            self._notices.write(pipe, stored.depot, decision.depot, now)
             for entry, reason in decision.unusable:
                 set_aside(pipe, "event", reason, entry.body)
             for reply_to, verdict in decision.verdicts.items():

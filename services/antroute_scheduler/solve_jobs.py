@@ -11,7 +11,6 @@ from antroute.dispatch.cycle import Job
 from antroute.dispatch.policy import Policy
 from antroute.model.order import Sequences
 from antroute.travel.legs import places_of
-from antroute.travel.table import TravelTable
 from antroute_bus import keys
 from antroute_bus.connection import server_time
 from antroute_bus.logs import fields
@@ -19,6 +18,7 @@ from antroute_bus.messages import MatrixBlock, MatrixRequest, SolveJob, SolveRes
 from antroute_bus.pulse import alive
 from antroute_bus.queues import SOLVE, enqueue
 from antroute_bus.set_aside import set_aside
+from antroute_scheduler.matrices import Matrices
 
 SEARCH_SHARE = 0.75
 """Of the interval. The rest is for a result to get back in time."""
@@ -27,8 +27,8 @@ log = logging.getLogger(__name__)
 
 
 class SolveJobs:
-    def __init__(self, redis: Any, policy: Policy, table: TravelTable) -> None:
-        self._redis, self._policy, self._table = redis, policy, table
+    def __init__(self, redis: Any, policy: Policy, matrices: Matrices) -> None:
+        self._redis, self._policy, self._matrices = redis, policy, matrices
         self._token = ""
         self._queued: list[QueuedJob] = []
 
@@ -40,7 +40,7 @@ class SolveJobs:
         self._token, deadline = f"{interval}-{secrets.token_hex(4)}", server_time(self._redis) + SEARCH_SHARE * wall_s
         message = SolveJob.model_construct(**job._asdict(), method=self._policy.method, deadline=deadline)
         shared = {"job": message.model_dump_json(exclude_none=True)}
-        if not self._table.straight_is_exact and not job.problem.matrices:
+        if not self._matrices.follows_from(job.problem):
             shared["travel"] = self._travel(job)
         key = keys.interval(self._token)
         self._redis.pipeline().hset(key, mapping=shared).expire(key, int(wall_s) + 5).execute()
@@ -52,7 +52,8 @@ class SolveJobs:
         places, blocks = places_of(job.problem), []
         for profile in {vehicle.profile for vehicle in job.problem.vehicles}:
             request = MatrixRequest(profile=profile, origins=places, destinations=places)
-            blocks.append(MatrixBlock.answering(request, self._table.matrix(places, places, profile)).model_dump())
+            matrix = self._matrices.travel.matrix(places, places, profile)
+            blocks.append(MatrixBlock.answering(request, matrix).model_dump())
         return json.dumps(blocks)
 
     def collect(self) -> dict[str, Sequences]:

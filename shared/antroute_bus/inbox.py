@@ -8,10 +8,10 @@ from typing import Any, Literal, NamedTuple
 from pydantic import TypeAdapter
 
 from antroute.dispatch.state import OrderRecord
-from antroute.model.events import AnyEvent, OrderPlaced
+from antroute.model.events import OrderPlaced
 from antroute.model.order import Order
 from antroute_bus import keys
-from antroute_bus.messages import Message, QuoteAsked, Verdict
+from antroute_bus.messages import AnyMessage, Message, Verdict
 
 SEEN_FOR_S = 86_400
 VERDICT_FOR_S = 60
@@ -43,11 +43,11 @@ class Entry(NamedTuple):
     reply_to: str
     """Empty if nobody is waiting."""
 
-    def message(self) -> AnyEvent | QuoteAsked:
+    def message(self) -> AnyMessage:
         return _MESSAGE.validate_json(self.body)
 
 
-_MESSAGE: TypeAdapter[AnyEvent | QuoteAsked] = TypeAdapter(Message)
+_MESSAGE: TypeAdapter[AnyMessage] = TypeAdapter(Message)
 
 
 class Inbox:
@@ -68,7 +68,7 @@ class Inbox:
             self._await(request, wait_s)
         return outcome  # type: ignore[no-any-return]
 
-    def send(self, message: AnyEvent | QuoteAsked, wait_s: float = 0, once: str | None = None) -> Verdict | None:
+    def send(self, message: AnyMessage, wait_s: float = 0, once: str | None = None) -> Verdict | None:
         """Returns the verdict if it comes within `wait_s`. Of messages that share a `once`, the first counts."""
         request = secrets.token_hex(12)
         values = message.model_dump_json(), request if wait_s else "", SEEN_FOR_S if once else VERDICT_FOR_S

@@ -21,6 +21,11 @@ FENCE = "antroute:fence"
 PULSES = "antroute:pulses"
 """A sorted set of `service/name`, scored by when each last said that it was alive."""
 
+PRODUCERS = "antroute:in:v1"
+"""A stream that outside producers write orders to. Unlike every other key, its name and format are public."""
+UNDELIVERABLE = "antroute:undeliverable"
+"""A stream of the notices that were given up, each with the reason."""
+
 
 def order(order_id: str) -> str:
     """A hash that outlives the order's stay in the depot: the `digest` it was posted with, and its `record`."""
@@ -38,3 +43,31 @@ def verdict(request_id: str) -> str:
 def interval(token: str) -> str:
     """A hash with what all of one interval's jobs share: the `job`, and its `travel`."""
     return f"antroute:interval:{token}"
+
+
+def lock(name: str) -> str:
+    return f"antroute:lock:{name}"
+
+
+def travel(server: str) -> str:
+    """A hash of one OSRM server's cached cells."""
+    return f"antroute:travel:{server}"
+
+
+def geocoded(digest: str) -> str:
+    return f"antroute:geocoded:{digest}"
+
+
+def fed(feed: str, order_id: str) -> str:
+    """What a feed last said of an order, as digests."""
+    return f"antroute:fed:{feed}:{order_id}"
+
+
+def notices(receiver: str) -> str:
+    """A stream of the notices that a webhook receiver has yet to accept."""
+    return f"antroute:notices:{receiver}"
+
+
+def told_etas(receiver: str) -> str:
+    """A hash of the ETA that a webhook receiver was last sent, for each open order."""
+    return f"antroute:told-etas:{receiver}"

@@ -8,9 +8,9 @@ from pydantic import Field
 
 from antroute.dispatch.admission import Quote
 from antroute.model.events import AnyEvent
-from antroute.model.fields import Instant, Model
-from antroute.model.order import Order, Sequences
-from antroute.model.place import Place
+from antroute.model.fields import Id, Instant, Model
+from antroute.model.order import Order, Sequences, StopKind
+from antroute.model.place import Place, Point
 from antroute.model.problem import Problem
 from antroute.travel.matrix import Cells, Matrix
 
@@ -23,7 +23,21 @@ class QuoteAsked(Model):
     order: Order
 
 
-Message = Annotated[AnyEvent | QuoteAsked, Field(discriminator="type")]
+class AddressLookedUp(Model):
+    """The geocoder's answer. It counts only if the stop still has this address and no point."""
+
+    type: Literal["address_looked_up"] = "address_looked_up"
+    at: Instant
+    order: Id
+    kind: StopKind
+    address: str
+    point: Point | None = None
+    trouble: str | None = None
+    """Why there is no point."""
+
+
+AnyMessage = AnyEvent | QuoteAsked | AddressLookedUp
+Message = Annotated[AnyMessage, Field(discriminator="type")]
 
 
 class Verdict(Model):
@@ -56,7 +70,7 @@ class MatrixRequest(Model):
 
 
 class MatrixBlock(MatrixRequest):
-    """A request with its answer. Cells are little-endian doubles in base64, row by row."""
+    """A request with its answer. Cells are little-endian doubles in base64, row by row, and NaN if not known."""
 
     km: str
     seconds: str | None = None
@@ -69,15 +83,21 @@ class MatrixBlock(MatrixRequest):
 
     @property
     def matrix(self) -> Matrix:
-        """Raises ValueError unless every cell is there and none is negative."""
+        """Raises ValueError if a cell is negative, or their number is wrong."""
         seconds = None if self.seconds is None else self._unpacked(self.seconds)
         return Matrix(self._unpacked(self.km), seconds, faults=dict(self.faults))
 
     def _unpacked(self, text: str) -> Cells:
         cells = np.frombuffer(base64.b64decode(text), "<f8").reshape(len(self.origins), len(self.destinations))
-        if not (cells >= 0).all():
-            raise ValueError("a cell is negative or not a number")
+        if (cells < 0).any():
+            raise ValueError("a cell is negative")
         return cells
+
+
+class MatrixAnswer(Model):
+    blocks: list[MatrixBlock]
+    troubles: dict[str, str] = Field(default_factory=dict)
+    """For each profile whose provider failed, the cause."""
 
 
 def _packed(cells: Cells) -> str:

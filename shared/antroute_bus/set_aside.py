@@ -12,7 +12,7 @@ LONGEST_BODY = 64_000
 class SetAside(Model):
     id: str
     kind: str
-    """`event`, `job` or `result`."""
+    """`event`, `job`, `result`, `feed` or `stream`."""
     reason: str
     body: str
 

@@ -13,6 +13,8 @@ from antroute.errors import InputError, invalid
 from antroute.formats.documents import parse_json
 from antroute.formats.text import decode, read_bytes
 from antroute.model.rules import Rules
+from antroute_bus.board_settings import BoardSettings
+from antroute_bus.outside_settings import FeedSettings, GeocoderSettings, Name, TravelSettings, WebhookSettings
 
 CONFIG_VARIABLE = "ANTROUTE_CONFIG"
 
@@ -32,6 +34,11 @@ class Settings(BaseSettings):
     retention_s: float = Field(7 * 86_400, ge=3600)
     rules: Rules = Rules()
     policy: Policy = Policy()
+    board: BoardSettings = BoardSettings()
+    travel: TravelSettings = TravelSettings()
+    geocoder: GeocoderSettings = GeocoderSettings()
+    feeds: dict[Name, FeedSettings] = Field(default_factory=dict)
+    webhooks: dict[Name, WebhookSettings] = Field(default_factory=dict)
 
     @classmethod
     def settings_customise_sources(

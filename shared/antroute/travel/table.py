@@ -1,16 +1,17 @@
 """The travel that a provider has told us so far, with an estimate for the rest."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 
 from antroute.model.place import Place
+from antroute.travel.blocks import Block, covering
 from antroute.travel.matrix import Cells, Matrix, straight_km
 
 USUAL_DETOUR = 1.3
 """Road km per straight km, until the provider's own answers say better."""
-
-Block = tuple[list[Place], list[Place]]
+USUAL_SECONDS_PER_KM = 3600 / 20
 
 
 class _Known:
@@ -20,8 +21,10 @@ class _Known:
         self.index: dict[Place, int] = {}
         self.km: Cells = np.empty((0, 0))
         self.seconds: Cells | None = None
+        self.fresh: Cells = np.empty((0, 0))
+        """NaN also where a cell has expired."""
         self.faults: dict[Place, str] = {}
-        self.detour, self.seconds_per_km = USUAL_DETOUR, 3600 / 20
+        self.detour, self.seconds_per_km = USUAL_DETOUR, USUAL_SECONDS_PER_KM
 
     def block(self, cells: Cells, origins: Sequence[Place], destinations: Sequence[Place]) -> Cells:
         """The last row and column stay NaN, and stand for every place that has no other."""
@@ -34,11 +37,12 @@ class _Known:
         """Renumber to hold just these places, with room for `room` in all."""
 
         def moved(cells: Cells) -> Cells:
-            fresh = np.full((room + 1, room + 1), np.nan)
-            fresh[: len(places), : len(places)] = self.block(cells, places, places)
-            return fresh
+            larger = np.full((room + 1, room + 1), np.nan)
+            larger[: len(places), : len(places)] = self.block(cells, places, places)
+            return larger
 
         self.km, self.seconds = moved(self.km), None if self.seconds is None else moved(self.seconds)
+        self.fresh = moved(self.fresh)
         self.index = {place: number for number, place in enumerate(places)}
         self.faults = {place: fault for place, fault in self.faults.items() if place in self.index}
 
@@ -48,11 +52,17 @@ class _Known:
             self.keep(list(self.index), (len(self.index) + len(new)) * 5 // 4 + 32)
         self.index |= {place: number for number, place in enumerate(new, len(self.index))}
         cells = np.ix_([self.index[place] for place in origins], [self.index[place] for place in destinations])
-        self.km[cells] = matrix.km
+        told = ~np.isnan(matrix.km)
+        self.km[cells] = np.where(told, matrix.km, self.km[cells])
+        self.fresh[cells] = np.where(told, 1.0, self.fresh[cells])
+        if self.faults:
+            usable = np.isfinite(matrix.km)
+            sound = {*compress(origins, usable.any(axis=1)), *compress(destinations, usable.any(axis=0))}
+            self.faults = {place: fault for place, fault in self.faults.items() if place not in sound}
         self.faults |= matrix.faults
-        if matrix.seconds is not None:
+        if matrix.seconds is not None and told.any():
             self.seconds = np.full_like(self.km, np.nan) if self.seconds is None else self.seconds
-            self.seconds[cells] = matrix.seconds
+            self.seconds[cells] = np.where(told, matrix.seconds, self.seconds[cells])
             straight = straight_km(origins, destinations)
             usable = (straight > 0.2) & (matrix.km > 0) & np.isfinite(matrix.km + matrix.seconds)
             if (count := int(usable.sum())) > 0:
@@ -86,16 +96,15 @@ class TravelTable:
     def learn(self, origins: Sequence[Place], destinations: Sequence[Place], profile: str, matrix: Matrix) -> None:
         self._profiles.setdefault(profile, _Known()).learn(origins, destinations, matrix)
 
-    def missing(self, places: Sequence[Place], profile: str) -> Iterator[Block]:
-        """Blocks that cover the cells not yet told: whole rows of the new places, then the rest of their columns."""
+    def missing(self, origins: Sequence[Place], destinations: Sequence[Place], profile: str) -> Iterator[Block]:
+        """Blocks that cover the cells that have not been told, or have expired."""
         known = self._profiles.get(profile) or _Known()
-        gaps = np.isnan(known.block(known.km, places, places))
-        new = gaps.diagonal().copy()
-        for rows in (new, ~new):
-            origins = np.flatnonzero(rows & gaps.any(axis=1))
-            if len(origins):
-                destinations = np.flatnonzero(gaps[origins].any(axis=0))
-                yield [places[row] for row in origins.tolist()], [places[column] for column in destinations.tolist()]
+        return covering(np.isnan(known.block(known.fresh, origins, destinations)), origins, destinations)
+
+    def expire(self) -> None:
+        """Count every cell as missing. Each still serves until it is told again."""
+        for known in self._profiles.values():
+            known.fresh.fill(np.nan)
 
     def forget_all_but(self, places: Sequence[Place]) -> None:
         """Keep the table in proportion to the places in use."""

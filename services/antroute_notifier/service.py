@@ -1,0 +1,24 @@
+"""The notifier. Each receiver has a thread of its own, so a dead one delays no other."""
+
+import logging
+import signal
+import threading
+
+from antroute_bus.chores import repeating
+from antroute_bus.connection import connect
+from antroute_bus.logs import fields
+from antroute_bus.pulse import beating, unique_name
+from antroute_bus.settings import Settings
+from antroute_notifier.sender import Sender
+
+log = logging.getLogger(__name__)
+
+
+def serve(settings: Settings) -> None:
+    redis, stop = connect(settings), threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    steps = {name: Sender(redis, name, receiver).step for name, receiver in settings.webhooks.items()}
+    with beating(redis, "notifier", unique_name()), repeating(steps):
+        log.info("ready", extra=fields(receivers=len(steps)))
+        stop.wait()

@@ -1,0 +1,95 @@
+"""What webhook receivers are told. Notices are written in the transaction that stores the state they describe."""
+
+import json
+import secrets
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from typing import Any
+
+from antroute.dispatch.state import Depot, OrderRecord
+from antroute_bus import keys
+from antroute_bus.outbox import Notice, Outbox
+from antroute_bus.outside_settings import NoticeType
+from antroute_bus.settings import Settings
+
+SHOWN = {"status", "vehicle", "eta", "pickup_eta", "late_s", "reason", "offer", "picked_up_at", "finished_at"}
+HELD = ("unserved", "needs_location")
+ON_ITS_WAY = ("assigned", "picked_up")
+
+
+class Notices:
+    def __init__(self, redis: Any, settings: Settings) -> None:
+        self._redis, self._receivers, self._geocodes = redis, settings.webhooks, settings.geocoder.url is not None
+        self._told_etas: dict[str, dict[str, float]] = {}
+
+    def load(self) -> None:
+        """Call this whenever the depot is loaded, as it is after any commit that may have failed."""
+        for name in self._receivers:
+            stored = self._redis.hgetall(keys.told_etas(name))
+            self._told_etas[name] = {order.decode(): float(eta) for order, eta in stored.items()}
+
+    def write(self, pipe: Any, before: Depot, after: Depot, now: float) -> None:
+        if not self._receivers:
+            return
+        pairs = ((before.orders.get(key), record) for key, record in after.orders.items())
+        changes = [(record, self._news(old, record)) for old, record in pairs if old is not record]
+        for name, receiver in self._receivers.items():
+            notices = []
+            for record, news in changes:
+                types = (kind for kind in news if kind in receiver.events)
+                types_sent = self._with_eta(pipe, name, record, list(types))
+                notices += [_notice(kind, record, now) for kind in types_sent]
+            if notices:
+                Outbox(pipe, name).add(notices, receiver.most_waiting)
+
+    def _news(self, old: OrderRecord | None, new: OrderRecord) -> list[NoticeType]:
+        if old is None and new.status == "needs_location" and self._geocodes and _only_lacks_points(new):
+            return []  # it is held only if the geocoder says so
+        return list(_happenings(old or OrderRecord(order=new.order), new))
+
+    def _with_eta(self, pipe: Any, name: str, record: OrderRecord, types: list[NoticeType]) -> list[NoticeType]:
+        """An ETA is compared with the last one sent, so that many small slips add up to a notice."""
+        receiver, told, key = self._receivers[name], self._told_etas[name], record.order.id
+        if record.status not in ON_ITS_WAY or record.eta is None:
+            if told.pop(key, None) is not None:
+                pipe.hdel(keys.told_etas(name), key)
+            return types
+        moved = key in told and abs(record.eta - told[key]) >= receiver.eta_change_s
+        if moved and "order.eta_changed" in receiver.events and "order.assigned" not in types:
+            types = [*types, "order.eta_changed"]
+        if moved or key not in told or "order.assigned" in types:
+            told[key] = record.eta
+            pipe.hset(keys.told_etas(name), key, record.eta)
+        return types
+
+
+def _only_lacks_points(record: OrderRecord) -> bool:
+    unlocated = [stop for stop in (record.order.pickup, record.order.delivery) if not stop.located]
+    return bool(unlocated) and all(stop.address for stop in unlocated)
+
+
+def _happenings(old: OrderRecord, new: OrderRecord) -> Iterator[NoticeType]:
+    """One step may hold several, such as a pickup and its delivery."""
+    unpicked = old.picked_up_at is not None and new.picked_up_at is None
+    if unpicked or new.failures < old.failures or (old.finished and not new.finished):
+        yield "order.corrected"
+    if new.vehicle not in (None, old.vehicle):
+        yield "order.assigned"
+    if new.picked_up_at not in (None, old.picked_up_at):
+        yield "order.picked_up"
+    if new.failures > old.failures:
+        yield "order.failed"
+    if new.status in HELD and (new.status, new.reason) != (old.status, old.reason):
+        yield "order.held"
+    if "cancelled" in (new.status, new.ends_as) and "cancelled" not in (old.status, old.ends_as):
+        yield "order.cancelled"
+    if new.status == "delivered" != old.status:
+        yield "order.delivered"
+    if new.status == "refused" != old.status:
+        yield "order.refused"
+
+
+def _notice(kind: NoticeType, record: OrderRecord, now: float) -> Notice:
+    data = {"id": record.order.id, **record.model_dump(mode="json", include=SHOWN)}
+    body = json.dumps({"type": kind, "timestamp": datetime.fromtimestamp(now, UTC).isoformat(), "data": data})
+    return Notice(webhook_id=f"msg_{secrets.token_hex(12)}", order=record.order.id, body=body)

@@ -1,0 +1,78 @@
+"""Which places a depot can serve. An order at any other is held, and the rest are planned."""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+
+from antroute.model.place import Place
+from antroute.travel.matrix import Cells, Matrix, Travel, straight_km
+from antroute.travel.table import USUAL_DETOUR, USUAL_SECONDS_PER_KM
+
+SWAPPED = "; its lat and lon look swapped"
+LOOKS_NEAR_KM = 200.0
+
+
+class Reach:
+    """Travel in which there is no way to a place outside the service area, off the roads, or cut off from the depot.
+
+    Between all other places there is one, if only by estimate.
+    """
+
+    def __init__(self, travel: Travel, radius_km: float | None) -> None:
+        self._travel, self._radius_km = travel, radius_km or math.inf
+        self.depot: Place | None = None
+        self.excused: Collection[Place] = ()
+        """Where couriers are, or must go with what they carry. These are never ruled out."""
+
+    def matrix(self, origins: Sequence[Place], destinations: Sequence[Place], profile: str) -> Matrix:
+        faults = self.faults((*origins, *destinations), profile)
+        if not faults:
+            return self._bridged(origins, destinations, profile)
+        rows, columns = ([n for n, place in enumerate(side) if place not in faults] for side in (origins, destinations))
+        rest = self._bridged([origins[n] for n in rows], [destinations[n] for n in columns], profile)
+
+        def spread(cells: Cells) -> Cells:
+            whole = np.full((len(origins), len(destinations)), np.inf)
+            whole[np.ix_(rows, columns)] = cells
+            return whole
+
+        return Matrix(spread(rest.km), None if rest.seconds is None else spread(rest.seconds), rest.estimated, faults)
+
+    def faults(self, places: Iterable[Place], profile: str) -> dict[Place, str]:
+        if self.depot is None or not self.depot.on_map:
+            return {}
+        places = [place for place in dict.fromkeys(places) if place != self.depot and place not in self.excused]
+        faults = self.outside(places)
+        inside = [place for place in places if place not in faults]
+        out, back = (self._travel.matrix(*ends, profile) for ends in (([self.depot], inside), (inside, [self.depot])))
+        if self.depot not in out.faults:
+            cut_off = np.flatnonzero(np.isinf(out.km[0] + back.km[:, 0])).tolist()
+            faults |= {inside[n]: "cannot be reached by road from the depot, or has no way back" for n in cut_off}
+        faults |= {place: out.faults[place] for place in inside if place in out.faults}
+        return {place: fault + SWAPPED * self._looks_swapped(place) for place, fault in faults.items()}
+
+    def outside(self, places: Sequence[Place]) -> dict[Place, str]:
+        """No provider need be asked about these."""
+        if self.depot is None or not self.depot.on_map:
+            return {}
+        km = straight_km([self.depot], places)[0]
+        return {
+            places[n]: f"is {km[n]:,.0f} km from the depot, outside the service area of {self._radius_km:g} km"
+            for n in np.flatnonzero(km > self._radius_km).tolist()
+            if places[n] not in self.excused
+        }
+
+    def _looks_swapped(self, place: Place) -> bool:
+        assert self.depot is not None
+        given, swapped = straight_km([self.depot], [place, place._replace(x=place.y, y=place.x)])[0].tolist()
+        return bool(swapped < min(LOOKS_NEAR_KM, given / 4))
+
+    def _bridged(self, origins: Sequence[Place], destinations: Sequence[Place], profile: str) -> Matrix:
+        matrix = self._travel.matrix(origins, destinations, profile)
+        gaps = np.isinf(matrix.km)
+        if not gaps.any():
+            return matrix._replace(faults={})
+        guess = straight_km(origins, destinations) * USUAL_DETOUR
+        seconds = None if matrix.seconds is None else np.where(gaps, guess * USUAL_SECONDS_PER_KM, matrix.seconds)
+        return Matrix(np.where(gaps, guess, matrix.km), seconds, matrix.estimated or bool(guess[gaps].any()))

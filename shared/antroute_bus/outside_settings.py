@@ -1,0 +1,152 @@
+"""The settings of the outside parties: travel providers, the geocoder, order feeds and webhook receivers."""
+
+import base64
+from typing import Annotated, Any, Literal, Self, get_args
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
+
+from antroute.model.fields import Id, Model
+from antroute.model.order import Order, Stop
+from antroute.model.vehicle import DEFAULT_PROFILE
+
+NoticeType = Literal[
+    "order.assigned",
+    "order.eta_changed",
+    "order.picked_up",
+    "order.delivered",
+    "order.failed",
+    "order.refused",
+    "order.held",
+    "order.cancelled",
+    "order.corrected",
+]
+USUAL_RADIUS_KM = 200.0
+ORDER_FIELDS = {
+    *(name for name in Order.model_fields if name not in ("pickup", "delivery")),
+    *(f"{kind}.{name}" for kind in ("pickup", "delivery") for name in Stop.model_fields),
+}
+
+
+def _check_url(url: str) -> str:
+    parts = urlsplit(url)
+    if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
+        raise ValueError("must be an http:// or https:// URL")
+    return url
+
+
+def _check_signing_secret(secret: SecretStr) -> SecretStr:
+    try:
+        text = secret.get_secret_value().removeprefix("whsec_").rstrip("=")
+        size = len(base64.b64decode(text + "=" * (-len(text) % 4), validate=True))
+    except ValueError:
+        size = 0
+    if size < 16:
+        raise ValueError("the secret must be `whsec_` and at least 16 bytes in base64; try `openssl rand -base64 32`")
+    return secret
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Url = Annotated[str, AfterValidator(_check_url)]
+Name = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_-]{0,39}$")]
+"""Lower case, so that an environment variable can name it."""
+Timeout = Annotated[float, Field(gt=0, le=25)]
+Paths = Annotated[list[str], BeforeValidator(_as_list), Field(min_length=1)]
+Condition = dict[str, Annotated[list[str | int | bool], BeforeValidator(_as_list)]]
+"""Holds if each path into the body has one of the values given for it."""
+
+
+class GoogleSettings(Model):
+    key: SecretStr | None = None
+    url: Url = "https://routes.googleapis.com"
+    modes: dict[Id, Literal["DRIVE", "BICYCLE", "WALK", "TWO_WHEELER"]] = Field({DEFAULT_PROFILE: "DRIVE"})
+    """By vehicle profile."""
+    traffic: Literal["TRAFFIC_UNAWARE", "TRAFFIC_AWARE", "TRAFFIC_AWARE_OPTIMAL"] = "TRAFFIC_UNAWARE"
+    elements_per_min: int = Field(3000, ge=1)
+
+
+class TravelSettings(Model):
+    provider: Literal["haversine", "osrm", "google"] = "haversine"
+    osrm: dict[Id, Url] = Field(default_factory=dict)
+    """A server for each vehicle profile."""
+    osrm_table_size: int = Field(100, ge=2, le=500)
+    """The servers' `--max-table-size`."""
+    google: GoogleSettings = GoogleSettings()
+    service_radius_km: float | None = Field(None, gt=0)
+    """From the depot, in a straight line. If unset, a file has no limit and a running depot has the usual one."""
+    off_road_m: float = Field(300, gt=0)
+    """A point further than this from any road is held."""
+    timeout_s: Timeout = 5
+    patience_s: float = Field(1.5, ge=0, le=2)
+    """How long the scheduler waits for a healthy provider before it plans on the estimate."""
+    cache_s: float = Field(86_400, ge=1)
+    cache_cells: int = Field(200_000, ge=0)
+
+    @model_validator(mode="after")
+    def _provider_is_set_up(self) -> Self:
+        if self.provider == "osrm" and not self.osrm:
+            raise ValueError('osrm: give a server for each vehicle profile, like {default = "http://127.0.0.1:5000"}')
+        if self.provider == "google" and not self.google.key:
+            raise ValueError("google.key: set it, or ANTROUTE_TRAVEL__GOOGLE__KEY")
+        return self
+
+    def covers(self, profile: str) -> bool:
+        return self.provider == "haversine" or profile in (self.osrm if self.provider == "osrm" else self.google.modes)
+
+    @property
+    def cells_per_min(self) -> int | None:
+        return self.google.elements_per_min if self.provider == "google" else None
+
+
+class GeocoderSettings(Model):
+    url: Url | None = None
+    """A Nominatim-compatible server. There is no default."""
+    key: SecretStr | None = None
+    """Sent as the `key` parameter, for hosted servers."""
+    within_km: float = Field(50, gt=0, le=2000)
+    least_rank: int = Field(26, ge=0, le=30)
+    """The vaguest `place_rank` to accept: 26 is a street, and 30 a house."""
+    requests_per_s: float = Field(5, gt=0)
+    timeout_s: Timeout = 5
+    cache_s: float = Field(30 * 86_400, ge=1)
+
+
+class FeedSettings(Model):
+    kind: Literal["shopify", "woocommerce", "standard"]
+    secret: SecretStr = Field(min_length=1)
+    id_prefix: str | None = Field(None, max_length=41)
+    """By default, the feed's name and a hyphen."""
+    fields: dict[str, Paths] = Field(default_factory=dict)
+    """For a field of the order, its path in the body. The values at several paths are joined."""
+    defaults: dict[str, Any] = Field(default_factory=dict)
+    """For a field of the order, its value when the body has none."""
+    dispatch_when: Condition = Field(default_factory=dict)
+    cancel_when: Condition = Field(default_factory=dict)
+    changed_at: str | None = None
+    """The path of the time of this change, by which a late delivery is told from a new one."""
+    accept_tests: bool = False
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        for name in (*self.fields, *self.defaults):
+            if name not in ORDER_FIELDS:
+                raise ValueError(f'an order has no field {name!r}; write a stop\'s in quotes, like "delivery.address"')
+        if self.kind == "standard":
+            _check_signing_secret(self.secret)
+            if self.fields and "id" not in self.fields:
+                raise ValueError("fields: give the path of the order's id")
+        return self
+
+
+class WebhookSettings(Model):
+    url: Url = Field(repr=False)
+    secret: Annotated[SecretStr, AfterValidator(_check_signing_secret)]
+    events: tuple[NoticeType, ...] = get_args(NoticeType)
+    eta_change_s: float = Field(120, ge=1)
+    """How far an ETA must move from the one last sent."""
+    timeout_s: Timeout = 5
+    retry_for_s: float = Field(86_400, ge=0)
+    most_waiting: int = Field(10_000, ge=1, le=1_000_000)
