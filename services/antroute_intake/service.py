@@ -8,16 +8,30 @@ import uvicorn
 from fastapi import Depends, FastAPI
 
 from antroute.errors import InputError
+from antroute_bus.chores import repeating
 from antroute_bus.connection import connect
 from antroute_bus.pulse import beating, unique_name
 from antroute_bus.settings import Settings
-from antroute_intake import depot, orders, vehicles
+from antroute_intake import depot, exports, imports, orders, trackers, vehicles, webhooks
 from antroute_intake.access import require_key
 from antroute_intake.door import Door
 from antroute_intake.errors import Trouble, handle_errors
+from antroute_intake.feeds import routes as feeds
+from antroute_intake.feeds.stream import ProducerStream
+from antroute_intake.geocoding.locator import Locator
 
 DESCRIPTION = """Times are ISO 8601 with an offset, durations are seconds, and distances are km.
 A point is `{"lat": ..., "lon": ...}`. Every error is `{"detail": "..."}`."""
+
+KEYED_ROUTERS = (
+    imports.router,
+    orders.router,
+    vehicles.router,
+    trackers.router,
+    depot.router,
+    exports.router,
+    webhooks.router,
+)
 
 Mount = Callable[[FastAPI, Any, Settings], None]
 """Adds another service's routes to the application, given Redis and the settings."""
@@ -28,8 +42,10 @@ def create_app(redis: Any, settings: Settings, mounts: Iterable[Mount] = ()) -> 
     app.state.door = Door(redis, settings)
     handle_errors(app)
     errors: dict[int | str, dict[str, Any]] = {"4XX": {"model": Trouble}, 503: {"model": Trouble}}
-    for router in (orders.router, vehicles.router, depot.router):
+    for router in KEYED_ROUTERS:
         app.include_router(router, prefix="/v1", dependencies=[Depends(require_key)], responses=errors)
+    for router in (feeds.open_router, trackers.open_router):
+        app.include_router(router, prefix="/v1", responses=errors)
     app.include_router(depot.open_router)
     for mount in mounts:
         mount(app, redis, settings)
@@ -41,7 +57,10 @@ def serve(settings: Settings, mounts: Iterable[Mount] = ()) -> None:
         raise InputError("set ANTROUTE_API_KEY: there is no default key")
     redis = connect(settings)
     app = create_app(redis, settings, mounts)
-    with beating(redis, "intake", unique_name()):
+    chores = {"stream": ProducerStream(app.state.door).step}
+    if settings.geocoder.url:
+        chores["geocoder"] = Locator(app.state.door).step
+    with beating(redis, "intake", unique_name()), repeating(chores):
         # No access log: it would record the private links of couriers and customers.
         options = {"log_config": None, "access_log": False, "server_header": False, "timeout_graceful_shutdown": 2}
         uvicorn.run(app, host=settings.host, port=settings.port, **options)  # type: ignore[arg-type]

@@ -32,7 +32,11 @@ class Google:
 
     def fetch(self, tile: Block, profile: str) -> Matrix:
         origins, destinations = ([_waypoint(place) for place in side] for side in tile)
-        body = {"origins": origins, "destinations": destinations, "travelMode": self._google.modes[profile]}
+        body: dict[str, Any] = {
+            "origins": origins,
+            "destinations": destinations,
+            "travelMode": self._google.modes[profile],
+        }
         if body["travelMode"] in MODES_WITH_TRAFFIC:
             body["routingPreference"] = self._google.traffic
         url = f"{self._google.url.rstrip('/')}/distanceMatrix/v2:computeRouteMatrix"

@@ -1,16 +1,13 @@
 """Delivering one receiver's notices: at least once, and in order for each order."""
 
 import logging
-import time
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
-from redis.exceptions import LockError
 from standardwebhooks import Webhook
 
-from antroute_bus import keys
+from antroute_bus.chores import turn
 from antroute_bus.connection import server_time
 from antroute_bus.logs import fields
 from antroute_bus.outbox import Notice, Outbox, written_at
@@ -51,18 +48,11 @@ class Sender:
             self._waiting[position], self._read_to = _Waiting(notice), position
         if due is None:
             return
-        lock = self._redis.lock(keys.lock(f"notices:{self._name}"), timeout=2 * self._settings.timeout_s + 1)
-        if not lock.acquire(blocking=False):  # another notifier is sending
-            time.sleep(LONGEST_WAIT_S)
-            return
-        try:
-            if self._outbox.holds(due):
-                self._attempt(due)
-            else:
+        with turn(self._redis, f"notices:{self._name}", 2 * self._settings.timeout_s + 1) as ours:
+            if not self._outbox.holds(due):
                 del self._waiting[due]
-        finally:
-            with suppress(LockError):
-                lock.release()
+            elif ours:
+                self._attempt(due)
 
     def _next_due(self) -> str | None:
         held_up = set()

@@ -1,4 +1,4 @@
-"""One step of the scheduler, with no I/O of its own: a batch of messages and a time in, a new depot and the answers out."""
+"""One step of the scheduler: a batch of messages and a time in, a new depot and the answers out."""
 
 import logging
 from collections.abc import Callable, Mapping, Sequence

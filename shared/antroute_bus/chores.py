@@ -2,14 +2,19 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import Any
 
 from redis import RedisError
+from redis.exceptions import LockError
 
+from antroute_bus import keys
 from antroute_bus.logs import fields
 
 RETRY_AFTER_S = 0.5
+TURN_POLL_S = 0.05
 
 log = logging.getLogger(__name__)
 
@@ -37,3 +42,18 @@ def repeating(steps: Mapping[str, Callable[[], None]]) -> Iterator[None]:
         yield
     finally:
         done.set()
+
+
+@contextmanager
+def turn(redis: Any, name: str, longest_s: float) -> Iterator[bool]:
+    """Whether this process has the chore to itself for the block. If it has not, it has waited a moment."""
+    lock = redis.lock(keys.lock(name), timeout=longest_s)
+    if not lock.acquire(blocking=False):
+        time.sleep(TURN_POLL_S)
+        yield False
+        return
+    try:
+        yield True
+    finally:
+        with suppress(LockError):
+            lock.release()

@@ -19,7 +19,7 @@ class SetAside(Model):
 
 def set_aside(redis: Any, kind: str, reason: str, body: bytes | str = "") -> None:
     """`redis` may be a pipeline."""
-    values = {"kind": kind, "reason": reason[:1000], "body": body[:LONGEST_BODY]}
+    values = {"kind": kind, "reason": reason[:1000].encode(errors="replace"), "body": body[:LONGEST_BODY]}
     redis.xadd(keys.SET_ASIDE, values, maxlen=MOST_KEPT, approximate=False)
 
 

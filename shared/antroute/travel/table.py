@@ -1,7 +1,6 @@
 """The travel that a provider has told us so far, with an estimate for the rest."""
 
 from collections.abc import Iterator, Sequence
-from itertools import compress
 
 import numpy as np
 
@@ -56,8 +55,8 @@ class _Known:
         self.km[cells] = np.where(told, matrix.km, self.km[cells])
         self.fresh[cells] = np.where(told, 1.0, self.fresh[cells])
         if self.faults:
-            usable = np.isfinite(matrix.km)
-            sound = {*compress(origins, usable.any(axis=1)), *compress(destinations, usable.any(axis=0))}
+            rows, columns = (np.unique(side).tolist() for side in np.isfinite(matrix.km).nonzero())
+            sound = {origins[row] for row in rows} | {destinations[column] for column in columns}
             self.faults = {place: fault for place, fault in self.faults.items() if place not in sound}
         self.faults |= matrix.faults
         if matrix.seconds is not None and told.any():

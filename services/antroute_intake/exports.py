@@ -1,0 +1,45 @@
+"""The plan as a file."""
+
+from collections.abc import Callable
+
+from fastapi import APIRouter, Response
+
+from antroute.formats.writing import plan_csv, plan_geojson
+from antroute.model.plan import Plan
+from antroute.model.problem import Problem
+from antroute_intake.door import Door, TheDoor
+from antroute_intake.views import LivePlan
+
+router = APIRouter(tags=["depot"])
+
+
+class CsvResponse(Response):
+    media_type = "text/csv"
+
+
+class GeoJsonResponse(Response):
+    media_type = "application/geo+json"
+
+
+@router.get("/plan.csv", response_class=CsvResponse)
+def export_csv(door: TheDoor) -> CsvResponse:
+    """A row for each stop that is left, and for each held order. No cell can run as a formula."""
+    return CsvResponse(_written(door, plan_csv), headers={"Content-Disposition": 'attachment; filename="plan.csv"'})
+
+
+@router.get("/plan.geojson", response_class=GeoJsonResponse)
+def export_geojson(door: TheDoor) -> GeoJsonResponse:
+    """A line for each route, and a point for each stop and each held order."""
+    return GeoJsonResponse(_written(door, plan_geojson))
+
+
+def _written(door: Door, writer: Callable[[Problem, Plan], str]) -> str:
+    depot = door.reader.load().depot
+    problem = Problem.model_construct(
+        **vars(depot.rules),
+        vehicles=tuple(courier.vehicle for courier in depot.couriers.values()),
+        orders=tuple(record.order for record in depot.orders.values()),
+        states={key: courier.state for key, courier in depot.couriers.items()},
+        now=door.clock.now(),
+    )
+    return writer(problem, LivePlan.of(depot))

@@ -1,0 +1,1 @@
+"""Orders that other systems push: signed webhooks, and a Redis stream."""

@@ -1,0 +1,28 @@
+"""Any system that signs as Standard Webhooks says."""
+
+from typing import Any
+
+from standardwebhooks import Webhook, WebhookVerificationError
+
+from antroute_bus.outside_settings import FeedSettings
+from antroute_intake.feeds.mapping import flattened
+from antroute_intake.feeds.news import Dialect, Headers, News
+
+
+def _is_signed(feed: FeedSettings, headers: Headers, body: bytes) -> bool:
+    try:
+        Webhook(feed.secret.get_secret_value()).verify(body, dict(headers), json_parse=False)
+    except (WebhookVerificationError, ValueError):
+        return False
+    return True
+
+
+def _read(feed: FeedSettings, headers: Headers, body: dict[str, Any]) -> News:
+    """Without a mapping, `data` is one of our own orders."""
+    order = body.get("data")
+    fields = dict(flattened(order)) if not feed.fields and isinstance(order, dict) else {}
+    cancels = not feed.cancel_when and body.get("type") == "order.cancelled"
+    return News("cancel" if cancels else "dispatch", fields, None if feed.fields else body.get("timestamp"))
+
+
+STANDARD = Dialect(_is_signed, lambda headers, body: headers["webhook-id"].encode(), _read)

@@ -1,0 +1,60 @@
+"""The public Redis stream, for producers that are already on Redis. An entry is deleted once it is taken in."""
+
+import logging
+
+from antroute.errors import InputError
+from antroute.formats.documents import parse_json, validate
+from antroute.formats.text import decode
+from antroute.model.events import OrderCancelled, OrderChanged
+from antroute.model.order import Order
+from antroute_bus import keys
+from antroute_bus.chores import turn
+from antroute_bus.logs import fields
+from antroute_bus.set_aside import set_aside
+from antroute_intake.door import Door
+
+BATCH = 100
+WAIT_MS = 1000
+SHAPES = "an entry has the field `order`, or `cancel`, or `change` with `patch`"
+
+log = logging.getLogger(__name__)
+
+
+class ProducerStream:
+    def __init__(self, door: Door) -> None:
+        self._door, self._redis = door, door.redis
+
+    def step(self) -> None:
+        """Taking turns keeps entries in order when there are several intakes. Taking one twice adds nothing."""
+        if self._redis.xread({keys.PRODUCERS: "0-0"}, count=1, block=WAIT_MS):
+            with turn(self._redis, "producers", 5) as ours:
+                if ours:
+                    self._take_batch()
+
+    def _take_batch(self) -> None:
+        with self._redis.pipeline() as pipe:
+            for position, values in self._redis.xrange(keys.PRODUCERS, count=BATCH):
+                try:
+                    self._take(position.decode(), values)
+                except ValueError as fault:
+                    body = b" ".join(b"%s %s" % pair for pair in values.items())
+                    set_aside(pipe, "stream", f"entry {position.decode()}: {fault}", body)
+                    log.warning("stream entry set aside", extra=fields(position=position.decode()))
+                pipe.xdel(keys.PRODUCERS, position)
+            pipe.execute()
+
+    def _take(self, position: str, values: dict[bytes, bytes]) -> None:
+        inbox, now, once = self._door.inbox, self._door.clock.now(), f"producers {position}"
+        if values.keys() == {b"order"}:
+            order = validate(Order, parse_json(decode(values[b"order"], "order"), "order"), "order")
+            if inbox.place(order, now) == "conflict":
+                raise InputError(f"id: order {order.id!r} exists with other content; change it, or use another id")
+        elif values.keys() == {b"cancel"}:
+            cancel = {"at": now, "order": values[b"cancel"].decode(errors="replace")}
+            inbox.send(validate(OrderCancelled, cancel, "cancel"), once=once)
+        elif values.keys() == {b"change", b"patch"}:
+            patch = parse_json(decode(values[b"patch"], "patch"), "patch")
+            change = {"at": now, "order": values[b"change"].decode(errors="replace"), "changes": patch}
+            inbox.send(validate(OrderChanged, change, "change"), once=once)
+        else:
+            raise InputError(SHAPES)

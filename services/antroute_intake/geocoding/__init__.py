@@ -1,0 +1,1 @@
+"""Finding the point of an order that has only an address."""

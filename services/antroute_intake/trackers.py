@@ -1,0 +1,85 @@
+"""Phone trackers. One rejected fix blocks all of a phone's later ones, so a useless fix gets a 200 and is dropped."""
+
+from datetime import UTC
+from typing import Literal
+
+from fastapi import APIRouter, Request, status
+from fastapi.concurrency import run_in_threadpool
+from pydantic import Field
+
+from antroute.errors import InputError
+from antroute.formats.documents import validate
+from antroute.model.events import PositionReported
+from antroute.model.fields import Id, Instant, Model
+from antroute.model.place import Point
+from antroute_bus.links import Links
+from antroute_intake.bodies import body_within
+from antroute_intake.door import Door, TheDoor
+from antroute_intake.fixes import Fix, read_fix
+
+LARGEST_BODY = 64_000
+OLDEST_FIX_S = 600
+VAGUEST_FIX_M = 500
+
+router = APIRouter(tags=["trackers"])
+open_router = APIRouter(tags=["trackers"])
+
+
+class Tracker(Model):
+    id: str
+    """Traccar Client's device identifier. It is the phone's only credential."""
+    url: str
+    """Traccar Client's server URL."""
+    osmand_url: str
+
+
+class FixReceipt(Model):
+    outcome: Literal["taken", "dropped"]
+    reason: str | None = None
+
+
+class _Position(Model):
+    at: Instant | None
+    lat: float = Field(ge=-90, le=90)
+    lon: float = Field(ge=-180, le=180)
+    accuracy_m: float | None
+
+
+@router.get("/vehicles/{id}/tracker")
+def get_tracker(id: Id, door: TheDoor, request: Request) -> Tracker:
+    """What to type into the courier's tracking app. It stays the same until it is revoked."""
+    token = Links(door.redis, "tracker").token_for(door.courier(id).vehicle.id)
+    url = (door.settings.board.public_url or str(request.base_url).rstrip("/")) + "/v1/track"
+    return Tracker(id=token, url=url, osmand_url=f"{url}?id={token}&lat={{0}}&lon={{1}}&timestamp={{2}}")
+
+
+@router.delete("/vehicles/{id}/tracker", status_code=status.HTTP_204_NO_CONTENT)
+def revoke_tracker(id: Id, door: TheDoor) -> None:
+    Links(door.redis, "tracker").revoke(door.courier(id).vehicle.id)
+
+
+@open_router.get("/track", response_model_exclude_none=True, operation_id="take_fix_in_query")
+@open_router.post("/track", response_model_exclude_none=True)
+async def take_fix(request: Request, door: TheDoor) -> FixReceipt:
+    """`id`, `lat`, `lon` and `timestamp` in the query or a form, or Traccar Client's JSON."""
+    try:
+        fix = read_fix(request.url.query, await body_within(request, LARGEST_BODY) or b"")
+        await run_in_threadpool(_take, door, fix)
+    except InputError as fault:
+        return FixReceipt(outcome="dropped", reason=str(fault))
+    return FixReceipt(outcome="taken")
+
+
+def _take(door: Door, fix: Fix) -> None:
+    vehicle = Links(door.redis, "tracker").subject_of(fix.tracker)
+    if vehicle is None or (courier := door.reader.courier(vehicle)) is None:
+        raise InputError("id: no vehicle has this tracker")
+    position, now = validate(_Position, fix.values, "", UTC), door.clock.now()
+    at = now if position.at is None else min(position.at, now)
+    if courier.duty == "off" and not courier.route:
+        raise InputError("the courier is off duty")
+    if (position.lat, position.lon) == (0, 0) or (position.accuracy_m or 0) > VAGUEST_FIX_M:
+        raise InputError("the phone does not know where it is")
+    if at < now - OLDEST_FIX_S or at <= (courier.position_at or 0):
+        raise InputError("it is out of date")
+    door.inbox.send(PositionReported(at=at, vehicle=vehicle, place=Point(lat=position.lat, lon=position.lon)))
