@@ -36,7 +36,7 @@ class Matrices:
         self._incomplete: set[str] = set()
         """The profiles that may lack cells between the places."""
         self._seen: Depot | None = None
-        self._slow = self._unused_cells = False
+        self._unused_cells = False
         self._expires_at = time.monotonic() + settings.cache_s
 
     @property
@@ -83,8 +83,7 @@ class Matrices:
         return has_news
 
     def _exchange(self) -> None:
-        if self._jobs.collect():
-            self._unused_cells, self._slow = True, self._jobs.waited_s > self._settings.patience_s
+        self._unused_cells |= self._jobs.collect()
         if time.monotonic() > self._expires_at:
             self._table.expire()
             self._incomplete = set(filter(self._settings.covers, self._profiles))
@@ -93,12 +92,11 @@ class Matrices:
         self._jobs.ask((profile, block) for profile in profiles for block in self._wanted(profile))
 
     def _wait(self) -> None:
-        """So that no courier is sent for an order before its points are checked."""
+        """So that no courier is sent for an order before its points are checked. An overdue job is not waited for."""
         began = time.monotonic()
-        while self._jobs.hopeful and not self._slow and time.monotonic() - began < self._settings.patience_s:
+        while self._jobs.hopeful and max(time.monotonic() - began, self._jobs.waited_s) < self._settings.patience_s:
             time.sleep(POLL_S)
             self._exchange()
-            self._slow |= self._jobs.waiting and self._jobs.waited_s > self._settings.patience_s
 
     def _wanted(self, profile: str) -> list[Block]:
         """Of many cells, those to and from the depot come first, because they show which points are bad."""

@@ -45,8 +45,8 @@ class MatrixJobs:
 
     @property
     def hopeful(self) -> bool:
-        """A job is out, and no provider that it needs failed last time."""
-        return self.waiting and not any(self._backoffs[profile].failures for profile in self._profiles)
+        """A job is out, and no provider that it needs has failed lately."""
+        return self.waiting and not any(self._backoffs[profile].failed_lately for profile in self._profiles)
 
     def may_ask(self, profile: str) -> bool:
         return not self.waiting and not self._backoffs[profile].left_s and self._quota.left > 0

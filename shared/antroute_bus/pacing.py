@@ -19,6 +19,10 @@ class Backoff:
     def left_s(self) -> float:
         return max(0.0, self._until - time.monotonic())
 
+    @property
+    def failed_lately(self) -> bool:
+        return self.failures > 0 and time.monotonic() < self._until + self._longest_s
+
     def fail(self) -> None:
         self._until = time.monotonic() + min(self._first_s * 2 ** min(self.failures, 30), self._longest_s)
         self.failures += 1

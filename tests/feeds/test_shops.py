@@ -100,6 +100,7 @@ def test_a_new_address_is_looked_up_anew(desk, depot):
 
 def test_an_order_that_is_paid_after_a_failed_payment_is_placed(depot):
     post_woo(depot, woo_order(12, "Testikatu 2", "failed"))
+    post_woo(depot, woo_order(12, "Testikatu 2", "pending", second=9))
     assert post_woo(depot, woo_order(12, "Testikatu 2", second=9)).json() == {"outcome": "placed", "order": "woo-12"}
 
 

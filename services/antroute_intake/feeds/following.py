@@ -45,7 +45,7 @@ class _Memory(Model):
     changed_at: float = 0
     deliveries: tuple[str, ...] = ()
     placings: int = 0
-    cancelled: bool = False
+    cancelled_at: float | None = None
     fields: dict[str, str] = Field(default_factory=dict)
 
 
@@ -71,23 +71,24 @@ class Follower:
             return receipt
 
     def _act(self, news: News, head: _Head, memory: _Memory) -> tuple[Receipt, _Memory]:
-        record = self._door.reader.order(self._id(head, memory)) if memory.placings else None
-        is_open = record is not None and not record.finished and not memory.cancelled
+        record = self._door.reader.order(self._id(head, memory))
+        is_open = record is not None and not record.finished and memory.cancelled_at is None
         if news.wish == "cancel":
+            memory = memory.but(cancelled_at=head.changed_at or memory.changed_at)
             if not is_open:
-                return self._receipt("ignored", head, memory, "it is not open"), memory.but(cancelled=True)
+                return self._receipt("ignored", head, memory, "it is not open"), memory
             self._door.inbox.send(OrderCancelled(at=self._door.clock.now(), order=self._id(head, memory)))
-            return self._receipt("cancelled", head, memory), memory.but(cancelled=True)
-        if is_open:
+            return self._receipt("cancelled", head, memory), memory
+        if is_open and memory.placings:
             return self._change(news.fields, head, memory)
         if news.wish == "wait":
             return self._receipt("ignored", head, memory, news.why), memory
-        if memory.cancelled and (head.changed_at or 0) <= memory.changed_at:
+        if memory.cancelled_at is not None and (head.changed_at or 0) <= memory.cancelled_at:
             return self._receipt("ignored", head, memory, "it was cancelled"), memory
-        may_revive = memory.cancelled and record is not None and record.status != "delivered"
+        may_revive = memory.cancelled_at is not None and record is not None and record.status != "delivered"
         if memory.placings and not may_revive:
             return self._receipt("ignored", head, memory, "it is finished"), memory
-        return self._place(news.fields, head, memory.but(placings=memory.placings + 1, cancelled=False))
+        return self._place(news.fields, head, memory.but(placings=memory.placings + 1, cancelled_at=None))
 
     def _place(self, fields: Fields, head: _Head, memory: _Memory) -> tuple[Receipt, _Memory]:
         order, now = self._order(fields, head, memory), self._door.clock.now()
