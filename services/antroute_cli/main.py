@@ -54,7 +54,7 @@ def solve(
     hire_cost: Annotated[float | None, Option(min=0, max=1e9, help="Replaces every vehicle's.")] = None,
     one_pickup_place: OnePlace = False,
     start: Annotated[Path | None, Option(help="Begin from this plan, as .json or .sol.")] = None,
-    out: Annotated[Path | None, Option(help="Write the plan as .json, .sol, .csv or .geojson.")] = None,
+    out: Annotated[Path | None, Option(help="Write the plan as .json, .sol, .csv, .geojson or .html.")] = None,
     config: Config = None,
 ) -> None:
     """Plan a problem whose orders are all known. Ctrl-C returns the best plan so far."""
@@ -81,6 +81,7 @@ def simulate(
     one_pickup_place: OnePlace = False,
     config: Config = None,
     trace: TraceFile = None,
+    report: Annotated[Path | None, Option(help="Write the day as an HTML page that works offline.")] = None,
 ) -> None:
     """Play a day on a virtual clock, hiding each order until it is placed."""
     from antroute_bus.settings import load_settings
@@ -90,7 +91,7 @@ def simulate(
     settings = load_settings(config)
     problem = read_problem(day, settings, reading, fleet, one_pickup_place)
     chosen = chosen_policy(settings.policy, policy, interval)
-    simulate_day(problem, chosen, lookahead, noise, seed, travel_for(problem, settings), trace)
+    simulate_day(problem, chosen, lookahead, noise, seed, travel_for(problem, settings), trace, report)
 
 
 @app.command("import")

@@ -54,4 +54,4 @@ def travel_for(problem: Problem, settings: "Settings | None") -> "Travel | None"
         return None
     from antroute_matrix.providers import file_travel
 
-    return file_travel(settings, problem.rules)
+    return file_travel(settings, problem)

@@ -30,11 +30,14 @@ def simulate_day(
     seed: int,
     travel: Travel | None,
     trace: Path | None,
+    report: Path | None,
 ) -> None:
     if math.isnan(noise):
         raise InputError("--noise: must be a number")
-    if trace:
-        check_writable(trace)
+    if report and report.suffix.lower() != ".html":
+        raise InputError(f"--report {report}: the name must end in .html")
+    for path in filter(None, (trace, report)):
+        check_writable(path)
     ready_kernels()
     ready_kernels(policy.method)
     from antroute.simulation.simulator import simulate
@@ -57,6 +60,10 @@ def simulate_day(
         )
     if trace:
         write_text(trace, trace_csv(day, played.trace))
+    if report:
+        from antroute_board.report import day_report
+
+        write_text(report, day_report(day, played.trace, played.figures))
     for event, reason in played.refused_events:
         out.print(f"{event.type} at {clock_time(day, event.at)} was refused: {printable(reason)}", soft_wrap=True)
     for record in played.orders.values():

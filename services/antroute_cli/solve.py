@@ -3,11 +3,14 @@
 import gc
 import signal
 import threading
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from antroute.errors import InputError
 from antroute.formats.plans import read_plan
-from antroute.formats.writing import check_writable, write_text, writer_for
+from antroute.formats.writing import WRITERS, check_writable, write_text
+from antroute.model.plan import Plan
 from antroute.model.problem import Problem
 from antroute_cli.console import err, progress_bar, show_plan
 from antroute_cli.kernels import ready_kernels
@@ -15,7 +18,7 @@ from antroute_cli.kernels import ready_kernels
 
 def solve_problem(problem: Problem, start: Path | None, out: Path | None, method: Any, **search: Any) -> None:
     if out:
-        writer_for(out)
+        _writer_for(out)
         check_writable(out)
     first = read_plan(start, problem) if start else None
     gc.disable()  # loading Numba makes a million objects that all live to the end
@@ -38,5 +41,16 @@ def solve_problem(problem: Problem, start: Path | None, out: Path | None, method
     if stop.is_set():
         err.print("Stopped early: this is the best plan so far.")
     if out:
-        write_text(out, writer_for(out)(problem, plan))
+        write_text(out, _writer_for(out)(problem, plan))
     show_plan(problem, plan)
+
+
+def _writer_for(path: Path) -> Callable[[Problem, Plan], str]:
+    suffix = path.suffix.lower()
+    if suffix == ".html":
+        from antroute_board.report import plan_report
+
+        return plan_report
+    if suffix not in WRITERS:
+        raise InputError(f"{path}: the name must end in one of {', '.join(WRITERS)}, .html")
+    return WRITERS[suffix]

@@ -85,12 +85,6 @@ WRITERS: dict[str, Callable[[Problem, Plan], str]] = {
 }
 
 
-def writer_for(path: Path) -> Callable[[Problem, Plan], str]:
-    if path.suffix.lower() not in WRITERS:
-        raise InputError(f"{path}: the name must end in one of {', '.join(WRITERS)}")
-    return WRITERS[path.suffix.lower()]
-
-
 def check_writable(path: Path) -> None:
     """Find out before the work is done, and leave an existing file as it is."""
     existed = path.exists()
