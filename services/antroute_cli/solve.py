@@ -29,7 +29,12 @@ def solve_problem(problem: Problem, start: Path | None, out: Path | None, method
     from antroute.solver.solving import solve
 
     stop = threading.Event()
-    signal.signal(signal.SIGINT, lambda *_: stop.set())
+
+    def on_ctrl_c(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a second one does not wait for a slow provider
+
+    signal.signal(signal.SIGINT, on_ctrl_c)
     with progress_bar() as show:
 
         def on_progress(now: Progress) -> None:

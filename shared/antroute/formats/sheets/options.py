@@ -1,7 +1,10 @@
 """What a file cannot say for itself."""
 
 import datetime
+from contextlib import suppress
 from typing import Literal
+
+from pydantic import field_validator
 
 from antroute.model.fields import Model
 
@@ -19,3 +22,11 @@ class SheetOptions(Model):
     """Which sheet of a workbook to read."""
     column: tuple[str, ...] = ()
     """Each is `HEADER=FIELD`, or `HEADER=ignore`."""
+
+    @field_validator("date", mode="before")
+    @classmethod
+    def _is_a_day(cls, value: object) -> object:
+        with suppress(ValueError):
+            if value is None or 1970 < datetime.date.fromisoformat(str(value)).year < 2999:
+                return value
+        raise ValueError("write a day between the years 1971 and 2998, like 2026-06-12")
