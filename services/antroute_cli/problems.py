@@ -1,6 +1,5 @@
 """The problem in a file, as the flags and the settings shape it."""
 
-import math
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -32,8 +31,6 @@ def read_problem(
     one_pickup_place: bool,
     hire_cost: float | None = None,
 ) -> Problem:
-    if hire_cost is not None and math.isnan(hire_cost):
-        raise InputError("--hire-cost: must be a number")
     unused = [name for name in given(reading) | given(fleet) if name != "encoding"]
 
     def read_sheet(data: bytes, source: str) -> Problem:

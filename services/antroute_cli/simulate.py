@@ -1,6 +1,5 @@
 """`antroute simulate`."""
 
-import math
 from pathlib import Path
 
 from antroute.dispatch.policy import Policy
@@ -32,8 +31,6 @@ def simulate_day(
     trace: Path | None,
     report: Path | None,
 ) -> None:
-    if math.isnan(noise):
-        raise InputError("--noise: must be a number")
     if report and report.suffix.lower() != ".html":
         raise InputError(f"--report {report}: the name must end in .html")
     for path in filter(None, (trace, report)):

@@ -87,7 +87,8 @@ def test_simulate_plays_a_spreadsheet_and_writes_its_trace_and_report(tmp_path):
 
 def test_a_grubhub_trace_is_in_its_own_minutes_and_metres(tmp_path):
     assert antroute("simulate", grubhub_folder(tmp_path), "--trace", tmp_path / "trace.csv").status == 0
-    *_, delivery = csv.DictReader((tmp_path / "trace.csv").read_text().splitlines())
+    rows = csv.DictReader((tmp_path / "trace.csv").read_text().splitlines())
+    [delivery] = [row for row in rows if row["kind"] == "delivery"]
     # Ready at 20, then 2 minutes to leave, 4 to ride 1,118 m, and 2 to the door.
     assert [float(delivery[column]) for column in ("start", "x", "y")] == [28, 2000, 500]
 
@@ -98,7 +99,9 @@ def test_a_grubhub_trace_is_in_its_own_minutes_and_metres(tmp_path):
         (("solve", "missing.json"), "missing.json: No such file"),
         (("solve", DAY, "--out", "plan.txt"), "must end in one of"),
         (("solve", DAY, "--out", "no/folder/plan.json"), "No such file"),
-        (("solve", DAY, "--seconds", "nan"), "must be a number"),
+        (("solve", DAY, "--seconds", "inf"), "must be a number"),
+        (("solve", DAY, "--hire-cost", "nan"), "Invalid value"),
+        (("simulate", DAY, "--noise", "nan"), "Invalid value"),
         (("solve", DAY, "--vehicles", 2), "--vehicles is for spreadsheets"),
         (("solve", ORDERS, "--vehicles", 2), "has no depot"),
         (("solve", ORDERS, "--depot", "38.7,-9.1"), "has no fleet"),

@@ -116,6 +116,16 @@ def test_a_bare_time_takes_the_date_column_then_the_rows_first_time_then_the_opt
         assert orders_in(content, date="2026-01-07")[0].delivery.latest == at(f"2026-01-0{day}T19:30Z")
 
 
+def test_an_order_with_only_a_delivery_date_is_due_on_that_day():
+    stop = orders_in(column("Delivery date", "2026-06-15"))[0].delivery
+    assert (stop.earliest, stop.latest) == (at("2026-06-15T00:00+01:00"), at("2026-06-15T23:59:59+01:00"))
+    assert orders_in(column("Order date", "2026-06-11"))[0].delivery.latest is None
+
+
+def test_a_last_customer_is_not_taken_for_a_row_of_totals():
+    assert len(orders_in("customer,lat,lon\nTotal Gym,38,-9\n") + orders_in("id,name,lat,lon\n1,Total,38,-9\n")) == 2
+
+
 def test_day_against_month_is_settled_by_another_row_or_the_option_and_never_guessed():
     doubtful = column("latest", "03/04/2026 10:00")
     assert "row 2, column B (latest): '03/04/2026 10:00' could have the day or the month" in faults_in(doubtful)[0]
@@ -142,6 +152,8 @@ def test_thousands_against_decimals_is_settled_by_another_row_or_the_option_and_
         (column("earliest;latest", "19:30;8:00"), "closes at 08:00, before it opens"),
         (column("placed;latest", "19:30;8:00"), "before the order was placed"),
         (column("date;latest", ";19:30"), "column B (date): is empty"),
+        (column("date", "2026-06-12 19:30"), "has a time too"),
+        (column("pickup", "7:30 PM"), "is not an address"),
         (column("id", "1.23457E+11"), "lost digits"),
         (column("id", "a/b"), "column B (id): an id must fit in a URL"),
         (column("load", "#REF!"), "formula's error"),

@@ -10,7 +10,7 @@ from antroute.formats.sheets.grid import Row, as_text, letter
 
 NAMES = {
     "id": "order id, order no, order number, order nr, order ref, order reference, order #, reference, ref"
-    " | order, number, no, #, job, ticket, invoice, pedido, encomenda, commande, bestellnummer",
+    " | order, #, job, ticket, invoice, pedido, encomenda, commande, bestellnummer",
     "customer": "customer name, client, client name, recipient, recipient name | name, full name, contact, contact name"
     ", cliente, kunde, nome, nombre, nom",
     "phone": "phone number, phone no, telephone, tel, mobile, cell, telefon, telefone, telefono",

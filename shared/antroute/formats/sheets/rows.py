@@ -100,9 +100,8 @@ class RowReader:
         return self._read(field, lambda cell: numbers.seconds(cell, file.fields[field].unit_s, file.decimal_mark))
 
     def _stop(self, prefix: str) -> dict[str, Any]:
-        street, number, *rest = (
-            self._read(prefix + part, _code) for part in ("address", "house_number", "address_2", "postcode", "city")
-        )
+        street = self._read(f"{prefix}address", _street)
+        number, *rest = (self._read(prefix + part, _code) for part in ("house_number", "address_2", "postcode", "city"))
         address = ", ".join(filter(None, (f"{street} {number or ''}".strip(), *rest))) if street else None
         earliest, latest = self._read(f"{prefix}window", self._window) or (None, None)
         stop: dict[str, Any] = {
@@ -114,6 +113,8 @@ class RowReader:
             "setup_s": self._duration(f"{prefix}setup"),
             "notes": self._read(f"{prefix}notes", as_text),
         }
+        if not (prefix or stop["earliest"] or stop["latest"]):
+            stop["earliest"], stop["latest"] = self._whole_day()
         if stop["earliest"] and stop["latest"] and stop["latest"] < stop["earliest"]:
             field = f"{prefix}latest" if self._cell(f"{prefix}latest") != "" else f"{prefix}window"
             self.fault(field, f"the window closes at {stop['latest']:%H:%M}, before it opens")
@@ -137,9 +138,19 @@ class RowReader:
         return {"lat": lat, "lon": lon}
 
     def _date(self, cell: Cell) -> date:
-        if (day := times.moment(cell, self._file.habits).day) is None:
+        day, clock = times.moment(cell, self._file.habits)
+        if day is None:
             raise ValueError("is not a date; write it like 2026-06-12")
+        if clock not in (None, time()):
+            raise ValueError("has a time too; say with --column whether it is placed_at, earliest or latest")
         return day
+
+    def _whole_day(self) -> tuple[datetime | None, datetime | None]:
+        """An order that has a delivery date, and no time on it, must not go out on another day."""
+        day, zone, column = self._day, self._file.zone, self._file.fields.get("date")
+        if not day or not column or "order" in column.header.lower() or (self._last and self._last.date() >= day):
+            return None, None
+        return datetime.combine(day, time(), zone), datetime.combine(day, time(23, 59, 59), zone)
 
     def _at(self, moment: times.Moment) -> datetime:
         """A time without a date takes the date column's, or else that of the row's first time."""
@@ -162,8 +173,6 @@ class RowReader:
         return self._close(times.moment(cell, self._file.habits))
 
     def _close(self, moment: times.Moment) -> datetime:
-        if moment.day and moment.clock in (None, time()) and self._last is None:
-            raise ValueError("has no time of day; if the column holds dates, call it `date`")
         closes = self._at(moment)
         if self._placed and closes < self._placed:
             raise ValueError("is before the order was placed")
@@ -172,6 +181,12 @@ class RowReader:
     def _window(self, cell: Cell) -> tuple[datetime | None, datetime]:
         opens, closes = times.span(cell, self._file.habits)
         return self._at(opens) if opens else None, self._close(closes)
+
+
+def _street(cell: Cell) -> str:
+    if not (isinstance(cell, str) and any(map(str.isalpha, cell))) or times.CLOCK.fullmatch(cell.lower()):
+        raise ValueError("is not an address; say what the column holds with --column")
+    return cell
 
 
 def _code(cell: Cell) -> str:

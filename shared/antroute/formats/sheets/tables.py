@@ -16,7 +16,7 @@ from antroute.formats.sheets.options import SheetOptions
 from antroute.formats.text import decode
 
 HEADER_WITHIN_ROWS = 50
-TOTALS = re.compile(r"(?i)(grand |sub-?)?(totals?|sum|summe|gesamt|totale)\b.{0,20}")
+TOTALS = re.compile(r"(?i)(grand |sub-?)?(totals?|sum|summe|gesamt|totale):?")
 UNITS = re.compile(r"(?i)[(\[].*[)\]]|-|°|s|min|minutes|kg|deg|degrees|hh:mm|units?|")
 
 
@@ -53,7 +53,7 @@ def find_table(data: bytes, source: str, options: SheetOptions) -> Table:
         units = rows.pop(0)
         notes.append(f"Row {units.number} is read as the columns' units.")
         fields = {f: c._replace(header=f"{c.header} {units.cell(c.position)}".strip()) for f, c in fields.items()}
-    if rows and _is_totals(rows[-1], fields):
+    if rows and TOTALS.fullmatch(next(as_text(cell) for cell in rows[-1].cells if cell != "")):
         notes.append(f"Row {rows.pop().number} is left out as a row of totals.")
     rows = [row for row in rows if row.cells != header.cells]  # repeated on each page, or where files were joined
     if len(rows) > limits.SHEET_ORDERS:
@@ -98,13 +98,3 @@ def _in_workbook(
         raise InputError(f"{source}: the sheets {', '.join(map(repr, sheets))} all have orders; choose with --sheet")
     name, rows = next(iter(sheets.items()), ("", []))
     return f"xlsx, sheet {name!r}", None, rows
-
-
-def _is_totals(row: Row, fields: Mapping[str, Column]) -> bool:
-    """It says so, and has no address: the only other things in it are sums."""
-    texts = [cell for cell in row.cells if isinstance(cell, str) and re.search(r"[^\W\deE]", cell)]
-    address = row.cell(fields["address"].position) if "address" in fields else ""
-    named = len(texts) == 1 and TOTALS.fullmatch(texts[0])
-    return bool(
-        named and (address == "" or (address == texts[0] and " " not in texts[0].lower().removeprefix("grand ")))
-    )

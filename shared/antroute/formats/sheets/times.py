@@ -46,7 +46,7 @@ class Moment(NamedTuple):
     def on(self, day: date, zone: tzinfo, after: datetime | None = None) -> datetime:
         """`day` is for a time that has no date, and `after` the time that should come before it."""
         if self.clock is None:
-            raise ValueError("has no time of day")
+            raise ValueError("has no time of day; if the column holds days, call it `date`")
         when = datetime.combine(self.day or day, self.clock)
         if self.day is None and after and when.tzinfo is None:
             before = after.astimezone(zone).replace(tzinfo=None)

@@ -5,10 +5,12 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from datetime import datetime, time
 from typing import Any
 
 from openpyxl import load_workbook
 from openpyxl.cell.read_only import EMPTY_CELL
+from openpyxl.styles.numbers import is_datetime
 
 from antroute.errors import InputError
 from antroute.formats import limits
@@ -86,4 +88,6 @@ def _value(cell: Any, is_formula: bool) -> Cell:
         return tidy(str(value))
     if isinstance(value, int) and re.fullmatch("0{2,20}", cell.number_format):
         return str(value).zfill(len(cell.number_format))  # a postcode, or an id like 007
+    if isinstance(value, datetime) and value.time() == time() and is_datetime(cell.number_format.lower()) == "date":
+        return value.date()  # a day, which is not its midnight
     return value
