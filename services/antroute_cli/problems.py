@@ -42,6 +42,10 @@ def read_problem(
     problem = read_any(path, reading.encoding, read_sheet)
     if unused:
         raise InputError(f"--{unused[0].replace('_', '-')} is for spreadsheets, and {path} is not one")
+    if settings and settings.geocoder.url:
+        from antroute_intake.geocoding.files import with_points
+
+        problem = with_points(problem, settings.geocoder)
     problem = problem if hire_cost is None else problem.with_hire_cost(hire_cost)
     return problem.but(one_pickup_place=True) if one_pickup_place else problem
 
