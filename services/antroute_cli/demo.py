@@ -1,5 +1,8 @@
 """`antroute demo`: a synthetic restaurant day, told as it happens."""
 
+import signal
+import sys
+from contextlib import suppress
 from datetime import datetime
 
 from antroute.dispatch.policy import Policy
@@ -7,8 +10,11 @@ from antroute.model.events import AnyEvent, OrderPlaced, StopReported
 from antroute.model.plan import LATE_AFTER_S
 from antroute.model.problem import Problem
 from antroute.simulation.restaurant import restaurant_day
+from antroute_board.sign_in import invitation_path
+from antroute_bus.clock import Clock
 from antroute_cli.client import Client, segment
 from antroute_cli.console import clock_time, out, show_figures
+from antroute_cli.local_depot import LocalDepot
 from antroute_cli.replay import Player, Replay, replay_depot
 from antroute_cli.up import stop_on_any_signal
 
@@ -26,11 +32,26 @@ def run_demo(seconds: float) -> None:
             f"Valkey, intake, matrix, scheduler and a solver worker are up. The API is at {depot.url}/docs",
             soft_wrap=True,
         )
-        out.print(f"Its key is {depot.key}\n")
+        out.print(f"Its key is {depot.key}")
+        board = depot.url + invitation_path(depot.redis)
+        out.print(f"\nWatch it on the board, already signed in: {board}\n", style="bold", soft_wrap=True)
         player = Player(replay, depot)
         player.play(Narrator(day, player.client))
         out.print("\nThe day's figures (synthetic data)", style="bold")
         show_figures(player.figures())
+        if sys.stdin.isatty() and sys.stdout.isatty():
+            _stay_up(depot, board)
+
+
+def _stay_up(depot: LocalDepot, board: str) -> None:
+    """From here on the clock runs at life's pace, so that there is time to try the board by hand."""
+    clock = Clock(depot.redis)
+    clock.hold(clock.now(), speed=1)
+    clock.release()
+    out.print(f"\nThe depot stays up for you to try: {board}\nCtrl-C stops it.", style="bold", soft_wrap=True)
+    with suppress(KeyboardInterrupt):
+        while True:
+            signal.pause()
 
 
 class Narrator:

@@ -29,7 +29,12 @@ def run_service(service: str, config: Path | None) -> None:
         ready_kernels(settings.policy.method if service == "worker" else "ruin")
     serve = import_module(f"antroute_{service}.service").serve
     _await_redis(redis)
-    serve(settings)
+    if service == "intake":
+        from antroute_board.service import mount
+
+        serve(settings, mounts=[mount])
+    else:
+        serve(settings)
 
 
 def _await_redis(redis: Any) -> None:

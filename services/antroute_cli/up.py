@@ -30,6 +30,7 @@ def run_depot(data_dir: Path, host: str | None, port: int | None, workers: int, 
         depot.start_services(workers)
         key = "the one you set" if settings.api_key else f"{depot.key}  (kept in {data_dir / 'api-key'})"
         out.print(f"antroute is up at {depot.url}", style="bold")
+        out.print(f"Board     {depot.url}/  (sign in with the key)", soft_wrap=True)
         out.print(f"API docs  {depot.url}/docs\nAPI key   {key}\nCtrl-C stops it.", soft_wrap=True)
         while True:
             signal.pause()

@@ -20,8 +20,8 @@ class BoardSettings(Model):
     """What a courier's Navigate button opens."""
     public_url: str | None = None
     """Where couriers and customers reach the depot. By default, the address that the dispatcher uses."""
-    at_risk_s: Seconds = 120
-    """An order is at risk when its ETA is this close to the end of its window."""
+    at_risk_s: Seconds = 45
+    """An order is at risk when its ETA is this close to the end of its window. Keep it under `policy.margin_s`."""
     session_s: float = Field(7 * 86_400, ge=60, le=365 * 86_400)
     """How long a dispatcher stays signed in."""
 

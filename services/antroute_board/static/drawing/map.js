@@ -33,7 +33,7 @@ function whereIs({ origin, seen_at: seenAt = 0, stops: [next], sent }, now) {
 export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
   if (ground.surface === "none") {
     fill(element, h("p.muted.no-map", {}, "These places are rows of a matrix, with no coordinates to draw."));
-    return { draw() {}, move() {}, fit() {}, show() {}, mark() {}, centre() {} };
+    return { draw() {}, move() {}, fit() {}, include() {}, mark() {} };
   }
   const { map, centreOn } = createGround(element, ground);
   const picked = L.layerGroup().addTo(map);
@@ -66,10 +66,10 @@ export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
   const drawRiders = layersOf(map, ({ id, name }) =>
     told(marker({ x: 0, y: 0 }, badge({ id, name }), { zIndexOffset: 2000 }), name, { courier: id }));
 
-  function fit(points) {
-    const all = points ?? [scene.depot, ...scene.flags.map((flag) => flag.at), ...scene.couriers.flatMap(placesOf)];
+  function fit(also = []) {
+    const all = [...also, scene.depot, ...scene.flags.map((flag) => flag.at), ...scene.couriers.flatMap(placesOf)];
     const places = all.filter(Boolean).map(latLng);
-    const maxZoom = ground.surface === "map" ? (places.length > 2 ? 15 : 13.5) : 8;
+    const maxZoom = ground.surface === "map" ? 14 : new Set(places.map(String)).size > 1 ? 10 : 5;
     if (places.length) map.invalidateSize().fitBounds(places, { padding: [36, 36], maxZoom, animate: false });
   }
 
@@ -80,8 +80,12 @@ export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
 
   return {
     fit,
-    centre: () => pointOf(map.getCenter()),
-    show: (at) => map.panInside(latLng(at), { padding: [40, 40] }),
+
+    /** Widen the view if any of these places is out of it. */
+    include(points) {
+      const view = map.getBounds().pad(-0.02), places = points.filter(Boolean);
+      if (places.some((at) => !view.contains(latLng(at)))) fit(places);
+    },
 
     /** `flags` are `{at, id, text, tone, sign}`. Couriers with `riding` get a marker, which `move` places. */
     draw(next, chosenCourier) {

@@ -24,6 +24,7 @@ function row({ id, name, stops, idle, from, to, chosen }, onChoose) {
       arrive > setOff && bar("drive", setOff, arrive),
       start > arrive && bar("wait", arrive, start),
       kind === "delivery" && latest !== undefined && bar("window", earliest ?? from, latest, { lane }),
+      kind === "delivery" && latest !== undefined && bar("served", start, start, { lane }),
       stop.late_s && bar("late", latest, start, { lane }),
       stop.order && bar(`${kind}.${stop.late_s ? "overdue" : ""}`, start, finish, {
         onpointerenter: (event) => (event.target.title = stopText(stop)),

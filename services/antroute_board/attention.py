@@ -1,0 +1,41 @@
+"""Which orders need the dispatcher, and why."""
+
+from typing import Literal, NamedTuple
+
+from antroute.dispatch.state import Courier, OrderRecord
+from antroute.model.plan import LATE_AFTER_S
+from antroute_board.scene import name_of
+
+SILENT_AFTER_S = 300
+"""A courier this far behind with a stop puts the rest of the route at risk."""
+
+
+class Concern(NamedTuple):
+    kind: Literal["late", "unserved", "needs_location", "at_risk", "returning"]
+    reason: str
+
+
+def concern(record: OrderRecord, courier: Courier | None, now: float, at_risk_s: float) -> Concern | None:
+    if record.finished or record.status == "received":
+        return None
+    if record.status == "unserved" or record.status == "needs_location" or record.status == "returning":
+        return Concern(record.status, record.reason or "")
+    causes = [cause for cause in (record.reason, _silence(courier, now)) if cause]
+    delivery = record.order.delivery
+    if delivery.latest is not None and record.eta is not None:
+        spare_s = delivery.latest - max(record.eta, now - delivery.service_s)
+        if spare_s < -LATE_AFTER_S:
+            return Concern("late", "; ".join([f"expected {_minutes(-spare_s)} after its window closes", *causes]))
+        if spare_s < at_risk_s:
+            causes.insert(0, f"under {_minutes(spare_s + 30)} to spare")
+    return Concern("at_risk", "; ".join(causes)) if causes else None
+
+
+def _silence(courier: Courier | None, now: float) -> str | None:
+    if courier and courier.heading and courier.heading.ref and now - courier.heading.finish > SILENT_AFTER_S:
+        return f"{name_of(courier.vehicle)} is {_minutes(now - courier.heading.finish)} overdue at a stop"
+    return None
+
+
+def _minutes(seconds: float) -> str:
+    return f"{max(1, round(seconds / 60))} min"

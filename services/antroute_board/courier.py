@@ -1,0 +1,107 @@
+"""The courier's page: one vehicle's stops, and its taps."""
+
+import hmac
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException, Request, Response, status
+from pydantic import Field
+
+from antroute.dispatch.state import Depot
+from antroute.model.events import Report, StopReported
+from antroute.model.fields import Instant
+from antroute.model.plan import PlannedStop
+from antroute_board.desk import Desk, TheDesk
+from antroute_board.overview import duty_of
+from antroute_board.responses import DeadLinkError, asset, data, dead_link_page, page
+from antroute_board.scene import Json, drawn_stop, name_of, present
+
+VERDICT_WAIT_S = 3.0
+
+router = APIRouter(prefix="/courier/{token}", include_in_schema=False)
+
+
+class Tap(Report):
+    key: str = Field(min_length=1, max_length=64)
+    """Of taps that share a key, the first counts."""
+    at: Instant
+    proof: str = Field("", max_length=64)
+    """It came with the stop, and shows that the order was this courier's, even if it no longer is."""
+
+
+def _own_vehicle(token: str, desk: TheDesk) -> str:
+    if vehicle_id := desk.courier_links.subject_of(token):
+        return vehicle_id
+    raise DeadLinkError
+
+
+OwnVehicle = Annotated[str, Depends(_own_vehicle)]
+
+
+@router.get("/")
+def courier_page(token: str, desk: TheDesk) -> Response:
+    return page("courier") if desk.courier_links.subject_of(token) else dead_link_page()
+
+
+@router.get("/assets/{folder}/{name}", dependencies=[Depends(_own_vehicle)])
+def courier_asset(folder: str, name: str, request: Request) -> Response:
+    return asset(request, f"{folder}/{name}", "common", "courier")
+
+
+@router.get("/offline.js", dependencies=[Depends(_own_vehicle)])
+def service_worker(request: Request) -> Response:
+    """A service worker governs only the folder that it is served from."""
+    return asset(request, "courier/offline.js", "courier")
+
+
+@router.get("/state")
+def courier_state(vehicle_id: OwnVehicle, desk: TheDesk) -> Response:
+    """`settled` says that every tap stored before this request shows in its answer."""
+    settled, depot, time = not desk.inbox.backlog(), desk.reader.load().depot, desk.time()
+    if (courier := depot.couriers.get(vehicle_id)) is None:
+        raise DeadLinkError
+    stops = [_stop(desk, depot, vehicle_id, stop) for stop in courier.route]
+    who = {"name": name_of(courier.vehicle), "duty": duty_of(courier, time["now"])}
+    return data(who | {"time": time, "settled": settled, "sent": courier.heading is not None, "stops": stops})
+
+
+@router.post("/taps")
+def tap(vehicle_id: OwnVehicle, tap: Tap, desk: TheDesk) -> Response:
+    """200 once dispatch has applied it, and 202 if it is only stored."""
+    if tap.order is not None and not _was_given(desk, vehicle_id, tap.order, tap.proof):
+        raise HTTPException(status.HTTP_403_FORBIDDEN, f"order {tap.order!r} is not on your route")
+    report = tap.model_dump(include=set(Report.model_fields))
+    event = StopReported(**report, vehicle=vehicle_id, at=min(tap.at, desk.clock.now()))
+    verdict = desk.inbox.send(event, VERDICT_WAIT_S, once=f"{vehicle_id}/{tap.key}")
+    if verdict and verdict.refusal:
+        raise HTTPException(status.HTTP_409_CONFLICT, verdict.reason)
+    return data({}, status.HTTP_200_OK if verdict else status.HTTP_202_ACCEPTED)
+
+
+def _proof(desk: Desk, vehicle_id: str, order_id: str) -> str:
+    return desk.sessions.signature(f"stop/{vehicle_id}/{order_id}")
+
+
+def _was_given(desk: Desk, vehicle_id: str, order_id: str, proof: str) -> bool:
+    if hmac.compare_digest(proof.encode(errors="replace"), _proof(desk, vehicle_id, order_id).encode()):
+        return True
+    record = desk.reader.order(order_id)
+    return record is not None and record.vehicle == vehicle_id
+
+
+def _stop(desk: Desk, depot: Depot, vehicle_id: str, stop: PlannedStop) -> Json:
+    home = depot.rules.depot
+    at_depot = home is not None and stop.place == home.place
+    navigate = desk.settings.board.navigation_url.replace("{lat}", str(stop.lat)).replace("{lon}", str(stop.lon))
+    shown = drawn_stop(stop) | present(
+        visit=repr(stop.visit),
+        at_depot=at_depot,
+        address=stop.address or (home.address if home and at_depot else None),
+        notes=stop.notes,
+        km=stop.km,
+        navigate=None if stop.lat is None else navigate,
+    )
+    if (record := depot.orders.get(stop.order or "")) is None:
+        return shown
+    order = record.order
+    own = present(customer=order.customer, phone=order.phone, going_back=record.ends_as)
+    return shown | own | {"proof": _proof(desk, vehicle_id, order.id)}

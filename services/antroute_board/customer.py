@@ -1,0 +1,58 @@
+"""The customer's link: one order's status and ETA.
+
+It names no courier and no position, because a courier's position is where other customers live.
+"""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Request, Response
+
+from antroute.dispatch.state import OrderRecord
+from antroute_board.desk import Desk, TheDesk
+from antroute_board.responses import DeadLinkError, asset, data, dead_link_page, page
+from antroute_board.scene import present
+
+router = APIRouter(prefix="/track/{token}", include_in_schema=False)
+
+
+def subject_for(record: OrderRecord) -> str:
+    """An id may be used again once its order is forgotten, and the old link must not show the new order."""
+    return f"{record.order.id}/{record.order.placed_at or 0:.0f}"
+
+
+def _record_of(token: str, desk: Desk) -> OrderRecord | None:
+    subject = desk.customer_links.subject_of(token)
+    record = desk.reader.order(subject.partition("/")[0]) if subject else None
+    return record if record and subject_for(record) == subject else None
+
+
+def _own_order(token: str, desk: TheDesk) -> OrderRecord:
+    if record := _record_of(token, desk):
+        return record
+    raise DeadLinkError
+
+
+@router.get("/")
+def customer_page(token: str, desk: TheDesk) -> Response:
+    return page("customer") if _record_of(token, desk) else dead_link_page()
+
+
+@router.get("/assets/{folder}/{name}", dependencies=[Depends(_own_order)])
+def customer_asset(folder: str, name: str, request: Request) -> Response:
+    return asset(request, f"{folder}/{name}", "common", "customer")
+
+
+@router.get("/state")
+def customer_state(record: Annotated[OrderRecord, Depends(_own_order)], desk: TheDesk) -> Response:
+    delivery = record.order.delivery
+    order = present(
+        id=record.order.id,
+        status=record.ends_as or record.status,
+        eta=None if record.ends_as else record.eta,
+        retrying=record.retry_at is not None,
+        earliest=delivery.earliest,
+        latest=delivery.latest,
+        placed_at=record.order.placed_at,
+        picked_up_at=record.picked_up_at,
+    )
+    return data({"time": desk.time(), "order": order})

@@ -1,0 +1,43 @@
+"""What every page's routes work with."""
+
+from typing import Annotated, Any
+
+from fastapi import Depends, HTTPException, Request, status
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from antroute_board.scene import Json
+from antroute_bus.clock import Clock
+from antroute_bus.inbox import Inbox
+from antroute_bus.links import Links
+from antroute_bus.sessions import Sessions
+from antroute_bus.settings import Settings
+from antroute_bus.store import Reader
+
+
+class Desk:
+    def __init__(self, redis: Any, settings: Settings) -> None:
+        self.redis, self.settings = redis, settings
+        self.inbox, self.clock, self.reader = Inbox(redis), Clock(redis), Reader(redis, settings.rules)
+        self.sessions = Sessions(redis, settings)
+        self.courier_links, self.customer_links = Links(redis, "courier"), Links(redis, "customer")
+
+    def time(self) -> Json:
+        """What a page needs to keep the depot's time, which in a replay is not the browser's."""
+        now, pace = self.clock.now(), self.clock.pace
+        return {"now": now, "speed": pace.speed if now > pace.origin else 0, "zone": self.settings.rules.timezone}
+
+
+async def _desk(request: Request) -> Desk:
+    desk: Desk = request.app.state.desk
+    return desk
+
+
+TheDesk = Annotated[Desk, Depends(_desk)]
+_Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+
+
+def require_dispatcher(request: Request, desk: TheDesk, bearer: _Bearer) -> None:
+    has_key = bearer and desk.sessions.is_key(bearer.credentials)
+    if not (has_key or desk.sessions.admits(request.method, request.headers, request.cookies)):
+        message = "sign in, or send the depot's key as `Authorization: Bearer KEY`"
+        raise HTTPException(status.HTTP_401_UNAUTHORIZED, message, {"WWW-Authenticate": "Bearer"})

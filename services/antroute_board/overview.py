@@ -1,0 +1,63 @@
+"""The depot as the board shows it."""
+
+from datetime import datetime
+
+from antroute.dispatch.state import Courier, Depot, OrderRecord, Totals
+from antroute.model.order import Stop
+from antroute_board.attention import concern
+from antroute_board.scene import Json, drawn_route, ground, present, spot
+
+
+def overview(depot: Depot, now: float, at_risk_s: float) -> Json:
+    today = datetime.fromtimestamp(now, depot.rules.zone).date().isoformat()
+    return ground(depot.rules) | {
+        "placed": depot.rules.depot is not None,
+        "today": vars(depot.totals if depot.totals.day >= today else Totals()),
+        "interval": depot.interval,
+        "planned_at": depot.planned_at,
+        "estimated": depot.estimated,
+        "couriers": [_courier(courier, now) for courier in depot.couriers.values()],
+        "orders": [_order(depot, record, now, at_risk_s) for record in depot.orders.values()],
+    }
+
+
+def duty_of(courier: Courier, now: float) -> str:
+    """As stored, or `early` before its shift and `off` after it."""
+    shift = courier.vehicle.shift
+    if courier.duty != "on":
+        return courier.duty
+    return "early" if now < (shift.start or 0) else "off" if shift.end is not None and shift.end < now else "on"
+
+
+def _courier(courier: Courier, now: float) -> Json:
+    return drawn_route(courier.vehicle, courier.last_seen, courier.route) | present(
+        duty=duty_of(courier, now),
+        sent=courier.heading is not None,
+        seen_at=courier.position_at,
+        aboard=len(courier.state.aboard),
+        shift=present(earliest=courier.vehicle.shift.start, latest=courier.vehicle.shift.end),
+    )
+
+
+def _order(depot: Depot, record: OrderRecord, now: float, at_risk_s: float) -> Json:
+    order, trouble = record.order, concern(record, depot.couriers.get(record.vehicle or ""), now, at_risk_s)
+    return present(
+        id=order.id,
+        status=record.status,
+        concern=trouble and trouble.kind,
+        reason=trouble.reason if trouble else record.reason,
+        vehicle=record.vehicle,
+        pinned_to=order.pinned_to,
+        eta=record.eta,
+        late_s=record.late_s or None,
+        placed_at=order.placed_at,
+        finished_at=record.finished_at,
+        customer=order.customer,
+        phone=order.phone,
+        pickup=_stop(order.pickup),
+        delivery=_stop(order.delivery),
+    )
+
+
+def _stop(stop: Stop) -> Json:
+    return present(at=spot(stop), address=stop.address, notes=stop.notes, earliest=stop.earliest, latest=stop.latest)

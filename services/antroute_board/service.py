@@ -1,0 +1,15 @@
+"""The pages, as something for the front door to mount."""
+
+from typing import Any
+
+from fastapi import FastAPI
+
+from antroute_board import courier, customer, dispatcher, sharing, sign_in
+from antroute_board.desk import Desk
+from antroute_bus.settings import Settings
+
+
+def mount(app: FastAPI, redis: Any, settings: Settings) -> None:
+    app.state.desk = Desk(redis, settings)
+    for part in (sign_in, dispatcher, sharing, courier, customer):
+        app.include_router(part.router)

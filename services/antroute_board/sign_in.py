@@ -1,0 +1,75 @@
+"""Signing in and out. The form and its two files are all that a stranger is served."""
+
+from typing import Annotated, Any, Literal
+from urllib.parse import parse_qs
+
+from fastapi import APIRouter, Depends, HTTPException, Request, Response, status
+
+from antroute_board.desk import Desk, TheDesk, require_dispatcher
+from antroute_board.responses import asset, dead_link_page, page, redirect
+from antroute_bus.links import Links
+from antroute_bus.sessions import COOKIE
+
+LONGEST_FORM = 4096
+INVITATION_LASTS_S = 86_400
+
+router = APIRouter(include_in_schema=False)
+
+
+def invitation_path(redis: Any) -> str:
+    """A link that signs in whoever opens it."""
+    return f"/enter/{Links(redis, 'invitation').token_for('dispatcher', INVITATION_LASTS_S)}"
+
+
+async def _typed_key(request: Request) -> str:
+    if request.headers.get("sec-fetch-site", "same-origin") not in ("same-origin", "none"):
+        raise HTTPException(status.HTTP_403_FORBIDDEN, "sign in on the depot's own page")
+    body = b""
+    async for chunk in request.stream():
+        if len(body := body + chunk) > LONGEST_FORM:
+            raise HTTPException(status.HTTP_413_CONTENT_TOO_LARGE, "that is too long to be the key")
+    return parse_qs(body.decode(errors="replace")).get("key", [""])[0].strip()
+
+
+@router.get("/sign-in")
+def sign_in_page() -> Response:
+    return page("sign-in", trouble="")
+
+
+@router.get("/sign-in/{name}")
+def sign_in_asset(name: Literal["base.css", "icon.svg"], request: Request) -> Response:
+    return asset(request, f"common/{name}", "common")
+
+
+@router.post("/sign-in")
+def sign_in(request: Request, desk: TheDesk, key: Annotated[str, Depends(_typed_key)]) -> Response:
+    address = request.client.host if request.client else ""
+    if wait_s := desk.sessions.count_attempt(address):
+        trouble = f"Too many attempts. Try again in {wait_s} seconds."
+        response = page("sign-in", status.HTTP_429_TOO_MANY_REQUESTS, trouble=trouble)
+        response.headers["Retry-After"] = str(wait_s)
+        return response
+    if not desk.sessions.is_key(key):
+        return page("sign-in", status.HTTP_401_UNAUTHORIZED, trouble="That is not this depot's key.")
+    desk.sessions.forget_attempts(address)
+    return _signed_in(request, desk)
+
+
+@router.get("/enter/{token}")
+def enter(token: str, request: Request, desk: TheDesk) -> Response:
+    return _signed_in(request, desk) if Links(desk.redis, "invitation").subject_of(token) else dead_link_page()
+
+
+@router.post("/sign-out", dependencies=[Depends(require_dispatcher)])
+def sign_out(request: Request, desk: TheDesk) -> Response:
+    desk.sessions.close(request.cookies.get(COOKIE, ""))
+    response = Response(status_code=status.HTTP_204_NO_CONTENT)
+    response.delete_cookie(COOKIE)
+    return response
+
+
+def _signed_in(request: Request, desk: Desk) -> Response:
+    board, response = desk.settings.board, redirect("/")
+    secure = request.url.scheme == "https" or board.public_url == f"https://{request.url.netloc}"
+    response.set_cookie(COOKIE, desk.sessions.open(), round(board.session_s), secure=secure, httponly=True)
+    return response

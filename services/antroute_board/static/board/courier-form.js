@@ -1,0 +1,39 @@
+// A new courier.
+
+import { h } from "../common/dom.js";
+import { nextAt, now } from "../common/time.js";
+import { openCourier } from "./courier-panel.js";
+import { field, listOf, numberOf, pair, valuesOf } from "./fields.js";
+import { act, live, pathOf } from "./live.js";
+import { attempts, confirmed, openPanel } from "./panel.js";
+import { openDepotForm } from "./place-forms.js";
+
+/** An id made from the name, and never one in use: that would replace the other courier. */
+function idFor(name) {
+  const stem = [...name.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "")].slice(0, 40).join("") || "courier";
+  let id = stem;
+  for (let number = 2; live.couriers.has(id); number++) id = `${stem}-${number}`;
+  return id;
+}
+
+function courierForm() {
+  const [errors, attempt] = attempts();
+  const add = attempt(async (event) => {
+    const { name, speed, capacity, until, skills } = valuesOf(event.target), id = idFor(name);
+    const shift = { end: until && nextAt(until, now()) };
+    const vehicle = { name, speed_kmh: numberOf(speed), capacity: numberOf(capacity), skills: listOf(skills), shift };
+    const answer = await act("PUT", pathOf("vehicles", id), vehicle);
+    confirmed(answer, `${name} is on shift.`);
+    openCourier(id, answer.status === 200);
+  });
+  return h("form.stack", { onsubmit: add },
+    field("Name", "name", { required: true, pattern: ".*\\S.*" }),
+    pair(
+      field("Speed, km/h", "speed", { type: "number", min: 1, step: "any", value: 20 }),
+      field("Capacity", "capacity", { type: "number", min: 0, step: "any", placeholder: "no limit" })),
+    pair(field("Works until", "until", { type: "time" }), field("Skills", "skills", { placeholder: "cold, heavy" })),
+    errors,
+    h("button.primary", {}, "Add courier"));
+}
+
+export const openCourierForm = () => (live.depot.placed ? openPanel("New courier", courierForm) : openDepotForm());

@@ -1,0 +1,104 @@
+// A new order: first a quote, then the order itself.
+
+import { fill, h, sentence } from "../common/dom.js";
+import { clock, nextAt, now, time, windowText } from "../common/time.js";
+import { field, listOf, numberOf, pair, placeField, pointOf, valuesOf } from "./fields.js";
+import { act, nameOf } from "./live.js";
+import { openOrder } from "./order-panel.js";
+import { attempts, openPanel, toast } from "./panel.js";
+
+const RECENT_S = 3 * 3600; // a time this far back means today, and an earlier one means tomorrow
+const LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789";
+
+const freshId = () => [...crypto.getRandomValues(new Uint32Array(5))].map((number) => LETTERS[number % LETTERS.length]).join("");
+const seconds = (iso) => Date.parse(iso) / 1000;
+
+function orderIn(form) {
+  const values = valuesOf(form);
+  if (!values.place && !values.address) throw new Error("Give the delivery a location or an address.");
+  const at = (text, after = now() - RECENT_S) => text && nextAt(text, after);
+  const earliest = at(values.from);
+  return {
+    id: values.order,
+    customer: values.customer,
+    phone: values.phone,
+    load: numberOf(values.load),
+    skills: listOf(values.skills),
+    pickup: { ...pointOf(values.pickup), earliest: at(values.ready) },
+    delivery: {
+      ...pointOf(values.place),
+      address: values.address,
+      notes: values.notes,
+      earliest,
+      latest: at(values.by, earliest),
+      service_s: numberOf(values.service, 60),
+    },
+  };
+}
+
+function quoteNote(quote, takeOffer) {
+  if (quote.servable) {
+    const added = `Adds ${quote.added_km.toFixed(1)} km, at a cost of ${quote.added_cost.toFixed(2)}.`;
+    return h("p.note.good", {}, h("b", {}, `${nameOf(quote.vehicle)} can deliver at ${time(seconds(quote.eta))}.`), `\n${added}`);
+  }
+  const offer = quote.offer && { earliest: seconds(quote.offer.earliest), latest: seconds(quote.offer.latest) };
+  return [
+    h("p.note.warn", {}, `${sentence(quote.reason)}.`),
+    offer && h("button", { type: "button", onclick: () => takeOffer(offer) }, `Offer ${windowText(offer)} instead`),
+  ];
+}
+
+function orderForm() {
+  const [errors, attempt] = attempts();
+  const answer = h("div.stack", { role: "status" }), submit = h("button.primary", {}, "Get a quote");
+  let quoted = false, edits = 0;
+
+  function edited() {
+    [quoted, submit.textContent] = [false, "Get a quote"];
+    edits++;
+    fill(answer);
+  }
+
+  function takeOffer({ earliest, latest }) {
+    [form.elements.from.value, form.elements.by.value] = [clock(earliest), clock(latest)];
+    edited();
+    submit.focus();
+    form.requestSubmit();
+  }
+
+  async function askQuote(order) {
+    const asked = edits;
+    const { body: quote } = await act("POST", "/v1/quotes", order).catch((trouble) => {
+      if (trouble.status !== 503) throw trouble;
+      return { body: { reason: `there is no quote: ${trouble.message}` } };
+    });
+    if (asked !== edits) return;
+    fill(answer, quoteNote(quote, takeOffer));
+    [quoted, submit.textContent] = [true, quote.servable ? "Add order" : "Add it anyway"];
+  }
+
+  async function add(order) {
+    const { body } = await act("POST", "/v1/orders?wait_s=3", order);
+    toast(`Order ${body.id} is ${body.status === "refused" ? "refused" : "added"}.`);
+    openOrder(body.id);
+  }
+
+  const form = h("form.stack", { oninput: edited, onsubmit: attempt(() => (quoted ? add : askQuote)(orderIn(form))) },
+    field("Address", "address"),
+    placeField("Location", "place", { pin: "Delivery" }),
+    pair(field("Customer", "customer"), field("Phone", "phone", { type: "tel" })),
+    h("div", {},
+      pair(field("Deliver from", "from", { type: "time" }), field("Deliver by", "by", { type: "time" })),
+      h("small.muted", {}, "Leave both empty for the depot’s usual promise.")),
+    field("Notes for the courier", "notes"),
+    h("details", {}, h("summary", {}, "Id, load and pickup"), h("div.stack", {},
+      pair(field("Order id", "order", { value: freshId() }), field("Ready at", "ready", { type: "time" })),
+      pair(field("Load", "load", { type: "number", min: 0, step: "any", value: 1 }),
+        field("Minutes at the door", "service", { type: "number", min: 0, step: "any", value: 2 })),
+      field("Skills needed", "skills", {}, "Separated by commas."),
+      placeField("Pickup, if not at the depot", "pickup", { pin: "Pickup" }))),
+    h("footer.stack", {}, errors, answer, submit));
+  return form;
+}
+
+export const openOrderForm = () => openPanel("New order", orderForm);

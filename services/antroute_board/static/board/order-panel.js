@@ -1,0 +1,73 @@
+// One order: how it stands, and what can be done to it.
+
+import { fill, h, reconcile, sentence, terms } from "../common/dom.js";
+import { time, windowText } from "../common/time.js";
+import { choice, pair } from "./fields.js";
+import { linkCard } from "./link.js";
+import { act, isOpen, live, nameOf, pathOf } from "./live.js";
+import { attempts, confirmed, openPanel } from "./panel.js";
+import { picture } from "./picture.js";
+import { openPinForm } from "./place-forms.js";
+import { CONCERNS, statusText } from "./words.js";
+
+function facts(order) {
+  if (!order) return h("p.note", {}, "This order is not on the board: the scheduler has yet to take it, or it is long finished.");
+  const { concern, reason, delivery, pickup } = order, [label, tone = ""] = CONCERNS[concern] ?? [];
+  return h("div.stack", {},
+    reason && h(`p.note.${tone}`, {}, label && h("b", {}, `${label}. `), `${sentence(reason)}.`),
+    h("dl.facts", {}, terms([
+      ["Status", statusText(order)],
+      ["Courier", order.vehicle && `${nameOf(order.vehicle)}${order.pinned_to ? " (pinned)" : ""}`],
+      [isOpen(order) ? "Expected" : "Arrived", order.eta && time(order.eta)],
+      ["Due", windowText(delivery)],
+      ["Placed", order.placed_at && time(order.placed_at)],
+      ["Ready", pickup.earliest && time(pickup.earliest)],
+      ["Pickup", pickup.address],
+      ["Address", delivery.address],
+      ["Customer", order.customer],
+      ["Phone", order.phone],
+      ["Notes", delivery.notes],
+    ])));
+}
+
+/** What the actions depend on. They are rebuilt only when it changes, so that a menu stays open meanwhile. */
+function possible({ id, status, pinned_to: pinned = "", delivery }) {
+  const couriers = live.depot.couriers.filter((courier) => ["on", "early"].includes(courier.duty) || courier.id === pinned);
+  const aboard = status === "picked_up" || status === "returning";
+  return { id, aboard, pinned, lost: status === "needs_location", located: Boolean(delivery.at), couriers: couriers.map((each) => [each.id, each.name]) };
+}
+
+function actions({ id, aboard, pinned, lost, located, couriers }, attempt) {
+  const path = pathOf("orders", id);
+  const pin = attempt(async (event) => {
+    const vehicle = event.target.elements.courier.value || null;
+    confirmed(await act("PATCH", path, { pinned_to: vehicle }), vehicle ? `Pinned to ${nameOf(vehicle)}.` : "Any courier may take it.");
+  });
+  const cancel = attempt(async () => {
+    const question = `Cancel order ${id}?${aboard ? " Its goods will go back to the depot." : ""}`;
+    if (confirm(question)) confirmed(await act("DELETE", path), `Order ${id} is cancelled.`);
+  });
+  const place = () => openPinForm(live.orders.get(id), () => openOrder(id));
+  return h("div.stack", {},
+    !aboard && h("form.inline", { onsubmit: pin },
+      choice("Pin to a courier", { name: "courier" }, [["", "Any courier"], ...couriers], pinned), h("button", { "data-key": "pin" }, "Apply")),
+    pair(
+      h(lost ? "button.primary" : "button", { onclick: place, "data-key": "place" }, located && !lost ? "Move the pin" : "Place a pin"),
+      h("button.danger", { onclick: cancel, "data-key": "cancel" }, "Cancel order")));
+}
+
+export function openOrder(id) {
+  const [errors, attempt] = attempts(), about = h("div"), controls = h("div"), link = h("div.stack");
+  fill(link, h("button", { onclick: attempt(async () => {
+    fill(link, linkCard((await act("POST", `${pathOf("orders", id)}/link`)).body, "Customer’s link")).querySelector("button").focus();
+  }) }, "Show the customer’s link"));
+
+  function draw() {
+    const order = live.orders.get(id);
+    reconcile(about, [order ?? null], facts);
+    reconcile(controls, order && isOpen(order) ? [possible(order)] : [], (state) => actions(state, attempt));
+  }
+
+  openPanel(`Order ${id}`, () => [about, errors, controls, link], { chosen: { order: id }, draw });
+  picture.map.include([live.orders.get(id)?.delivery.at]);
+}

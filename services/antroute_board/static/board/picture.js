@@ -1,0 +1,62 @@
+// The live map and timeline.
+
+import { byId } from "../common/dom.js";
+import { now } from "../common/time.js";
+import { createMap, placesOf } from "../drawing/map.js";
+import { createTimeline } from "../drawing/timeline.js";
+import { live, watch } from "./live.js";
+import { CONCERNS, dutyText } from "./words.js";
+
+const STEP_S = 600;
+const [SHORTEST_S, LONGEST_S] = [3600, 12 * 3600];
+const FRAME_MS = 500;
+
+/** `onPoint` is set by the form that wants clicks on the map. */
+export const picture = { map: null, onPoint: null };
+
+function flags() {
+  const chosen = live.orders.get(live.chosen.order);
+  const concerns = live.depot.orders.filter((order) => order.concern).map(({ id, concern, delivery }) => {
+    const [label, tone, sign] = CONCERNS[concern];
+    return { at: delivery.at, id, text: `${id}: ${label}`, tone, sign };
+  });
+  return chosen ? [...concerns, { at: chosen.delivery.at, id: chosen.id, text: chosen.id, tone: "chosen" }] : concerns;
+}
+
+/** From a little before now to the last stop. It moves in steps, so that the picture holds still. */
+function range(couriers) {
+  const from = (Math.floor(now() / STEP_S) - 1) * STEP_S;
+  const last = Math.max(from + SHORTEST_S, ...couriers.map((courier) => courier.stops.at(-1)?.finish ?? 0));
+  return [from, Math.min(from + LONGEST_S, Math.ceil(last / STEP_S + 0.5) * STEP_S)];
+}
+
+export function setUpPicture(choose) {
+  const timeline = createTimeline(byId("timeline"), choose);
+  let surface, framed, steered = false;
+  for (const gesture of ["pointerdown", "wheel", "keydown"]) {
+    byId("map").addEventListener(gesture, (event) => (steered = !event.target.matches(".fit")), { capture: true, passive: true });
+  }
+
+  function move() {
+    picture.map?.move(now());
+    if (picture.map) timeline.move(now());
+  }
+
+  watch("depot", () => {
+    const { depot, chosen } = live;
+    if ((surface ??= depot.surface) !== depot.surface) return location.reload();
+    const onChoose = (choice) => picture.onPoint || choose(choice);
+    picture.map ??= createMap(byId("map"), depot, { onChoose, onPoint: (at) => picture.onPoint?.(at) });
+    const working = depot.couriers.filter((courier) => courier.stops.length || courier.duty === "on");
+    const couriers = working.map((courier) => ({ ...courier, riding: true, idle: courier.stops.length ? undefined : dutyText(courier) }));
+    const chosenCourier = chosen.courier ?? live.orders.get(chosen.order)?.vehicle;
+    const flagged = flags();
+    picture.map.draw({ depot: depot.depot, couriers, flags: flagged }, chosenCourier);
+    timeline.draw(couriers.toSorted((a, b) => Boolean(a.idle) - Boolean(b.idle)), ...range(couriers), chosenCourier);
+    // The map keeps everything in view, until the dispatcher takes hold of it.
+    if (framed !== JSON.stringify(depot.depot)) (framed = JSON.stringify(depot.depot)), (steered = false), picture.map.fit();
+    else if (!steered && !picture.onPoint) picture.map.include([...couriers.flatMap(placesOf), ...flagged.map((flag) => flag.at)]);
+    move();
+  });
+  setInterval(move, FRAME_MS);
+}

@@ -1,0 +1,38 @@
+// The route as the courier knows it: the depot's, with the taps that it has yet to hear.
+
+export const keyOf = (stop) => JSON.stringify([stop.kind, stop.order, stop.visit]);
+
+export function withTaps(stops, taps) {
+  for (const { stop, body } of taps) {
+    stops = stops.filter((other) => keyOf(other) !== keyOf(stop));
+    if (body.undo) stops = [stop, ...stops];
+  }
+  return stops;
+}
+
+/** Pickups in a row at one place are one visit. Every other stop is its own. */
+export function visitsOf(stops) {
+  const visits = [];
+  for (const stop of stops) {
+    const last = visits.at(-1)?.[0];
+    if (stop.kind === "pickup" && last?.kind === "pickup" && last.visit === stop.visit) visits.at(-1).push(stop);
+    else visits.push([stop]);
+  }
+  return visits;
+}
+
+/** What is different about a route, in sentences. The order of one visit's pickups does not count. */
+export function changes(known, current) {
+  const [before, after] = [known, current].map((stops) => stops.filter((stop) => stop.order));
+  const orders = (stops) => [...new Set(stops.map((stop) => stop.order))];
+  const only = (these, those) => orders(these).filter((order) => !orders(those).includes(order));
+  const added = only(after, before), removed = only(before, after);
+  const kept = (stops) => stops.filter((stop) => !added.includes(stop.order) && !removed.includes(stop.order));
+  const moved = orders(after.filter((stop) => before.some((old) => old.order === stop.order && old.kind === stop.kind && old.visit !== stop.visit)));
+  const shape = (stops) => `${visitsOf(kept(stops)).map((visit) => visit.map(keyOf).sort())}`;
+  return [
+    added.length && `New: ${added.join(", ")}`,
+    removed.length && `No longer yours: ${removed.join(", ")}`,
+    moved.length ? `Goes to another place: ${moved.join(", ")}` : shape(before) !== shape(after) && "The stops are in a new order",
+  ].filter(Boolean);
+}
