@@ -8,8 +8,10 @@ from antroute_board import courier, customer, dispatcher, sharing, sign_in
 from antroute_board.desk import Desk
 from antroute_bus.settings import Settings
 
+ROUTERS = (sign_in.router, dispatcher.router, sharing.router, courier.router, customer.router)
+
 
 def mount(app: FastAPI, redis: Any, settings: Settings) -> None:
     app.state.desk = Desk(redis, settings)
-    for part in (sign_in, dispatcher, sharing, courier, customer):
-        app.include_router(part.router)
+    for router in ROUTERS:
+        app.include_router(router)
