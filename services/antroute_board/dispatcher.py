@@ -50,7 +50,7 @@ def _health(desk: Desk) -> Json:
     return {
         "services": {service: len(names) for service, names in alive(desk.redis).items()},
         "backlog": desk.inbox.backlog(),
-        "provider": "own matrices" if desk.settings.rules.matrices else "haversine",
+        "provider": "own matrices" if desk.settings.rules.matrices else desk.settings.travel.provider,
     }
 
 

@@ -14,7 +14,7 @@ function orderRow(order) {
   return {
     choice: { order: id },
     title: id,
-    about: [customer, delivery.address].filter(Boolean).join(" · "),
+    about: delivery.address ?? customer,
     courier: vehicle && { id: vehicle, name: nameOf(vehicle) },
     concern,
     detail: (concern && sentence(reason)) || [statusText(order), open && vehicle && nameOf(vehicle), !open && reason].filter(Boolean).join(" · "),

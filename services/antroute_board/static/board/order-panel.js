@@ -1,6 +1,6 @@
 // One order: how it stands, and what can be done to it.
 
-import { fill, h, reconcile, sentence, terms } from "../common/dom.js";
+import { fill, h, orderName, reconcile, sentence, terms } from "../common/dom.js";
 import { time, windowText } from "../common/time.js";
 import { choice, pair } from "./fields.js";
 import { linkCard } from "./link.js";
@@ -44,8 +44,8 @@ function actions({ id, aboard, pinned, lost, located, couriers }, attempt) {
     confirmed(await act("PATCH", path, { pinned_to: vehicle }), vehicle ? `Pinned to ${nameOf(vehicle)}.` : "Any courier may take it.");
   });
   const cancel = attempt(async () => {
-    const question = `Cancel order ${id}?${aboard ? " Its goods will go back to the depot." : ""}`;
-    if (confirm(question)) confirmed(await act("DELETE", path), `Order ${id} is cancelled.`);
+    const question = `Cancel ${id}?${aboard ? " Its goods will go back to the depot." : ""}`;
+    if (confirm(question)) confirmed(await act("DELETE", path), `${orderName(id)} is cancelled.`);
   });
   const place = () => openPinForm(live.orders.get(id), () => openOrder(id));
   return h("div.stack", {},
@@ -68,6 +68,6 @@ export function openOrder(id) {
     reconcile(controls, order && isOpen(order) ? [possible(order)] : [], (state) => actions(state, attempt));
   }
 
-  openPanel(`Order ${id}`, () => [about, errors, controls, link], { chosen: { order: id }, draw });
+  openPanel(orderName(id), () => [about, errors, controls, link], { chosen: { order: id }, draw });
   picture.map.include([live.orders.get(id)?.delivery.at]);
 }

@@ -8,7 +8,7 @@ import { live, watch } from "./live.js";
 import { CONCERNS, dutyText } from "./words.js";
 
 const STEP_S = 600;
-const [SHORTEST_S, LONGEST_S] = [3600, 12 * 3600];
+const [SHORTEST_S, LONGEST_S] = [3600, 6 * 3600];
 const FRAME_MS = 500;
 
 /** `onPoint` is set by the form that wants clicks on the map. */
@@ -47,6 +47,7 @@ export function setUpPicture(choose) {
     if ((surface ??= depot.surface) !== depot.surface) return location.reload();
     const onChoose = (choice) => picture.onPoint || choose(choice);
     picture.map ??= createMap(byId("map"), depot, { onChoose, onPoint: (at) => picture.onPoint?.(at) });
+    byId("map").classList.toggle("blank", !depot.placed);
     const working = depot.couriers.filter((courier) => courier.stops.length || courier.duty === "on");
     const couriers = working.map((courier) => ({ ...courier, riding: true, idle: courier.stops.length ? undefined : dutyText(courier) }));
     const chosenCourier = chosen.courier ?? live.orders.get(chosen.order)?.vehicle;

@@ -54,4 +54,5 @@ export const terms = (pairs) =>
   pairs.filter(([, value]) => value || value === 0).map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value)));
 
 export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
+export const orderName = (id) => (/^order/i.test(id) ? id : `Order ${id}`);
 export const sentence = (text) => text && text[0].toUpperCase() + text.slice(1);

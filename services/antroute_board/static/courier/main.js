@@ -55,7 +55,7 @@ function notice({ title, lines, tone }) {
 
 function drawNotices(stops) {
   const lines = changes(memory.known, stops), text = lines.join();
-  if (text && text !== announced && navigator.userActivation?.hasBeenActive) navigator.vibrate?.([200, 100, 200]);
+  if (text && !announced && navigator.userActivation?.hasBeenActive) navigator.vibrate?.([200, 100, 200]);
   announced = text;
   document.title = text ? "(!) Your route has changed" : "Your route";
   reconcile(byId("notices"), [

@@ -27,7 +27,7 @@ export function changes(known, current) {
   const orders = (stops) => [...new Set(stops.map((stop) => stop.order))];
   const only = (these, those) => orders(these).filter((order) => !orders(those).includes(order));
   const added = only(after, before), removed = only(before, after);
-  const kept = (stops) => stops.filter((stop) => !added.includes(stop.order) && !removed.includes(stop.order));
+  const kept = (stops) => stops.filter((stop) => [before, after].every((route) => route.map(keyOf).includes(keyOf(stop))));
   const moved = orders(after.filter((stop) => before.some((old) => old.order === stop.order && old.kind === stop.kind && old.visit !== stop.visit)));
   const shape = (stops) => `${visitsOf(kept(stops)).map((visit) => visit.map(keyOf).sort())}`;
   return [

@@ -1,6 +1,6 @@
 // The customer's page.
 
-import { byId, h, reconcile } from "../common/dom.js";
+import { byId, h, orderName, reconcile } from "../common/dom.js";
 import { call, repeat } from "../common/http.js";
 import { now, setClock, time, windowText } from "../common/time.js";
 
@@ -20,7 +20,7 @@ function card({ order, minutes }) {
   const steps = [["Order received", order.placed_at], ["Picked up", order.picked_up_at], ["Delivered", delivered && order.eta]];
   const asked = windowText(order);
   return h("div.card.stack", {},
-    h("div", {}, h("p.muted", {}, `Order ${order.id}`), h("h1", {}, headline ?? "We have your order")),
+    h("div", {}, h("p.muted", {}, orderName(order.id)), h("h1", {}, headline ?? "We have your order")),
     !delivered && !ended && (order.eta
       ? h("p.eta", {}, "Expected at", h("b", {}, time(order.eta)),
         h("span.muted", {}, minutes > 1 ? (minutes < 120 ? `In about ${minutes} minutes` : "") : "Any moment now"),

@@ -4,7 +4,7 @@ import { h } from "../common/dom.js";
 import { span, time, windowText } from "../common/time.js";
 
 // No red, which is kept for trouble. White text is legible on each.
-const COLOURS = ["#2f6fc4", "#b85f0a", "#1f8467", "#8a56c2", "#0f7f9b", "#b04a8c", "#6b7a14", "#8d6548", "#5560d6", "#5d7280"];
+const COLOURS = ["#2f6fc4", "#b85f0a", "#1f8467", "#8a56c2", "#b04a8c", "#6b7a14", "#5d7280", "#8d6548", "#0f7f9b", "#5560d6"];
 const given = new Map();
 
 /** A courier keeps its colour while others come and go. */
