@@ -1,3 +1,5 @@
+from contextlib import contextmanager
+
 import pytest
 
 from tests.board.visitors import PHONE, api, new_courier, new_order, open_page, press, shows
@@ -9,6 +11,18 @@ pytestmark = pytest.mark.browser
 def tap(page, name):
     page.wait_for_timeout(600)  # sooner would be taken for a slip of the finger
     press(page, name)
+
+
+@contextmanager
+def door_shut(depot):
+    """A real outage: Chromium's own offline mode does not hold across a reload by a service worker."""
+    intake = depot.supervisor.children.pop("intake").process
+    intake.kill()
+    intake.wait()
+    try:
+        yield
+    finally:
+        depot.start("intake")
 
 
 def becomes(depot, page, order, status):
@@ -49,14 +63,13 @@ def test_taps_without_signal_outlive_a_reload_and_count_once(browser, depot):
     page = open_page(browser, link, PHONE)
     shows(page.locator("#next"), f"Pick up {order}")
     page.evaluate("navigator.serviceWorker.ready.then(() => true)")
-    page.context.set_offline(True)
-    for name in ("Picked up", "Delivered", f"Undo: delivered {order}", "Delivered"):
-        tap(page, name)
-    page.reload()
-    shows(page.locator("#signal"), "4 taps saved")
-    assert page.locator("#notices").inner_text() == ""
-    assert api(depot, "GET", f"/orders/{order}")["status"] == "assigned"
-    page.context.set_offline(False)
+    with door_shut(depot):
+        for name in ("Picked up", "Delivered", f"Undo: delivered {order}", "Delivered"):
+            tap(page, name)
+        page.reload()
+        shows(page.locator("#signal"), "4 taps saved")
+        shows(page.locator("#undo"), f"delivered {order}")
+        assert page.locator("#notices").inner_text() == ""
     assert eventually(lambda: page.locator("#signal").inner_text() == "")
     assert api(depot, "GET", f"/orders/{order}")["status"] == "delivered"
     assert api(depot, "GET", "/status")["today"]["delivered"] == before + 1
