@@ -75,7 +75,7 @@ def _day_cost(day: Problem, trace: Stops, figures: Figures) -> Cost:
 
 def _reaches_customer(stop: PlannedStop, orders: Mapping[str, Order]) -> bool:
     """Goods that go back are dropped at the depot by a delivery stop too, but one with no window."""
-    if stop.kind != "delivery" or stop.order not in orders:
+    if stop.kind != "delivery" or stop.order is None or stop.order not in orders:
         return False
     return stop.latest is not None or stop.earliest is not None or stop.place == orders[stop.order].delivery.place
 
