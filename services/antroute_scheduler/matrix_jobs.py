@@ -17,7 +17,7 @@ from antroute_bus.pacing import Backoff, Quota
 from antroute_bus.queues import MATRIX, enqueue
 from antroute_bus.set_aside import set_aside
 
-MOST_CELLS = {"haversine": 250_000, "osrm": 40_000, "google": 625}
+MOST_CELLS = {"haversine": 250_000, "osrm": 10_000, "google": 625}
 """In one job, so that a new order never waits long behind one."""
 ANSWER_WITHIN_S = 30
 FIRST_PAUSE_S, LONGEST_PAUSE_S = 0.5, 15

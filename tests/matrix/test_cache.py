@@ -5,7 +5,9 @@ from antroute.model.place import Place
 from antroute.travel.table import TravelTable
 from antroute_bus.messages import MatrixAnswer, MatrixRequest
 from antroute_bus.outside_settings import TravelSettings
+from antroute_bus.queues import MATRIX, queue
 from antroute_matrix.service import Answerer
+from antroute_scheduler.matrix_jobs import MatrixJobs
 from tests.depots import bare_depot
 from tests.stubs import GoogleStub, OsrmStub
 
@@ -77,3 +79,12 @@ def test_an_expired_cell_is_asked_for_again_and_serves_until_then(redis):
     after, _ = ask(redis, on(stub, cache_cells=0), PLACES, table)
     assert list(table.missing(PLACES, PLACES, "default")) == [(PLACES, PLACES)]
     assert np.array_equal(after.km, before.km) and not after.estimated
+
+
+def test_a_depot_asks_google_for_no_more_than_its_quota(redis):
+    settings = TravelSettings(provider="google", google={"key": "unused", "elements_per_min": 50})
+    jobs = MatrixJobs(redis, settings, TravelTable())
+    for _ in range(3):
+        jobs.ask([("default", (PLACES, PLACES))])
+    requests = [request for job in queue(redis, MATRIX).jobs for request in job.kwargs["requests"]]
+    assert sum(len(request["origins"]) * len(request["destinations"]) for request in requests) == 50
