@@ -78,9 +78,8 @@ def _answer(response: requests.Response, url: str) -> Import:
 
 def _show_reading(answer: Import) -> None:
     reading = answer.reading
-    out.print(
-        printable(f"{reading.form}; the header is row {reading.header_row}; times are in {reading.timezone}"), "\n"
-    )
+    out.print(printable(f"{reading.form}; the header is row {reading.header_row}"))
+    out.print(f"Times are in {reading.timezone}\n")
     columns = table_of("column", "header", "read as")
     for column in reading.columns:
         columns.add_row(column.column, printable(column.header), column.field or "(ignored)")

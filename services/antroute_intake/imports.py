@@ -17,6 +17,7 @@ from antroute.formats.sheets.outcome import Fault, Import, ImportedOrder
 from antroute.model.fields import Model
 from antroute.model.order import Order
 from antroute_bus import keys
+from antroute_intake.bodies import body_within
 from antroute_intake.door import Door, TheDoor
 
 MOST_IN_A_BATCH = 1000
@@ -55,7 +56,9 @@ def place_orders(orders: Annotated[list[Any], Body(max_length=MOST_IN_A_BATCH)],
         try:
             valid[number] = validate(Order, fields, "")
         except InputError as fault:
-            results[number] = BatchResult(id=None, outcome="invalid", detail=_encodable(str(fault)))
+            key = fields.get("id") if isinstance(fields, dict) else None
+            shown = _encodable(str(key)[:128]) if isinstance(key, str | int) else None
+            results[number] = BatchResult(id=shown, outcome="invalid", detail=_encodable(str(fault)))
     for (number, order), outcome in zip(valid.items(), _store(door, valid.values()), strict=True):
         detail = _conflict(order) if outcome == "conflict" else None
         results[number] = BatchResult(id=order.id, outcome=outcome, detail=detail)
@@ -63,14 +66,10 @@ def place_orders(orders: Annotated[list[Any], Body(max_length=MOST_IN_A_BATCH)],
 
 
 async def _file(request: Request) -> bytes:
-    data = bytearray()
-    async for chunk in request.stream():
-        data += chunk
-        try:
-            limits.check_size(len(data), limits.SHEET_BYTES, "body", "the spreadsheet")
-        except InputError as fault:
-            raise HTTPException(status.HTTP_413_CONTENT_TOO_LARGE, str(fault)) from None
-    return bytes(data)
+    if (data := await body_within(request, limits.SHEET_BYTES)) is None:
+        message = f"the spreadsheet is larger than the limit of {limits.SHEET_BYTES / limits.MB:g} MB"
+        raise HTTPException(status.HTTP_413_CONTENT_TOO_LARGE, message)
+    return data
 
 
 @router.post("/imports", openapi_extra={"requestBody": FILE_BODY}, response_model_exclude_defaults=True)

@@ -10,6 +10,7 @@ import pytest
 
 from tests.cli.running import antroute
 from tests.formats.samples import EXAMPLES, LI_LIM, grubhub_folder, saved, workbook
+from tests.stubs import NominatimStub, OsrmStub, grid_metres
 
 DAY, ORDERS = EXAMPLES / "day.json", EXAMPLES / "orders.csv"
 FLAGS = "--depot", "38.7369,-9.1427", "--timezone", "Europe/Lisbon", "--vehicles", 2, "--date", "2026-06-12"
@@ -62,6 +63,18 @@ def test_an_order_with_only_an_address_is_unserved_and_the_rest_are_planned(tmp_
     run = antroute("solve", orders, *FLAGS, "--iterations", 10)
     assert run.status == 0 and "unserved a: " in run.out and "1 of 2 orders" in run.out
     assert "These columns are ignored: colour." in run.err
+
+
+def test_the_configurations_geocoder_and_roads_serve_solve_and_simulate(tmp_path):
+    depot, door = (38.7369, -9.1427), (38.75, -9.16)
+    orders = saved(tmp_path, "id,address,placed\na,Rua 1,19:00\n")
+    with NominatimStub({"Rua 1": (*door, 30)}) as geocoder, OsrmStub() as roads:
+        settings = {"geocoder": {"url": geocoder.url}, "travel": {"provider": "osrm", "osrm": {"default": roads.url}}}
+        flags = *FLAGS, "--config", saved(tmp_path, json.dumps(settings), "settings.json")
+        plan, day = plan_of(tmp_path, orders, *flags), antroute("simulate", orders, *flags)
+    km = (grid_metres(depot, door) + grid_metres(door, depot)) / 1000
+    assert deliveries(plan)["a"]["lat"] == door[0] and plan["km"] == pytest.approx(km)
+    assert "1 of 1" in day.out and f"{km:.2f}" in day.out
 
 
 def test_hire_cost_replaces_the_files(tmp_path):

@@ -120,7 +120,7 @@ def test_a_batch_has_a_result_for_each_order_and_shares_ids_with_single_posts(cl
     batch = [first, second, second, second | {"load": 1}, {"id": "e3"}, 7, {"\ud800": 1}]
     results = client.request("POST", "/v1/orders/batch", json=batch).json()
     assert [result["outcome"] for result in results] == ["repeat", "new", "repeat", "conflict", *["invalid"] * 3]
-    assert results[4]["detail"].startswith("delivery: ")
+    assert results[4]["id"] == "e3" and results[4]["detail"].startswith("delivery: ")
     assert client.request("POST", "/v1/orders", json=second).status_code == 200
     assert eventually(lambda: client.get("/v1/orders/e2")["vehicle"]) == "v1"
 
