@@ -6,6 +6,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from antroute_bus.clock import Clock
+from tests.board.rush import fill
 from tests.board.visitors import NO_TILES, PHONE, api, new_courier, new_order, open_board, open_page, press, shows
 from tests.depots import KITCHEN, eventually, running_depot
 
@@ -151,3 +152,21 @@ def test_a_quote_that_would_be_late_offers_a_window(browser, depot):
     board.get_by_role("button", name="instead").click()
     shows(board.locator("#panel"), "can deliver at")
     assert board.errors == []
+
+
+def test_every_order_and_courier_of_a_crowd_can_be_reached(browser, tmp_path):
+    with running_depot(tmp_path, board=NO_TILES, policy={"polish_iterations": 0}) as depot:
+        fill(depot, 30, 130)
+        board = open_board(browser, depot)
+        assert board.locator(".row").count() < 130
+
+        def scrolled_to_the_end():
+            board.locator(".row").last.evaluate("row => row.scrollIntoView()")
+            return board.locator(".row").count() == 130
+
+        assert eventually(scrolled_to_the_end)
+        last = board.locator(".rows > li").last
+        last.scroll_into_view_if_needed()
+        last.locator("i.delivery").first.click()
+        shows(board.locator("#panel"), "v30 (pinned)")
+        assert board.errors == []

@@ -43,7 +43,7 @@ function drawHealth() {
 }
 
 export function setUpHeader() {
-  const tick = () => live.depot && (byId("clock").textContent = clock(now()));
+  const tick = () => live.depot && reconcile(byId("clock"), [clock(now())], (text) => h("time", {}, text));
   watch("depot", drawFigures);
   watch("health", () => (drawHealth(), tick()));
   setInterval(tick, 250);

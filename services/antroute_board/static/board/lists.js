@@ -7,7 +7,8 @@ import { isOpen, live, nameOf, watch } from "./live.js";
 import { CONCERNS, concernTag, dutyText, statusText } from "./words.js";
 
 const URGENCY = Object.keys(CONCERNS);
-let tab = "orders";
+const PAGE = 60;
+let tab = "orders", most = PAGE;
 
 function orderRow(order) {
   const { id, concern, reason, vehicle, eta, customer, delivery } = order, open = isOpen(order);
@@ -34,7 +35,7 @@ function orderItems(matches) {
     "Finished in the last hour": orders.filter((order) => !isOpen(order)).sort((a, b) => b.finished_at - a.finished_at),
   };
   return Object.entries(groups).flatMap(([heading, group]) =>
-    group.length ? [{ heading, size: group.length }, ...group.map(orderRow)] : []);
+    group.length ? [{ heading, size: group.length }, ...group] : []);
 }
 
 const courierItems = (matches) =>
@@ -62,7 +63,9 @@ export function setUpLists(choose) {
     const matches = (...texts) => texts.some((text) => text?.toLowerCase().includes(wanted));
     const items = (tab === "orders" ? orderItems : courierItems)(matches);
     const empty = wanted ? "Nothing matches." : byId("welcome").hasChildNodes() ? null : `No ${tab} right now.`;
-    reconcile(byId("list"), items.length || !empty ? items : [{ empty }], (item) => build(item, choose));
+    const rows = items.slice(0, most).map((item) => (item.status ? orderRow(item) : item));
+    reconcile(byId("list"), rows.length || !empty ? rows : [{ empty }], (item) => build(item, choose));
+    byId("more").hidden = items.length <= most;
     fill(byId("show-orders"), "Orders", h("span", {}, live.depot.orders.filter(isOpen).length));
     fill(byId("show-couriers"), "Couriers", h("span", {}, live.depot.couriers.length));
     for (const name of ["orders", "couriers"]) byId(`show-${name}`).setAttribute("aria-pressed", name === tab);
@@ -72,7 +75,10 @@ export function setUpLists(choose) {
   }
 
   for (const name of ["orders", "couriers"]) byId(`show-${name}`).onclick = () => ((tab = name), draw());
-  byId("search").oninput = draw;
+  byId("search").oninput = () => ((most = PAGE), draw());
+  // A long list grows as it is scrolled, so that a rush costs no more to draw than a lull.
+  const grow = (entries) => entries.some((entry) => entry.isIntersecting) && ((most += PAGE), draw());
+  new IntersectionObserver(grow, { root: byId("scroller"), rootMargin: "400px" }).observe(byId("more"));
   byId("list").onkeydown = (event) => {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (!step) return;

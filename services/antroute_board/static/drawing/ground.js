@@ -6,9 +6,17 @@ const RINGS = 6;
 
 export const latLng = ({ x, y }) => [y, x];
 
+// Leaflet places a marker with a 3D transform, for which browsers keep a layer each. Hundreds of them slow every frame.
+const FlatMarker = L.Marker.extend({
+  _setPos(point) {
+    L.Marker.prototype._setPos.call(this, point);
+    this.getElement().style.transform = `translate(${point.x}px, ${point.y}px)`;
+  },
+});
+
 /** A marker that is an element, centred on its point. */
 export const marker = (at, element, options = {}) =>
-  L.marker(latLng(at), { icon: L.divIcon({ html: element, className: "pin", iconSize: [0, 0] }), keyboard: false, ...options });
+  new FlatMarker(latLng(at), { icon: L.divIcon({ html: element, className: "pin", iconSize: [0, 0] }), keyboard: false, ...options });
 
 export function createGround(element, { surface, tiles, in_km: inKm = true }) {
   const onMap = surface === "map";

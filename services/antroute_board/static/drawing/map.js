@@ -40,31 +40,35 @@ export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
   const pointOf = (place) => ({ x: (ground.surface === "map" ? place.wrap() : place).lng, y: place.lat });
   let scene, riders = [];
 
-  const told = (layer, text, choice) =>
-    layer.bindTooltip(() => h("span", {}, text), { direction: "top", offset: [0, -8] }).on("click", () => onChoose(choice));
+  const told = (layer, describe, choice) =>
+    layer.bindTooltip(() => h("span", {}, describe()), { direction: "top", offset: [0, -8] }).on("click", () => onChoose(choice));
 
-  const drawRoutes = layersOf(map, ({ id, origin, stops, look, small }) => {
-    const colour = colourOf(id), opacity = look === "faded" ? 0.18 : 0.9;
+  // The chosen route is drawn again on a pane of its own, so that the rest can fade without being drawn anew.
+  map.createPane("chosen").style.zIndex = 450;
+  const raised = { renderer: L.svg({ pane: "chosen" }), interactive: false };
+  const drawRoutes = layersOf(map, ({ id, origin, stops, chosen, small }) => {
+    const colour = colourOf(id), style = { color: colour, opacity: 0.9, ...(chosen && raised) };
     const points = [origin, ...stops.map((stop) => stop.at)].filter(Boolean).map(latLng);
     const homeward = points.length > 1 && !stops.at(-1).order;
-    const line = { color: colour, opacity, weight: look === "chosen" ? 4 : small ? 1.25 : 2.5, interactive: false };
+    const line = { ...style, weight: chosen ? 4 : small ? 1 : 2.5, interactive: false };
     const group = L.layerGroup([L.polyline(homeward ? points.slice(0, -1) : points, line)]);
-    if (homeward) group.addLayer(L.polyline(points.slice(-2), { ...line, weight: line.weight * 0.6, dashArray: "3 6" }));
-    for (const stop of stops.filter((each) => each.order && each.at)) {
-      const fillColor = stop.kind === "pickup" ? "#fff" : colour;
-      const style = { radius: small ? 3 : 5, color: colour, weight: 2, opacity, fillColor, fillOpacity: opacity };
-      group.addLayer(told(L.circleMarker(latLng(stop.at), style), stopText(stop), { order: stop.order, courier: id }));
-    }
+    if (homeward && !small) group.addLayer(L.polyline(points.slice(-2), { ...line, weight: 1.5, dashArray: "3 6" }));
+    stops.forEach(({ kind, order, at }, index) => {
+      if (!order || !at || (kind === "pickup" && `${latLng(at)}` === `${scene.depot && latLng(scene.depot)}`)) return;
+      const dot = { ...style, radius: small ? 2.5 : 5, weight: 2, fillColor: kind === "pickup" ? "#fff" : colour, fillOpacity: 1 };
+      const describe = () => stopText(scene.couriers.find((courier) => courier.id === id).stops[index]);
+      group.addLayer(told(L.circleMarker(latLng(at), dot), describe, { order, courier: id }));
+    });
     return group;
   });
   const drawFlags = layersOf(map, ({ at, id, text, tone, sign }) =>
-    told(marker(at, h(`span.flag.${tone}`, {}, sign), { zIndexOffset: tone === "chosen" ? -500 : 500 }), text, { order: id }));
+    told(marker(at, h(`span.flag.${tone}`, {}, sign), { zIndexOffset: tone === "chosen" ? -500 : 500 }), () => text, { order: id }));
   const drawDepot = layersOf(map, (at) => {
     centreOn(at);
     return marker(at, h("span.depot", { title: "Depot" }), { zIndexOffset: 1000, interactive: false });
   });
   const drawRiders = layersOf(map, ({ id, name }) =>
-    told(marker({ x: 0, y: 0 }, badge({ id, name }), { zIndexOffset: 2000 }), name, { courier: id }));
+    told(marker({ x: 0, y: 0 }, badge({ id, name }), { zIndexOffset: 2000 }), () => name, { courier: id }));
 
   function fit(also = []) {
     const all = [...also, scene.depot, ...scene.flags.map((flag) => flag.at), ...scene.couriers.flatMap(placesOf)];
@@ -91,13 +95,15 @@ export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
     draw(next, chosenCourier) {
       scene = next;
       const small = scene.couriers.reduce((sum, courier) => sum + courier.stops.length, 0) > 250;
-      const lookOf = (id) => (chosenCourier === undefined ? "plain" : id === chosenCourier ? "chosen" : "faded");
-      drawRoutes(scene.couriers.map(({ id, origin, stops }) => ({ id, origin, stops, small, look: lookOf(id) })));
+      const shapeOf = ({ id, origin, stops }) => ({ id, origin, stops: stops.map(({ kind, order, at }) => ({ kind, order, at })) });
+      const chosen = scene.couriers.filter(({ id }) => id === chosenCourier).map((courier) => ({ ...shapeOf(courier), chosen: true }));
+      drawRoutes([...scene.couriers.map((courier) => ({ ...shapeOf(courier), small })), ...chosen]);
+      element.classList.toggle("focused", chosen.length > 0);
       drawFlags(scene.flags.filter((flag) => flag.at));
       drawDepot(scene.depot ? [scene.depot] : []);
       const riding = scene.couriers.filter((courier) => courier.riding && courier.origin);
       riders = drawRiders(riding.map(({ id, name }) => ({ id, name }))).map((pin, index) => [pin, riding[index]]);
-      for (const [pin, { id }] of riders) pin.setOpacity(lookOf(id) === "faded" ? 0.35 : 1);
+      for (const [pin, { id }] of riders) pin.getElement().classList.toggle("faded", chosen.length > 0 && id !== chosenCourier);
       element.classList.toggle("crowded", riding.length > 30);
     },
 
@@ -108,7 +114,8 @@ export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
         const place = latLng(whereIs(courier, now)), others = crowd.get(`${place}`) ?? 0;
         const angle = (others * 2 * Math.PI) / FAN, reach = others ? 28 : 0;
         crowd.set(`${place}`, others + 1);
-        pin.setLatLng(place).getElement().firstChild.style.margin = `${-reach * Math.cos(angle)}px 0 0 ${reach * Math.sin(angle)}px`;
+        if (map.project(place).distanceTo(map.project(pin.getLatLng())) > 0.5) pin.setLatLng(place);
+        pin.getElement().firstChild.style.margin = `${-reach * Math.cos(angle)}px 0 0 ${reach * Math.sin(angle)}px`;
       }
     },
 

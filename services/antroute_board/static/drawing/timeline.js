@@ -7,9 +7,10 @@ import { badge, colourOf, stopText } from "./identity.js";
 const TICKS_S = [5, 10, 15, 30, 60, 120, 180, 360, 720, 1440].map((minutes) => minutes * 60);
 const TICK_PX = 70;
 const LANES = 4;
+const [FEW_ROWS, SPARE_ROWS] = [20, 4];
 const LEGEND = { drive: "Driving", wait: "Waiting", pickup: "Pickup", delivery: "Delivery", window: "Window", late: "Late" };
 
-function row({ id, name, stops, idle, from, to, chosen }, onChoose) {
+function track({ id, stops, idle, from, to }, onChoose) {
   const share = (instant) => Math.min(100, Math.max(0, (100 * (instant - from)) / (to - from)));
   const bar = (kind, starts, ends, { lane = 0, ...attributes } = {}) =>
     ends >= from && starts <= to &&
@@ -32,13 +33,18 @@ function row({ id, name, stops, idle, from, to, chosen }, onChoose) {
       }),
     ];
   });
-  const late = stops.filter((stop) => stop.late_s).length;
-  const summary = `${name}: ${idle ?? count(deliveries, "order")}${late ? `, ${late} late` : ""}`;
-  const naming = { "data-key": `row ${id}`, "aria-label": summary, "aria-pressed": `${chosen}`, title: summary };
-  return h("li", { style: { "--colour": colourOf(id) } },
-    h("button.who", { ...naming, onclick: () => onChoose({ courier: id }) }, badge({ id, name }), h("span", {}, name)),
-    h("div.track", { "aria-hidden": "true" }, bars, idle && h("span.muted", {}, idle)));
+  return h("div", {}, bars, idle && h("span.muted", {}, idle));
 }
+
+function summary({ name, stops, idle }) {
+  const late = stops.filter((stop) => stop.late_s).length;
+  return `${name}: ${idle ?? count(stops.filter((stop) => stop.kind === "delivery").length, "order")}${late ? `, ${late} late` : ""}`;
+}
+
+const row = ({ id, name }, onChoose) =>
+  h("li", { style: { "--colour": colourOf(id) } },
+    h("button.who", { "data-key": `row ${id}`, onclick: () => onChoose({ courier: id }) }, badge({ id, name }), h("span", {}, name)),
+    h("div.track", { "aria-hidden": "true" }));
 
 function ticks(from, to, width) {
   const wanted = ((to - from) * TICK_PX) / Math.max(width, TICK_PX);
@@ -61,11 +67,32 @@ export function createTimeline(element, onChoose) {
   let range;
   const drawAxis = () => range && fill(axis, ticks(range.from, range.to, axis.clientWidth));
   new ResizeObserver(drawAxis).observe(axis);
+  let shown = [], printing = false;
+
+  /** Only the rows on or near the screen get their bars, which are most of the work. */
+  function drawTracks() {
+    const { top, height } = rows.getBoundingClientRect(), frame = element.getBoundingClientRect();
+    const rowAt = (y) => ((y - top) * shown.length) / height;
+    const [first, last] = [rowAt(Math.max(0, frame.top)) - SPARE_ROWS, rowAt(Math.min(innerHeight, frame.bottom)) + SPARE_ROWS];
+    shown.forEach(({ id, stops, idle }, index) => {
+      const wanted = printing || shown.length <= FEW_ROWS || (index >= first && index <= last);
+      reconcile(rows.children[index].lastChild, wanted ? [{ id, stops, idle, ...range }] : [], (item) => track(item, onChoose));
+    });
+  }
+
+  for (const event of ["scroll", "resize"]) addEventListener(event, drawTracks, { capture: true, passive: true });
+  for (const event of ["beforeprint", "afterprint"]) addEventListener(event, () => ((printing = event === "beforeprint"), drawTracks()));
   return {
     draw(couriers, from, to, chosenCourier) {
       if (range?.from !== from || range.to !== to) (range = { from, to }), drawAxis();
-      const items = couriers.map(({ id, name, stops, idle }) => ({ id, name, stops, idle, from, to, chosen: id === chosenCourier }));
-      reconcile(rows, items, (item) => row(item, onChoose));
+      shown = couriers;
+      reconcile(rows, couriers.map(({ id, name }) => ({ id, name })), (item) => row(item, onChoose));
+      couriers.forEach((courier, index) => {
+        const button = rows.children[index].firstChild, pressed = `${courier.id === chosenCourier}`;
+        button.title = button.ariaLabel = summary(courier);
+        if (button.ariaPressed !== pressed) button.ariaPressed = pressed;
+      });
+      drawTracks();
       empty.hidden = couriers.length > 0;
     },
     move(now) {
