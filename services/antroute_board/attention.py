@@ -24,6 +24,8 @@ def concern(record: OrderRecord, courier: Courier | None, now: float, at_risk_s:
     delivery = record.order.delivery
     if delivery.latest is not None and record.eta is not None:
         spare_s = delivery.latest - max(record.eta, now - delivery.service_s)
+        if spare_s < -LATE_AFTER_S and now - delivery.service_s > record.eta:
+            return Concern("late", "; ".join([f"its window closed {_minutes(now - delivery.latest)} ago", *causes]))
         if spare_s < -LATE_AFTER_S:
             return Concern("late", "; ".join([f"expected {_minutes(-spare_s)} after its window closes", *causes]))
         if spare_s < at_risk_s:

@@ -21,7 +21,7 @@ DUE_AT_3600 = order("a", stop(1, closes=60))
         ({"eta": 3000}, 0, None),
         ({"eta": 3590}, 0, ("at_risk", "under 1 min to spare")),
         ({"eta": 3900}, 0, ("late", "expected 5 min after its window closes")),
-        ({"eta": 3000}, 4200, ("late", "expected 10 min after its window closes")),
+        ({"eta": 3000}, 4200, ("late", "its window closed 10 min ago")),
         ({"eta": 3000, "reason": "the delivery failed"}, 0, ("at_risk", "the delivery failed")),
         ({"status": "unserved", "reason": "too heavy"}, 0, ("unserved", "too heavy")),
         ({"status": "needs_location", "reason": "no coordinates"}, 0, ("needs_location", "no coordinates")),

@@ -68,7 +68,7 @@ export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
     return marker(at, h("span.depot", { title: "Depot" }), { zIndexOffset: 1000, interactive: false });
   });
   const drawRiders = layersOf(map, ({ id, name }) =>
-    told(marker({ x: 0, y: 0 }, badge({ id, name }), { zIndexOffset: 2000 }), () => name, { courier: id }));
+    told(marker({ x: 0, y: 0 }, badge({ id, name })), () => name, { courier: id }));
 
   function fit(also = []) {
     const all = [...also, scene.depot, ...scene.flags.map((flag) => flag.at), ...scene.couriers.flatMap(placesOf)];
@@ -103,7 +103,11 @@ export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
       drawDepot(scene.depot ? [scene.depot] : []);
       const riding = scene.couriers.filter((courier) => courier.riding && courier.origin);
       riders = drawRiders(riding.map(({ id, name }) => ({ id, name }))).map((pin, index) => [pin, riding[index]]);
-      for (const [pin, { id }] of riders) pin.getElement().classList.toggle("faded", chosen.length > 0 && id !== chosenCourier);
+      for (const [pin, { id, stops }] of riders) {
+        const height = id === chosenCourier ? 2600 : stops.length ? 2300 : 2000;
+        if (pin.options.zIndexOffset !== height) pin.setZIndexOffset(height);
+        pin.getElement().classList.toggle("faded", chosen.length > 0 && id !== chosenCourier);
+      }
       element.classList.toggle("crowded", riding.length > 30);
     },
 
