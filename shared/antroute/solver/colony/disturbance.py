@@ -3,6 +3,7 @@
 import numpy as np
 
 from antroute.solver.chance import below, uniform
+from antroute.solver.colony.splicing import spliced
 from antroute.solver.colony.state import Colony
 from antroute.solver.jit import inline, inner
 from antroute.solver.layout import NOBODY, Instance
@@ -10,7 +11,7 @@ from antroute.solver.placement import ANY_COST, begin_choice, list_busy, list_em
 from antroute.solver.routes import close_ranks, insert
 
 
-@inner
+@spliced
 def disturb(instance: Instance, colony: Colony) -> None:
     """Make a few moves on the trial plan. Each after the first starts from a vehicle that the first one changed."""
     order = below(colony.chance, len(instance.orders))
@@ -36,7 +37,7 @@ def _is_movable(instance: Instance, colony: Colony, order: int) -> bool:
     return bool(instance.orders[order].carrier == NOBODY and colony.trial.vehicle_of[order] != NOBODY)
 
 
-@inline
+@spliced
 def shift(instance: Instance, colony: Colony, order: int) -> None:
     """Move an order to the other vehicle that takes it most cheaply, if any does."""
     source, shortlist = _take_out(instance, colony, order), colony.placer.shortlist
@@ -48,7 +49,7 @@ def shift(instance: Instance, colony: Colony, order: int) -> None:
     shortlist.kind_listed[instance.vehicles[source].kind] = False
 
 
-@inline
+@spliced
 def switch(instance: Instance, colony: Colony, order: int, other: int) -> None:
     """Give each of two orders the other's vehicle, at the cheapest place on it."""
     source, target = _take_out(instance, colony, order), _take_out(instance, colony, other)
@@ -77,7 +78,7 @@ def _put_in(instance: Instance, colony: Colony, order: int) -> None:
         colony.changed[choice.vehicle] = True
 
 
-@inner
+@spliced
 def place_the_rest(instance: Instance, colony: Colony) -> None:
     """Put each order that the trial plan leaves out where it costs least, most urgent first."""
     for order in colony.urgency:

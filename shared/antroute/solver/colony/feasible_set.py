@@ -4,6 +4,7 @@ A walker always holds one way to deliver all that it carries and get home. It ma
 a way from there too, so pairing (Eq. 6), capacity (Eq. 5) and goods aboard (section 3.4) never strand it.
 """
 
+from antroute.solver.colony.splicing import spliced
 from antroute.solver.colony.state import Colony, Walker
 from antroute.solver.jit import inline, inner
 from antroute.solver.layout import EPSILON, NEVER, NOBODY, Instance, Record, Scratch
@@ -112,7 +113,7 @@ def _strike_off(walker: Walker, order: int) -> None:
     walker.uncollected[index] = walker.uncollected[walk.uncollected]
 
 
-@inline
+@spliced
 def _fit_delivery(instance: Instance, walker: Walker, scratch: Scratch, delivery: int, size: int) -> bool:
     """Add a delivery to those owed in the scratch sequence, at the shortest detour that works."""
     walk, sequence, stops = walker.walk[0], scratch.sequence, instance.stops

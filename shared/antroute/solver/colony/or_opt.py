@@ -1,5 +1,6 @@
 """The local search (section 2.2): move a slice of a route a few places along it, until no such move gains."""
 
+from antroute.solver.colony.splicing import spliced
 from antroute.solver.colony.state import SLICE_WORK, Colony, is_cheaper
 from antroute.solver.jit import inline, inner
 from antroute.solver.layout import Array, Instance
@@ -41,7 +42,7 @@ def _penalty(instance: Instance, colony: Colony, vehicle: int) -> float:
     return float(max(0.0, head.cost - traits.hire - traits.km_cost * distance))
 
 
-@inline
+@spliced
 def _improve_at(instance: Instance, colony: Colony, vehicle: int, first: int, penalty: float) -> bool:
     """Make the first gainful move of a slice that begins at this position.
 
@@ -71,7 +72,7 @@ def _holds_partner(visits: Array, first: int, beyond: int, stop: int) -> bool:
     return False
 
 
-@inline
+@spliced
 def _exchange(
     instance: Instance, colony: Colony, vehicle: int, first: int, middle: int, beyond: int, penalty: float
 ) -> bool:

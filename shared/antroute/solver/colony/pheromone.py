@@ -17,7 +17,6 @@ def limits(cost: float, evaporation: float, nodes: int) -> tuple[float, float]:
     return most / (2 * nodes), most  # Eq. 14
 
 
-@inline
 def stall_limit(evaporation: float, nodes: int) -> float:
     """Eq. 15: the cycles that an unused edge takes to fade from the most pheromone to the least."""
     return math.log(1 / (2 * nodes)) / math.log(1 - evaporation)

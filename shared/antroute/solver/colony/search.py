@@ -19,6 +19,8 @@ from antroute.solver.routes import save_tour
 
 LATE_SHARE = 0.5
 """Under hard windows, a best plan that is still late after this much of the budget is given up."""
+CLUSTERING_SHARE = 0.25
+"""The most of the seconds that goes to growing the clusters' radius."""
 MOST_ITERATIONS = 2**62
 
 
@@ -30,7 +32,7 @@ def initial_solution(
         return start
     vehicle_for, clock = np.full(len(instance.orders), NOBODY), replace(budget, iterations=None)
     if parameters.initial == "clustered":
-        vehicle_for = assign_clusters(instance, parameters.radius_growth, lambda: clock.spent(0) >= LATE_SHARE)
+        vehicle_for = assign_clusters(instance, parameters.radius_growth, lambda: clock.spent(0) >= CLUSTERING_SHARE)
     begin_from(instance, colony, start)
     nearest_neighbour(instance, colony, vehicle_for)
     tour = empty_tour(instance)
@@ -45,20 +47,21 @@ class Nest:
         self.strict, self.instance, self.mender = strict, priced, Mender(strict)
         self.colony, self.iterations = new_colony(priced, parameters, seed), 0
         self.best = (math.inf, math.inf), empty_tour(strict)
-        self._gains, self._is_late, self._patience = 0, False, parameters.restart_cycles or math.inf
+        self._gains, self._is_late, self._restart_after = 0, False, parameters.restart_after
 
     def run(self, first: Array, budget: Budget, after_slice: Callable[[], None] = lambda: None) -> None:
+        tally = self.colony.tally[0]
         begin_from(self.instance, self.colony, first)
         self._keep_best()
         while (spent := budget.spent(self.iterations)) < 1:
             if self._is_late and spent >= LATE_SHARE and self.instance is not self.strict:
                 self.instance = self.strict
                 begin_from(self.strict, self.colony, self.best[1])
-            elif self.colony.tally[0]["stall"] >= self._patience:
+            elif 0 < self._restart_after * tally["stall_limit"] < tally["stall"]:
                 begin_from(self.instance, self.colony, first)
-            left = MOST_ITERATIONS if budget.iterations is None else budget.iterations
-            left = math.ceil(left * LATE_SHARE) if spent < LATE_SHARE else left
-            self.iterations += run_cycles(self.instance, self.colony, min(left - self.iterations, MOST_ITERATIONS))
+            limit = MOST_ITERATIONS if budget.iterations is None else min(budget.iterations, MOST_ITERATIONS)
+            pause_at = math.ceil(limit * LATE_SHARE) if spent < LATE_SHARE else limit
+            self.iterations += run_cycles(self.instance, self.colony, pause_at - self.iterations)
             self._keep_best()
             after_slice()
 

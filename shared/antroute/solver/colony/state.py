@@ -15,7 +15,7 @@ from antroute.solver.jit import inline, inner
 from antroute.solver.layout import Array, Instance, Routes, empty_routes, empty_tour
 from antroute.solver.placement import Placer, most_urgent_first, new_placer
 
-SLICE_WORK = 300_000
+SLICE_WORK = 120_000
 """A kernel returns to Python after about this many looks at a stop, which is a few milliseconds."""
 
 STANDING = np.dtype([("missing", "f8"), ("cost", "f8")])
@@ -28,6 +28,7 @@ TALLY = np.dtype(
         ("step", "i8"),  # within the cycle: the ants, then the top ants, then the disturbances
         ("stall", "i8"),  # whole cycles since the last gain
         ("work", "i8"),  # in this slice
+        ("stall_limit", "f8"),
         ("q0", "f8"),
         ("most_pheromone", "f8"),
         ("least_pheromone", "f8"),

@@ -9,28 +9,25 @@ from antroute.solver.colony.disturbance import disturb, place_the_rest
 from antroute.solver.colony.exchange_memory import is_new
 from antroute.solver.colony.or_opt import mark_for_search, or_opt
 from antroute.solver.colony.pheromone import limits, stall_limit, update_pheromone
+from antroute.solver.colony.splicing import spliced
 from antroute.solver.colony.state import SLICE_WORK, Colony, copy_changes, is_cheaper
-from antroute.solver.jit import inline, inner, kernel
+from antroute.solver.jit import inline, kernel
 from antroute.solver.layout import NEVER, NOBODY, Array, Instance, Record
 from antroute.solver.routes import load_tour, write_tour
 
 
-@kernel
 def begin_from(instance: Instance, colony: Colony, tour: Array) -> None:
     """Make a tour the best plan, and forget all that came before."""
-    tally = colony.tally[0]
-    _load(instance, colony, tour)
-    for vehicle in range(len(colony.unsearched)):
-        colony.unsearched[vehicle] = 0
-    for slot in range(len(colony.memory)):
-        colony.memory[slot] = 0
-    for row in range(len(colony.pheromone)):
-        for column in range(len(colony.pheromone)):
-            colony.pheromone[row, column] = colony.settings.initial_pheromone
-    tally.best.missing = tally.latest.missing = NEVER
-    tally.step = 0
+    tally, settings = colony.tally[0], colony.settings
+    load_tour(instance, colony.trial, tour)
+    colony.changed.fill(True)
+    colony.unsearched.fill(0)
+    colony.memory.fill(0)
+    colony.pheromone.fill(settings.initial_pheromone)
+    tally["best"] = tally["latest"] = NEVER, NEVER
+    tally["step"], tally["stall_limit"] = 0, stall_limit(settings.evaporation, len(colony.pheromone))
     _judge(instance, colony)
-    tally.gained = tally.in_hand = False
+    tally["gained"] = tally["in_hand"] = False
 
 
 @kernel
@@ -50,18 +47,12 @@ def run_cycles(instance: Instance, colony: Colony, iterations: int) -> int:
 
 
 @inline
-def _load(instance: Instance, colony: Colony, tour: Array) -> None:
-    load_tour(instance, colony.trial, tour)
-    _change_all(colony)
-
-
-@inline
 def _change_all(colony: Colony) -> None:
     for vehicle in range(len(colony.changed)):
         colony.changed[vehicle] = True
 
 
-@inline
+@spliced
 def _make_trial(instance: Instance, colony: Colony) -> None:
     """The trial plan equals the best when this begins."""
     tally, settings = colony.tally[0], colony.settings
@@ -69,7 +60,8 @@ def _make_trial(instance: Instance, colony: Colony) -> None:
     if is_ant:
         build_ant(instance, colony, 1.0 if settings.greedy_ant and tally.step == 0 else tally.q0)
     elif is_top_ant:
-        _load(instance, colony, colony.ant_tours[_take_top_ant(colony)])
+        load_tour(instance, colony.trial, colony.ant_tours[_take_top_ant(colony)])
+        _change_all(colony)
     elif tally.best_searched:
         disturb(instance, colony)
     else:
@@ -94,7 +86,7 @@ def _take_top_ant(colony: Colony) -> int:
     return top
 
 
-@inner
+@kernel
 def _judge(instance: Instance, colony: Colony) -> None:
     """Keep the trial plan if it beats the best, and otherwise put the best back in its place."""
     tally, trial, missing, cost = colony.tally[0], colony.trial, 0.0, 0.0
@@ -120,12 +112,12 @@ def _judge(instance: Instance, colony: Colony) -> None:
         copy_changes(colony.best, trial, colony.changed)
 
 
-@inline
+@spliced
 def _next_step(instance: Instance, colony: Colony) -> None:
     tally, settings = colony.tally[0], colony.settings
     disturbances = settings.ants + settings.top_ants
     tally.step += 1
-    if tally.step == settings.ants and tally.stall <= stall_limit(settings.evaporation, len(colony.pheromone)):
+    if tally.step == settings.ants and tally.stall <= tally.stall_limit:
         tally.step = disturbances
     if tally.step == disturbances + settings.disturbed_ants or (tally.step == disturbances and tally.gained):
         update_pheromone(instance, colony)
