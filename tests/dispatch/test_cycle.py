@@ -62,7 +62,7 @@ def test_a_result_cannot_take_away_goods_aboard_or_the_stop_being_driven_to():
     ("waiting", "pickup", "leaves"), [("drive_first", 0, 0), ("wait_first", 45, 45), ("commit_late", 25, 25)]
 )
 def test_waiting_strategies(waiting, pickup, leaves):
-    desk = Desk(waiting=waiting, margin_s=120 * (waiting == "commit_late"), patience=0)
+    desk = Desk(waiting=waiting, margin_s=120 * (waiting == "commit_late"))
     stops = desk.place(order("a", stop(5, opens=30, closes=50))).depot.couriers["v1"].route
     assert (stops[0].start / 60, stops[1].set_off / 60) == (pickup, leaves)
 

@@ -2,14 +2,14 @@
 
 import math
 
-from antroute.dispatch.forecast import Snapshot, margin_s, snapshot
+from antroute.dispatch.forecast import Snapshot, snapshot
 from antroute.dispatch.orders import awaiting_plan
 from antroute.dispatch.policy import Policy
-from antroute.dispatch.state import Depot, OrderRecord, Window
+from antroute.dispatch.slack import margin_s
+from antroute.dispatch.state import Depot, OrderRecord, Quote, Window
 from antroute.dispatch.waiting import with_waiting
 from antroute.evaluator.reasons import CROWDED_OUT, why_unserved
 from antroute.evaluator.timing import Timer
-from antroute.model.fields import Instant, Model
 from antroute.model.order import Order, Sequences, StopRef
 from antroute.model.problem import Problem
 from antroute.model.rules import Prices
@@ -20,18 +20,6 @@ from antroute.travel.matrix import Travel
 OFFERS_CLOSE_ON_S = 300
 """An offered window closes on a multiple of this."""
 WOULD_BE_LATE = "it could only be served by being late, or by making accepted orders late"
-
-
-class Quote(Model):
-    servable: bool
-    """Within its window, and with no accepted order later than the policy's `refuse_late_s` allows."""
-    vehicle: str | None = None
-    eta: Instant | None = None
-    added_cost: float | None = None
-    added_km: float | None = None
-    reason: str | None = None
-    offer: Window | None = None
-    """If it is not servable, the earliest window that would work."""
 
 
 def quote(depot: Depot, order: Order, travel: Travel, policy: Policy, now: float) -> tuple[Quote, Sequences | None]:

@@ -11,8 +11,9 @@ from antroute.dispatch import fleet, orders, reports
 from antroute.dispatch.admission import quote
 from antroute.dispatch.demand import waiting_places
 from antroute.dispatch.deployment import deploy, next_step_at, retime, send_off
-from antroute.dispatch.forecast import end_state, margin_s, snapshot, with_margin
+from antroute.dispatch.forecast import end_state, snapshot
 from antroute.dispatch.policy import Policy
+from antroute.dispatch.slack import note_workload, with_slack
 from antroute.dispatch.state import Depot
 from antroute.dispatch.waiting import move_to
 from antroute.evaluator.plans import evaluate
@@ -97,7 +98,8 @@ class Cycle:
         """End an interval: insert the buffered orders into each result and the deployed plan, deploy the cheapest,
         and predict the next interval's end state. A result is only advice, and may be about any earlier state.
         """
-        depot, winner = self._replan(_tidied(depot, now), now, results, _buffered(depot))
+        depot = note_workload(_tidied(depot, now), now, self.policy.interval_s)
+        depot, winner = self._replan(depot, now, results, _buffered(depot))
         if self.policy.reposition:
             depot = self._reposition(depot, now)
         depot = send_off(depot, now).but(interval=depot.interval + 1, interval_ends=now + self.policy.interval_s)
@@ -116,27 +118,26 @@ class Cycle:
         if not problem.orders or not problem.vehicles:
             return None
         iterations = self.policy.iterations_per_order * len(problem.orders)
-        return Job(self._for_search(depot, problem), start, iterations)
-
-    def _for_search(self, depot: Depot, problem: Problem) -> Problem:
-        return with_margin(problem, margin_s(depot, self.policy))
+        return Job(with_slack(problem, depot, self.policy), start, iterations)
 
     def _replan(
         self, depot: Depot, now: float, results: Mapping[str, Sequences], arrivals: list[str]
     ) -> tuple[Depot, str]:
         if self.policy.refuse_late_s is not None and arrivals:
-            depot, _ = self._replan(depot, now, {}, []) if depot.needs_plan else (depot, "")
+            if depot.needs_plan:
+                depot, _ = self._replan(depot, now, {}, [])
             depot, arrivals = self._admit(depot, now, arrivals), []
         problem, deployed = snapshot(depot, now, admit=arrivals)
         legs, candidates = Legs(problem, self.travel), {DEPLOYED: deployed, **results}
-        winner, sequences = merge(self._for_search(depot, problem), legs, list(candidates.values()))
+        searched = with_slack(problem, depot, self.policy)
+        winner, sequences = merge(searched, legs, list(candidates.values()))
         if (
             (arrivals or depot.needs_plan)
             and self.policy.polish_iterations
             and len(problem.orders) <= MOST_POLISHED_ORDERS
         ):
             budget = Budget(iterations=self.policy.polish_iterations)
-            sequences = optimise(self._for_search(depot, problem), legs, sequences, budget, seed=depot.interval).best
+            sequences = optimise(searched, legs, sequences, budget, seed=depot.interval).best
         plan = evaluate(problem, sequences, legs)
         if any(left_out.order in problem.told for left_out in plan.unserved):
             problem, plan = _keeping_promises(problem, legs, sequences)

@@ -36,7 +36,11 @@ def waiting_places(depot: Depot, now: float, policy: Policy) -> dict[str, Point]
     in turn goes where the demand-weighted logarithm of cover gains most for the time driven, which spreads
     couriers in proportion to demand.
     """
-    working = [courier for courier in depot.couriers.values() if _is_working(courier, now)]
+    working = [
+        courier
+        for courier in depot.couriers.values()
+        if courier.is_working(now) and courier.is_working(now + SHIFT_LEFT_S)
+    ]
     idle = [index for index, courier in enumerate(working) if _may_move(courier)]
     if not idle or not depot.demand or depot.rules.matrices:
         return {}
@@ -45,12 +49,7 @@ def waiting_places(depot: Depot, now: float, policy: Policy) -> dict[str, Point]
     shares /= shares.sum()
     ends = [courier.route[-1] if courier.route else courier.state.at for courier in working]
     paces = np.array([3600 / courier.vehicle.speed_kmh for courier in working])
-    busy_s = np.array(
-        [
-            max(0.0, c.route[-1].finish - now) if c.sequence or c.state.aboard or (c.heading and c.heading.ref) else 0.0
-            for c in working
-        ]
-    )
+    busy_s = np.array([max(0.0, c.route[-1].finish - now) if c.has_orders else 0.0 for c in working])
     away_s = straight_km([end.place for end in ends], places) * paces[:, None]
     covers, between_km = np.exp(-(away_s + busy_s[:, None]) / policy.tau), straight_km(places, places)
     cover, moves = covers.sum(axis=0) + 0.01, {}
@@ -62,11 +61,6 @@ def waiting_places(depot: Depot, now: float, policy: Policy) -> dict[str, Point]
         if worth[best := int(worth.argmax())] > policy.gain:
             moves[working[index].vehicle.id], cover = depot.demand[best].place, by_others + options[best]
     return moves
-
-
-def _is_working(courier: Courier, now: float) -> bool:
-    shift = courier.vehicle.shift
-    return courier.duty == "on" and (shift.start or 0) <= now and (shift.end is None or now + SHIFT_LEFT_S < shift.end)
 
 
 def _may_move(courier: Courier) -> bool:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 
-from antroute.dispatch.forecast import margin_s, one_route
+from antroute.dispatch.forecast import one_route
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.reports import arrive
+from antroute.dispatch.slack import margin_s
 from antroute.dispatch.state import Courier, Depot, OrderRecord
 from antroute.dispatch.waiting import with_waiting
 from antroute.evaluator.timing import Timer

@@ -4,16 +4,14 @@ import math
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import Courier, Depot, OrderRecord
-from antroute.model.order import Order, Sequences, Stop
+from antroute.model.order import Sequences, Stop
 from antroute.model.plan import PlannedStop
 from antroute.model.problem import Problem
 from antroute.model.vehicle import VehicleState
 
 SHIFTS_AHEAD_S = 3600
 """A shift that starts this long after every known order could be served is left out, to keep the problem small."""
-MARGIN_PER_STRAY = 4
 
 
 class Snapshot(NamedTuple):
@@ -89,21 +87,3 @@ def _after(courier: Courier, done: Iterable[PlannedStop]) -> VehicleState:
         at = Stop.model_construct(**{name: getattr(stop, name) for name in Stop.model_fields})
         state = state.but(at=at, free_at=stop.finish, visiting=serves, aboard=aboard, hired=state.hired or serves)
     return state
-
-
-def margin_s(depot: Depot, policy: Policy) -> float:
-    return policy.margin_s + (MARGIN_PER_STRAY * depot.stray_s if policy.learn_margin else 0.0)
-
-
-def with_margin(problem: Problem, seconds: float) -> Problem:
-    """The problem that searches are given: its soft delivery windows close early."""
-    if seconds < 1 or problem.hard_windows:
-        return problem
-
-    def tightened(order: Order) -> Order:
-        stop = order.delivery
-        if stop.latest is None:
-            return order
-        return order.but(delivery=stop.but(latest=max(stop.earliest or 0.0, stop.latest - seconds)))
-
-    return problem.but(orders=tuple(map(tightened, problem.orders)))

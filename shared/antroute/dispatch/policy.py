@@ -4,7 +4,8 @@ from typing import Any, Literal
 
 from pydantic import Field, model_validator
 
-from antroute.model.fields import Model, Seconds
+from antroute.model.fields import Model, Quantity, Seconds
+from antroute.solver.colony.parameters import ColonyParameters
 
 PAPER = {
     "method": "aco",
@@ -15,7 +16,7 @@ PAPER = {
     "margin_s": 0,
     "learn_margin": False,
     "reposition": False,
-    "keep_slack": False,
+    "slack_price": 0,
 }
 
 
@@ -24,6 +25,7 @@ class Policy(Model):
     """`paper` is the published system, and changes the defaults of the other fields."""
     method: Literal["ruin", "aco"] = "ruin"
     """The workers' search."""
+    colony: ColonyParameters = ColonyParameters()
     interval_s: float = Field(60, ge=1, le=86_400)
     insert_on_arrival: bool = True
     """Otherwise new orders are buffered until the interval ends."""
@@ -38,17 +40,16 @@ class Policy(Model):
     """Widen the margin by how far couriers have lately strayed from their planned times."""
     reposition: bool = True
     """Move idle couriers with no depot to return to towards the pickups seen so far."""
-    keep_slack: bool = True
+    slack_price: Quantity = 1.0
+    """What a minute of a courier's driving costs, beyond its km, when every courier has lately been busy."""
     refuse_late_s: Seconds | None = None
     """Refuse an order that could only be served by making it, or an accepted one, later than this."""
     delivery_attempts: int = Field(2, ge=1, le=10)
     """After this many failures the goods go back to the depot."""
     retry_after_s: Seconds = 10 * 60
-    patience: float = 0.0
     approach: float = 0.0
     tau: float = 300.0
     gain: float = 0.01
-    slack: float = 0.0
 
     @model_validator(mode="before")
     @classmethod

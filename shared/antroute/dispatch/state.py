@@ -41,6 +41,18 @@ class Window(Model):
     latest: Instant
 
 
+class Quote(Model):
+    servable: bool
+    """Within its window, and with no accepted order later than the policy's `refuse_late_s` allows."""
+    vehicle: str | None = None
+    eta: Instant | None = None
+    added_cost: float | None = None
+    added_km: float | None = None
+    reason: str | None = None
+    offer: Window | None = None
+    """If it is not servable, the earliest window that would work."""
+
+
 class OrderRecord(Model):
     order: Order
     status: Status = "received"
@@ -121,6 +133,14 @@ class Courier(Model):
             return self.position
         return Point(**self.state.at.coordinates)
 
+    @property
+    def has_orders(self) -> bool:
+        return any(stop.order is not None for stop in self.route)
+
+    def is_working(self, when: float) -> bool:
+        shift = self.vehicle.shift
+        return self.duty == "on" and (shift.start or 0) <= when and (shift.end is None or when < shift.end)
+
     def without(self, *refs: StopRef) -> Self:
         """Take stops off its route. If it is driving to one, it carries on to that place and does nothing there."""
         heading = self.heading
@@ -163,6 +183,8 @@ class Depot(Model):
     estimated: bool = False
     stray_s: float = 0
     """A moving mean of how far reports have been from their planned times."""
+    busy_share: float = 0
+    """A moving mean of the share of working couriers who have orders."""
     demand: tuple[Demand, ...] = ()
     totals: Totals = Totals()
     needs_plan: bool = False

@@ -22,7 +22,7 @@ def with_waiting(timer: Timer, route: Route, policy: Policy, margin_s: float) ->
         return route.stops
     commit_late = policy.waiting == "commit_late"
     margin_s = margin_s if commit_late else 0.0
-    latest = _latest_starts(timer, route, margin_s, policy.patience if commit_late else 1.0)
+    latest = _latest_starts(timer, route, margin_s, delays_deliveries=not commit_late)
     stops: list[PlannedStop] = []
     delay = 0.0
     for stop, last_start in zip(route.stops, latest, strict=True):
@@ -49,7 +49,7 @@ def move_to(point: Point, set_off: float, km: float, seconds: float, home: bool 
     return PlannedStop(**point.coordinates, kind="depot" if home else "move", set_off=set_off, km=km, **times)
 
 
-def _latest_starts(timer: Timer, route: Route, margin_s: float, patience: float) -> list[float]:
+def _latest_starts(timer: Timer, route: Route, margin_s: float, delays_deliveries: bool) -> list[float]:
     """For each stop, the latest start that adds no cost, there or further on."""
     shift = timer.vehicles[route.vehicle].shift
     shift_end = math.inf if shift.end is None else shift.end - margin_s
@@ -61,7 +61,7 @@ def _latest_starts(timer: Timer, route: Route, margin_s: float, patience: float)
             own = min(own, shift_end)
         elif stop.order is not None:
             pressing = timer.problem.prices.customer_per_min or timer.orders[stop.order].max_aboard_s is not None
-            own = stop.start if pressing or stop.latest is None else stop.start + patience * (own - stop.start)
+            own = own if delays_deliveries and stop.latest is not None and not pressing else stop.start
         teardown_s = following.set_off - stop.finish if following else 0.0
         starts.append(max(stop.start, min(own, next_set_off - teardown_s - stop.service_s)))
         following, next_set_off = stop, starts[-1] - (stop.arrive - stop.set_off)

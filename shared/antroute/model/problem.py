@@ -79,16 +79,17 @@ class Problem(Rules):
 
     @property
     def begins(self) -> float:
-        """`now`, or else the first time that the problem mentions."""
+        """`now`, or else the first time that the problem mentions; a bare deadline stands for the promise before it."""
         if self.now is not None:
             return self.now
         times = [vehicle.shift.start for vehicle in self.vehicles] + [state.free_at for state in self.states.values()]
         for order in self.orders:
             times += (order.placed_at, order.pickup.earliest, order.delivery.earliest)
-        if known := [time for time in times if time is not None]:
-            return min(known)
-        closes = [stop.latest for order in self.orders for stop in (order.pickup, order.delivery) if stop.latest]
-        return max(0.0, min(closes, default=0.0) - self.promise.latest_s)
+        for order in self.orders:
+            for stop in (order.pickup, order.delivery):
+                if stop.latest is not None and stop.earliest is None and order.placed_at is None:
+                    times.append(max(0.0, stop.latest - self.promise.latest_s))
+        return min((time for time in times if time is not None), default=0.0)
 
     @property
     def late_per_min(self) -> float:

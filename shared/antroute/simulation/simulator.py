@@ -21,6 +21,8 @@ from antroute.travel.matrix import Travel, default_travel
 
 IDLE_INTERVALS = 600
 """In a lull, only this many intervals before the next event are played."""
+MOST_ITERATIONS = 4000
+"""In one interval: well under a second's work, so that a large day simulates in minutes."""
 ADVANCE_EFFORT = 10
 """Orders known in advance are searched for this many intervals' worth."""
 
@@ -97,9 +99,13 @@ class _Run:
         """Do what a worker would."""
         self.results = {}
         if job:
-            legs, budget = Legs(job.problem, self.cycle.travel), Budget(iterations=effort * job.iterations)
+            legs, budget = (
+                Legs(job.problem, self.cycle.travel),
+                Budget(iterations=effort * min(job.iterations, MOST_ITERATIONS)),
+            )
+            policy = self.cycle.policy
             seed = self.seed * 1_000_003 + self.depot.interval
-            outcome = optimise(job.problem, legs, job.start, budget, seed, method=self.cycle.policy.method)
+            outcome = optimise(job.problem, legs, job.start, budget, seed, method=policy.method, colony=policy.colony)
             self.results = {"best": outcome.best, "latest": outcome.latest}
 
     def next_time(self, now: float) -> float:

@@ -1,0 +1,44 @@
+"""Room for what is not known yet, learnt only from the past: a margin for traffic, and time for orders to come."""
+
+from antroute.dispatch.policy import Policy
+from antroute.dispatch.state import Depot
+from antroute.model.order import Order
+from antroute.model.problem import Problem
+
+MARGIN_PER_STRAY = 4
+BUSY_MEMORY_S = 20 * 60
+
+
+def note_workload(depot: Depot, now: float, interval_s: float) -> Depot:
+    working = [courier for courier in depot.couriers.values() if courier.is_working(now)]
+    share = sum(courier.has_orders for courier in working) / len(working) if working else 0.0
+    return depot.but(busy_share=depot.busy_share + (share - depot.busy_share) * min(1.0, interval_s / BUSY_MEMORY_S))
+
+
+def with_slack(problem: Problem, depot: Depot, policy: Policy) -> Problem:
+    """The problem that searches are given. Its windows close early, and a busy fleet's driving costs more."""
+    problem = _with_margin(problem, margin_s(depot, policy))
+    per_min = policy.slack_price * depot.busy_share**2
+    if per_min < 0.01 or not problem.prices.travel:
+        return problem
+    per_hour = 60 * per_min / problem.prices.travel
+    return problem.but(
+        vehicles=tuple(v.but(cost_per_km=v.cost_per_km + per_hour / v.speed_kmh) for v in problem.vehicles)
+    )
+
+
+def margin_s(depot: Depot, policy: Policy) -> float:
+    return policy.margin_s + (MARGIN_PER_STRAY * depot.stray_s if policy.learn_margin else 0.0)
+
+
+def _with_margin(problem: Problem, seconds: float) -> Problem:
+    if seconds < 1 or problem.hard_windows:
+        return problem
+
+    def tightened(order: Order) -> Order:
+        stop = order.delivery
+        if stop.latest is None:
+            return order
+        return order.but(delivery=stop.but(latest=max(stop.earliest or 0.0, stop.latest - seconds)))
+
+    return problem.but(orders=tuple(map(tightened, problem.orders)))
