@@ -95,7 +95,6 @@ def anneal(instance: Instance, routes: Routes, space: Workspace, placer: Placer,
             undo_step(routes, space)
         for order in space.absent[: tally.absent]:
             space.absences[order] += climate.impatience
-        tally.incomplete_steps += tally.absent > 0
     return steps
 
 

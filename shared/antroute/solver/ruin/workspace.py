@@ -14,7 +14,6 @@ TALLY = np.dtype(
         ("loose", "i8"),  # orders that this step has to place
         ("absent", "i8"),  # orders left out of the current plan
         ("fewest_absent", "i8"),  # since the routes were last loaded
-        ("incomplete_steps", "i8"),
         ("busy", "i8"),  # vehicles with stops, as of the start of this slice
         ("nearby", "?"),  # try only the busy routes that are touched or hold an order's neighbours
         ("may_hire", "?"),
@@ -28,9 +27,9 @@ TALLY = np.dtype(
 
 
 class Tuning(NamedTuple):
-    mean_removed: float = 10.0
+    mean_removed: float = 8.0
     """Stops cut out by a step, before their partners follow."""
-    longest_string: float = 10.0
+    longest_string: float = 6.0
     split_share: float = 0.5
     """How often a string spares a run of stops in its middle."""
     blink: float = 0.01

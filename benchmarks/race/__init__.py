@@ -1,0 +1,1 @@
+"""antroute beside the open solvers, on the static benchmark files."""
