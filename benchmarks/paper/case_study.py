@@ -50,7 +50,7 @@ def _draw(day: Problem, traces: dict[str, Trace], picture: Path) -> None:
         _draw_routes(axes, day, trace)
         axes.set(title=f"{name}: {_summary(day, trace)}", xlabel="km east", ylabel="km north", aspect="equal")
         axes.label_outer()
-    figure.savefig(picture, dpi=110)
+    figure.savefig(picture, dpi=110, bbox_inches="tight")
 
 
 def _draw_routes(axes: Axes, day: Problem, trace: Trace) -> None:
