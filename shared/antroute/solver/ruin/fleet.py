@@ -9,12 +9,14 @@ from antroute.solver.layout import NOBODY, Instance
 from antroute.solver.ruin.noticeboard import Standing
 from antroute.solver.ruin.searcher import Searcher
 from antroute.solver.ruin.steps import Climate
+from antroute.solver.ruin.workspace import Tuning
 
 MOST_OF_BUDGET = 0.6
 PATIENCE, NEARLY_THERE = 0.25, 8
 """The share of the budget to go on for without a gain, if no more than this many are absent. Less if more are."""
-TEMPERATURE, ABSENCE, IMPATIENCE = 0.5, 30.0, 0.3
-"""In mean legs."""
+TEMPERATURE, ABSENCE, RISE = 0.5, 4.0, 120.0
+"""In mean legs, as in `cooling`. The more steps there are, the gentler the squeeze, and the shorter the routes stay."""
+WIDE_RUIN = Tuning(mean_removed=10.0, longest_string=10.0)
 
 
 def shrink_fleet(searcher: Searcher) -> None:
@@ -55,7 +57,6 @@ def _squeeze(searcher: Searcher, strict: Instance, tolerated: float) -> None:
     """Until the absent orders are placed, by this thread or another, or that looks hopeless."""
     tally, leg, (missing, cost) = searcher.tally, searcher.mean_leg_cost(), searcher.board.standing
     overtaken = Standing(missing, cost - strict.terms.least_hire / 2)
-    climate = Climate(leg * TEMPERATURE, leg * ABSENCE, leg * IMPATIENCE, False, tolerated)
     fewest, gained_at = math.inf, searcher.spent
     while tally["missing"] > tolerated and not searcher.board.standing < overtaken:
         spent = searcher.spent
@@ -63,4 +64,5 @@ def _squeeze(searcher: Searcher, strict: Instance, tolerated: float) -> None:
             fewest, gained_at = tally["fewest_absent"], spent
         if spent >= MOST_OF_BUDGET or spent - gained_at > PATIENCE * min(1, NEARLY_THERE / fewest):
             return
-        searcher.run_slice(strict, climate)
+        impatience = leg * RISE * len(strict.orders) / searcher.expected_steps
+        searcher.run_slice(strict, Climate(leg * TEMPERATURE, leg * ABSENCE, impatience, False, tolerated), WIDE_RUIN)

@@ -62,12 +62,12 @@ class Searcher:
         save_tour(self.routes, tour)
         return tour
 
-    def run_slice(self, instance: Instance, climate: Climate) -> None:
+    def run_slice(self, instance: Instance, climate: Climate, tuning: Tuning = TUNING) -> None:
         steps, limit = self._steps, self._budget.iterations
         if limit is not None:
             steps = max(1, min(steps, limit // LEAST_SLICES, limit - self.iterations))
         began = time.perf_counter()
-        taken = anneal(instance, self.routes, self.space, self._placer, steps, climate)
+        taken = anneal(instance, self.routes, self.space._replace(tuning=tuning), self._placer, steps, climate)
         if self._budget.seconds is not None and taken == self._steps:
             self._steps = max(1, min(4 * steps, int(steps * SLICE_S / (time.perf_counter() - began))))
         self.iterations += taken
