@@ -7,11 +7,11 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from antroute.dispatch.policy import Policy
-from antroute.errors import InputError
 from antroute.formats.trace import trace_csv
 from antroute.formats.writing import check_writable, write_text
 from antroute.model.events import AnyEvent, TrafficSet
@@ -20,10 +20,10 @@ from antroute.simulation.feed import feed
 from antroute.simulation.figures import Figures, figures_of
 from antroute.simulation.roads import Roads
 from antroute.simulation.world import Trace, World
-from antroute.travel.matrix import default_travel
 from antroute_bus.clock import Clock
 from antroute_bus.logs import fields, set_up_logging
-from antroute_bus.settings import CONFIG_VARIABLE, load_settings
+from antroute_bus.outside_settings import TravelSettings
+from antroute_bus.settings import CONFIG_VARIABLE, Settings, load_settings
 from antroute_cli.client import Client, segment
 from antroute_cli.console import show_figures
 from antroute_cli.kernels import ready_kernels
@@ -31,6 +31,7 @@ from antroute_cli.local_depot import LocalDepot, local_depot
 from antroute_cli.simulate import show_undelivered
 from antroute_cli.up import stop_on_any_signal
 from antroute_intake.views import LivePlan
+from antroute_matrix.providers import file_travel
 
 POLL_S = 0.02
 
@@ -46,6 +47,7 @@ class Replay:
     lookahead_s: float | None = None
     noise: float = 0.0
     seed: int = 0
+    travel: TravelSettings = field(default_factory=TravelSettings)
     log_level: str = "info"
 
 
@@ -54,7 +56,7 @@ class Player:
 
     def __init__(self, replay: Replay, depot: LocalDepot) -> None:
         day, policy = replay.day, replay.policy
-        travel = default_travel(day)
+        travel = file_travel(Settings(travel=replay.travel), day)
         happenings = feed(day, travel, replay.lookahead_s, 0.0 if policy.insert_on_arrival else policy.interval_s)
         happenings[:0] = [TrafficSet(at=day.begins, factor=day.traffic)] if day.traffic else []
         self._replay, self._clock, self.client = replay, Clock(depot.redis), Client(depot.url, depot.key)
@@ -125,17 +127,23 @@ class Player:
         return figures_of(self._replay.day, self.trace, sum(self._reassigned.values()), undelivered)
 
 
+def _settings_of(replay: Replay) -> dict[str, Any]:
+    """They may hold the provider's key, so they go in a private folder."""
+    sections = {"rules": replay.day.rules, "policy": replay.policy, "travel": replay.travel}
+    values = {name: section.model_dump(mode="json") for name, section in sections.items()}
+    if key := replay.travel.google.key:
+        values["travel"]["google"]["key"] = key.get_secret_value()
+    return {**values, "log_level": replay.log_level}
+
+
 @contextmanager
 def replay_depot(replay: Replay) -> Iterator[LocalDepot]:
     """A temporary depot with the day's rules, running, and its clock held."""
-    if math.isnan(replay.speed + replay.noise):
-        raise InputError("--speed and --noise must be numbers")
     ready_kernels()
     ready_kernels(replay.policy.method)
     with tempfile.TemporaryDirectory(prefix="antroute-replay-") as folder:
         config = Path(folder) / "settings.json"
-        rules, policy = replay.day.rules.model_dump(mode="json"), replay.policy.model_dump(mode="json")
-        config.write_text(json.dumps({"rules": rules, "policy": policy, "log_level": replay.log_level}))
+        config.write_text(json.dumps(_settings_of(replay)))
         settings = load_settings(config).model_copy(update={"host": "127.0.0.1", "port": 0})
         set_up_logging("replay", settings)
         with local_depot(Path(folder) / "data", settings, {CONFIG_VARIABLE: str(config)}) as depot:

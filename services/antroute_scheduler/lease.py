@@ -23,6 +23,7 @@ local token = tostring(redis.call('INCR', KEYS[2]))
 redis.call('SET', KEYS[1], token, 'PX', ARGV[2])
 return token
 """
+_RENEW = "return redis.call('GET', KEYS[2]) == ARGV[1] and redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])"
 _RELEASE = "if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end"
 
 
@@ -39,6 +40,10 @@ class Lease:
         """Take the lease, or renew it. If `token` changes, another scheduler may have written meanwhile."""
         self.token = self._hold([keys.LEASE, keys.FENCE], [self.token, LEASE_MS])
         return bool(self.token)
+
+    def renew(self) -> bool:
+        """Unlike `hold`, this never takes a new lease, so another thread may call it."""
+        return bool(self._redis.eval(_RENEW, 2, keys.LEASE, keys.FENCE, self.token, LEASE_MS))
 
     def release(self) -> None:
         self._redis.eval(_RELEASE, 1, keys.LEASE, self.token)

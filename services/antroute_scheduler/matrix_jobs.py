@@ -14,7 +14,8 @@ from antroute_bus.logs import fields
 from antroute_bus.messages import MatrixAnswer, MatrixRequest
 from antroute_bus.outside_settings import TravelSettings
 from antroute_bus.pacing import Backoff, Quota
-from antroute_bus.queues import MATRIX, enqueue
+from antroute_bus.pulse import DEAD_AFTER_S, alive
+from antroute_bus.queues import MATRIX, discard, enqueue, outcome_of
 from antroute_bus.set_aside import set_aside
 
 MOST_CELLS = {"haversine": 250_000, "osrm": 10_000, "google": 625}
@@ -73,11 +74,11 @@ class MatrixJobs:
             return False
         gained, troubles = False, dict.fromkeys(self._profiles, "no usable answer from the matrix service")
         try:
-            result = job.latest_result()
-            if result is None and self.waited_s < ANSWER_WITHIN_S:
+            has_ended, returned = outcome_of(job)
+            if not has_ended and not self._is_lost(job):
                 return False
-            if result is not None and result.return_value is not None:
-                answer = MatrixAnswer.model_validate(result.return_value)
+            if returned is not None:
+                answer = MatrixAnswer.model_validate(returned)
                 for block in answer.blocks:
                     matrix = block.matrix
                     self._table.learn(block.origins, block.destinations, block.profile, matrix)
@@ -88,8 +89,15 @@ class MatrixJobs:
         self._asked = None
         for profile in self._profiles:
             self._note(profile, troubles.get(profile))
-        job.delete()
+        discard(job)
         return gained
+
+    def _is_lost(self, job: Job) -> bool:
+        """It is overdue, or has vanished, or the process that took it has died."""
+        if not DEAD_AFTER_S < self.waited_s < ANSWER_WITHIN_S:
+            return self.waited_s >= ANSWER_WITHIN_S
+        status, taker = self._redis.hmget(job.key, "status", "worker_name")
+        return status is None or (taker is not None and taker.decode() not in alive(self._redis).get("matrix", ()))
 
     def _note(self, profile: str, trouble: str | None) -> None:
         backoff = self._backoffs[profile]

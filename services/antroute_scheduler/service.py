@@ -13,6 +13,7 @@ from antroute.dispatch.cycle import DEPLOYED, Cycle, Turn
 from antroute.dispatch.state import Depot
 from antroute.solver.solving import load_kernels
 from antroute.travel.matrix import OwnMatrices
+from antroute_bus.chores import repeating
 from antroute_bus.clock import Clock
 from antroute_bus.connection import connect
 from antroute_bus.inbox import Inbox, answer
@@ -25,6 +26,7 @@ from antroute_scheduler.decisions import Decision, decide
 from antroute_scheduler.lease import Lease, LeaseLostError
 from antroute_scheduler.matrices import Matrices
 from antroute_scheduler.notices import Notices
+from antroute_scheduler.rewinding import rewound
 from antroute_scheduler.solve_jobs import SolveJobs
 
 MOST_MESSAGES = 2000
@@ -32,6 +34,8 @@ MOST_MESSAGES = 2000
 LONGEST_WAIT_S = 0.25
 MATRIX_POLL_S = 0.03
 RETRY_AFTER_S = 0.3
+LONGEST_STEP_S = 300
+"""A scheduler whose step takes longer counts as stuck, and loses its pulse and its lease."""
 
 log = logging.getLogger(__name__)
 
@@ -48,6 +52,18 @@ class Scheduler:
         self._renewed_at = -float("inf")
 
     def run(self, stop: threading.Event) -> None:
+        with repeating({"lease": self._keep_leading}):
+            self._step_until(stop)
+        with suppress(RedisError):
+            self._lease.release()
+
+    def _keep_leading(self) -> None:
+        """Through a long step. Two schedulers would otherwise overtake each other for ever, and neither commit."""
+        time.sleep(BEAT_S)
+        if BEAT_S < time.monotonic() - self._renewed_at < LONGEST_STEP_S and self._lease.renew():
+            beat(self._redis, "scheduler", self._name)
+
+    def _step_until(self, stop: threading.Event) -> None:
         trouble = ""
         while not stop.is_set():
             try:
@@ -60,8 +76,6 @@ class Scheduler:
                 if trouble != (trouble := type(fault).__name__):
                     log.warning("cannot commit; trying again", extra=fields(cause=trouble))
                 stop.wait(RETRY_AFTER_S)
-        with suppress(RedisError):
-            self._lease.release()
 
     def step(self) -> bool:
         """Wait briefly for something to do, and do it. Returns False while another scheduler holds the lease."""
@@ -69,11 +83,10 @@ class Scheduler:
         if stored is None:
             return False
         entries = self._inbox.read(stored.position, self._wait_s(stored.depot), MOST_MESSAGES)
-        depot, now = stored.depot, self._clock.now()
-        left_s = depot.interval_ends - now
-        interval_over = (
-            not 0 < left_s <= self._cycle.policy.interval_s + 1
-        )  # more is left only if the clock stepped back
+        now = self._clock.now()
+        depot = rewound(stored.depot, now)
+        # More than an interval is left only if the clock stepped back.
+        interval_over = not 0 < depot.interval_ends - now <= self._cycle.policy.interval_s + 1
         results = self._jobs.collect() if interval_over else None
         decision = decide(self._cycle, depot, entries, now, results, self._matrices.prepare)
         if entries or decision.depot is not stored.depot:
@@ -83,7 +96,7 @@ class Scheduler:
         return True
 
     def _lead(self) -> Stored | None:
-        """The state, if this scheduler holds the lease. Its pulse comes from here, so a stuck loop has none."""
+        """The state, if this scheduler holds the lease."""
         if self._stored is None or time.monotonic() - self._renewed_at > BEAT_S:
             token = self._lease.token
             leads = self._lease.hold()

@@ -16,7 +16,7 @@ from antroute_bus.connection import server_time
 from antroute_bus.logs import fields
 from antroute_bus.messages import MatrixBlock, MatrixRequest, SolveJob, SolveResult
 from antroute_bus.pulse import alive
-from antroute_bus.queues import SOLVE, enqueue
+from antroute_bus.queues import SOLVE, discard, enqueue, outcome_of
 from antroute_bus.set_aside import set_aside
 from antroute_scheduler.matrices import Matrices
 
@@ -62,16 +62,13 @@ class SolveJobs:
         results: dict[str, Sequences] = {}
         for number, job in enumerate(queued, 1):
             try:
-                outcome = job.latest_result()
-                if outcome is not None and outcome.return_value is not None:
-                    result = SolveResult.model_validate(outcome.return_value)
+                if (returned := outcome_of(job)[1]) is not None:
+                    result = SolveResult.model_validate(returned)
                     results |= {f"worker {number} best": result.best, f"worker {number} latest": result.latest}
-            except (ValueError, KeyError) as fault:
+            except ValueError as fault:
                 log.warning("malformed result set aside", extra=fields(job=job.id))
                 set_aside(self._redis, "result", f"job {job.id}: {fault}")
-                continue
-            if outcome is not None:
-                job.delete()
+            discard(job)
         if queued:
             self._redis.delete(keys.interval(self._token))
         return results

@@ -1,12 +1,17 @@
 """RQ, held to JSON and to our own functions."""
 
 import logging
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from types import FrameType
 from typing import Any, ClassVar
 
+from redis import RedisError, ResponseError
 from rq import Queue, Worker
+from rq.exceptions import NoSuchJobError, StopRequested
 from rq.job import Job, JobStatus
+from rq.results import Result
 from rq.serializers import JSONSerializer
 
 from antroute_bus.connection import connect
@@ -18,8 +23,11 @@ from antroute_bus.settings import Settings
 SOLVE, MATRIX = "solve", "matrix"
 """Each is the name of a queue, and of the one function that its jobs may ask for."""
 KEEP_OUTCOME_S = 60
+KEEP_ORPHAN_S = 86_400
+"""As long as the longest interval."""
 WORKER_TTL_S = 25
 """RQ waits for a job for 15 s less than this at a time, and so finds a lost connection soon."""
+RETRY_AFTER_S = 0.5
 
 log = logging.getLogger(__name__)
 
@@ -40,14 +48,60 @@ class OwnJob(Job):
     def send_webhooks(self, status: str | JobStatus, *, exc_string: str | None = None) -> None:
         pass
 
+    def refresh(self) -> None:
+        """RQ would end the worker on a record that it cannot read, and the next worker on the same record."""
+        try:
+            super().refresh()
+        except (ValueError, TypeError, ResponseError) as fault:
+            if isinstance(fault, ResponseError) and "WRONGTYPE" not in str(fault):
+                raise
+            log.warning("malformed job set aside", extra=fields(job=self.id))
+            set_aside(self.connection, "job", f"job {self.id}: its record is unreadable: {fault}")
+            self.connection.delete(self.key)
+            raise NoSuchJobError(self.id) from None
+
+
+class OwnQueue(Queue):
+    @classmethod
+    def lmove(cls, connection: Any, queue_key: str, timeout: int | None) -> Any:
+        """RQ would keep a list of the jobs that workers have taken, to recover them. Ours are asked for afresh."""
+        return cls.lpop([queue_key], timeout, connection)
+
 
 class OwnWorker(Worker):
+    leaving = False
+
+    def subscribe(self) -> None:
+        """It takes no commands through Redis."""
+
+    def register_birth(self) -> None:
+        """Its name is unique, so a record under it is its own, from before an outage."""
+        self.connection.delete(self.key)
+        super().register_birth()  # type: ignore[no-untyped-call]
+
+    def dequeue_job_and_maintain_ttl(self, timeout: int | None, max_idle_time: int | None = None) -> Any:
+        try:
+            return super().dequeue_job_and_maintain_ttl(timeout, max_idle_time)
+        except RedisError:
+            raise StopRequested from None
+
+    def clean_registries(self) -> None:
+        """A job's record has no expiry while it runs, and none ever if its worker died at the wrong moment."""
+        super().clean_registries()  # type: ignore[no-untyped-call]
+        for key in self.connection.scan_iter(f"{Job.redis_job_namespace_prefix}*", count=5000):
+            self.connection.expire(key, KEEP_ORPHAN_S, nx=True)
+
     def request_stop(self, signum: int, frame: FrameType | None) -> None:
         """Leave at once. A result is only advice, and the scheduler does not wait for it."""
+        self.leaving = True
+        raise SystemExit(0)
+
+    def teardown(self) -> None:
         if self.horse_pid:
             self.kill_horse()
             self.wait_for_horse()
-        raise SystemExit(0)
+            self._horse_pid = 0
+        super().teardown()  # type: ignore[no-untyped-call]
 
     def handle_exception(self, job: Job, *exc_info: Any) -> None:
         """RQ's own would log the job's arguments, and with them where customers live."""
@@ -57,7 +111,7 @@ class OwnWorker(Worker):
 
 
 def queue(redis: Any, name: str) -> Queue:
-    return Queue(name, connection=redis, serializer=JSONSerializer, job_class=OwnJob)
+    return OwnQueue(name, connection=redis, serializer=JSONSerializer, job_class=OwnJob)
 
 
 def enqueue(redis: Any, name: str, arguments: dict[str, Any], within_s: float, keep_s: float = 0) -> Job:
@@ -67,18 +121,43 @@ def enqueue(redis: Any, name: str, arguments: dict[str, Any], within_s: float, k
     return queue(redis, name).enqueue_call(name, kwargs=arguments, description=name, **lifetimes)  # type: ignore[arg-type]
 
 
+def outcome_of(job: Job) -> tuple[bool, Any]:
+    """Whether the job has ended, and what it returned. Raises ValueError if that cannot be read."""
+    try:
+        result = job.latest_result()
+    except Exception as fault:
+        if isinstance(fault, RedisError) and "WRONGTYPE" not in str(fault):
+            raise
+        raise ValueError(f"its result is unreadable: {type(fault).__name__}") from None
+    return result is not None, result and result.return_value
+
+
+def discard(job: Job) -> None:
+    """Remove a job in any state. RQ's own `delete` fails on one that has expired, and leaves the result."""
+    origin = queue(job.connection, job.origin)
+    with job.connection.pipeline() as pipe:
+        pipe.delete(job.key, Result.get_key(job.id)).lrem(origin.key, 0, job.id)  # type: ignore[union-attr]
+        for registry in (origin.finished_job_registry, origin.failed_job_registry):
+            pipe.zrem(registry.key, job.id)
+        pipe.execute()
+
+
 def work(settings: Settings, service: str, name: str, function: Callable[..., Any]) -> None:
-    """Run one queue's jobs, each in a fork of this process, until told to stop or Redis goes away."""
+    """Run one queue's jobs, each in a fork of this process, until told to stop."""
     OwnJob.functions = {name: function}
     redis, own_name = connect(settings, timeout_s=WORKER_TTL_S), unique_name()
     options = {
         "serializer": JSONSerializer,
         "job_class": OwnJob,
+        "queue_class": OwnQueue,
         "worker_ttl": WORKER_TTL_S,
         "maintenance_interval": 60,
     }
     worker = OwnWorker([queue(redis, name)], own_name, connection=redis, job_monitoring_interval=5, **options)  # type: ignore[arg-type]
-    worker.max_connection_wait_time = 1.0
+    worker.max_connection_wait_time = RETRY_AFTER_S
     with beating(connect(settings), service, own_name):
         log.info("ready")
-        worker.work(logging_level="WARNING")
+        while not worker.leaving:  # RQ gives up when Redis is away or refuses a write
+            with suppress(RedisError):
+                worker.work(logging_level="WARNING")
+            time.sleep(0 if worker.leaving else RETRY_AFTER_S)

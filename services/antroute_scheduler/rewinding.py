@@ -1,0 +1,54 @@
+"""After the clock steps back, what has already happened seems to lie ahead, and dispatch would wait for it."""
+
+from antroute.dispatch.state import Courier, Depot, OrderRecord
+from antroute.model.rules import Promise
+
+CLOCKS_DIFFER_S = 5
+"""Reports are stamped by intake, which may be on another machine."""
+
+
+def rewound(depot: Depot, now: float) -> Depot:
+    """Move back the times that the depot stamped itself. Windows and shifts that it was given stand."""
+    step_s = (depot.planned_at or now) - now
+    if step_s > CLOCKS_DIFFER_S:
+        open_orders = {key: record for key, record in depot.orders.items() if not record.finished}
+        moved = {key: _order_back(record, depot.rules.promise, step_s, now) for key, record in open_orders.items()}
+        depot = depot.but(orders=depot.orders | moved, planned_at=now, needs_plan=True)
+    ahead = {key: _courier_back(depot, each, now) for key, each in depot.couriers.items() if _is_ahead(each, now)}
+    return depot.but(couriers=depot.couriers | ahead, needs_plan=True) if ahead else depot
+
+
+def _order_back(record: OrderRecord, promise: Promise, step_s: float, now: float) -> OrderRecord:
+    if record.retry_at:
+        record = record.but(retry_at=record.retry_at - step_s)
+    placed, delivery = record.order.placed_at, record.order.delivery
+    if placed is None or placed <= now:
+        return record
+    earlier = min(placed - step_s, now)
+    if _is_near(delivery.earliest, placed + promise.earliest_s) and _is_near(
+        delivery.latest, placed + promise.latest_s
+    ):
+        delivery = delivery.but(earliest=earlier + promise.earliest_s, latest=earlier + promise.latest_s)
+    return record.but(order=record.order.but(placed_at=earlier, delivery=delivery))
+
+
+def _is_near(stored: float | None, when: float) -> bool:
+    return stored is not None and abs(stored - when) < 1
+
+
+def _is_ahead(courier: Courier, now: float) -> bool:
+    sent_at = courier.heading.set_off - courier.state.at.teardown_s if courier.heading else now
+    return max(courier.state.free_at, sent_at, courier.position_at or now) > now + CLOCKS_DIFFER_S
+
+
+def _courier_back(depot: Depot, courier: Courier, now: float) -> Courier:
+    aboard = {key: min(since, now) for key, since in courier.state.aboard.items()}
+    state, heading = courier.state.but(free_at=min(courier.state.free_at, now), aboard=aboard), courier.heading
+    if heading and heading.set_off > now:
+        if ref := heading.ref:
+            stop = depot.orders[ref.order].job(depot.rules).stop(ref.kind)
+            heading = heading.but(earliest=stop.earliest, latest=stop.latest)
+        arrive = now + heading.arrive - heading.set_off
+        heading = heading.starting_at(max(arrive, heading.earliest or 0.0), set_off=now, arrive=arrive)
+    position_at = courier.position_at and min(courier.position_at, now)
+    return courier.but(state=state, heading=heading, position_at=position_at, before=None)

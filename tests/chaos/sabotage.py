@@ -1,0 +1,41 @@
+"""`python -m tests.chaos.sabotage SAFEGUARD serve SERVICE` runs a service with one safeguard taken out."""
+
+import sys
+from contextlib import contextmanager
+
+SAFEGUARDS = {
+    "fence": "two schedulers",
+    "journal": "kill Redis",
+    "set-aside": "malformed event",
+    "rewinding": "clock steps back",
+}
+"""Each with the fault that needs it. The journal is the server's, and `Parts` takes it out."""
+
+
+def take_out(safeguard):
+    from antroute_scheduler import decisions, lease, service
+
+    @contextmanager
+    def unfenced(self):
+        with self._redis.pipeline() as pipe:
+            yield pipe
+            pipe.execute()
+
+    def give_up(self, entry, refusal, keep):
+        raise SystemExit(f"cannot use the message at {entry.position}")
+
+    if safeguard == "fence":
+        lease.Lease.transaction = unfenced
+    elif safeguard == "set-aside":
+        decisions.Decision.refuse = give_up
+    elif safeguard == "rewinding":
+        service.rewound = lambda depot, now: depot
+
+
+if __name__ == "__main__":
+    from antroute_cli.main import main
+
+    name = sys.argv.pop(1)
+    if sys.argv[-1] == "scheduler":
+        take_out(name)
+    main()
