@@ -1,19 +1,20 @@
 """Delivering one receiver's notices: at least once, and in order for each order."""
 
 import logging
+import time
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
 from standardwebhooks import Webhook
 
-from antroute_bus.chores import turn
 from antroute_bus.connection import server_time
 from antroute_bus.logs import fields
 from antroute_bus.outbox import Notice, Outbox, written_at
 from antroute_bus.outside import OutsideError, call, session_for
 from antroute_bus.outside_settings import WebhookSettings
 from antroute_bus.pacing import Backoff
+from antroute_bus.pulse import claim
 
 LONGEST_WAIT_S = 0.25
 GONE = 410
@@ -31,8 +32,8 @@ class _Waiting:
 class Sender:
     """Redis holds the notices. Only the pauses are kept here, so a restart tries everything again at once."""
 
-    def __init__(self, redis: Any, name: str, settings: WebhookSettings) -> None:
-        self._redis, self._name, self._settings = redis, name, settings
+    def __init__(self, redis: Any, name: str, settings: WebhookSettings, process: str) -> None:
+        self._redis, self._name, self._settings, self._process = redis, name, settings, process
         self._outbox, self._session = Outbox(redis, name), session_for(settings.url)
         self._signer = Webhook(settings.secret.get_secret_value())
         self._waiting: dict[str, _Waiting] = {}
@@ -48,11 +49,12 @@ class Sender:
             self._waiting[position], self._read_to = _Waiting(notice), position
         if due is None:
             return
-        with turn(self._redis, f"notices:{self._name}", 2 * self._settings.timeout_s + 1) as ours:
-            if not self._outbox.holds(due):
-                del self._waiting[due]
-            elif ours:
-                self._attempt(due)
+        if not self._outbox.holds(due):
+            del self._waiting[due]
+        elif claim(self._redis, f"notices:{self._name}", "notifier", self._process):
+            self._attempt(due)
+        else:
+            time.sleep(LONGEST_WAIT_S)
 
     def _next_due(self) -> str | None:
         held_up = set()

@@ -15,10 +15,10 @@ log = logging.getLogger(__name__)
 
 
 def serve(settings: Settings) -> None:
-    redis, stop = connect(settings), threading.Event()
+    redis, stop, process = connect(settings), threading.Event(), unique_name()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
-    steps = {name: Sender(redis, name, receiver).step for name, receiver in settings.webhooks.items()}
-    with beating(redis, "notifier", unique_name()), repeating(steps):
+    steps = {name: Sender(redis, name, receiver, process).step for name, receiver in settings.webhooks.items()}
+    with beating(redis, "notifier", process), repeating(steps):
         log.info("ready", extra=fields(receivers=len(steps)))
         stop.wait()

@@ -30,7 +30,8 @@ def solve_interval(redis: Any, threads: int, token: str, seed: int) -> dict[str,
     legs = Legs(job.problem, _travel(blocks))
     if (seconds := job.deadline - server_time(redis)) <= 0:
         return None
-    outcome = optimise(job.problem, legs, job.start, Budget(seconds, job.iterations), seed, threads, job.method)
+    budget = Budget(seconds, job.iterations)
+    outcome = optimise(job.problem, legs, job.start, budget, seed, threads, job.method, colony=job.colony)
     return SolveResult(**outcome._asdict()).model_dump(mode="json")
 
 

@@ -6,12 +6,13 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field
 
-from antroute.dispatch.admission import Quote
+from antroute.dispatch.state import Quote
 from antroute.model.events import AnyEvent
 from antroute.model.fields import Id, Instant, Model
 from antroute.model.order import Order, Sequences, StopKind
 from antroute.model.place import Place, Point
 from antroute.model.problem import Problem
+from antroute.solver.colony.parameters import ColonyParameters
 from antroute.travel.matrix import Cells, Matrix
 
 
@@ -53,6 +54,7 @@ class SolveJob(Model):
     start: Sequences
     iterations: int
     method: Literal["ruin", "aco"]
+    colony: ColonyParameters
     deadline: float
     """On the Redis server's clock."""
 

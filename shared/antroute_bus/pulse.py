@@ -16,6 +16,15 @@ from antroute_bus.connection import server_time
 BEAT_S = 1.0
 DEAD_AFTER_S = 4.0
 
+_CLAIM = """
+local holder = redis.call('GET', KEYS[1])
+if holder == ARGV[1] then return 1 end
+local beat_at, now = holder and redis.call('ZSCORE', KEYS[2], holder), redis.call('TIME')
+if beat_at and math.abs(now[1] + now[2] / 1e6 - beat_at) < tonumber(ARGV[2]) then return 0 end
+redis.call('SET', KEYS[1], ARGV[1], 'EX', 86400)
+return 1
+"""
+
 
 def unique_name() -> str:
     """The host comes first, so that a container's health check can find its own process."""
@@ -58,3 +67,8 @@ def alive(redis: Any) -> dict[str, list[str]]:
         service, _, name = member.decode().partition("/")
         names.setdefault(service, []).append(name)
     return names
+
+
+def claim(redis: Any, chore: str, service: str, name: str) -> bool:
+    """Whether the chore is this process's. It stays with one process for as long as that has a pulse."""
+    return bool(redis.eval(_CLAIM, 2, keys.lock(chore), keys.PULSES, f"{service}/{name}", DEAD_AFTER_S))

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 from redis import RedisError, ResponseError
 from rq import Queue, Worker
-from rq.exceptions import NoSuchJobError, StopRequested
+from rq.exceptions import NoSuchJobError
 from rq.job import Job, JobStatus
 from rq.results import Result
 from rq.serializers import JSONSerializer
@@ -28,6 +28,7 @@ KEEP_ORPHAN_S = 86_400
 WORKER_TTL_S = 25
 """RQ waits for a job for 15 s less than this at a time, and so finds a lost connection soon."""
 RETRY_AFTER_S = 0.5
+TELL_EVERY_S = 30
 
 log = logging.getLogger(__name__)
 
@@ -79,12 +80,6 @@ class OwnWorker(Worker):
         self.connection.delete(self.key)
         super().register_birth()  # type: ignore[no-untyped-call]
 
-    def dequeue_job_and_maintain_ttl(self, timeout: int | None, max_idle_time: int | None = None) -> Any:
-        try:
-            return super().dequeue_job_and_maintain_ttl(timeout, max_idle_time)
-        except RedisError:
-            raise StopRequested from None
-
     def clean_registries(self) -> None:
         """A job's record has no expiry while it runs, and none ever if its worker died at the wrong moment."""
         super().clean_registries()  # type: ignore[no-untyped-call]
@@ -93,7 +88,7 @@ class OwnWorker(Worker):
 
     def request_stop(self, signum: int, frame: FrameType | None) -> None:
         """Leave at once. A result is only advice, and the scheduler does not wait for it."""
-        self.leaving = True
+        self.leaving = self._stop_requested = True  # for Python ignores an exception raised during a fork
         raise SystemExit(0)
 
     def teardown(self) -> None:
@@ -108,6 +103,19 @@ class OwnWorker(Worker):
         reason = f"{type(exc_info[1]).__name__}: {exc_info[1]}"
         log.warning("job failed", extra=fields(job=job.id, error=type(exc_info[1]).__name__))
         set_aside(self.connection, "job", reason, job.data or b"")
+
+
+class _Outages(logging.Filter):
+    """RQ logs a traceback for each attempt to reach Redis. One line now and then says as much."""
+
+    _told_at = -float("inf")
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        faults = [each for each in (*(record.exc_info or ()), *(record.args or ())) if isinstance(each, RedisError)]
+        if faults and time.monotonic() - self._told_at > TELL_EVERY_S:
+            log.warning("trying again", extra=fields(cause=type(faults[0]).__name__))
+            self._told_at = time.monotonic()
+        return not faults
 
 
 def queue(redis: Any, name: str) -> Queue:
@@ -155,6 +163,7 @@ def work(settings: Settings, service: str, name: str, function: Callable[..., An
     }
     worker = OwnWorker([queue(redis, name)], own_name, connection=redis, job_monitoring_interval=5, **options)  # type: ignore[arg-type]
     worker.max_connection_wait_time = RETRY_AFTER_S
+    worker.log.addFilter(_Outages())
     with beating(connect(settings), service, own_name):
         log.info("ready")
         while not worker.leaving:  # RQ gives up when Redis is away or refuses a write

@@ -47,9 +47,8 @@ def play(folder, seed, faults, without):
     print(f"\n{'fault':21} times  dispatch: median, worst  whole: worst")
     for fault in filter(recoveries.__contains__, FAULTS):
         dispatch, whole = zip(*recoveries[fault], strict=True)
-        print(
-            f"{fault:21} {len(whole):5} {statistics.median(dispatch):15.1f} s {max(dispatch):4.1f} s {max(whole):11.1f} s"
-        )
+        usual = statistics.median(dispatch)
+        print(f"{fault:21} {len(whole):5} {usual:15.1f} s {max(dispatch):4.1f} s {max(whole):11.1f} s")
     print(
         f"\n{len(faults)} faults. All {len(day.shop.acknowledged)} acknowledged orders were collected once and "
         f"delivered once, and the promise held in all {day.audit.states_checked} states seen."
