@@ -1,7 +1,7 @@
 """One step of the scheduler: a batch of messages and a time in, a new depot and the answers out."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pydantic import ValidationError
@@ -11,13 +11,11 @@ from antroute.dispatch.cycle import Cycle, Turn
 from antroute.dispatch.state import Depot, OrderRecord, RefusedError
 from antroute.errors import invalid
 from antroute.model.events import OrderChanged, OrderPlaced
-from antroute.model.order import Order, Sequences
+from antroute.model.order import Sequences
 from antroute_bus.inbox import Entry
 from antroute_bus.logs import fields
 from antroute_bus.messages import AddressLookedUp, QuoteAsked, Verdict
-
-Prepare = Callable[[Depot, list[Order]], Depot]
-"""Readies travel for a depot whose events are applied, and for the orders to be quoted, before anything is planned."""
+from antroute_scheduler.planner import Planner
 
 log = logging.getLogger(__name__)
 
@@ -38,22 +36,17 @@ class Decision:
 
 
 def decide(
-    cycle: Cycle,
-    depot: Depot,
-    entries: Sequence[Entry],
-    now: float,
-    results: Mapping[str, Sequences] | None,
-    prepare: Prepare,
+    planner: Planner, depot: Depot, entries: Sequence[Entry], now: float, results: Mapping[str, Sequences] | None
 ) -> Decision:
     """With `results`, even none, the interval ends. A message that makes dispatch fail blocks no other."""
     try:
-        return _decide(cycle, depot, entries, now, results, prepare)
+        return _decide(planner, depot, entries, now, results)
     except Exception:
         log.exception("a step failed; taking its messages one at a time")
     decision = Decision(depot)
     for entry in entries:
         try:
-            step = _decide(cycle, decision.depot, [entry], now, None, prepare)
+            step = _decide(planner, decision.depot, [entry], now, None)
         except Exception as fault:
             reason = f"dispatch could not use it ({type(fault).__name__}); the message is set aside"
             decision.refuse(entry, RefusedError("invalid", reason), keep=True)
@@ -63,20 +56,14 @@ def decide(
             decision.verdicts |= step.verdicts
             decision.unusable += step.unusable
     if results is not None:
-        decision.turn = cycle.turn(decision.depot, now, {})
-        decision.depot = decision.turn.depot
+        decision.depot, decision.turn = planner.plan(decision.depot, decision.depot, now, {}, [])
     return decision
 
 
 def _decide(
-    cycle: Cycle,
-    depot: Depot,
-    entries: Sequence[Entry],
-    now: float,
-    results: Mapping[str, Sequences] | None,
-    prepare: Prepare,
+    planner: Planner, depot: Depot, entries: Sequence[Entry], now: float, results: Mapping[str, Sequences] | None
 ) -> Decision:
-    decision, questions = Decision(depot), []
+    cycle, decision, questions = planner.cycle, Decision(depot), []
     for entry in entries:
         try:
             message = entry.message()
@@ -92,12 +79,8 @@ def _decide(
         except RefusedError as refusal:
             log.info("event refused", extra=fields(position=entry.position, cause=refusal.cause))
             decision.refuse(entry, refusal, keep=False)
-    decision.depot = prepare(decision.depot, [question.order for _, question in questions])
-    if results is None:
-        decision.depot = cycle.settle(decision.depot, now)
-    else:
-        decision.turn = cycle.turn(decision.depot, now, results)
-        decision.depot = decision.turn.depot
+    quoted = [question.order for _, question in questions]
+    decision.depot, decision.turn = planner.plan(depot, decision.depot, now, results, quoted)
     for entry, question in questions:
         answer, _ = quote(decision.depot, question.order, cycle.travel, cycle.policy, now)
         decision.verdicts[entry.reply_to] = Verdict(quote=answer)

@@ -26,6 +26,7 @@ from antroute_scheduler.decisions import Decision, decide
 from antroute_scheduler.lease import Lease, LeaseLostError
 from antroute_scheduler.matrices import Matrices
 from antroute_scheduler.notices import Notices
+from antroute_scheduler.planner import Planner
 from antroute_scheduler.rewinding import rewound
 from antroute_scheduler.solve_jobs import SolveJobs
 
@@ -48,6 +49,7 @@ class Scheduler:
         self._jobs = SolveJobs(redis, settings.policy, self._matrices)
         travel = OwnMatrices(settings.rules.matrices) if settings.rules.matrices else self._matrices.travel
         self._cycle = Cycle(settings.policy, travel)
+        self._planner = Planner(self._cycle, self._matrices.prepare)
         self._stored: Stored | None = None
         self._renewed_at = -float("inf")
 
@@ -88,7 +90,7 @@ class Scheduler:
         # More than an interval is left only if the clock stepped back.
         interval_over = not 0 < depot.interval_ends - now <= self._cycle.policy.interval_s + 1
         results = self._jobs.collect() if interval_over else None
-        decision = decide(self._cycle, depot, entries, now, results, self._matrices.prepare)
+        decision = decide(self._planner, depot, entries, now, results)
         if entries or decision.depot is not stored.depot:
             self._commit(stored, decision, entries[-1].position if entries else stored.position, now)
         if decision.turn:
@@ -115,7 +117,8 @@ class Scheduler:
     def _wait_s(self, depot: Depot) -> float:
         until_due_s = (self._cycle.next_change_at(depot) - self._clock.now()) / self._clock.pace.speed
         longest = MATRIX_POLL_S if self._matrices.waiting else LONGEST_WAIT_S
-        return 0.0 if depot.needs_plan or until_due_s <= 0 else min(until_due_s + 0.001, longest)
+        has_work = depot.needs_plan or self._planner.has_work or until_due_s <= 0
+        return 0.0 if has_work else min(until_due_s + 0.001, longest)
 
     def _commit(self, stored: Stored, decision: Decision, position: str, now: float) -> None:
         with self._lease.transaction() as pipe:

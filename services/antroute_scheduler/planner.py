@@ -1,0 +1,90 @@
+"""Planning in short steps, so that couriers' reports are heard through a burst of orders.
+
+Inserting an order into routes that are long and late is slow: a thousand at once can take minutes.
+"""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+from antroute.dispatch.cycle import Cycle, Turn
+from antroute.dispatch.state import Depot, OrderRecord
+from antroute.model.order import Order, Sequences
+
+Prepare = Callable[[Depot, list[Order]], Depot]
+"""Readies travel for a depot whose events are applied, and for the orders to be quoted, before anything is planned."""
+
+USUAL_BATCH, LEAST_BATCH = 50, 5
+SLOW_S = 1.0
+"""Of processor time, so that a busy machine does not look like a burst."""
+REST_PER_SLOW_S = 4
+QUEUED = "many orders came at once, and it is waiting its turn to be planned"
+
+
+class Planner:
+    """New orders are let in a batch at a time, soonest due first. A slow batch is followed by a rest and a smaller."""
+
+    def __init__(self, cycle: Cycle, prepare: Prepare) -> None:
+        self.cycle, self._prepare = cycle, prepare
+        self._hurried = replace(cycle, policy=cycle.policy.but(polish_iterations=0))
+        self._batch, self._rests_until, self._has_queue = USUAL_BATCH, 0.0, False
+        self._polish_up_to = math.inf
+        self._new_this_interval = 0
+
+    @property
+    def has_work(self) -> bool:
+        return self._has_queue and time.monotonic() >= self._rests_until
+
+    def plan(
+        self, before: Depot, depot: Depot, now: float, results: Mapping[str, Sequences] | None, quoted: list[Order]
+    ) -> tuple[Depot, Turn | None]:
+        """`depot` is `before` with this step's events applied. With `results`, even none, the interval ends."""
+        admitted, queued = self._line_up(depot := self._requeued(before, depot))
+        part = depot.but(orders={k: r for k, r in depot.orders.items() if k not in queued}) if queued else depot
+        size = sum(not record.finished for record in part.orders.values())
+        self._polish_up_to = math.inf if size <= self._polish_up_to else self._polish_up_to
+        cycle = self._hurried if queued or size > self._polish_up_to else self.cycle
+        ready, began, turn = self._prepare(part, quoted), time.thread_time(), None
+        if results is None:
+            planned = cycle.settle(ready, now)
+            self._new_this_interval += admitted
+        else:
+            # Each result would need all of the interval's new orders inserted again.
+            overtaken = self._new_this_interval > USUAL_BATCH and cycle is self._hurried
+            turn, self._new_this_interval = cycle.turn(ready, now, {} if overtaken else results), 0
+            planned = turn.depot
+        self._learn(time.thread_time() - began, size, admitted, bool(queued))
+        told = {key: record.but(reason=QUEUED) for key, record in queued.items() if record.reason is None}
+        if planned is part and not told:
+            return depot, turn
+        return planned.but(orders=planned.orders | queued | told) if queued else planned, turn
+
+    def _requeued(self, before: Depot, depot: Depot) -> Depot:
+        """A new or changed vehicle may suit every order that had none, and that is a burst too."""
+        fleet = ((before.couriers.get(key), courier) for key, courier in depot.couriers.items())
+        if all(old and old.vehicle is new.vehicle for old, new in fleet) or not self.cycle.policy.insert_on_arrival:
+            return depot
+        idle = {key: each for key, each in depot.orders.items() if each.status == "unserved" and not each.accepted}
+        if len(idle) <= USUAL_BATCH:
+            return depot
+        return depot.but(orders=depot.orders | {k: r.but(status="received", reason=None) for k, r in idle.items()})
+
+    def _line_up(self, depot: Depot) -> tuple[int, dict[str, OrderRecord]]:
+        """How many new orders are planned now, and those that must wait."""
+        if not self.cycle.policy.insert_on_arrival:
+            return 0, {}
+        waiting = [record for record in depot.orders.values() if record.status == "received"]
+        room = self._batch if time.monotonic() >= self._rests_until else 0
+        waiting.sort(key=lambda record: record.order.delivery.latest or math.inf)
+        return min(room, len(waiting)), {record.order.id: record for record in waiting[room:]}
+
+    def _learn(self, took_s: float, size: int, admitted: int, has_queue: bool) -> None:
+        self._has_queue = has_queue
+        if took_s > SLOW_S:
+            self._polish_up_to = min(self._polish_up_to, size // 2)
+        if admitted and took_s > SLOW_S:
+            self._batch = max(LEAST_BATCH, self._batch // 2)
+            self._rests_until = time.monotonic() + REST_PER_SLOW_S * took_s * has_queue
+        elif admitted:
+            self._batch = min(2 * self._batch, max(USUAL_BATCH, size // 4))

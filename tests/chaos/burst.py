@@ -1,0 +1,57 @@
+"""`python -m tests.chaos.burst`: far more orders than the fleet can serve, all at once, with a spare scheduler."""
+
+import argparse
+import statistics
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+from antroute.model.order import Order
+from antroute_bus import keys
+from antroute_bus.clock import Clock
+from antroute_bus.inbox import Inbox
+from antroute_bus.pulse import alive
+from antroute_bus.store import Reader
+from tests.chaos.day import chaotic_day
+from tests.chaos.parts import SPARE
+from tests.dispatch.promise import check_promise
+
+
+def burst(day, orders, seconds):
+    day.parts.release(SPARE)
+    day.until("the spare stands by", lambda: day.parts.beats(SPARE, "standby"))
+    inbox, clock, fence = Inbox(day.redis), Clock(day.redis), day.redis.get(keys.FENCE)
+    ids = [
+        order.id for order in (Order(**day.shop.new_order()) for _ in range(orders)) if inbox.place(order, clock.now())
+    ]
+    stops, waits, ends = len(day.couriers.served), [], time.monotonic() + seconds
+    while (began := time.monotonic()) < ends:
+        day.until("a report is applied", lambda: _is_applied(day))
+        waits.append(time.monotonic() - began)
+        assert "scheduler" in alive(day.redis), "the scheduler lost its pulse"
+        day.pause(0.2, 0.2)
+    assert day.redis.get(keys.FENCE) == fence, "the scheduler lost its lease"
+    reader = Reader(day.redis, day.shop.day.rules)
+    check_promise(reader.load().depot)
+    records = [reader.order(key) for key in ids]
+    assert all(record.vehicle or record.reason for record in records), "an order has neither a courier nor a reason"
+    print(f"{seconds:g} s after {orders} orders: {dict(Counter(record.status for record in records))}")
+    print(f"Couriers were sent to {len(day.couriers.served) - stops} stops meanwhile.")
+    print(
+        f"{len(waits)} reports waited {statistics.median(waits):.2f} s at the median, and {max(waits):.1f} s at worst."
+    )
+
+
+def _is_applied(day):
+    response = day.line.told("POST", "/v1/vehicles/bike-1/reports?wait_s=10", json={"outcome": "arrived", "undo": True})
+    return response is not None and response.status_code == 200
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m tests.chaos.burst", description=__doc__)
+    parser.add_argument("--orders", type=int, default=5000)
+    parser.add_argument("--seconds", type=float, default=60, help="how long to watch the depot afterwards")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory(prefix="antroute-burst-") as folder, chaotic_day(Path(folder), seed=1) as day:
+        burst(day, options.orders, options.seconds)
