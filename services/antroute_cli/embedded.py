@@ -19,6 +19,7 @@ def server_command(data_dir: Path, socket: Path) -> list[str]:
         "loglevel": "warning",
         "appendonly": "yes",
         "appendfsync": "always",
+        "auto-aof-rewrite-min-size": "8mb",  # so that a restart has little to replay
         "save": "",
         "hz": "100",  # how finely a blocking read times out
     }

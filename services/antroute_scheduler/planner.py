@@ -3,6 +3,7 @@
 Inserting an order into routes that are long and late is slow: a thousand at once can take minutes.
 """
 
+import logging
 import math
 import time
 from collections.abc import Callable, Mapping
@@ -11,6 +12,7 @@ from dataclasses import replace
 from antroute.dispatch.cycle import Cycle, Turn
 from antroute.dispatch.state import Depot, OrderRecord
 from antroute.model.order import Order, Sequences
+from antroute_bus.logs import fields
 
 Prepare = Callable[[Depot, list[Order]], Depot]
 """Readies travel for a depot whose events are applied, and for the orders to be quoted, before anything is planned."""
@@ -20,6 +22,8 @@ SLOW_S = 1.0
 """Of processor time, so that a busy machine does not look like a burst."""
 REST_PER_SLOW_S = 4
 QUEUED = "many orders came at once, and it is waiting its turn to be planned"
+
+log = logging.getLogger(__name__)
 
 
 class Planner:
@@ -82,9 +86,10 @@ class Planner:
     def _learn(self, took_s: float, size: int, admitted: int, has_queue: bool) -> None:
         self._has_queue = has_queue
         if took_s > SLOW_S:
+            log.warning("planning is slow", extra=fields(orders=size, new=admitted, seconds=round(took_s, 1)))
             self._polish_up_to = min(self._polish_up_to, size // 2)
         if admitted and took_s > SLOW_S:
             self._batch = max(LEAST_BATCH, self._batch // 2)
             self._rests_until = time.monotonic() + REST_PER_SLOW_S * took_s * has_queue
-        elif admitted:
+        elif admitted and took_s < SLOW_S / 2:
             self._batch = min(2 * self._batch, max(USUAL_BATCH, size // 4))

@@ -21,7 +21,7 @@ from antroute_bus.logs import fields
 from antroute_bus.pulse import BEAT_S, beat, unique_name
 from antroute_bus.set_aside import set_aside
 from antroute_bus.settings import Settings
-from antroute_bus.store import Reader, Stored, check_format, write_changes
+from antroute_bus.store import Reader, Stored, check_format, trim_streams, write_changes
 from antroute_scheduler.decisions import Decision, decide
 from antroute_scheduler.lease import Lease, LeaseLostError
 from antroute_scheduler.matrices import Matrices
@@ -121,10 +121,9 @@ class Scheduler:
         return 0.0 if has_work else min(until_due_s + 0.001, longest)
 
     def _commit(self, stored: Stored, decision: Decision, position: str, now: float) -> None:
+        retention_s = self._settings.retention_s / self._clock.pace.speed
         with self._lease.transaction() as pipe:
-            write_changes(
-                pipe, stored.depot, decision.depot, position, self._settings.retention_s / self._clock.pace.speed
-            )
+            write_changes(pipe, stored.depot, decision.depot, position, retention_s)
             self._notices.write(pipe, stored.depot, decision.depot, now)
             for entry, reason in decision.unusable:
                 set_aside(pipe, "event", reason, entry.body)
@@ -140,6 +139,7 @@ class Scheduler:
         if turn.winner != DEPLOYED:
             cost = round(sum(courier.cost.total for courier in depot.couriers.values()), 2)
             log.info("deployed a worker's result", extra=fields(interval=depot.interval, result=turn.winner, cost=cost))
+        trim_streams(self._redis, self._settings.retention_s)
         if turn.job:
             self._jobs.publish(
                 turn.job, depot.interval, (depot.interval_ends - self._clock.now()) / self._clock.pace.speed

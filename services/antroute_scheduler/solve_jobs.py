@@ -38,7 +38,7 @@ class SolveJobs:
         if not workers or wall_s <= 0:
             return
         self._token, deadline = f"{interval}-{secrets.token_hex(4)}", server_time(self._redis) + SEARCH_SHARE * wall_s
-        search = {"method": self._policy.method, "colony": self._policy.colony, "deadline": deadline}
+        search: dict[str, Any] = {"method": self._policy.method, "colony": self._policy.colony, "deadline": deadline}
         message = SolveJob.model_construct(**job._asdict(), **search)
         shared = {"job": message.model_dump_json(exclude_none=True)}
         if not self._matrices.follows_from(job.problem):

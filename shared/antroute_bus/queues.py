@@ -52,7 +52,7 @@ class OwnJob(Job):
     def refresh(self) -> None:
         """RQ would end the worker on a record that it cannot read, and the next worker on the same record."""
         try:
-            super().refresh()
+            super().refresh()  # type: ignore[no-untyped-call]
         except (ValueError, TypeError, ResponseError) as fault:
             if isinstance(fault, ResponseError) and "WRONGTYPE" not in str(fault):
                 raise
@@ -144,7 +144,8 @@ def discard(job: Job) -> None:
     """Remove a job in any state. RQ's own `delete` fails on one that has expired, and leaves the result."""
     origin = queue(job.connection, job.origin)
     with job.connection.pipeline() as pipe:
-        pipe.delete(job.key, Result.get_key(job.id)).lrem(origin.key, 0, job.id)  # type: ignore[union-attr]
+        pipe.delete(job.key, Result.get_key(job.id))  # type: ignore[no-untyped-call]
+        pipe.lrem(origin.key, 0, job.id)
         for registry in (origin.finished_job_registry, origin.failed_job_registry):
             pipe.zrem(registry.key, job.id)
         pipe.execute()

@@ -10,6 +10,7 @@ from antroute.model.fields import Model
 from antroute.model.place import Point
 from antroute.model.rules import Rules
 from antroute_bus import keys
+from antroute_bus.connection import server_time
 
 FORMAT_VERSION = 1
 Record = TypeVar("Record", bound=Model)
@@ -95,6 +96,13 @@ def write_changes(pipe: Any, before: Depot, after: Depot, position: str, retenti
     pipe.hset(keys.DEPOT, mapping={"state": json.dumps(state), "position": position}).hincrby(keys.DEPOT, "revision")
     milliseconds, sequence = position.split("-")
     pipe.xtrim(keys.EVENTS, minid=f"{milliseconds}-{int(sequence) + 1}", approximate=False)
+
+
+def trim_streams(redis: Any, retention_s: float) -> None:
+    """What was set aside or given up may hold customers' details, and is kept no longer than their orders."""
+    oldest = max(0, round((server_time(redis) - retention_s) * 1000))
+    for key in (keys.SET_ASIDE, keys.UNDELIVERABLE):
+        redis.xtrim(key, minid=oldest, approximate=False)
 
 
 def _json(record: Model) -> str:

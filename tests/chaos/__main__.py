@@ -7,6 +7,7 @@ import tempfile
 from collections import defaultdict
 from pathlib import Path
 
+from antroute_cli.up import stop_on_any_signal
 from tests.chaos.day import chaotic_day, schedule
 from tests.chaos.faults import FAULTS
 from tests.chaos.sabotage import SAFEGUARDS
@@ -23,6 +24,7 @@ def main():
         "--without", choices=SAFEGUARDS, help="take a safeguard out, and inject the fault that needs it"
     )
     options = parser.parse_args()
+    stop_on_any_signal()
     names = options.only or ([SAFEGUARDS[options.without]] if options.without else list(FAULTS))
     try:
         with tempfile.TemporaryDirectory(prefix="antroute-chaos-") as folder:

@@ -5,6 +5,7 @@ import statistics
 import tempfile
 import time
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from antroute.model.order import Order
@@ -13,6 +14,7 @@ from antroute_bus.clock import Clock
 from antroute_bus.inbox import Inbox
 from antroute_bus.pulse import alive
 from antroute_bus.store import Reader
+from antroute_cli.up import stop_on_any_signal
 from tests.chaos.day import chaotic_day
 from tests.chaos.parts import SPARE
 from tests.dispatch.promise import check_promise
@@ -22,9 +24,9 @@ def burst(day, orders, seconds):
     day.parts.release(SPARE)
     day.until("the spare stands by", lambda: day.parts.beats(SPARE, "standby"))
     inbox, clock, fence = Inbox(day.redis), Clock(day.redis), day.redis.get(keys.FENCE)
-    ids = [
-        order.id for order in (Order(**day.shop.new_order()) for _ in range(orders)) if inbox.place(order, clock.now())
-    ]
+    placed = [Order(**day.shop.new_order()) for _ in range(orders)]
+    with ThreadPoolExecutor(16) as shops:
+        list(shops.map(lambda order: inbox.place(order, clock.now()), placed))
     stops, waits, ends = len(day.couriers.served), [], time.monotonic() + seconds
     while (began := time.monotonic()) < ends:
         day.until("a report is applied", lambda: _is_applied(day))
@@ -33,8 +35,8 @@ def burst(day, orders, seconds):
         day.pause(0.2, 0.2)
     assert day.redis.get(keys.FENCE) == fence, "the scheduler lost its lease"
     reader = Reader(day.redis, day.shop.day.rules)
-    check_promise(reader.load().depot)
-    records = [reader.order(key) for key in ids]
+    check_promise(depot := reader.load().depot)
+    records = [depot.orders.get(order.id) or reader.order(order.id) for order in placed]
     assert all(record.vehicle or record.reason for record in records), "an order has neither a courier nor a reason"
     print(f"{seconds:g} s after {orders} orders: {dict(Counter(record.status for record in records))}")
     print(f"Couriers were sent to {len(day.couriers.served) - stops} stops meanwhile.")
@@ -53,5 +55,6 @@ if __name__ == "__main__":
     parser.add_argument("--orders", type=int, default=5000)
     parser.add_argument("--seconds", type=float, default=60, help="how long to watch the depot afterwards")
     options = parser.parse_args()
+    stop_on_any_signal()
     with tempfile.TemporaryDirectory(prefix="antroute-burst-") as folder, chaotic_day(Path(folder), seed=1) as day:
         burst(day, options.orders, options.seconds)

@@ -1,21 +1,28 @@
 """The scheduler stepped by hand against the real server, with real workers beside it."""
 
+from collections import Counter
+from threading import Event, Thread
+
 import pytest
 
 from antroute.model.events import OrderCancelled, VehicleSet
+from antroute.travel.table import TravelTable
 from antroute_bus import keys
 from antroute_bus.clock import Clock
 from antroute_bus.inbox import Inbox
 from antroute_bus.messages import MatrixBlock
 from antroute_bus.pulse import alive
-from antroute_bus.queues import MATRIX, SOLVE, enqueue, queue
+from antroute_bus.queues import MATRIX, SOLVE, discard, enqueue, queue
 from antroute_bus.set_aside import newest_set_aside
 from antroute_bus.settings import Settings
 from antroute_bus.store import FORMAT_VERSION, Reader, check_format
 from antroute_scheduler.lease import Lease, LeaseLostError
+from antroute_scheduler.matrix_jobs import MatrixJobs
+from antroute_scheduler.planner import QUEUED, USUAL_BATCH
 from antroute_scheduler.service import Scheduler
 from tests.builders import order, stop, vehicle
 from tests.depots import bare_depot, eventually
+from tests.dispatch.promise import check_promise
 
 SETTINGS = Settings(rules={"depot": {"x": 0, "y": 0}}, policy={"polish_iterations": 0, "interval_s": 60})
 
@@ -117,3 +124,69 @@ def test_the_matrix_service_answers_and_runs_nothing_but_its_own_function(depot,
     assert MatrixBlock.model_validate(block).matrix.km.tolist() == [[5]]
     assert (stranger.get_status(), victim.exists()) == ("failed", True)
     assert "does not offer" in newest_set_aside(redis)[0].reason
+
+
+def test_a_burst_is_planned_a_batch_at_a_time_and_the_rest_say_why_they_wait(redis):
+    scheduler = started(redis, *(later(f"o{number}", number % 7) for number in range(USUAL_BATCH + 10)))
+    waiting = [record for record in stored(redis).orders.values() if record.status == "received"]
+    assert [record.reason for record in waiting] == [QUEUED] * 10
+    Inbox(redis).send(OrderCancelled(at=0, order=waiting[0].order.id))
+    eventually(lambda: scheduler.step() and all(record.reason is None for record in stored(redis).orders.values()))
+    assert Counter(record.status for record in stored(redis).orders.values()) == {"assigned": 59, "cancelled": 1}
+    check_promise(stored(redis))
+
+
+def test_orders_that_had_no_vehicle_queue_for_the_first_one(redis):
+    scheduler = Scheduler(redis, SETTINGS)
+    for number in range(USUAL_BATCH + 10):
+        Inbox(redis).place(later(f"o{number}", number % 7), now=0)
+    eventually(lambda: scheduler.step() and {each.status for each in stored(redis).orders.values()} == {"unserved"})
+    Inbox(redis).send(VehicleSet(at=0, vehicle=vehicle()))
+    scheduler.step()
+    assert Counter(record.status for record in stored(redis).orders.values()) == {"assigned": 50, "received": 10}
+
+
+def test_the_lease_and_the_pulse_are_kept_through_a_long_step(redis):
+    scheduler, stop, stepping, may_end = Scheduler(redis, SETTINGS), Event(), Event(), Event()
+
+    def slow_collect():
+        stepping.set()
+        may_end.wait()
+        return {}
+
+    scheduler._jobs.collect = slow_collect
+    thread = Thread(target=scheduler.run, args=(stop,))
+    thread.start()
+    try:
+        assert stepping.wait(60)
+        redis.delete(keys.LEASE, keys.PULSES)
+        eventually(lambda: redis.exists(keys.LEASE) and "scheduler" in alive(redis))
+        assert not Lease(redis).hold()
+    finally:
+        stop.set(), may_end.set(), thread.join()
+
+
+def test_after_the_clock_steps_back_promises_move_with_it_and_given_windows_stand(redis):
+    clock, inbox, scheduler = Clock(redis), Inbox(redis), Scheduler(redis, SETTINGS)
+    clock.hold(10_000, speed=1)
+    inbox.send(VehicleSet(at=10_000, vehicle=vehicle()))
+    inbox.place(order("promised", stop(1)), now=10_000)
+    inbox.place(order("given", stop(2, opens=20_000, closes=21_000)), now=10_000)
+    scheduler.step()
+    clock.hold(6400, speed=1)
+    eventually(lambda: scheduler.step() and stored(redis).planned_at == 6400)
+    depot = stored(redis)
+    assert {key: record.order.delivery.earliest for key, record in depot.orders.items()} == {
+        "promised": 6400 + 45 * 60,
+        "given": 20_000,
+    }
+    assert depot.orders["promised"].eta < 10_000
+
+
+def test_a_matrix_job_that_has_vanished_is_not_waited_for(redis, monkeypatch):
+    monkeypatch.setattr("antroute_scheduler.matrix_jobs.DEAD_AFTER_S", 0)
+    jobs, place = MatrixJobs(redis, SETTINGS.travel, TravelTable()), SETTINGS.rules.depot.place
+    jobs.ask([("default", ([place], [place]))])
+    eventually(lambda: jobs._asked.get_status() == "finished" or "matrix" not in alive(redis))
+    discard(jobs._asked)
+    assert (jobs.collect(), jobs.waiting) == (False, False)
