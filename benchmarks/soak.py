@@ -106,6 +106,9 @@ class Month:
         return left + Counter({"dead workers": self._redis.scard("rq:workers") - len(("matrix", "worker", "worker"))})
 
     def _is_filled(self, key):
+        """RQ clears its registries each minute by its own clock, which is not stepped."""
+        if key.startswith((b"rq:finished:", b"rq:failed:", b"rq:wip:")):
+            return self._redis.zcount(key, "-inf", time.time() - 65)
         return self._redis.type(key) != b"stream" or self._redis.xlen(key)
 
 

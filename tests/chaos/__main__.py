@@ -44,7 +44,6 @@ def play(folder, seed, faults, without):
                 f"{number:3} {fault:21} dispatch {recovery.dispatch_s:4.1f} s, whole {recovery.whole_s:4.1f} s",
                 flush=True,
             )
-            assert recovery.dispatch_s <= RESUME_WITHIN_S, f"dispatch took more than {RESUME_WITHIN_S} s to resume"
         day.finish()
     print(f"\n{'fault':21} times  dispatch: median, worst  whole: worst")
     for fault in filter(recoveries.__contains__, FAULTS):
@@ -55,6 +54,8 @@ def play(folder, seed, faults, without):
         f"\n{len(faults)} faults. All {len(day.shop.acknowledged)} acknowledged orders were collected once and "
         f"delivered once, and the promise held in all {day.audit.states_checked} states seen."
     )
+    slow = [fault for fault, each in recoveries.items() if max(each).dispatch_s > RESUME_WITHIN_S]
+    assert not slow, f"dispatch took more than {RESUME_WITHIN_S} s to resume after: {', '.join(slow)}"
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ from tests.chaos.town import KITCHEN, SPEED, Couriers, Line, Shop
 from tests.depots import bare_depot
 from tests.stubs import ReceiverStub
 
-PATIENCE_S = 90
+PATIENCE_S = 60
 """Only keeps a broken depot from hanging the run."""
 PROBES = {SOLVE: {"token": "over", "seed": 0}, MATRIX: {"requests": []}}
 

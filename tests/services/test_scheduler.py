@@ -120,7 +120,7 @@ def test_the_matrix_service_answers_and_runs_nothing_but_its_own_function(depot,
     stranger = queue(redis, MATRIX).enqueue("os.remove", str(victim))
     request = {"profile": "default", "origins": [[0, 0, False, -1]], "destinations": [[3, 4, False, -1]]}
     own = enqueue(redis, MATRIX, {"requests": [request]}, within_s=120)
-    (block,) = eventually(lambda: own.return_value(refresh=True))
+    (block,) = eventually(lambda: own.return_value(refresh=True))["blocks"]
     assert MatrixBlock.model_validate(block).matrix.km.tolist() == [[5]]
     assert (stranger.get_status(), victim.exists()) == ("failed", True)
     assert "does not offer" in newest_set_aside(redis)[0].reason
