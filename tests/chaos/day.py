@@ -81,6 +81,7 @@ class Day:
     def finish(self):
         """Close the shop, and see every order home."""
         self.shop.closed.set()
+        self.couriers.in_a_hurry = True
         self.pause(0.6, 0.6)
         self.until("every order is delivered", self.audit.is_all_delivered)
         self.until("every notice is sent", lambda: not self.redis.xlen(keys.notices("shop")))

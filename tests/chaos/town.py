@@ -85,6 +85,7 @@ class Couriers:
     def __init__(self, depot):
         self._line, self._etag = Line(depot), ""
         self._legs, self._driving = {}, {}
+        self.in_a_hurry = False
         self.served = {}
         """Who was sent to each (order, kind)."""
         self.reported = []
@@ -98,7 +99,7 @@ class Couriers:
     def step(self):
         time.sleep(0.05)
         for vehicle, (stop, done_at) in list(self._driving.items()):
-            if done_at <= time.monotonic() and self._report(vehicle, stop):
+            if (self.in_a_hurry or done_at <= time.monotonic()) and self._report(vehicle, stop):
                 del self._driving[vehicle]
         response = self._line.told("GET", "/v1/plan", headers={"If-None-Match": self._etag})
         if response is not None and response.status_code == 200:

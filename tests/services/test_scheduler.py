@@ -171,14 +171,14 @@ def test_after_the_clock_steps_back_promises_move_with_it_and_given_windows_stan
     clock.hold(10_000, speed=1)
     inbox.send(VehicleSet(at=10_000, vehicle=vehicle()))
     inbox.place(order("promised", stop(1)), now=10_000)
-    inbox.place(order("given", stop(2, opens=20_000, closes=21_000)), now=10_000)
+    inbox.place(order("given", stop(2, opens=300, closes=360)), now=10_000)
     scheduler.step()
     clock.hold(6400, speed=1)
     eventually(lambda: scheduler.step() and stored(redis).planned_at == 6400)
     depot = stored(redis)
     assert {key: record.order.delivery.earliest for key, record in depot.orders.items()} == {
         "promised": 6400 + 45 * 60,
-        "given": 20_000,
+        "given": 300 * 60,
     }
     assert depot.orders["promised"].eta < 10_000
 
