@@ -18,3 +18,4 @@ for name in [name for name in os.environ if name.startswith("ANTROUTE_") and nam
 def kernels():
     """Compile once, before any child process would."""
     load_kernels()
+    load_kernels("aco")

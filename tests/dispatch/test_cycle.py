@@ -81,10 +81,17 @@ def test_an_idle_courier_moves_to_where_pickups_have_been():
 def test_the_margin_grows_when_couriers_run_behind():
     def first_departure(minutes_behind):
         desk = Desk(learn_margin=True).place(order("a", 3)).report("picked_up", "a")
-        desk.at(3 + minutes_behind).report("delivered", "a").at(30).place(later("b", 20))
-        return next(planned.set_off for planned in desk.depot.couriers["v1"].route if planned.kind == "delivery")
+        desk.at(3 + minutes_behind).report("delivered", "a").at(30)
+        desk.place(order("b", stop(30, opens=100, closes=200), stop(10)))
+        return next(planned.set_off for planned in desk.depot.couriers["v1"].route if planned.kind == "pickup")
 
-    assert first_departure(4) <= first_departure(0)
+    assert first_departure(0) - first_departure(4) == pytest.approx(4 * 0.1 * 240)
+
+
+def test_a_busy_fleet_pays_for_its_driving_time_in_the_search():
+    desk = Desk(slack_price=2, interval_s=1200).place(later("a", 5))
+    assert desk.turn().job.problem.vehicles[0].cost_per_km == 1 + 2
+    assert desk.depot.couriers["v1"].cost.travel == 10
 
 
 def test_an_accepted_order_runs_late_and_says_so_even_under_hard_windows():

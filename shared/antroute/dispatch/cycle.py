@@ -31,6 +31,7 @@ from antroute.travel.matrix import Travel
 DEPLOYED = "deployed"
 FORGET_AFTER_S = 3600
 """How long a finished order stays in the depot, so that its last report can be taken back."""
+LONGEST_MOVE_S = 3600
 REHIRE_AFTER_S = 8 * 3600
 """A courier idle for this long is a new hire."""
 MOST_POLISHED_ORDERS = 1000
@@ -162,13 +163,13 @@ class Cycle:
 
     def _reposition(self, depot: Depot, now: float) -> Depot:
         couriers = dict(depot.couriers)
-        for key, point in waiting_places(depot, now, self.policy).items():
+        for key, point in waiting_places(depot, now).items():
             courier = couriers[key]
             matrix = self.travel.matrix([courier.state.at.place], [point.place], courier.vehicle.profile)
             ride = ride_on(
                 matrix, courier.vehicle, depot.rules.round_up_s, depot.traffic or depot.rules.traffic_at(now)
             )
-            if (seconds := ride.time.item() * ride.pace) < FORGET_AFTER_S:
+            if (seconds := ride.time.item() * ride.pace) < LONGEST_MOVE_S:
                 set_off = now + courier.state.at.teardown_s * courier.state.visiting
                 couriers[key] = courier.but(stops=(move_to(point, set_off, ride.km.item(), seconds),))
         return depot.but(couriers=couriers)

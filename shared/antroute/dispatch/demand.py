@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import Courier, Demand, Depot
 from antroute.model.order import Stop
 from antroute.model.place import Point
@@ -11,6 +10,10 @@ from antroute.travel.matrix import straight_km
 MOST_PLACES = 300
 FADE_EVERY = 500
 """Weights are halved whenever they add up to this many orders."""
+COVER_FADES_S = 400
+"""A courier this far away covers a place 1/e as well as one who is there."""
+WORTH_A_MINUTE = 0.04
+"""The least gain in cover, for each minute driven, that is worth a move."""
 SHIFT_LEFT_S = 10 * 60
 """A courier with less of its shift to go stays where it is."""
 
@@ -29,7 +32,7 @@ def note_pickup(depot: Depot, pickup: Stop) -> Depot:
     return depot.but(demand=tuple(demand))
 
 
-def waiting_places(depot: Depot, now: float, policy: Policy) -> dict[str, Point]:
+def waiting_places(depot: Depot, now: float) -> dict[str, Point]:
     """A better place for each idle courier that has one.
 
     A pickup place is covered by the couriers near it, and by those who will soon be free near it. Each idle courier
@@ -51,14 +54,14 @@ def waiting_places(depot: Depot, now: float, policy: Policy) -> dict[str, Point]
     paces = np.array([3600 / courier.vehicle.speed_kmh for courier in working])
     busy_s = np.array([max(0.0, c.route[-1].finish - now) if c.has_orders else 0.0 for c in working])
     away_s = straight_km([end.place for end in ends], places) * paces[:, None]
-    covers, between_km = np.exp(-(away_s + busy_s[:, None]) / policy.tau), straight_km(places, places)
+    covers, between_km = np.exp(-(away_s + busy_s[:, None]) / COVER_FADES_S), straight_km(places, places)
     cover, moves = covers.sum(axis=0) + 0.01, {}
     for index in idle:
         by_others = cover - covers[index]
-        options = np.exp(-between_km * (paces[index] / policy.tau))
+        options = np.exp(-between_km * (paces[index] / COVER_FADES_S))
         gains = (np.log(by_others + options) - np.log(cover)) @ shares * len(working)
         worth = gains / (away_s[index] / 60 + 2)
-        if worth[best := int(worth.argmax())] > policy.gain:
+        if worth[best := int(worth.argmax())] > WORTH_A_MINUTE:
             moves[working[index].vehicle.id], cover = depot.demand[best].place, by_others + options[best]
     return moves
 

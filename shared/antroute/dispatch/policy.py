@@ -31,7 +31,7 @@ class Policy(Model):
     """Otherwise new orders are buffered until the interval ends."""
     polish_iterations: int = Field(300, ge=0, le=100_000)
     """A short search by the scheduler itself, after each insertion."""
-    iterations_per_order: int = Field(200, ge=1)
+    iterations_per_order: int = Field(200, ge=0)
     """An interval's job ends after this many for each open order, or at its deadline."""
     waiting: Literal["drive_first", "wait_first", "commit_late"] = "commit_late"
     margin_s: Seconds = 60
@@ -47,9 +47,6 @@ class Policy(Model):
     delivery_attempts: int = Field(2, ge=1, le=10)
     """After this many failures the goods go back to the depot."""
     retry_after_s: Seconds = 10 * 60
-    approach: float = 0.0
-    tau: float = 300.0
-    gain: float = 0.01
 
     @model_validator(mode="before")
     @classmethod

@@ -8,7 +8,7 @@ from antroute.model.place import Point
 from antroute.model.plan import PlannedStop, Route
 
 WORTH_A_MOVE_S = 60
-"""With this much to spare, a courier drives to a pickup place without being tied to an order there."""
+"""With this much to spare, a courier drives home without being tied to an order there."""
 
 
 def with_waiting(timer: Timer, route: Route, policy: Policy, margin_s: float) -> tuple[PlannedStop, ...]:
@@ -24,7 +24,7 @@ def with_waiting(timer: Timer, route: Route, policy: Policy, margin_s: float) ->
     margin_s = margin_s if commit_late else 0.0
     latest = _latest_starts(timer, route, margin_s, delays_deliveries=not commit_late)
     stops: list[PlannedStop] = []
-    delay = 0.0
+    delay, home = 0.0, timer.vehicles[route.vehicle].home
     for stop, last_start in zip(route.stops, latest, strict=True):
         approach_s, ready = stop.arrive - stop.set_off, stop.set_off + delay
         start = max(stop.start, ready + approach_s)
@@ -33,20 +33,24 @@ def with_waiting(timer: Timer, route: Route, policy: Policy, margin_s: float) ->
         set_off = max(ready, start - approach_s - (margin_s if stop.km else 0.0))
         start = max(stop.start, set_off + approach_s)
         first_goods = stop.kind == "pickup" and not stops and not timer.states[route.vehicle].aboard
-        if commit_late and first_goods and stop.km and set_off - ready >= WORTH_A_MOVE_S:
-            is_home = (home := timer.vehicles[route.vehicle].home) and home.place == stop.place
-            if is_home or policy.approach:
-                leaves = ready if is_home else set_off - policy.approach * (set_off - ready)
-                stops.append(move_to(stop, leaves, stop.km, approach_s - stop.setup_s, home=bool(is_home)))
-                set_off, approach_s, stop = start - stop.setup_s, stop.setup_s, stop.but(km=0.0)
+        if (
+            commit_late
+            and first_goods
+            and home
+            and home.place == stop.place
+            and stop.km
+            and set_off - ready >= WORTH_A_MOVE_S
+        ):
+            stops.append(move_to(stop, ready, stop.km, approach_s - stop.setup_s).but(kind="depot"))
+            set_off, approach_s, stop = start - stop.setup_s, stop.setup_s, stop.but(km=0.0)
         stops.append(stop.starting_at(start, set_off=set_off, arrive=set_off + approach_s))
         delay = start - stop.start
     return tuple(stops)
 
 
-def move_to(point: Point, set_off: float, km: float, seconds: float, home: bool = False) -> PlannedStop:
+def move_to(point: Point, set_off: float, km: float, seconds: float) -> PlannedStop:
     times = dict.fromkeys(("arrive", "start", "finish"), set_off + seconds)
-    return PlannedStop(**point.coordinates, kind="depot" if home else "move", set_off=set_off, km=km, **times)
+    return PlannedStop(**point.coordinates, kind="move", set_off=set_off, km=km, **times)
 
 
 def _latest_starts(timer: Timer, route: Route, margin_s: float, delays_deliveries: bool) -> list[float]:

@@ -12,8 +12,8 @@ from antroute.formats.documents import validate
 from antroute.formats.text import Line, decode, read_bytes
 from antroute.model.problem import Problem
 
-PRICES = {"travel": 0.5, "late_per_min": 0, "customer_per_min": 1}
-"""The aim is the lowest click-to-door time. Travel has a price because it uses up couriers whom later orders need."""
+PRICES = {"travel": 0.1, "late_per_min": 0, "customer_per_min": 1}
+"""The aim is the lowest click-to-door time. Travel has a small price, so that the shorter of two equal plans wins."""
 
 TABLES = {
     "instance_parameters": (

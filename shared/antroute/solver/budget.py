@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from antroute.solver.layout import Array
+from antroute.solver.layout import NOBODY, Array
 
 
 class Progress(NamedTuple):
@@ -17,6 +17,12 @@ class Progress(NamedTuple):
     cost: float
     vehicles: int
     unserved: int
+
+    @classmethod
+    def of_tour(cls, tour: Array, orders: int, cost: float, done: float, iterations: int) -> "Progress":
+        served = tour != NOBODY
+        vehicles, delivered = int((served[:-1] & ~served[1:]).sum()), int((tour[served] & 1).sum())
+        return cls(done, iterations, cost, vehicles, orders - delivered)
 
 
 class Found(NamedTuple):

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from antroute.solver.colony.static_solver import begin_from, run_cycles
 from antroute.solver.colony.windows import Mender, with_priced_windows
 from antroute.solver.layout import NOBODY, Array, Instance, empty_tour
 from antroute.solver.routes import save_tour
+from antroute.solver.threads import run_together, seeds_for
 
 LATE_SHARE = 0.5
 """Under hard windows, a best plan that is still late after this much of the budget is given up."""
@@ -79,7 +80,7 @@ def search(
 ) -> Found:
     """Each thread has a colony of its own, and all begin from one initial solution."""
     priced = with_priced_windows(instance)
-    nests = [Nest(instance, priced, parameters, seed + 1_000_003 * number) for number in range(threads)]
+    nests = [Nest(instance, priced, parameters, own_seed) for own_seed in seeds_for(seed, threads)]
     leader = nests[0]
     first = initial_solution(priced, leader.colony, start, parameters, budget)
     if first is start:
@@ -92,18 +93,9 @@ def search(
     def report() -> None:
         if budget.on_progress:
             (_, cost), tour = best()
-            served, iterations = tour != NOBODY, sum(nest.iterations for nest in nests)
-            vehicles, delivered = int((served[:-1] & ~served[1:]).sum()), int((tour[served] & 1).sum())
-            done = budget.spent(leader.iterations)
-            budget.on_progress(Progress(done, iterations, cost, vehicles, len(instance.orders) - delivered))
+            done, iterations = budget.spent(leader.iterations), sum(nest.iterations for nest in nests)
+            budget.on_progress(Progress.of_tour(tour, len(instance.orders), cost, done, iterations))
 
-    with ThreadPoolExecutor(threads) as pool:
-        running = [pool.submit(nest.run, first, budget) for nest in nests[1:]]
-        try:
-            leader.run(first, budget, report)
-        except BaseException:
-            budget.stop.set()
-            raise
-        for thread in running:
-            thread.result()
+    others = [partial(nest.run, first, budget) for nest in nests[1:]]
+    run_together(partial(leader.run, first, budget, report), others, budget)
     return Found(best()[1], leader.mender.mend(leader.colony.latest)[1], sum(nest.iterations for nest in nests))

@@ -1,0 +1,66 @@
+"""Simulate days under the default policy, and under variants of it, to see what each part contributes."""
+
+import argparse
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import antroute
+from antroute.dispatch.policy import Policy
+from antroute.formats.trace import trace_csv
+from antroute.simulation.figures import Figures
+from antroute.simulation.simulator import simulate
+from antroute.solver.solving import load_kernels
+
+VARIANTS: dict[str, dict[str, Any]] = {
+    "default": {},
+    "drive-first": {"waiting": "drive_first"},
+    "wait-first": {"waiting": "wait_first"},
+    "no-margin": {"margin_s": 0, "learn_margin": False},
+    "no-slack": {"slack_price": 0},
+    "no-repositioning": {"reposition": False},
+    "no-search": {"polish_iterations": 0, "iterations_per_order": 0},
+    "paper": {"name": "paper"},
+}
+
+
+def play(options: argparse.Namespace, variant: str, path: Path) -> tuple[Figures, float]:
+    day = antroute.read(path)
+    day = day.but(one_pickup_place=True) if options.one_pickup_place else day
+    began = time.perf_counter()
+    played = simulate(day, Policy(**VARIANTS[variant]), noise=options.noise)
+    if options.traces:
+        (options.traces / f"{path.stem}.{variant}.csv").write_text(trace_csv(day, played.trace), newline="")
+    return played.figures, time.perf_counter() - began
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.days", description=__doc__)
+    parser.add_argument("days", nargs="+", type=Path)
+    parser.add_argument("--variants", nargs="+", choices=VARIANTS, default=["default"])
+    parser.add_argument("--noise", type=float, default=0.0)
+    parser.add_argument("--one-pickup-place", action="store_true")
+    parser.add_argument("--processes", type=int, default=1, help="more than one spoils the seconds, and nothing else")
+    parser.add_argument("--traces", type=Path, help="a folder to write each day's trace to")
+    options = parser.parse_args()
+    load_kernels()
+    print(
+        "| Policy | Delivered | Late | Vehicles | km | Click to door | Reassigned | Slowest day |\n" + "|---" * 8 + "|"
+    )
+    with ProcessPoolExecutor(options.processes) as pool:
+        for variant in options.variants:
+            days, seconds = zip(*pool.map(partial(play, options, variant), options.days), strict=True)
+            total = {name: sum(getattr(day, name) or 0 for day in days) for name in Figures._fields}
+            waits = fmean([day.click_to_door_minutes or 0 for day in days], [day.delivered for day in days])
+            counts = f"{total['delivered']} of {total['orders']} | {total['late']} | {total['vehicles']}"
+            print(
+                f"| {variant} | {counts} | {total['km']:,.1f} | {waits:.2f} | {total['reassigned']} | {max(seconds):.0f} s |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()
