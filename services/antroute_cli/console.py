@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
@@ -12,7 +12,9 @@ from rich.table import Table
 
 from antroute.model.plan import LATE_AFTER_S, Plan, PlannedStop
 from antroute.model.problem import Problem
-from antroute.simulation.figures import Figures
+
+if TYPE_CHECKING:
+    from antroute.simulation.figures import Figures
 
 MOST_STOPS_LISTED = 120
 """A larger plan is shown a route to the row."""
@@ -95,7 +97,7 @@ def _routes_table(problem: Problem, plan: Plan) -> Table:
     return table
 
 
-def show_figures(figures: Figures) -> None:
+def show_figures(figures: "Figures") -> None:
     rows: dict[str, Any] = {
         "delivered": f"{figures.delivered} of {figures.orders}",
         "late": f"{figures.late}" + (f", by {figures.late_minutes:.1f} min in all" if figures.late else ""),

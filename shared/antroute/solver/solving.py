@@ -12,7 +12,6 @@ from antroute.model.order import Sequences
 from antroute.model.plan import Plan
 from antroute.model.problem import Problem
 from antroute.solver.budget import Budget, Progress
-from antroute.solver.colony import search as aco
 from antroute.solver.colony.parameters import ColonyParameters
 from antroute.solver.encoding import Encoding
 from antroute.solver.ruin import search as ruin
@@ -84,7 +83,12 @@ def optimise(
         return Outcome({}, {}, 0)
     encoding = Encoding(problem, legs)
     task = encoding.instance, encoding.tour(start), budget, seed, threads
-    found = aco.search(*task, colony or ColonyParameters()) if method == "aco" else ruin.search(*task)
+    if method == "aco":
+        from antroute.solver.colony import search as aco  # only a run that uses it pays for loading it
+
+        found = aco.search(*task, colony or ColonyParameters())
+    else:
+        found = ruin.search(*task)
     return Outcome(encoding.sequences(found.best), encoding.sequences(found.latest), found.iterations)
 
 
