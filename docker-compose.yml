@@ -5,6 +5,10 @@ x-environment: &environment
   ANTROUTE_REDIS_URL: redis://redis:6379/0
   ANTROUTE_CONFIG: /etc/antroute/antroute.toml
   ANTROUTE_LOG_FORMAT: json
+  ANTROUTE_TRAVEL__PROVIDER: ${ANTROUTE_TRAVEL__PROVIDER:-}
+  ANTROUTE_TRAVEL__OSRM__DEFAULT: ${ANTROUTE_TRAVEL__OSRM__DEFAULT:-}
+  ANTROUTE_TRAVEL__GOOGLE__KEY: ${ANTROUTE_TRAVEL__GOOGLE__KEY:-}
+  ANTROUTE_GEOCODER__URL: ${ANTROUTE_GEOCODER__URL:-}
 
 x-service: &service
   image: antroute:local
@@ -49,6 +53,7 @@ services:
     environment:
       <<: *environment
       ANTROUTE_API_KEY: ${ANTROUTE_API_KEY:?put a long random key in .env}
+      ANTROUTE_METRICS_KEY: ${ANTROUTE_METRICS_KEY:-}
       ANTROUTE_HOST: 0.0.0.0
     ports:
       - ${ANTROUTE_LISTEN:-127.0.0.1:8000}:8000
@@ -77,5 +82,40 @@ services:
       <<: *healthcheck
       test: [CMD, antroute, probe, worker]
 
+  notifier:
+    <<: *service
+    command: [serve, notifier]
+    healthcheck:
+      <<: *healthcheck
+      test: [CMD, antroute, probe, notifier]
+
+  # Roads for cars: docs/roads.md. The map is prepared when the extract has changed.
+  osrm:
+    profiles: [osrm]
+    image: ${OSRM_IMAGE:-osrm/osrm-backend}
+    command:
+      - sh
+      - -ec
+      - |
+        cd /data
+        wanted=$$(cksum < /extract/map.osm.pbf)
+        if [ "$$wanted" != "$$(cat prepared 2> /dev/null)" ]; then
+          rm -f prepared map.*
+          cp /extract/map.osm.pbf .
+          osrm-extract --profile /opt/car.lua map.osm.pbf
+          osrm-contract map.osrm
+          echo "$$wanted" > prepared
+        fi
+        exec osrm-routed --verbosity WARNING map.osrm
+    environment:
+      DISABLE_ACCESS_LOGGING: "1"  # its requests hold customers' places
+    volumes:
+      - ./deploy/osrm:/extract:ro
+      - osrm-data:/data
+    restart: unless-stopped
+    init: true
+    logging: *logging
+
 volumes:
   redis-data:
+  osrm-data:

@@ -33,10 +33,10 @@ async def _desk(request: Request) -> Desk:
 
 
 TheDesk = Annotated[Desk, Depends(_desk)]
-_Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 
 
-def require_dispatcher(request: Request, desk: TheDesk, bearer: _Bearer) -> None:
+def require_dispatcher(request: Request, desk: TheDesk, bearer: Bearer) -> None:
     has_key = bearer and desk.sessions.is_key(bearer.credentials)
     if not (has_key or desk.sessions.admits(request.method, request.headers, request.cookies)):
         message = "sign in, or send the depot's key as `Authorization: Bearer KEY`"

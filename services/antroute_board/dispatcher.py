@@ -27,7 +27,7 @@ def board_page(request: Request, desk: TheDesk) -> Response:
 
 @router.get("/board/assets/{folder}/{name}", dependencies=_signed_in)
 def board_asset(folder: str, name: str, request: Request) -> Response:
-    return asset(request, f"{folder}/{name}", "common", "drawing", "board")
+    return asset(request, f"{folder}/{name}", "common", "drawing", "board", "reference")
 
 
 @router.get("/board/state", dependencies=_signed_in)

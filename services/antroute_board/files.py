@@ -1,11 +1,13 @@
-"""The pages' own files, and Leaflet's."""
+"""The pages' own files, Leaflet's and Swagger UI's."""
 
 from functools import cache
 from pathlib import Path
 
+import fastapi_offline
 from xstatic.pkg import leaflet
 
 HERE = Path(__file__).parent
+SWAGGER_UI = Path(fastapi_offline.__file__).parent / "static"
 MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
@@ -13,7 +15,8 @@ MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+
 def static_files() -> dict[str, Path]:
     """By `folder/name`. Nothing else is ever served or bundled."""
     own = {f"{path.parent.name}/{path.name}": path for path in HERE.glob("static/*/*") if path.suffix in MEDIA_TYPES}
-    return own | {f"drawing/{name}": Path(leaflet.BASE_DIR) / name for name in ("leaflet.js", "leaflet.css")}
+    maps = {f"drawing/{name}": Path(leaflet.BASE_DIR) / name for name in ("leaflet.js", "leaflet.css")}
+    return own | maps | {f"reference/{name}": SWAGGER_UI / name for name in ("swagger-ui-bundle.js", "swagger-ui.css")}
 
 
 def page_text(name: str) -> str:

@@ -4,11 +4,11 @@ from typing import Any
 
 from fastapi import FastAPI
 
-from antroute_board import courier, customer, dispatcher, sharing, sign_in
+from antroute_board import courier, customer, dispatcher, reference, sharing, sign_in
 from antroute_board.desk import Desk
 from antroute_bus.settings import Settings
 
-ROUTERS = (sign_in.router, dispatcher.router, sharing.router, courier.router, customer.router)
+ROUTERS = (sign_in.router, dispatcher.router, reference.router, sharing.router, courier.router, customer.router)
 
 
 def mount(app: FastAPI, redis: Any, settings: Settings) -> None:

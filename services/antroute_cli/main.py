@@ -4,6 +4,7 @@ import io
 import os
 import re
 import sys
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -38,6 +39,13 @@ Lookahead = Annotated[
 ]
 Noise = Annotated[float, Option(min=0, max=0.9, help="Each leg really takes up to this share more or less time.")]
 OnePlace = Annotated[bool, Option("--one-pickup-place", help="Carry one pickup place's goods at a time.")]
+DataDir = Annotated[
+    Path | None, Option(help="The folder of `antroute up`.", show_default=f"ANTROUTE_REDIS_URL, or else {DATA_DIR}")
+]
+NewFile = Annotated[Path, Argument(help="A new file, or - for standard output.")]
+LocalDay = Annotated[
+    date | None, Option(parser=date.fromisoformat, metavar="2026-06-12", help="A local day, included.")
+]
 
 
 @app.command()
@@ -130,6 +138,45 @@ def serve(service: Service, config: Config = None) -> None:
     from antroute_cli.serve import run_service
 
     run_service(service, config)
+
+
+@app.command()
+def status(data_dir: DataDir = None, config: Config = None) -> None:
+    """Say how a depot is doing, and what is wrong with it. The exit status is 1 if anything is."""
+    from antroute_cli.status import show_status
+    from antroute_cli.stores import depot_at
+
+    raise typer.Exit(0 if show_status(*depot_at(data_dir, config, DATA_DIR)) else 1)
+
+
+@app.command()
+def backup(file: NewFile, data_dir: DataDir = None, config: Config = None) -> None:
+    """Save all of a depot's data as of one instant. The depot may be running."""
+    from antroute_cli import backups, stores
+
+    backups.back_up(file, *stores.depot_at(data_dir, config, DATA_DIR))
+
+
+@app.command()
+def restore(
+    file: Annotated[Path, Argument(help="A backup, or - for standard input.")],
+    data_dir: DataDir = None,
+    config: Config = None,
+) -> None:
+    """Put a backup into a new data folder or an empty Redis. Nothing is ever overwritten."""
+    from antroute_cli import backups, stores
+
+    backups.restore(file, *stores.depot_at(data_dir, config, DATA_DIR))
+
+
+@app.command()
+def export(
+    file: NewFile, since: LocalDay = None, until: LocalDay = None, data_dir: DataDir = None, config: Config = None
+) -> None:
+    """Write the orders that finished within the retention as CSV."""
+    from antroute_cli import backups, stores
+
+    backups.export(file, *stores.depot_at(data_dir, config, DATA_DIR), since, until)
 
 
 @app.command(hidden=True)

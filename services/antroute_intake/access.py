@@ -1,22 +1,70 @@
-"""Who may come in."""
+"""Who may come in, and how far. The pages check their own credentials."""
 
-from typing import Annotated
+import hmac
+import re
+from typing import Annotated, Literal, NamedTuple
 
 from fastapi import Depends, HTTPException, Request, status
 from fastapi.concurrency import run_in_threadpool
-from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from fastapi.security import HTTPBearer
+from pydantic import SecretStr
 
-from antroute_bus.sessions import Sessions
-from antroute_intake.door import TheDoor
+from antroute_bus.settings import Settings
+from antroute_intake.door import Door
 
-Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+GUARDED = ("/v1/", "/metrics", "/openapi.json")
+OWN_CREDENTIAL = re.compile(r"/v1/(track|feeds/[^/]+)")
+"""A tracker's id and a webhook's signature are checked by their routes."""
+REACH = {
+    "feed": (re.compile(r"/v1/(orders(/[^/]+)?|quotes)"), "a feed's key reaches only its own orders, and quotes"),
+    "monitor": (re.compile(r"/metrics"), "the metrics key reaches only /metrics"),
+}
 
 
-async def require_key(request: Request, door: TheDoor, bearer: Bearer) -> None:
-    """The depot's key, or the cookie of a dispatcher who signed in with it."""
-    sessions = Sessions(door.redis, door.settings)
-    if bearer and sessions.is_key(bearer.credentials):
+class Caller(NamedTuple):
+    role: Literal["dispatcher", "feed", "monitor"]
+    feed: str = ""
+
+
+DISPATCHER = Caller("dispatcher")
+
+
+async def admit(request: Request, door: Door) -> None:
+    """Count the request, and refuse it unless it may go on to its route."""
+    scheme, _, key = request.headers.get("authorization", "").partition(" ")
+    caller, address, path = None, address_of(request), request.scope["path"]
+    if scheme.lower() == "bearer":
+        caller = _holder_of(key.strip(), door.settings)
+        door.throttle.vet(address, caller)
+    door.throttle.count(address, caller)
+    if not path.startswith(GUARDED) or OWN_CREDENTIAL.fullmatch(path):
         return
-    if not await run_in_threadpool(sessions.admits, request.method, request.headers, request.cookies):
+    if not caller and await run_in_threadpool(door.sessions.admits, request.method, request.headers, request.cookies):
+        caller = DISPATCHER
+    if not caller:
         message = "send the depot's key as `Authorization: Bearer KEY`"
         raise HTTPException(status.HTTP_401_UNAUTHORIZED, message, {"WWW-Authenticate": "Bearer"})
+    if caller != DISPATCHER and not REACH[caller.role][0].fullmatch(path):
+        raise HTTPException(status.HTTP_403_FORBIDDEN, REACH[caller.role][1])
+    request.state.caller = caller
+
+
+def address_of(request: Request) -> str:
+    return request.client.host if request.client else ""
+
+
+def _holder_of(text: str, settings: Settings) -> Caller | None:
+    known: dict[Caller, SecretStr | None] = {DISPATCHER: settings.api_key, Caller("monitor"): settings.metrics_key}
+    known |= {Caller("feed", name): key for name, key in settings.feed_keys.items()}
+    shown = text.encode(errors="replace")
+    holders = [who for who, key in known.items() if key and hmac.compare_digest(shown, key.get_secret_value().encode())]
+    return holders[0] if holders else None
+
+
+async def admitted(request: Request, _: Annotated[object, Depends(HTTPBearer(auto_error=False))]) -> Caller:
+    """It puts the key in the OpenAPI description, and fails on a route that `admit` does not guard."""
+    caller: Caller = request.state.caller
+    return caller
+
+
+TheCaller = Annotated[Caller, Depends(admitted)]

@@ -1,25 +1,58 @@
 """What every route works with."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 from fastapi import Depends, HTTPException, Query, Request, Response, status
 
 from antroute.dispatch.state import Courier, OrderRecord
 from antroute.model.events import AnyEvent
+from antroute.model.order import Order
 from antroute_bus.clock import Clock
-from antroute_bus.inbox import Inbox
+from antroute_bus.inbox import Inbox, Outcome
 from antroute_bus.messages import QuoteAsked, Verdict
+from antroute_bus.sessions import Sessions
 from antroute_bus.settings import Settings
 from antroute_bus.store import Reader
+from antroute_intake.throttle import Throttle
 
 STATUS_OF_REFUSAL = {"unknown": 404, "conflict": 409, "invalid": 422}
 USUAL_WAIT_S = 3.0
+
+
+class DepotFullError(Exception):
+    def __init__(self, settings: Settings) -> None:
+        most = settings.limits.open_orders
+        super().__init__(f"the depot is at its limit of {most:,} open orders; send this one again once some are done")
 
 
 class Door:
     def __init__(self, redis: Any, settings: Settings) -> None:
         self.redis, self.settings = redis, settings
         self.inbox, self.clock, self.reader = Inbox(redis), Clock(redis), Reader(redis, settings.rules)
+        self.sessions, self.throttle = Sessions(redis, settings), Throttle(settings.limits)
+
+    def place(self, order: Order, now: float, wait_s: float = 0, owner: str = "") -> Outcome:
+        """Raises `DepotFullError` where the inbox says `full`."""
+        outcome = self.inbox.place(order, now, wait_s, owner, self.settings.limits.open_orders)
+        if outcome == "full":
+            outcome = self.inbox.place(order, now, wait_s, owner, self._most_held(1))
+        if outcome == "full":
+            raise DepotFullError(self.settings)
+        return outcome
+
+    def place_many(self, orders: Sequence[Order], owner: str = "") -> list[Outcome]:
+        return self.inbox.place_many(orders, self.clock.now(), owner, self._most_held(len(orders)))
+
+    def foresee(self, orders: Sequence[Order]) -> list[Outcome]:
+        return self.inbox.foresee(orders, self._most_held(len(orders)))
+
+    def _most_held(self, coming: int) -> int:
+        """Finished orders do not count towards the limit. Finding them takes time, so it is done only near it."""
+        most = self.settings.limits.open_orders
+        if self.inbox.held() + coming <= most:
+            return most
+        return most + sum(record.finished for record in self.reader.load().depot.orders.values())
 
     def tell(
         self, message: AnyEvent | QuoteAsked, wait_s: float, response: Response, once: str | None = None
@@ -32,8 +65,9 @@ class Door:
             raise HTTPException(STATUS_OF_REFUSAL[verdict.refusal], verdict.reason)
         return verdict
 
-    def order(self, order_id: str) -> OrderRecord:
-        if record := self.reader.order(order_id):
+    def order(self, order_id: str, owner: str = "") -> OrderRecord:
+        """To an `owner`, another's order does not exist."""
+        if (record := self.reader.order(order_id)) and (not owner or self.inbox.owners([order_id]) == [owner]):
             return record
         raise HTTPException(status.HTTP_404_NOT_FOUND, f"there is no order {order_id!r}")
 

@@ -1,41 +1,56 @@
 """Every error is `{"detail": "what is wrong, and where"}`."""
 
+from collections.abc import Mapping
+
 from fastapi import FastAPI, Request, status
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from redis import RedisError
+from starlette.exceptions import HTTPException
 
 from antroute.errors import InputError, invalid
 from antroute.model.fields import Model
+from antroute_intake.door import DepotFullError
 
 RETRY_AFTER_S = 2
+RETRY_WHEN_FULL_S = 30
 
 
 class Trouble(Model):
     detail: str
 
 
-def trouble(code: int, detail: str, headers: dict[str, str] | None = None) -> JSONResponse:
-    return JSONResponse({"detail": detail.encode(errors="replace").decode()}, code, headers)
+def answer_to(fault: Exception) -> JSONResponse:
+    match fault:
+        case HTTPException():
+            return _trouble(fault.status_code, fault.detail, fault.headers)
+        case RequestValidationError():
+            return _trouble(status.HTTP_422_UNPROCESSABLE_CONTENT, _faults_in(fault))
+        case DepotFullError():
+            return _trouble(status.HTTP_429_TOO_MANY_REQUESTS, str(fault), {"Retry-After": str(RETRY_WHEN_FULL_S)})
+        case RedisError():
+            detail = "the depot's store is away or refusing writes, so this may not have been stored; send it again"
+            return _trouble(status.HTTP_503_SERVICE_UNAVAILABLE, detail, {"Retry-After": str(RETRY_AFTER_S)})
+        case _:
+            return _trouble(status.HTTP_422_UNPROCESSABLE_CONTENT, str(fault))
 
 
 def handle_errors(app: FastAPI) -> None:
-    @app.exception_handler(RequestValidationError)
-    async def bad_request(request: Request, error: RequestValidationError) -> JSONResponse:
-        faults = []
-        for fault in error.errors():
-            if fault["type"] == "json_invalid":
-                fault = {**fault, "loc": ("body",), "msg": f"not valid JSON: {fault['ctx']['error']}"}
-            elif isinstance(fault.get("input"), bytes):
-                fault = {**fault, "loc": ("body",), "msg": "send JSON, with `Content-Type: application/json`"}
-            faults.append({**fault, "loc": fault["loc"][1:] or fault["loc"]})
-        return trouble(status.HTTP_422_UNPROCESSABLE_CONTENT, str(invalid("", faults)))
+    async def handle(request: Request, fault: Exception) -> JSONResponse:
+        return answer_to(fault)
 
-    @app.exception_handler(InputError)
-    async def bad_input(request: Request, error: InputError) -> JSONResponse:
-        return trouble(status.HTTP_422_UNPROCESSABLE_CONTENT, str(error))
+    for kind in (HTTPException, RequestValidationError, DepotFullError, RedisError, InputError):
+        app.add_exception_handler(kind, handle)
 
-    @app.exception_handler(RedisError)
-    async def redis_away(request: Request, error: RedisError) -> JSONResponse:
-        detail = "the depot's store is away or refusing writes, so this may not have been stored; send it again"
-        return trouble(status.HTTP_503_SERVICE_UNAVAILABLE, detail, {"Retry-After": str(RETRY_AFTER_S)})
+
+def _trouble(code: int, detail: str, headers: Mapping[str, str] | None = None) -> JSONResponse:
+    return JSONResponse({"detail": detail.encode(errors="replace").decode()}, code, headers)
+
+
+def _faults_in(error: RequestValidationError) -> str:
+    faults = []
+    for fault in error.errors():
+        if isinstance(fault.get("input"), bytes):
+            fault = {**fault, "loc": ("body",), "msg": "send JSON, with `Content-Type: application/json`"}
+        faults.append({**fault, "loc": fault["loc"][1:] or fault["loc"]})
+    return str(invalid("", faults))

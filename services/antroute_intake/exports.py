@@ -1,12 +1,14 @@
-"""The plan as a file."""
+"""The plan and the history as files."""
 
 from collections.abc import Callable
+from datetime import date
 
 from fastapi import APIRouter, Response
 
 from antroute.formats.writing import plan_csv, plan_geojson
 from antroute.model.plan import Plan
 from antroute.model.problem import Problem
+from antroute_bus.history import history_csv
 from antroute_intake.door import Door, TheDoor
 from antroute_intake.views import LivePlan
 
@@ -31,6 +33,13 @@ def export_csv(door: TheDoor) -> CsvResponse:
 def export_geojson(door: TheDoor) -> GeoJsonResponse:
     """A line for each route, and a point for each stop and each held order."""
     return GeoJsonResponse(_written(door, plan_geojson))
+
+
+@router.get("/history.csv", response_class=CsvResponse)
+def export_history(door: TheDoor, since: date | None = None, until: date | None = None) -> CsvResponse:
+    """A row for each order that finished within the retention, on these local days, both included."""
+    text = history_csv(door.redis, door.settings.rules.zone, since, until)
+    return CsvResponse(text, headers={"Content-Disposition": 'attachment; filename="history.csv"'})
 
 
 def _written(door: Door, writer: Callable[[Problem, Plan], str]) -> str:

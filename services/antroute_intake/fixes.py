@@ -1,12 +1,11 @@
 """Reading a position as Traccar Client and OsmAnd send it."""
 
-import json
 import re
 from contextlib import suppress
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
 
-from antroute.errors import InputError
+from antroute.formats.documents import parse_json
 from antroute.model.fields import LAST_INSTANT
 from antroute_intake.feeds.mapping import at_path
 
@@ -28,10 +27,7 @@ class Fix(NamedTuple):
 def read_fix(query: str, body: bytes) -> Fix:
     values: dict[str, Any] = dict(parse_qsl(query))
     if body.lstrip().startswith(b"{"):
-        try:
-            document = json.loads(body)
-        except (ValueError, RecursionError):
-            raise InputError("the body is not valid JSON") from None
+        document = parse_json(body.decode(errors="replace"), "body")
         values = {name: at_path(document, path) for name, path in JSON_PATHS.items()} | values
     else:
         values = dict(parse_qsl(body.decode(errors="replace"))) | values

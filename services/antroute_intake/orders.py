@@ -12,6 +12,7 @@ from antroute.model.events import OrderCancelled, OrderChanged
 from antroute.model.fields import Id
 from antroute.model.order import Order
 from antroute_bus.messages import QuoteAsked
+from antroute_intake.access import TheCaller
 from antroute_intake.door import USUAL_WAIT_S, TheDoor, Wait
 from antroute_intake.errors import RETRY_AFTER_S
 from antroute_intake.views import OrderView
@@ -27,42 +28,53 @@ class QuoteRequest(Order):
 
 
 @router.post("/orders", status_code=201, responses={200: {"model": OrderView, "description": "A repeat."}})
-def place_order(order: Order, door: TheDoor, response: Response, wait_s: Wait = 0) -> OrderView:
+def place_order(order: Order, door: TheDoor, caller: TheCaller, response: Response, wait_s: Wait = 0) -> OrderView:
     """Answers once the order is stored. With `wait_s`, the answer has its courier and ETA too.
 
     Posting the same order again changes nothing. The same id with other content is a 409.
     """
-    outcome = door.inbox.place(order, door.clock.now(), wait_s)
+    now = door.clock.now()
+    outcome = door.place(order, now, wait_s, caller.feed)
     if outcome == "conflict":
         message = f"id: order {order.id!r} exists with other content; change it with PATCH, or use another id"
         raise HTTPException(status.HTTP_409_CONFLICT, message)
     if outcome == "repeat":
         response.status_code = status.HTTP_200_OK
+    elif not wait_s:
+        return OrderView.of(OrderRecord(order=order if order.placed_at is not None else order.but(placed_at=now)))
     return OrderView.of(door.order(order.id))
 
 
 @router.get("/orders")
-def list_orders(door: TheDoor, status: Status | None = None) -> list[OrderView]:
+def list_orders(door: TheDoor, caller: TheCaller, status: Status | None = None) -> list[OrderView]:
     """The open orders, and those finished within the last hour."""
-    records = door.reader.load().depot.orders.values()
+    records = list(door.reader.load().depot.orders.values())
+    if caller.feed:
+        owners = door.inbox.owners([record.order.id for record in records])
+        records = [record for record, owner in zip(records, owners, strict=True) if owner == caller.feed]
     return [OrderView.of(record) for record in records if status in (None, record.status)]
 
 
 @router.get("/orders/{id}")
-def get_order(id: Id, door: TheDoor) -> OrderView:
-    return OrderView.of(door.order(id))
+def get_order(id: Id, door: TheDoor, caller: TheCaller) -> OrderView:
+    return OrderView.of(door.order(id, caller.feed))
 
 
 @router.patch("/orders/{id}", responses=STORED)
 def change_order(
-    id: Id, changes: Annotated[dict[str, Any], Body()], door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S
+    id: Id,
+    changes: Annotated[dict[str, Any], Body()],
+    door: TheDoor,
+    caller: TheCaller,
+    response: Response,
+    wait_s: Wait = USUAL_WAIT_S,
 ) -> OrderView:
     """A JSON merge patch: `null` removes a field.
 
     A late kitchen is `{"pickup": {"earliest": ...}}`, and a pin is `{"pinned_to": "v1"}`.
     """
     try:
-        _open(door.order(id)).order.patched(changes)
+        _open(door.order(id, caller.feed)).order.patched(changes)
     except ValidationError as error:
         raise invalid("", error.errors()) from None
     door.tell(OrderChanged(at=door.clock.now(), order=id, changes=changes), wait_s, response)
@@ -70,9 +82,11 @@ def change_order(
 
 
 @router.delete("/orders/{id}", responses=STORED)
-def cancel_order(id: Id, door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S) -> OrderView:
+def cancel_order(
+    id: Id, door: TheDoor, caller: TheCaller, response: Response, wait_s: Wait = USUAL_WAIT_S
+) -> OrderView:
     """Goods that are already picked up go back to the depot."""
-    if (record := door.order(id)).status != "cancelled":
+    if (record := door.order(id, caller.feed)).status != "cancelled":
         door.tell(OrderCancelled(at=door.clock.now(), order=_open(record).order.id), wait_s, response)
     return OrderView.of(door.order(id))
 

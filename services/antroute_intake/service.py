@@ -12,12 +12,13 @@ from antroute_bus.chores import repeating
 from antroute_bus.connection import connect
 from antroute_bus.pulse import beating, unique_name
 from antroute_bus.settings import Settings
-from antroute_intake import depot, exports, imports, orders, trackers, vehicles, webhooks
-from antroute_intake.access import require_key
+from antroute_intake import depot, exports, imports, metrics, orders, trackers, vehicles, webhooks
+from antroute_intake.access import admitted
 from antroute_intake.door import Door
 from antroute_intake.errors import Trouble, handle_errors
 from antroute_intake.feeds import routes as feeds
 from antroute_intake.feeds.stream import ProducerStream
+from antroute_intake.gate import Gate
 from antroute_intake.geocoding.locator import Locator
 
 DESCRIPTION = """Times are ISO 8601 with an offset, durations are seconds, and distances are km.
@@ -38,12 +39,15 @@ Mount = Callable[[FastAPI, Any, Settings], None]
 
 
 def create_app(redis: Any, settings: Settings, mounts: Iterable[Mount] = ()) -> FastAPI:
-    app = FastAPI(title="antroute", version=version("antroute"), description=DESCRIPTION, redoc_url=None)
+    app = FastAPI(title="antroute", version=version("antroute"), description=DESCRIPTION, docs_url=None, redoc_url=None)
     app.state.door = Door(redis, settings)
+    app.state.metrics = metrics.Metrics(app.state.door)
+    app.add_middleware(Gate, door=app.state.door, metrics=app.state.metrics)
     handle_errors(app)
     errors: dict[int | str, dict[str, Any]] = {"4XX": {"model": Trouble}, 503: {"model": Trouble}}
     for router in KEYED_ROUTERS:
-        app.include_router(router, prefix="/v1", dependencies=[Depends(require_key)], responses=errors)
+        app.include_router(router, prefix="/v1", dependencies=[Depends(admitted)], responses=errors)
+    app.include_router(metrics.router, dependencies=[Depends(admitted)], responses=errors)
     for router in (feeds.open_router, trackers.open_router):
         app.include_router(router, prefix="/v1", responses=errors)
     app.include_router(depot.open_router)
@@ -62,5 +66,11 @@ def serve(settings: Settings, mounts: Iterable[Mount] = ()) -> None:
         chores["geocoder"] = Locator(app.state.door).step
     with beating(redis, "intake", unique_name()), repeating(chores):
         # No access log: it would record the private links of couriers and customers.
-        options = {"log_config": None, "access_log": False, "server_header": False, "timeout_graceful_shutdown": 2}
-        uvicorn.run(app, host=settings.host, port=settings.port, **options)  # type: ignore[arg-type]
+        options: dict[str, Any] = {
+            "log_config": None,
+            "access_log": False,
+            "server_header": False,
+            "timeout_graceful_shutdown": 2,
+        }
+        options |= {"forwarded_allow_ips": settings.trusted_proxies}
+        uvicorn.run(app, host=settings.host, port=settings.port, **options)

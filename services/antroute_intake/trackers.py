@@ -13,11 +13,9 @@ from antroute.model.events import PositionReported
 from antroute.model.fields import Id, Instant, Model
 from antroute.model.place import Point
 from antroute_bus.links import Links
-from antroute_intake.bodies import body_within
 from antroute_intake.door import Door, TheDoor
 from antroute_intake.fixes import Fix, read_fix
 
-LARGEST_BODY = 64_000
 OLDEST_FIX_S = 600
 VAGUEST_FIX_M = 500
 
@@ -63,7 +61,7 @@ def revoke_tracker(id: Id, door: TheDoor) -> None:
 async def take_fix(request: Request, door: TheDoor) -> FixReceipt:
     """`id`, `lat`, `lon` and `timestamp` in the query or a form, or Traccar Client's JSON."""
     try:
-        fix = read_fix(request.url.query, await body_within(request, LARGEST_BODY) or b"")
+        fix = await run_in_threadpool(read_fix, request.url.query, await request.body())
         await run_in_threadpool(_take, door, fix)
     except InputError as fault:
         return FixReceipt(outcome="dropped", reason=str(fault))

@@ -3,6 +3,7 @@
 import hashlib
 import secrets
 import time
+from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 from pydantic import TypeAdapter
@@ -16,24 +17,30 @@ from antroute_bus.messages import AnyMessage, Message, Verdict
 SEEN_FOR_S = 86_400
 VERDICT_FOR_S = 60
 LONGEST_BLOCK_S = 2.0
+PLACED_AT_A_TIME = 500
+NO_LIMIT = 2**50
+KEPT = "once/"
+"""A verdict whose `reply_to` starts so is kept, for whoever sends the message again."""
+
+Outcome = Literal["new", "repeat", "conflict", "full"]
 
 # Each script checks and appends in one step, so that a retried call, by a client or by redis-py, adds nothing.
 _PLACE = """
-local digest, request = unpack(redis.call('HMGET', KEYS[2], 'digest', 'request'))
+local digest, request, owner = unpack(redis.call('HMGET', KEYS[2], 'digest', 'request', 'owner'))
 if digest then
-    if digest ~= ARGV[1] then return 'conflict' end
+    if digest ~= ARGV[1] or (ARGV[6] ~= '' and ARGV[6] ~= owner) then return 'conflict' end
     return request == ARGV[5] and 'new' or 'repeat'
 end
-redis.call('HSET', KEYS[2], 'digest', ARGV[1], 'record', ARGV[2], 'request', ARGV[5])
+if redis.call('HLEN', KEYS[3]) + redis.call('XLEN', KEYS[1]) >= tonumber(ARGV[7]) then return 'full' end
+redis.call('HSET', KEYS[2], 'digest', ARGV[1], 'record', ARGV[2], 'request', ARGV[5], 'owner', ARGV[6])
 redis.call('XADD', KEYS[1], '*', 'message', ARGV[3], 'reply_to', ARGV[4])
 return 'new'
 """
 _SEND = """
 if redis.call('SET', KEYS[2], 1, 'NX', 'EX', ARGV[3]) then
+    redis.call('DEL', KEYS[3])
     redis.call('XADD', KEYS[1], '*', 'message', ARGV[1], 'reply_to', ARGV[2])
-    return 1
 end
-return 0
 """
 
 
@@ -57,31 +64,73 @@ class Inbox:
         self._redis = redis
         self._place, self._send = redis.register_script(_PLACE), redis.register_script(_SEND)
 
-    def place(self, order: Order, now: float, wait_s: float = 0) -> Literal["new", "repeat", "conflict"]:
-        """Store an order once. An order without `placed_at` is placed now."""
-        digest = hashlib.sha256(order.model_dump_json(exclude_defaults=True).encode()).hexdigest()
-        order = order if order.placed_at is not None else order.but(placed_at=now)
-        record, request = OrderRecord(order=order).model_dump_json(exclude_defaults=True), secrets.token_hex(12)
-        values = digest, record, OrderPlaced(at=now, order=order).model_dump_json(), request if wait_s else "", request
-        outcome = self._place([keys.EVENTS, keys.order(order.id)], values).decode()
+    def place(self, order: Order, now: float, wait_s: float = 0, owner: str = "", most: int = NO_LIMIT) -> Outcome:
+        """Store an order once, unless `most` are `held`. An order without `placed_at` is placed now.
+
+        To an `owner`, an id that another has used is a conflict, whatever its content.
+        """
+        request = secrets.token_hex(12)
+        outcome: Outcome = self._place(*_placing(order, now, request, bool(wait_s), owner, most)).decode()
         if outcome == "new" and wait_s:
             self._await(request, wait_s)
-        return outcome  # type: ignore[no-any-return]
+        return outcome
+
+    def place_many(self, orders: Sequence[Order], now: float, owner: str = "", most: int = NO_LIMIT) -> list[Outcome]:
+        """As `place` on each in turn, with few round trips and few writes to the disk."""
+        outcomes: list[Outcome] = []
+        for start in range(0, len(orders), PLACED_AT_A_TIME):
+            pipe = self._redis.pipeline(transaction=False)
+            for order in orders[start : start + PLACED_AT_A_TIME]:
+                self._place(*_placing(order, now, secrets.token_hex(12), False, owner, most), client=pipe)
+            outcomes += (outcome.decode() for outcome in pipe.execute())
+        return outcomes
+
+    def foresee(self, orders: Sequence[Order], most: int = NO_LIMIT) -> list[Outcome]:
+        """What `place_many` would answer now."""
+        ids, room = [order.id for order in orders], most - self.held()
+        known, outcomes = dict(zip(ids, self._field_of(ids, "digest"), strict=True)), list[Outcome]()
+        for order in orders:
+            if known[order.id]:
+                outcomes.append("repeat" if known[order.id] == _digest(order) else "conflict")
+            elif room > 0:
+                known[order.id], room = _digest(order), room - 1
+                outcomes.append("new")
+            else:
+                outcomes.append("full")
+        return outcomes
+
+    def held(self) -> int:
+        """The depot's orders, the lately finished among them, and the messages on their way to it."""
+        return sum(self._redis.pipeline().hlen(keys.ORDERS).xlen(keys.EVENTS).execute())
+
+    def owners(self, order_ids: Sequence[str]) -> list[str]:
+        return self._field_of(order_ids, "owner")
+
+    def _field_of(self, order_ids: Sequence[str], name: str) -> list[str]:
+        pipe = self._redis.pipeline(transaction=False)
+        for order_id in order_ids:
+            pipe.hget(keys.order(order_id), name)
+        return [(value or b"").decode() for value in pipe.execute()]
 
     def send(self, message: AnyMessage, wait_s: float = 0, once: str | None = None) -> Verdict | None:
-        """Returns the verdict if it comes within `wait_s`. Of messages that share a `once`, the first counts."""
-        request = secrets.token_hex(12)
+        """Returns the verdict if it comes within `wait_s`.
+
+        Of messages that share a `once`, the first counts. If it waited for a verdict, the others get the same.
+        """
+        request = KEPT + once if once else secrets.token_hex(12)
         values = message.model_dump_json(), request if wait_s else "", SEEN_FOR_S if once else VERDICT_FOR_S
-        is_new = self._send([keys.EVENTS, keys.seen(once or request)], values)
-        if once and not is_new:
-            return Verdict()
+        self._send([keys.EVENTS, keys.seen(once or request), keys.verdict(request)], values)
         return self._await(request, wait_s) if wait_s else None
 
     def _await(self, request: str, wait_s: float) -> Verdict | None:
-        deadline = time.monotonic() + wait_s
-        while (left := deadline - time.monotonic()) > 0.001:
-            if answer := self._redis.blpop([keys.verdict(request)], min(left, LONGEST_BLOCK_S)):
-                return Verdict.model_validate_json(answer[1])
+        deadline, key = time.monotonic() + wait_s, keys.verdict(request)
+        while (left := min(deadline - time.monotonic(), LONGEST_BLOCK_S)) > 0.001:
+            if request.startswith(KEPT):
+                verdict = self._redis.blmove(key, key, left)  # moved onto its own list, it stays
+            else:
+                _, verdict = self._redis.blpop([key], left) or (None, None)
+            if verdict:
+                return Verdict.model_validate_json(verdict)
         return None
 
     def read(self, after: str, wait_s: float, most: int) -> list[Entry]:
@@ -98,4 +147,18 @@ class Inbox:
 
 
 def answer(pipe: Any, reply_to: str, verdict: Verdict) -> None:
-    pipe.rpush(keys.verdict(reply_to), verdict.model_dump_json()).expire(keys.verdict(reply_to), VERDICT_FOR_S)
+    key, lasts_s = keys.verdict(reply_to), SEEN_FOR_S if reply_to.startswith(KEPT) else VERDICT_FOR_S
+    pipe.rpush(key, verdict.model_dump_json()).expire(key, lasts_s)
+
+
+def _digest(order: Order) -> str:
+    return hashlib.sha256(order.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+
+
+def _placing(order: Order, now: float, request: str, waits: bool, owner: str, most: int) -> tuple[list[str], list[Any]]:
+    """The keys and values for `_PLACE`."""
+    placed = order if order.placed_at is not None else order.but(placed_at=now)
+    record = OrderRecord(order=placed).model_dump_json(exclude_defaults=True)
+    event = OrderPlaced(at=now, order=placed).model_dump_json()
+    values = [_digest(order), record, event, request if waits else "", request, owner, most]
+    return [keys.EVENTS, keys.order(order.id), keys.ORDERS], values

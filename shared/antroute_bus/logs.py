@@ -3,6 +3,7 @@
 import json
 import logging
 import sys
+import traceback
 from datetime import UTC, datetime
 from typing import Any
 
@@ -22,7 +23,7 @@ class _Formatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         values = dict(getattr(record, "fields", {}))
         when, level = datetime.fromtimestamp(record.created, UTC), record.levelname.lower()
-        trace = self.formatException(record.exc_info) if record.exc_info else None
+        trace = _trace(record.exc_info[1]) if record.exc_info else None
         if self._as_json:
             head = {"time": when.isoformat(), "level": level, "service": self._service, "message": record.getMessage()}
             return json.dumps(head | values | ({"exception": trace} if trace else {}), default=str)
@@ -31,9 +32,20 @@ class _Formatter(logging.Formatter):
         return f"{line}\n{trace}" if trace else line
 
 
+def _trace(fault: BaseException | None) -> str:
+    """Where an exception and its causes came from. Their messages are left out, since they may quote an order."""
+    chain: list[BaseException] = []
+    while fault is not None and fault not in chain:
+        chain.append(fault)
+        fault = fault.__cause__ or (None if fault.__suppress_context__ else fault.__context__)
+    parts = ("".join(traceback.format_tb(each.__traceback__)) + type(each).__qualname__ for each in reversed(chain))
+    return "\n".join(f"Traceback (most recent call last):\n{part}" for part in parts)
+
+
 def set_up_logging(service: str, settings: Settings) -> None:
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(_Formatter(service, settings.log_format == "json"))
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    logging.getLogger("urllib3").setLevel(logging.ERROR)  # its warnings quote URLs, and so addresses and keys
     for name in ("antroute_bus", "antroute_cli", f"antroute_{service}"):
         logging.getLogger(name).setLevel(settings.log_level.upper())

@@ -94,7 +94,7 @@ class Follower:
         order, now = self._order(fields, head, memory), self._door.clock.now()
         if memory.placings > 1 or not 0 <= now - (order.placed_at or 0) <= OLDEST_PLACING_S:
             order = order.but(placed_at=None)
-        if self._door.inbox.place(order, now) == "conflict":
+        if self._door.place(order, now) == "conflict":
             raise InputError(f"id: order {order.id!r} exists with other content; give the feed another id_prefix")
         return self._receipt("placed", head, memory), memory.but(fields=_digests(fields))
 

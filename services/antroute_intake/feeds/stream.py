@@ -1,6 +1,7 @@
 """The public Redis stream, for producers that are already on Redis. An entry is deleted once it is taken in."""
 
 import logging
+import time
 
 from antroute.errors import InputError
 from antroute.formats.documents import parse_json, validate
@@ -11,10 +12,11 @@ from antroute_bus import keys
 from antroute_bus.chores import turn
 from antroute_bus.logs import fields
 from antroute_bus.set_aside import set_aside
-from antroute_intake.door import Door
+from antroute_intake.door import DepotFullError, Door
 
 BATCH = 100
 WAIT_MS = 1000
+WAIT_FOR_ROOM_S = 0.5
 SHAPES = "an entry has the field `order`, or `cancel`, or `change` with `patch`"
 
 log = logging.getLogger(__name__)
@@ -36,6 +38,9 @@ class ProducerStream:
             for position, values in self._redis.xrange(keys.PRODUCERS, count=BATCH):
                 try:
                     self._take(position.decode(), values)
+                except DepotFullError:
+                    time.sleep(WAIT_FOR_ROOM_S)  # a producer hears no refusal, so its entry stays in the stream
+                    break
                 except ValueError as fault:
                     body = b" ".join(b"%s %s" % pair for pair in values.items())
                     set_aside(pipe, "stream", f"entry {position.decode()}: {fault}", body)
@@ -47,7 +52,7 @@ class ProducerStream:
         inbox, now, once = self._door.inbox, self._door.clock.now(), f"producers {position}"
         if values.keys() == {b"order"}:
             order = validate(Order, parse_json(decode(values[b"order"], "order"), "order"), "order")
-            if inbox.place(order, now) == "conflict":
+            if self._door.place(order, now) == "conflict":
                 raise InputError(f"id: order {order.id!r} exists with other content; change it, or use another id")
         elif values.keys() == {b"cancel"}:
             cancel = {"at": now, "order": values[b"cancel"].decode(errors="replace")}

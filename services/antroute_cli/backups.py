@@ -1,0 +1,119 @@
+"""`antroute backup`, `restore` and `export`.
+
+A backup is gzipped JSON lines: a heading, and then a line for each key.
+"""
+
+import gzip
+import json
+import os
+import sys
+import tempfile
+import time
+import zlib
+from datetime import date
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Literal
+
+from antroute.errors import InputError
+from antroute.formats.text import read_bytes
+from antroute.model.fields import Instant, Model
+from antroute_bus import keys
+from antroute_bus.history import history_csv
+from antroute_bus.pulse import alive
+from antroute_bus.settings import Settings
+from antroute_bus.snapshot import Kept, restore_snapshot, take_snapshot
+from antroute_bus.store import FORMAT_VERSION
+from antroute_cli.console import err, printable
+from antroute_cli.stores import opened_store
+
+BACKUP_FORMAT = 1
+STANDARD_STREAM = Path("-")
+
+
+class Heading(Model):
+    kind: Literal["antroute backup"] = "antroute backup"
+    format: int = BACKUP_FORMAT
+    data_format: int = FORMAT_VERSION
+    release: str
+    taken_at: Instant
+    keys: int
+
+
+def back_up(file: Path, folder: Path | None, settings: Settings) -> None:
+    _check_new(file)
+    with opened_store(folder, settings) as redis:
+        snapshot = take_snapshot(redis)
+    heading = Heading(release=version("antroute"), taken_at=round(time.time()), keys=len(snapshot))
+    lines = "".join(f"{line.model_dump_json(exclude_none=True)}\n" for line in (heading, *snapshot))
+    _write(file, gzip.compress(lines.encode(), 6))
+    err.print(f"backed up {_orders_in(snapshot)}", soft_wrap=True)
+
+
+def restore(file: Path, folder: Path | None, settings: Settings) -> None:
+    snapshot = _read(sys.stdin.buffer.read() if file == STANDARD_STREAM else read_bytes(file), str(file))
+    with opened_store(folder, settings, create=True) as redis:
+        if folder is None and (services := alive(redis)):
+            raise InputError(f"a restore overwrites nothing, and services are running here: {', '.join(services)}")
+        restore_snapshot(redis, snapshot)
+    err.print(f"restored {_orders_in(snapshot)}", soft_wrap=True)
+
+
+def export(file: Path, folder: Path | None, settings: Settings, since: date | None, until: date | None) -> None:
+    _check_new(file)
+    with opened_store(folder, settings) as redis:
+        _write(file, history_csv(redis, settings.rules.zone, since, until).encode())
+
+
+def _read(data: bytes, source: str) -> list[Kept]:
+    try:
+        first, *lines = gzip.decompress(data).splitlines()
+        _check_formats(json.loads(first), source)
+        heading, snapshot = Heading.model_validate_json(first), [Kept.model_validate_json(line) for line in lines]
+        if heading.keys == len(snapshot):
+            return snapshot
+    except InputError:
+        raise
+    except (OSError, EOFError, zlib.error, ValueError, RecursionError):
+        pass
+    raise InputError(f"{source}: it is damaged, or `antroute backup` did not write it")
+
+
+def _check_formats(heading: Any, source: str) -> None:
+    """Before the rest, which a later release may write in any way."""
+    for name, known in (("format", BACKUP_FORMAT), ("data_format", FORMAT_VERSION)):
+        if isinstance(heading, dict) and isinstance(found := heading.get(name), int) and found > known:
+            release, what = printable(str(heading.get("release")))[:40], name.replace("_", " ")
+            raise InputError(
+                f"{source}: antroute {release} wrote it in {what} {found}; this one reads up to {known}, so upgrade it"
+            )
+
+
+def _orders_in(snapshot: list[Kept]) -> str:
+    orders = sum(kept.key.startswith(keys.order("")) for kept in snapshot)
+    vehicles = sum(len(row) // 2 for kept in snapshot if kept.key == keys.COURIERS for row in kept.rows)
+    return f"{orders:,} order{'s' * (orders != 1)} and {vehicles:,} vehicle{'s' * (vehicles != 1)}"
+
+
+def _check_new(file: Path) -> None:
+    if file != STANDARD_STREAM and os.path.lexists(file):
+        raise InputError(f"{file} exists, and is not overwritten; choose another name")
+
+
+def _write(file: Path, content: bytes) -> None:
+    """The file appears whole or not at all, and only its owner can read it."""
+    try:
+        if file == STANDARD_STREAM:
+            sys.stdout.buffer.write(content)
+            sys.stdout.buffer.flush()
+            return
+        with tempfile.TemporaryDirectory(dir=file.parent) as scratch:
+            (part := Path(scratch) / "part").touch(0o600)
+            with part.open("wb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
+            _check_new(file)
+            part.rename(file)
+    except OSError as fault:
+        raise InputError(f"{file}: {fault.strerror}") from None

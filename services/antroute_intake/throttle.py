@@ -1,0 +1,72 @@
+"""How often each caller may ask, counted in this process's memory."""
+
+import math
+import time
+from collections.abc import Hashable
+
+from fastapi import HTTPException, status
+
+from antroute_bus.settings import Limits
+
+BURST_S = 2
+MOST_REMEMBERED = 10_000
+
+
+class _Buckets:
+    """A token bucket for each name. The one unused for longest is forgotten first."""
+
+    def __init__(self, per_s: float, size: float) -> None:
+        self._per_s, self._size = per_s, size
+        self._levels: dict[Hashable, tuple[float, float]] = {}
+
+    def wait_s(self, name: Hashable, spend: bool = True) -> int:
+        """0 if there is a token."""
+        now = time.monotonic()
+        level, then = self._levels.pop(name, (self._size, now))
+        level = min(self._size, level + (now - then) * self._per_s)
+        self._levels[name] = level - (spend and level >= 1), now
+        _trim(self._levels)
+        return 0 if level >= 1 else math.ceil((1 - level) / self._per_s)
+
+
+class Throttle:
+    """Only the event loop's thread may use it."""
+
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self._keyed = _Buckets(limits.key_requests_per_s, BURST_S * limits.key_requests_per_s)
+        self._keyless = _Buckets(limits.address_requests_per_s, BURST_S * limits.address_requests_per_s)
+        self._wrong = _Buckets(limits.wrong_credentials_per_min / 60, limits.wrong_credentials_per_min)
+        self._proven: dict[Hashable, None] = {}
+
+    def count(self, address: str, key: Hashable | None) -> None:
+        if key and (wait_s := self._keyed.wait_s(key)):
+            raise _too_many(
+                f"this key is over its limit of {self._limits.key_requests_per_s} requests a second", wait_s
+            )
+        if not key and (wait_s := self._keyless.wait_s(address)):
+            most = self._limits.address_requests_per_s
+            raise _too_many(f"this address is over its limit of {most} requests a second without a key", wait_s)
+
+    def vet(self, address: str, credential: Hashable | None) -> None:
+        """Count a credential that was shown; None is a wrong one.
+
+        An address that has guessed too often gets the same answer for a right one, so that it learns nothing.
+        One that has already worked from there still does, so that a neighbour's mistakes lock nobody out.
+        """
+        pair = address, credential
+        if pair not in self._proven and (wait_s := self._wrong.wait_s(address, spend=credential is None)):
+            most = self._limits.wrong_credentials_per_min
+            raise _too_many(f"this address is over its limit of {most} wrong credentials a minute", wait_s)
+        if credential is not None:
+            self._proven[pair] = self._proven.pop(pair, None)
+            _trim(self._proven)
+
+
+def _trim(remembered: dict[Hashable, tuple[float, float]] | dict[Hashable, None]) -> None:
+    if len(remembered) > MOST_REMEMBERED:
+        del remembered[next(iter(remembered))]
+
+
+def _too_many(cause: str, wait_s: int) -> HTTPException:
+    return HTTPException(status.HTTP_429_TOO_MANY_REQUESTS, f"{cause}; wait {wait_s} s", {"Retry-After": str(wait_s)})

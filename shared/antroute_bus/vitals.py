@@ -1,0 +1,78 @@
+"""How a depot is doing, for its health check, its metrics and `antroute status`."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from redis import ResponseError
+
+from antroute.dispatch.state import Depot
+from antroute_bus import keys
+from antroute_bus.clock import Clock
+from antroute_bus.connection import server_time
+from antroute_bus.outbox import Outbox, written_at
+from antroute_bus.pulse import alive
+from antroute_bus.settings import Settings
+from antroute_bus.store import Reader
+
+SERVICES = ("intake", "scheduler", "standby", "matrix", "worker", "notifier")
+LATELY_S = 3600
+
+
+@dataclass(frozen=True)
+class Vitals:
+    now: float
+    depot: Depot
+    services: dict[str, int]
+    backlog: int
+    backlog_s: float
+    """How long the oldest message has waited for the scheduler."""
+    producers: int
+    """Entries of the producers' stream that intake has yet to take."""
+    set_aside: int
+    """Within `LATELY_S`, as is `undeliverable`."""
+    undeliverable: int
+    notices: dict[str, int]
+    """Those waiting, by receiver."""
+    write_refusal: str | None
+    server: dict[str, Any]
+    """Redis's INFO."""
+
+    @property
+    def statuses(self) -> Counter[str]:
+        return Counter(record.status for record in self.depot.orders.values())
+
+    @property
+    def open_orders(self) -> int:
+        return sum(not record.finished for record in self.depot.orders.values())
+
+    @property
+    def duties(self) -> Counter[str]:
+        return Counter(courier.duty for courier in self.depot.couriers.values())
+
+
+def take_vitals(redis: Any, reader: Reader, settings: Settings) -> Vitals:
+    wall, names, oldest = server_time(redis), alive(redis), redis.xrange(keys.EVENTS, count=1)
+    lately = round((wall - LATELY_S) * 1000)
+    return Vitals(
+        now=Clock(redis).now(),
+        depot=reader.load().depot,
+        services={service: len(names.get(service, ())) for service in SERVICES},
+        backlog=redis.xlen(keys.EVENTS),
+        backlog_s=max(0.0, wall - written_at(oldest[0][0].decode())) if oldest else 0.0,
+        producers=redis.xlen(keys.PRODUCERS),
+        set_aside=len(redis.xrange(keys.SET_ASIDE, lately)),
+        undeliverable=len(redis.xrange(keys.UNDELIVERABLE, lately)),
+        notices={name: Outbox(redis, name).size() for name in settings.webhooks},
+        write_refusal=write_refusal(redis),
+        server=redis.info(),
+    )
+
+
+def write_refusal(redis: Any) -> str | None:
+    """Why Redis would refuse a write. It refuses a script that declares no flags likewise, and this writes nothing."""
+    try:
+        redis.eval("#!lua\nreturn 1", 0)
+    except ResponseError as refusal:
+        return str(refusal)
+    return None
