@@ -1,6 +1,7 @@
 """Every error is `{"detail": "what is wrong, and where"}`."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from fastapi import FastAPI, Request, status
 from fastapi.exceptions import RequestValidationError
@@ -18,6 +19,11 @@ RETRY_WHEN_FULL_S = 30
 
 class Trouble(Model):
     detail: str
+
+
+_AS_JSON = {"content": {"application/json": {"schema": Trouble.model_json_schema()}}}
+ERRORS: dict[int | str, dict[str, Any]] = {"4XX": _AS_JSON, 503: _AS_JSON}
+"""For the OpenAPI description. They are JSON even where the route's own answer is not."""
 
 
 def answer_to(fault: Exception) -> JSONResponse:

@@ -15,7 +15,7 @@ from antroute_bus.settings import Settings
 from antroute_intake import depot, exports, imports, metrics, orders, trackers, vehicles, webhooks
 from antroute_intake.access import admitted
 from antroute_intake.door import Door
-from antroute_intake.errors import Trouble, handle_errors
+from antroute_intake.errors import ERRORS, handle_errors
 from antroute_intake.feeds import routes as feeds
 from antroute_intake.feeds.stream import ProducerStream
 from antroute_intake.gate import Gate
@@ -44,12 +44,11 @@ def create_app(redis: Any, settings: Settings, mounts: Iterable[Mount] = ()) -> 
     app.state.metrics = metrics.Metrics(app.state.door)
     app.add_middleware(Gate, door=app.state.door, metrics=app.state.metrics)
     handle_errors(app)
-    errors: dict[int | str, dict[str, Any]] = {"4XX": {"model": Trouble}, 503: {"model": Trouble}}
     for router in KEYED_ROUTERS:
-        app.include_router(router, prefix="/v1", dependencies=[Depends(admitted)], responses=errors)
-    app.include_router(metrics.router, dependencies=[Depends(admitted)], responses=errors)
+        app.include_router(router, prefix="/v1", dependencies=[Depends(admitted)], responses=ERRORS)
+    app.include_router(metrics.router, dependencies=[Depends(admitted)], responses=ERRORS)
     for router in (feeds.open_router, trackers.open_router):
-        app.include_router(router, prefix="/v1", responses=errors)
+        app.include_router(router, prefix="/v1", responses=ERRORS)
     app.include_router(depot.open_router)
     for mount in mounts:
         mount(app, redis, settings)

@@ -1,8 +1,8 @@
 """How often each caller may ask, counted in this process's memory."""
 
 import math
-import time
 from collections.abc import Hashable
+from time import monotonic
 
 from fastapi import HTTPException, status
 
@@ -21,7 +21,7 @@ class _Buckets:
 
     def wait_s(self, name: Hashable, spend: bool = True) -> int:
         """0 if there is a token."""
-        now = time.monotonic()
+        now = monotonic()
         level, then = self._levels.pop(name, (self._size, now))
         level = min(self._size, level + (now - then) * self._per_s)
         self._levels[name] = level - (spend and level >= 1), now

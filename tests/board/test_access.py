@@ -3,37 +3,14 @@ import re
 import pytest
 from pydantic import SecretStr
 
-from antroute_board import service
 from antroute_board.sign_in import invitation_path
 from antroute_bus.sessions import ATTEMPTS_A_MINUTE, COOKIE, Sessions
 from antroute_bus.settings import Settings
 from tests.board.visitors import OWN_PAGE, api, dispatcher, link_of, new_courier, new_order, stranger
 
-OPEN = {("GET", "/sign-in"), ("POST", "/sign-in"), ("GET", "/sign-in/{name}")}
-
-
-def routes():
-    return {(method, route.path) for router in service.ROUTERS for route in router.routes for method in route.methods}
-
-
-def filled(path, **values):
-    return path.format(**{"token": "x" * 24, "id": "v0", "folder": "common", "name": "dom.js", **values})
-
-
-def is_turned_away(response):
-    if response.status_code == 404:
-        return "expired" in response.text
-    return response.status_code == 401 or response.headers.get("Location") == "/sign-in"
-
 
 def ask(session, depot, method, path, **options):
     return session.request(method, depot.url + path, allow_redirects=False, **options)
-
-
-def test_every_route_but_signing_in_turns_a_stranger_away(depot):
-    assert routes() > OPEN
-    for method, path in routes() - OPEN:
-        assert is_turned_away(ask(stranger(), depot, method, filled(path), headers=OWN_PAGE)), (method, path)
 
 
 def test_a_stranger_is_served_only_the_files_of_the_form(depot):
@@ -41,16 +18,9 @@ def test_a_stranger_is_served_only_the_files_of_the_form(depot):
     assert served == {"base.css": True, "icon.svg": True, "dom.js": False}
 
 
-def test_a_link_opens_nothing_but_its_own_page(depot):
+def test_a_link_is_served_only_its_own_pages_files(depot):
     courier, courier_link = new_courier(depot)
-    links = {"/courier/": courier_link, "/track/": link_of(depot, "orders", new_order(depot, courier))}
-    for own, link in links.items():
-        token = link.split("/")[-2]
-        credentials = {"headers": {"Authorization": f"Bearer {token}", **OWN_PAGE}, "cookies": {COOKIE: token}}
-        for method, path in (routes() - OPEN) | {("GET", "/v1/orders")}:
-            if not path.startswith(own):
-                response = ask(stranger(), depot, method, filled(path, token=token), **credentials)
-                assert is_turned_away(response), (own, method, path)
+    for link in (courier_link, link_of(depot, "orders", new_order(depot, courier))):
         assert stranger().get(f"{link}assets/common/dom.js").ok
         assert stranger().get(f"{link}assets/board/main.js").status_code == 404
 

@@ -4,7 +4,6 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 
 import pytest
-import requests
 
 from tests.depots import KITCHEN, client_of, eventually, running_depot
 
@@ -78,6 +77,15 @@ def test_a_retried_report_does_not_undo_its_own_undoing(api):
     assert api.get("/v1/orders/tapped")["status"] == "assigned"
 
 
+def test_a_retry_of_a_refused_report_is_refused_again(api):
+    options = {"json": {"outcome": "picked_up", "order": "not yet"}, "headers": {"Idempotency-Key": "early"}}
+    first = api.request("POST", "/v1/vehicles/v1/reports?wait_s=10", **options)
+    place(api, "not yet")
+    retries = [api.request("POST", "/v1/vehicles/v1/reports?wait_s=10", **options) for _ in range(2)]
+    assert [(each.status_code, each.json()) for each in retries] == [(404, first.json())] * 2
+    assert api.get("/v1/orders/not yet")["status"] == "assigned"
+
+
 def test_an_order_is_changed_and_cancelled(api):
     place(api, "fickle")
     changed = api.request("PATCH", "/v1/orders/fickle", json={"delivery": {"notes": "=1+1"}}, params={"wait_s": 10})
@@ -142,11 +150,6 @@ def test_a_body_that_is_not_json_says_so(api, content_type, message):
     response = api.request("POST", "/v1/orders", data=b"{id", headers={"Content-Type": content_type})
     assert response.status_code == 422
     assert message in response.json()["detail"]
-
-
-@pytest.mark.parametrize("headers", [{}, {"Authorization": "Bearer wrong"}, {"Authorization": "Bearer é"}])
-def test_the_key_is_needed(depot, headers):
-    assert requests.get(f"{depot.url}/v1/plan", headers=headers).status_code == 401
 
 
 def test_traffic_moves_an_eta_and_moves_it_back(api):

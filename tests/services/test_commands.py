@@ -1,6 +1,7 @@
 """`up`, `replay` and the compose file's commands, as a user runs them."""
 
 import csv
+import logging
 import os
 import re
 import signal
@@ -8,17 +9,33 @@ import socket
 import sys
 from contextlib import ExitStack
 from pathlib import Path
+from typing import get_args
+from unittest.mock import patch
 
 import pytest
 import yaml
 
 from antroute_cli.client import Client
+from antroute_cli.main import Service
 from tests.builders import order, problem, stop, vehicle
+from tests.cli.running import antroute
 from tests.depots import KITCHEN, bare_depot, eventually
 from tests.services.commands import children_of, is_running, read_until, started
 
 ROOT = Path(__file__).parents[2]
 ORDER = {"id": "a", "delivery": {"lat": 60.175, "lon": 24.945}}
+
+
+@pytest.fixture(autouse=True)
+def signals_and_logging_kept(monkeypatch):
+    """The commands that fail at once run in this process."""
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    monkeypatch.setattr(logging, "basicConfig", lambda **_: None)
+
+
+def unset(value):
+    """What Compose makes of a value when its variable is not set."""
+    return re.sub(r"\$\{\w+:-(.*)\}", r"\1", value)
 
 
 def client_of_up(process):
@@ -33,9 +50,8 @@ def test_up_keeps_its_key_and_its_orders_and_leaves_no_process_behind(tmp_path):
         api.request("PUT", "/v1/vehicles/v1", json={"start": KITCHEN})
         assert api.request("POST", "/v1/orders", json=ORDER).status_code == 201
         key = (tmp_path / "my depot" / "api-key").read_text()
-        with started(*arguments) as rival:
-            assert "another depot is running" in rival.stdout.read()
-            assert rival.wait() == 2
+        rival = antroute(*arguments)
+        assert rival.status == 2 and "another depot is running" in rival.err
         children = children_of(first)
         first.send_signal(signal.SIGINT)
         assert first.wait() == 0
@@ -52,10 +68,9 @@ def test_up_keeps_its_key_and_its_orders_and_leaves_no_process_behind(tmp_path):
 
 
 def test_up_says_when_its_port_is_taken(tmp_path):
-    taken = socket.create_server(("127.0.0.1", 0))
-    with taken, started("up", "--data-dir", tmp_path, "--port", taken.getsockname()[1]) as process:
-        assert "choose another with --port" in process.stdout.read()
-        assert process.wait() == 2
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        run = antroute("up", "--data-dir", tmp_path, "--port", taken.getsockname()[1])
+    assert run.status == 2 and "choose another with --port" in run.err
 
 
 def test_replay_traces_what_the_couriers_did(tmp_path):
@@ -77,16 +92,17 @@ def test_the_compose_files_commands_and_environment_run_a_depot(tmp_path):
     compose = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
     ours = [service for service in compose.values() if "build" in service]
     assert "ports" not in compose["redis"]
+    assert {service["command"][1] for service in ours} == set(get_args(Service))
     with bare_depot(tmp_path) as depot, ExitStack() as stack:
         local = {"ANTROUTE_REDIS_URL": depot.redis_url, "ANTROUTE_API_KEY": "a key", "ANTROUTE_HOST": "127.0.0.1"}
         local["ANTROUTE_CONFIG"] = str(ROOT / ours[0]["volumes"][0].split(":")[0])
         for service in ours:
-            service["env"] = {name: local.get(name, value) for name, value in service["environment"].items()}
+            service["env"] = {name: local.get(name, unset(value)) for name, value in service["environment"].items()}
             service["env"]["ANTROUTE_PORT"] = depot.url.rpartition(":")[2]
 
         def is_healthy(service):
-            with started(*service["healthcheck"]["test"][2:], env=service["env"]) as probe:
-                return probe.wait() == 0
+            with patch.dict(os.environ, service["env"]):
+                return antroute(*service["healthcheck"]["test"][2:]).status == 0
 
         assert not is_healthy(ours[0])
         for service in ours:
@@ -104,6 +120,6 @@ def test_the_compose_files_commands_and_environment_run_a_depot(tmp_path):
     [({}, "set ANTROUTE_REDIS_URL"), ({"ANTROUTE_POLICY__INTERVAL_S": "soon"}, "policy.interval_s: Input should be")],
 )
 def test_serve_names_a_bad_setting(env, message):
-    with started("serve", "matrix", env=env) as process:
-        assert message in process.stdout.read()
-        assert process.wait() == 2
+    with patch.dict(os.environ, env):
+        run = antroute("serve", "matrix")
+    assert run.status == 2 and message in run.err
