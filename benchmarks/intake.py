@@ -73,8 +73,29 @@ def settled_orders(api):
     return api.get("/v1/orders")
 
 
+def report_times(results, took_s):
+    """Returns the 99th percentile."""
+    times = [seconds for _, seconds in results.values()]
+    median, p99 = statistics.median(times), statistics.quantiles(times, n=100)[98]
+    print(f"answers    {dict(Counter(code for code, _ in results.values()))} in {took_s:.2f} s")
+    print(f"ms         median {1000 * median:.1f}, p99 {1000 * p99:.1f}, worst {1000 * max(times):.1f}", flush=True)
+    return p99
+
+
+def account_for(api, ids):
+    """Whether each order is on exactly one route, or has a reason why not."""
+    began, found = time.monotonic(), settled_orders(api)
+    print(f"after kill {dict(Counter(order['status'] for order in found))} in {time.monotonic() - began:.1f} s")
+    stops = (stop for route in api.get("/v1/plan")["routes"] for stop in route["stops"])
+    deliveries = Counter(stop["order"] for stop in stops if stop["kind"] == "delivery")
+    missing = ids - {order["id"] for order in found if deliveries[order["id"]] or order["reason"]}
+    doubled = [key for key, count in deliveries.items() if count > 1]
+    print(f"missing    {len(missing)}\ndoubled    {len(doubled)}")
+    return not missing and not doubled
+
+
 def measure(options, folder):
-    orders = list(synthetic_orders(round(options.rate * options.seconds)))
+    orders = list(synthetic_orders(options.rate * options.seconds))
     with local_depot(folder, Settings(port=0), {"ANTROUTE_LOG_LEVEL": "warning"}) as depot:
         depot.start_services(options.workers)
         api = Client(depot.url, depot.key)
@@ -82,25 +103,9 @@ def measure(options, folder):
             api.request("PUT", f"/v1/vehicles/v{number}", json={"start": KITCHEN, "capacity": 10}).raise_for_status()
         results, took_s = asyncio.run(post_all(depot, orders, options.rate, options.clients))
         kill_everything(depot)
-        killed = time.monotonic()
-        found, settled_s = settled_orders(api), time.monotonic() - killed
-        stops = Counter(
-            stop["order"]
-            for route in api.get("/v1/plan")["routes"]
-            for stop in route["stops"]
-            if stop["kind"] == "delivery"
-        )
-    times = sorted(seconds for _, seconds in results.values())
-    p99, accepted = statistics.quantiles(times, n=100)[98], {key for key, (code, _) in results.items() if code == 201}
-    explained = {order["id"] for order in found if stops[order["id"]] == 1 or order["reason"]}
-    doubled = sum(count > 1 for count in stops.values())
-    print(f"accepted   {len(accepted)} of {len(orders)} in {took_s:.2f} s, from {options.clients} clients")
-    print(
-        f"answer ms  median {1000 * statistics.median(times):.1f}, p99 {1000 * p99:.1f}, worst {1000 * times[-1]:.1f}"
-    )
-    print(f"after kill {dict(Counter(order['status'] for order in found))}, settled in {settled_s:.1f} s")
-    print(f"missing    {len(accepted - explained)}\ndoubled    {doubled}")
-    return len(accepted) == len(orders) and accepted == explained and not doubled and p99 < TARGET_P99_S
+        is_quick = report_times(results, took_s) < TARGET_P99_S
+        is_whole = account_for(api, {order["id"] for order in orders})
+    return is_quick and is_whole and all(code == 201 for code, _ in results.values())
 
 
 def main():

@@ -34,15 +34,12 @@ class Door:
 
     def place(self, order: Order, now: float, wait_s: float = 0, owner: str = "") -> Outcome:
         """Raises `DepotFullError` where the inbox says `full`."""
-        outcome = self.inbox.place(order, now, wait_s, owner, self.settings.limits.open_orders)
-        if outcome == "full":
-            outcome = self.inbox.place(order, now, wait_s, owner, self._most_held(1))
-        if outcome == "full":
+        if (outcome := self.inbox.place(order, now, wait_s, owner, self._most_held(1))) == "full":
             raise DepotFullError(self.settings)
         return outcome
 
-    def place_many(self, orders: Sequence[Order], owner: str = "") -> list[Outcome]:
-        return self.inbox.place_many(orders, self.clock.now(), owner, self._most_held(len(orders)))
+    def place_many(self, orders: Sequence[Order], now: float, owner: str = "") -> list[Outcome]:
+        return self.inbox.place_many(orders, now, owner, self._most_held(len(orders)))
 
     def foresee(self, orders: Sequence[Order]) -> list[Outcome]:
         return self.inbox.foresee(orders, self._most_held(len(orders)))

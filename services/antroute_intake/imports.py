@@ -56,7 +56,7 @@ def place_orders(
             key = fields.get("id") if isinstance(fields, dict) else None
             shown = _encodable(str(key)[:128]) if isinstance(key, str | int) else None
             results[number] = BatchResult(id=shown, outcome="invalid", detail=_encodable(str(fault)))
-    outcomes = door.place_many(list(valid.values()), caller.feed)
+    outcomes = door.place_many(list(valid.values()), door.clock.now(), caller.feed)
     for (number, order), outcome in zip(valid.items(), outcomes, strict=True):
         results[number] = BatchResult(id=order.id, outcome=outcome, detail=_why_not(door, order, outcome))
     return [results[number] for number in range(len(orders))]
@@ -80,7 +80,7 @@ def import_file(
     has_bad_rows = sheet.faults or "conflict" in outcomes or "full" in outcomes
     stored = not options.dry_run and (options.skip_bad_rows or not has_bad_rows)
     if stored:
-        outcomes = door.place_many(list(sheet.orders.values()))
+        outcomes = door.place_many(list(sheet.orders.values()), door.clock.now())
     ids = ((column.column, column.header) for column in sheet.reading.columns if column.field == "id")
     column, header = next(ids, (None, None))
     orders, faults = [], list(sheet.faults)

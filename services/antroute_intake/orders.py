@@ -2,7 +2,8 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body, HTTPException, Response, status
+from fastapi import APIRouter, Body, HTTPException, Request, Response, status
+from fastapi.concurrency import run_in_threadpool
 from pydantic import ValidationError
 
 from antroute.dispatch.admission import Quote
@@ -28,13 +29,16 @@ class QuoteRequest(Order):
 
 
 @router.post("/orders", status_code=201, responses={200: {"model": OrderView, "description": "A repeat."}})
-def place_order(order: Order, door: TheDoor, caller: TheCaller, response: Response, wait_s: Wait = 0) -> OrderView:
+async def place_order(order: Order, request: Request, response: Response, wait_s: Wait = 0) -> OrderView:
     """Answers once the order is stored. With `wait_s`, the answer has its courier and ETA too.
 
     Posting the same order again changes nothing. The same id with other content is a 409.
     """
-    now = door.clock.now()
-    outcome = door.place(order, now, wait_s, caller.feed)
+    door, owner = request.app.state.door, request.state.caller.feed  # each dependency would slow the busiest route
+    if wait_s:
+        outcome = await run_in_threadpool(lambda: door.place(order, door.clock.now(), wait_s, owner))
+    else:
+        outcome, now = await request.app.state.group_commit.place(order, owner)
     if outcome == "conflict":
         message = f"id: order {order.id!r} exists with other content; change it with PATCH, or use another id"
         raise HTTPException(status.HTTP_409_CONFLICT, message)
@@ -42,7 +46,7 @@ def place_order(order: Order, door: TheDoor, caller: TheCaller, response: Respon
         response.status_code = status.HTTP_200_OK
     elif not wait_s:
         return OrderView.of(OrderRecord(order=order if order.placed_at is not None else order.but(placed_at=now)))
-    return OrderView.of(door.order(order.id))
+    return OrderView.of(await run_in_threadpool(door.order, order.id))
 
 
 @router.get("/orders")

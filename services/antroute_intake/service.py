@@ -1,5 +1,6 @@
 """The front door as an application, and as a process."""
 
+import gc
 from collections.abc import Callable, Iterable
 from importlib.metadata import version
 from typing import Any
@@ -20,6 +21,7 @@ from antroute_intake.feeds import routes as feeds
 from antroute_intake.feeds.stream import ProducerStream
 from antroute_intake.gate import Gate
 from antroute_intake.geocoding.locator import Locator
+from antroute_intake.group_commit import GroupCommit
 
 DESCRIPTION = """Times are ISO 8601 with an offset, durations are seconds, and distances are km.
 A point is `{"lat": ..., "lon": ...}`. Every error is `{"detail": "..."}`."""
@@ -41,6 +43,7 @@ Mount = Callable[[FastAPI, Any, Settings], None]
 def create_app(redis: Any, settings: Settings, mounts: Iterable[Mount] = ()) -> FastAPI:
     app = FastAPI(title="antroute", version=version("antroute"), description=DESCRIPTION, docs_url=None, redoc_url=None)
     app.state.door = Door(redis, settings)
+    app.state.group_commit = GroupCommit(app.state.door)
     app.state.metrics = metrics.Metrics(app.state.door)
     app.add_middleware(Gate, door=app.state.door, metrics=app.state.metrics)
     handle_errors(app)
@@ -63,6 +66,7 @@ def serve(settings: Settings, mounts: Iterable[Mount] = ()) -> None:
     chores = {"stream": ProducerStream(app.state.door).step}
     if settings.geocoder.url:
         chores["geocoder"] = Locator(app.state.door).step
+    gc.freeze()  # or each full collection holds up every request while it walks the imported modules
     with beating(redis, "intake", unique_name()), repeating(chores):
         # No access log: it would record the private links of couriers and customers.
         options: dict[str, Any] = {

@@ -3,6 +3,7 @@
 import json
 import logging
 import sys
+import threading
 import traceback
 from datetime import UTC, datetime
 from typing import Any
@@ -46,6 +47,8 @@ def set_up_logging(service: str, settings: Settings) -> None:
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(_Formatter(service, settings.log_format == "json"))
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    sys.excepthook = lambda kind, fault, trace: logging.error("stopped by an error", exc_info=fault)
+    threading.excepthook = lambda stop: logging.error("a thread stopped", exc_info=stop.exc_value)
     logging.getLogger("urllib3").setLevel(logging.ERROR)  # its warnings quote URLs, and so addresses and keys
     for name in ("antroute_bus", "antroute_cli", f"antroute_{service}"):
         logging.getLogger(name).setLevel(settings.log_level.upper())

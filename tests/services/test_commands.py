@@ -1,7 +1,6 @@
 """`up`, `replay` and the compose file's commands, as a user runs them."""
 
 import csv
-import logging
 import os
 import re
 import signal
@@ -30,7 +29,8 @@ ORDER = {"id": "a", "delivery": {"lat": 60.175, "lon": 24.945}}
 def signals_and_logging_kept(monkeypatch):
     """The commands that fail at once run in this process."""
     monkeypatch.setattr(signal, "signal", lambda *_: None)
-    monkeypatch.setattr(logging, "basicConfig", lambda **_: None)
+    for module in ("up", "serve"):
+        monkeypatch.setattr(f"antroute_cli.{module}.set_up_logging", lambda *_: None)
 
 
 def unset(value):

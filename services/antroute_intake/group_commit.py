@@ -1,0 +1,51 @@
+"""Orders that arrive while others are being stored go to Redis together, and share one write to its disk."""
+
+import asyncio
+from typing import NamedTuple
+
+from antroute.model.order import Order
+from antroute_bus.inbox import Outcome
+from antroute_intake.door import DepotFullError, Door
+
+
+class _Waiting(NamedTuple):
+    order: Order
+    owner: str
+    answer: asyncio.Future[tuple[Outcome, float] | Exception]
+
+
+class GroupCommit:
+    def __init__(self, door: Door) -> None:
+        self._door = door
+        self._waiting: list[_Waiting] = []
+        self._task: asyncio.Task[None] | None = None
+
+    async def place(self, order: Order, owner: str) -> tuple[Outcome, float]:
+        """As `Door.place`, and the time of it."""
+        self._waiting.append(_Waiting(order, owner, answer := asyncio.get_running_loop().create_future()))
+        if self._task is None or self._task.done():
+            self._task = asyncio.create_task(self._drain())
+        if isinstance(result := await asyncio.shield(answer), Exception):
+            raise result
+        if result[0] == "full":
+            raise DepotFullError(self._door.settings)
+        return result
+
+    async def _drain(self) -> None:
+        while self._waiting:
+            owner = self._waiting[0].owner
+            group = [each for each in self._waiting if each.owner == owner]
+            self._waiting = [each for each in self._waiting if each.owner != owner]
+            try:
+                outcomes, now = await asyncio.to_thread(self._store, [each.order for each in group], owner)
+            except Exception as fault:
+                group, self._waiting = group + self._waiting, []  # those behind would only wait for the same
+                for each in group:
+                    each.answer.set_result(fault)
+            else:
+                for each, outcome in zip(group, outcomes, strict=True):
+                    each.answer.set_result((outcome, now))
+
+    def _store(self, orders: list[Order], owner: str) -> tuple[list[Outcome], float]:
+        now = self._door.clock.now()
+        return self._door.place_many(orders, now, owner), now
