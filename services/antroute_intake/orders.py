@@ -19,6 +19,8 @@ from antroute_intake.errors import RETRY_AFTER_S
 from antroute_intake.views import OrderView
 
 router = APIRouter(tags=["orders"])
+rush_router = APIRouter(tags=["orders"])
+"""It is matched first and declares no dependencies, since solving them takes longer than storing an order."""
 STORED: dict[int | str, dict[str, Any]] = {
     202: {"model": OrderView, "description": "Stored; the scheduler has not applied it yet."}
 }
@@ -28,13 +30,18 @@ class QuoteRequest(Order):
     id: Id = "quote"
 
 
-@router.post("/orders", status_code=201, responses={200: {"model": OrderView, "description": "A repeat."}})
+@rush_router.post(
+    "/orders",
+    status_code=201,
+    responses={200: {"model": OrderView, "description": "A repeat."}},
+    openapi_extra={"security": [{"HTTPBearer": []}]},
+)
 async def place_order(order: Order, request: Request, response: Response, wait_s: Wait = 0) -> OrderView:
     """Answers once the order is stored. With `wait_s`, the answer has its courier and ETA too.
 
     Posting the same order again changes nothing. The same id with other content is a 409.
     """
-    door, owner = request.app.state.door, request.state.caller.feed  # each dependency would slow the busiest route
+    door, owner = request.app.state.door, request.state.caller.feed
     if wait_s:
         outcome = await run_in_threadpool(lambda: door.place(order, door.clock.now(), wait_s, owner))
     else:

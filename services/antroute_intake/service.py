@@ -41,12 +41,15 @@ Mount = Callable[[FastAPI, Any, Settings], None]
 
 
 def create_app(redis: Any, settings: Settings, mounts: Iterable[Mount] = ()) -> FastAPI:
-    app = FastAPI(title="antroute", version=version("antroute"), description=DESCRIPTION, docs_url=None, redoc_url=None)
+    about: dict[str, Any] = {"title": "antroute", "version": version("antroute"), "description": DESCRIPTION}
+    # FastAPI's own telemetry would hand paths and bodies to any OpenTelemetry collector in the environment.
+    app = FastAPI(**about, docs_url=None, redoc_url=None, telemetry={"tracing": False, "metrics": False, "logs": False})
     app.state.door = Door(redis, settings)
     app.state.group_commit = GroupCommit(app.state.door)
     app.state.metrics = metrics.Metrics(app.state.door)
     app.add_middleware(Gate, door=app.state.door, metrics=app.state.metrics)
     handle_errors(app)
+    app.include_router(orders.rush_router, prefix="/v1", responses=ERRORS)
     for router in KEYED_ROUTERS:
         app.include_router(router, prefix="/v1", dependencies=[Depends(admitted)], responses=ERRORS)
     app.include_router(metrics.router, dependencies=[Depends(admitted)], responses=ERRORS)
