@@ -13,6 +13,7 @@ from antroute_intake.door import Door, TheDoor
 from antroute_intake.views import LivePlan
 
 router = APIRouter(tags=["depot"])
+GEOJSON = {"application/geo+json": {"schema": {"type": "object"}}}
 
 
 class CsvResponse(Response):
@@ -29,7 +30,7 @@ def export_csv(door: TheDoor) -> CsvResponse:
     return CsvResponse(_written(door, plan_csv), headers={"Content-Disposition": 'attachment; filename="plan.csv"'})
 
 
-@router.get("/plan.geojson", response_class=GeoJsonResponse)
+@router.get("/plan.geojson", response_class=GeoJsonResponse, responses={200: {"content": GEOJSON}})
 def export_geojson(door: TheDoor) -> GeoJsonResponse:
     """A line for each route, and a point for each stop and each held order."""
     return GeoJsonResponse(_written(door, plan_geojson))
