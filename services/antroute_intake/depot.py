@@ -12,7 +12,7 @@ from antroute.model.place import Point
 from antroute_bus.pulse import alive
 from antroute_bus.set_aside import SetAside, newest_set_aside
 from antroute_bus.vitals import write_refusal
-from antroute_intake.door import USUAL_WAIT_S, TheDoor, Wait
+from antroute_intake.door import NOT_YET_APPLIED, USUAL_WAIT_S, TheDoor, Wait
 from antroute_intake.views import LivePlan
 
 router = APIRouter(tags=["depot"])
@@ -71,7 +71,7 @@ def get_status(door: TheDoor) -> DepotStatus:
     )
 
 
-@router.put("/depot")
+@router.put("/depot", responses=NOT_YET_APPLIED)
 def put_depot(place: Point, door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S) -> Point:
     """Where later orders are picked up and later vehicles start, unless they say otherwise."""
     if door.settings.rules.depot:
@@ -80,7 +80,7 @@ def put_depot(place: Point, door: TheDoor, response: Response, wait_s: Wait = US
     return place
 
 
-@router.put("/traffic")
+@router.put("/traffic", responses=NOT_YET_APPLIED)
 def put_traffic(traffic: Traffic, door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S) -> Traffic:
     door.tell(TrafficSet(at=door.clock.now(), factor=traffic.factor), wait_s, response)
     return traffic

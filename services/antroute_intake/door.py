@@ -34,22 +34,25 @@ class Door:
 
     def place(self, order: Order, now: float, wait_s: float = 0, owner: str = "") -> Outcome:
         """Raises `DepotFullError` where the inbox says `full`."""
-        if (outcome := self.inbox.place(order, now, wait_s, owner, self._most_held(1))) == "full":
+        outcome = self.inbox.place(order, now, wait_s, owner, self.settings.limits.open_orders)
+        if outcome == "full" and (outcome := self.inbox.place(order, now, wait_s, owner, self._most_held())) == "full":
             raise DepotFullError(self.settings)
         return outcome
 
     def place_many(self, orders: Sequence[Order], now: float, owner: str = "") -> list[Outcome]:
-        return self.inbox.place_many(orders, now, owner, self._most_held(len(orders)))
+        outcomes = self.inbox.place_many(orders, now, owner, self.settings.limits.open_orders)
+        if left := [order for order, outcome in zip(orders, outcomes, strict=True) if outcome == "full"]:
+            again = iter(self.inbox.place_many(left, now, owner, self._most_held()))
+            return [next(again) if outcome == "full" else outcome for outcome in outcomes]
+        return outcomes
 
     def foresee(self, orders: Sequence[Order]) -> list[Outcome]:
-        return self.inbox.foresee(orders, self._most_held(len(orders)))
+        return self.inbox.foresee(orders, self._most_held())
 
-    def _most_held(self, coming: int) -> int:
-        """Finished orders do not count towards the limit. Finding them takes time, so it is done only near it."""
-        most = self.settings.limits.open_orders
-        if self.inbox.held() + coming <= most:
-            return most
-        return most + sum(record.finished for record in self.reader.load().depot.orders.values())
+    def _most_held(self) -> int:
+        """Finished orders do not count towards the limit. Finding them takes time, so placing tries without first."""
+        finished = sum(record.finished for record in self.reader.load().depot.orders.values())
+        return self.settings.limits.open_orders + finished
 
     def tell(
         self, message: AnyEvent | QuoteAsked, wait_s: float, response: Response, once: str | None = None
@@ -80,4 +83,7 @@ async def _door(request: Request) -> Door:
 
 
 TheDoor = Annotated[Door, Depends(_door)]
+NOT_YET_APPLIED: dict[int | str, dict[str, Any]] = {
+    202: {"description": "Stored; the scheduler has not applied it yet."}
+}
 Wait = Annotated[float, Query(ge=0, le=10, description="Seconds to wait for the scheduler's decision.")]

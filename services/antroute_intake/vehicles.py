@@ -9,10 +9,10 @@ from antroute.model import events
 from antroute.model.fields import Id, Instant, Model
 from antroute.model.place import Point
 from antroute.model.vehicle import Vehicle
-from antroute_intake.door import USUAL_WAIT_S, Door, TheDoor, Wait
+from antroute_intake.door import NOT_YET_APPLIED, USUAL_WAIT_S, Door, TheDoor, Wait
 from antroute_intake.views import VehicleView
 
-router = APIRouter(tags=["vehicles"], responses={202: {"description": "Stored; the scheduler has not applied it yet."}})
+router = APIRouter(tags=["vehicles"], responses=NOT_YET_APPLIED)
 
 
 class VehicleRequest(Vehicle):

@@ -26,15 +26,23 @@ Outcome = Literal["new", "repeat", "conflict", "full"]
 
 # Each script checks and appends in one step, so that a retried call, by a client or by redis-py, adds nothing.
 _PLACE = """
-local digest, request, owner = unpack(redis.call('HMGET', KEYS[2], 'digest', 'request', 'owner'))
-if digest then
-    if digest ~= ARGV[1] or (ARGV[6] ~= '' and ARGV[6] ~= owner) then return 'conflict' end
-    return request == ARGV[5] and 'new' or 'repeat'
+local request, reply_to, owner = ARGV[1], ARGV[2], ARGV[3]
+local room = tonumber(ARGV[4]) - redis.call('HLEN', KEYS[2]) - redis.call('XLEN', KEYS[1])
+local function place(key, call, digest, record, event)
+    local known = redis.call('HMGET', key, 'digest', 'request', 'owner')
+    if known[1] then
+        if known[1] ~= digest or (owner ~= '' and known[3] ~= owner) then return 'conflict' end
+        return known[2] == call and 'new' or 'repeat'
+    end
+    if room <= 0 then return 'full' end
+    room = room - 1
+    redis.call('HSET', key, 'digest', digest, 'record', record, 'request', call, 'owner', owner)
+    redis.call('XADD', KEYS[1], '*', 'message', event, 'reply_to', reply_to)
+    return 'new'
 end
-if redis.call('HLEN', KEYS[3]) + redis.call('XLEN', KEYS[1]) >= tonumber(ARGV[7]) then return 'full' end
-redis.call('HSET', KEYS[2], 'digest', ARGV[1], 'record', ARGV[2], 'request', ARGV[5], 'owner', ARGV[6])
-redis.call('XADD', KEYS[1], '*', 'message', ARGV[3], 'reply_to', ARGV[4])
-return 'new'
+local outcomes = {}
+for n = 1, #KEYS - 2 do outcomes[n] = place(KEYS[n + 2], request .. n, unpack(ARGV, 3 * n + 2, 3 * n + 4)) end
+return outcomes
 """
 _SEND = """
 if redis.call('SET', KEYS[2], 1, 'NX', 'EX', ARGV[3]) then
@@ -65,29 +73,33 @@ class Inbox:
         self._place, self._send = redis.register_script(_PLACE), redis.register_script(_SEND)
 
     def place(self, order: Order, now: float, wait_s: float = 0, owner: str = "", most: int = NO_LIMIT) -> Outcome:
-        """Store an order once, unless `most` are `held`. An order without `placed_at` is placed now.
+        """Store an order once. An order without `placed_at` is placed now.
 
+        It is `full` if the depot's orders, the lately finished among them, and the waiting messages come to `most`.
         To an `owner`, an id that another has used is a conflict, whatever its content.
         """
         request = secrets.token_hex(12)
-        outcome: Outcome = self._place(*_placing(order, now, request, bool(wait_s), owner, most)).decode()
+        (outcome,) = self._store([order], now, request, request if wait_s else "", owner, most)
         if outcome == "new" and wait_s:
             self._await(request, wait_s)
         return outcome
 
     def place_many(self, orders: Sequence[Order], now: float, owner: str = "", most: int = NO_LIMIT) -> list[Outcome]:
         """As `place` on each in turn, with few round trips and few writes to the disk."""
-        outcomes: list[Outcome] = []
-        for start in range(0, len(orders), PLACED_AT_A_TIME):
-            pipe = self._redis.pipeline(transaction=False)
-            for order in orders[start : start + PLACED_AT_A_TIME]:
-                self._place(*_placing(order, now, secrets.token_hex(12), False, owner, most), client=pipe)
-            outcomes += (outcome.decode() for outcome in pipe.execute())
-        return outcomes
+        groups = (orders[start : start + PLACED_AT_A_TIME] for start in range(0, len(orders), PLACED_AT_A_TIME))
+        return [each for group in groups for each in self._store(group, now, secrets.token_hex(12), "", owner, most)]
+
+    def _store(
+        self, orders: Sequence[Order], now: float, request: str, reply_to: str, owner: str, most: int
+    ) -> list[Outcome]:
+        names = [keys.EVENTS, keys.ORDERS, *(keys.order(order.id) for order in orders)]
+        values = [request, reply_to, owner, most, *(part for order in orders for part in _placing(order, now))]
+        return [outcome.decode() for outcome in self._place(names, values)]
 
     def foresee(self, orders: Sequence[Order], most: int = NO_LIMIT) -> list[Outcome]:
         """What `place_many` would answer now."""
-        ids, room = [order.id for order in orders], most - self.held()
+        ids = [order.id for order in orders]
+        room = most - sum(self._redis.pipeline().hlen(keys.ORDERS).xlen(keys.EVENTS).execute())
         known, outcomes = dict(zip(ids, self._field_of(ids, "digest"), strict=True)), list[Outcome]()
         for order in orders:
             if known[order.id]:
@@ -98,10 +110,6 @@ class Inbox:
             else:
                 outcomes.append("full")
         return outcomes
-
-    def held(self) -> int:
-        """The depot's orders, the lately finished among them, and the messages on their way to it."""
-        return sum(self._redis.pipeline().hlen(keys.ORDERS).xlen(keys.EVENTS).execute())
 
     def owners(self, order_ids: Sequence[str]) -> list[str]:
         return self._field_of(order_ids, "owner")
@@ -155,10 +163,8 @@ def _digest(order: Order) -> str:
     return hashlib.sha256(order.model_dump_json(exclude_defaults=True).encode()).hexdigest()
 
 
-def _placing(order: Order, now: float, request: str, waits: bool, owner: str, most: int) -> tuple[list[str], list[Any]]:
-    """The keys and values for `_PLACE`."""
+def _placing(order: Order, now: float) -> tuple[str, str, str]:
+    """Its digest, its record and its event."""
     placed = order if order.placed_at is not None else order.but(placed_at=now)
     record = OrderRecord(order=placed).model_dump_json(exclude_defaults=True)
-    event = OrderPlaced(at=now, order=placed).model_dump_json()
-    values = [_digest(order), record, event, request if waits else "", request, owner, most]
-    return [keys.EVENTS, keys.order(order.id), keys.ORDERS], values
+    return _digest(order), record, OrderPlaced(at=now, order=placed).model_dump_json()

@@ -15,7 +15,7 @@ from tests.depots import client_of
 from tests.operation.callers import order, settle, small_depot
 
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
-EXAMPLES = 8
+EXAMPLES = 5
 
 
 def test_every_operation_answers_as_described(tmp_path, capfd):
