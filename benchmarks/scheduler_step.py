@@ -14,7 +14,7 @@ from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import Depot
 from antroute.model.events import OrderPlaced, VehicleSet
 from antroute.solver.solving import load_kernels
-from antroute.travel.matrix import StraightLines
+from antroute.travel.matrix import StraightLine
 
 NOW = 1_780_000_000
 ORDERS_PER_VEHICLE = 5
@@ -22,7 +22,7 @@ TIMED = 5
 
 
 def step_times(size):
-    cycle, depot, times = Cycle(Policy(), StraightLines()), Depot(), []
+    cycle, depot, times = Cycle(Policy(), StraightLine()), Depot(), []
     events = [OrderPlaced(at=NOW, order=order | {"placed_at": NOW}) for order in synthetic_orders(size + TIMED)]
     for number in range(size // ORDERS_PER_VEHICLE):
         depot = cycle.apply(depot, VehicleSet(at=NOW, vehicle={"id": f"v{number}", "start": KITCHEN, "capacity": 10}))

@@ -1,13 +1,13 @@
 """The pages' own files, Leaflet's and Swagger UI's."""
 
 from functools import cache
+from importlib.metadata import distribution
 from pathlib import Path
 
-import fastapi_offline
 from xstatic.pkg import leaflet
 
 HERE = Path(__file__).parent
-SWAGGER_UI = Path(fastapi_offline.__file__).parent / "static"
+SWAGGER_UI = Path(str(distribution("fastapi-offline").locate_file("fastapi_offline/static")))
 MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 

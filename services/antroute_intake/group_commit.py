@@ -22,10 +22,10 @@ class GroupCommit:
 
     async def place(self, order: Order, owner: str) -> tuple[Outcome, float]:
         """As `Door.place`, and the time of it."""
-        self._waiting.append(_Waiting(order, owner, answer := asyncio.get_running_loop().create_future()))
+        self._waiting.append(waiting := _Waiting(order, owner, asyncio.Future()))
         if self._task is None or self._task.done():
             self._task = asyncio.create_task(self._drain())
-        if isinstance(result := await asyncio.shield(answer), Exception):
+        if isinstance(result := await asyncio.shield(waiting.answer), Exception):
             raise result
         if result[0] == "full":
             raise DepotFullError(self._door.settings)
