@@ -17,6 +17,7 @@ LONGEST_BACKLOG_S = 10
 LEAST_FREE_BYTES = 200_000_000
 MOST_NOTICES_WAITING = 100
 MOST_ORDERS_NAMED = 5
+HELD = ("received", "needs_location", "unserved")
 WITHOUT = {
     "intake": "No order or report can come in.",
     "scheduler": "Orders are stored, but none gets a courier.",
@@ -94,7 +95,7 @@ def _of_orders(vitals: Vitals, settings: Settings) -> Iterator[str]:
         yield f"New orders are refused at the limit of {most:,}. Finish some, or raise `limits.open_orders`.{waiting}"
     if vitals.open_orders and not vitals.duties["on"]:
         yield "Orders are open, and no vehicle is on duty. Add one on the board, or with PUT /v1/vehicles/{id}."
-    held = [record for record in vitals.depot.orders.values() if record.status in ("unserved", "needs_location")]
+    held = [record for record in vitals.depot.orders.values() if record.reason and record.status in HELD]
     for record in held[:MOST_ORDERS_NAMED]:
         yield f"Order {record.order.id} has no courier: {record.reason}."
     if held[MOST_ORDERS_NAMED:]:

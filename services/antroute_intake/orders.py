@@ -6,8 +6,7 @@ from fastapi import APIRouter, Body, HTTPException, Request, Response, status
 from fastapi.concurrency import run_in_threadpool
 from pydantic import ValidationError
 
-from antroute.dispatch.admission import Quote
-from antroute.dispatch.state import OrderRecord, Status
+from antroute.dispatch.state import OrderRecord, Quote, Status
 from antroute.errors import invalid
 from antroute.model.events import OrderCancelled, OrderChanged
 from antroute.model.fields import Id
