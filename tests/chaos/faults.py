@@ -1,7 +1,7 @@
 """Each fault does its harm, checks what must hold meanwhile, and returns the moment that the part is back."""
 
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 
 from antroute_bus.connection import server_time
@@ -60,11 +60,15 @@ def no_workers(day):
 def two_schedulers(day):
     day.parts.release(SPARE)
     day.until("the spare stands by", lambda: day.parts.beats(SPARE, "standby"))
-    with day.parts.frozen("scheduler"):
+    with ExitStack() as paused:
+        paused.enter_context(day.parts.frozen("scheduler"))
         day.until("the spare takes over", lambda: day.parts.beats(SPARE, "scheduler"))
         day.await_dispatch()
         day.await_intervals(2)
-    day.until("the woken scheduler stands by", lambda: day.parts.beats("scheduler", "standby"))
+        with day.parts.frozen(SPARE):  # or it would write over a stale commit before that was seen
+            paused.close()
+            day.pause(1, 1)
+    day.until("a scheduler stands by", lambda: any(day.parts.beats(name, "standby") for name in ("scheduler", SPARE)))
     day.parts.stop(SPARE)
 
 
