@@ -177,7 +177,7 @@ def _all_beat(parts):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks.soak", description=__doc__)
     parser.add_argument("--days", type=int, default=30, help="at least three times the retention, and a few more")
-    parser.add_argument("--orders", type=int, default=25, help="each day")
+    parser.add_argument("--orders", type=int, default=50, help="each day")
     options = parser.parse_args()
     if options.days < 3:
         parser.error("--days must be 3 or more")
