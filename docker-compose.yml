@@ -37,7 +37,8 @@ x-healthcheck: &healthcheck
 services:
   redis:
     image: valkey/valkey:9.1-alpine
-    command: [valkey-server, --appendonly, "yes", --appendfsync, always, --save, "", --hz, "100"]
+    command: [valkey-server, --appendonly, "yes", --appendfsync, always, --save, "", --hz, "100",
+              --auto-aof-rewrite-min-size, 8mb]
     volumes:
       - redis-data:/data
     healthcheck:

@@ -57,7 +57,8 @@ def main() -> None:
             waits = fmean([day.click_to_door_minutes or 0 for day in days], [day.delivered for day in days])
             counts = f"{total['delivered']} of {total['orders']} | {total['late']} | {total['vehicles']}"
             print(
-                f"| {variant} | {counts} | {total['km']:,.1f} | {waits:.2f} | {total['reassigned']} | {max(seconds):.0f} s |",
+                f"| {variant} | {counts} | {total['km']:,.1f} | {waits:.2f} |",
+                f"{total['reassigned']} | {max(seconds):.0f} s |",
                 flush=True,
             )
 

@@ -79,9 +79,8 @@ def command(*arguments: object) -> tuple[float, str]:
 
 def measure_commands(file: Path) -> None:
     print(f"--help: {median(command('--help')[0] for _ in range(ROUNDS)):.2f} s")
-    print(
-        f"solve, beyond its budget: {median(command('solve', file, '--seconds', 0.2)[0] - 0.2 for _ in range(ROUNDS)):.2f} s"
-    )
+    walls = [command("solve", file, "--seconds", 0.2)[0] for _ in range(ROUNDS)]
+    print(f"solve, beyond its budget: {median(walls) - 0.2:.2f} s")
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "city.json").write_text(city(2500).model_dump_json(exclude_defaults=True))
         seconds, said = command("solve", path, "--seconds", 3)

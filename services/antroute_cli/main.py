@@ -57,7 +57,7 @@ def solve(
     seconds: Annotated[float | None, Option(min=0, help="The search's budget.", show_default="5")] = None,
     iterations: Annotated[int | None, Option(min=0, help="A budget that repeats exactly on one thread.")] = None,
     seed: Seed = 0,
-    threads: Annotated[int, Option(min=1, help="Searches that share their best plan.")] = 1,
+    threads: Annotated[int, Option(min=1, help="Searches to run at once.")] = 1,
     method: Annotated[Literal["ruin", "aco"], Option(help="`aco` is the paper's ant colony.")] = "ruin",
     hire_cost: Annotated[float | None, Option(min=0, max=1e9, help="Replaces every vehicle's.")] = None,
     one_pickup_place: OnePlace = False,
@@ -71,7 +71,12 @@ def solve(
 
     settings = settings_if_any(config)
     problem = read_problem(file, settings, reading, fleet, one_pickup_place, hire_cost)
-    budget = {"seconds": seconds, "iterations": iterations, "threads": threads}
+    budget = {
+        "seconds": seconds,
+        "iterations": iterations,
+        "threads": threads,
+        "colony": settings and settings.policy.colony,
+    }
     solve_problem(problem, start, out, method, seed=seed, travel=travel_for(problem, settings), **budget)
 
 
@@ -213,7 +218,7 @@ def replay(
     settings = load_settings(config)
     problem = read_problem(day, settings, reading, fleet, one_pickup_place)
     chosen = chosen_policy(settings.policy, policy, interval)
-    replay_day(Replay(problem, chosen, speed, workers, lookahead, noise, seed), trace)
+    replay_day(Replay(problem, chosen, speed, workers, lookahead, noise, seed, settings.travel), trace)
 
 
 @app.command()

@@ -34,8 +34,8 @@ FORGET_AFTER_S = 3600
 LONGEST_MOVE_S = 3600
 REHIRE_AFTER_S = 8 * 3600
 """A courier idle for this long is a new hire."""
-MOST_POLISHED_ORDERS = 1000
-"""Beyond this, the scheduler leaves all searching to the workers."""
+MOST_POLISHED_ORDERS, LONGEST_POLISHED_ROUTE = 1000, 60
+"""Beyond these, the scheduler leaves all searching to the workers."""
 
 
 class Job(NamedTuple):
@@ -132,11 +132,9 @@ class Cycle:
         legs, candidates = Legs(problem, self.travel), {DEPLOYED: deployed, **results}
         searched = with_slack(problem, depot, self.policy)
         winner, sequences = merge(searched, legs, list(candidates.values()))
-        if (
-            (arrivals or depot.needs_plan)
-            and self.policy.polish_iterations
-            and len(problem.orders) <= MOST_POLISHED_ORDERS
-        ):
+        longest = max(map(len, sequences.values()), default=0)
+        is_small = len(problem.orders) <= MOST_POLISHED_ORDERS and longest <= LONGEST_POLISHED_ROUTE
+        if (arrivals or depot.needs_plan) and self.policy.polish_iterations and is_small:
             budget = Budget(iterations=self.policy.polish_iterations)
             sequences = optimise(searched, legs, sequences, budget, seed=depot.interval).best
         plan = evaluate(problem, sequences, legs)
