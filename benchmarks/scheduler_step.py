@@ -15,6 +15,7 @@ from antroute.dispatch.state import Depot
 from antroute.model.events import OrderPlaced, VehicleSet
 from antroute.solver.solving import load_kernels
 from antroute.travel.matrix import StraightLine
+from antroute_scheduler.service import MOST_POLISHED_ORDERS
 
 NOW = 1_780_000_000
 ORDERS_PER_VEHICLE = 5
@@ -22,7 +23,7 @@ TIMED = 5
 
 
 def step_times(size):
-    cycle, depot, times = Cycle(Policy(), StraightLine()), Depot(), []
+    cycle, depot, times = Cycle(Policy(), StraightLine(), MOST_POLISHED_ORDERS), Depot(), []
     events = [OrderPlaced(at=NOW, order=order | {"placed_at": NOW}) for order in synthetic_orders(size + TIMED)]
     for number in range(size // ORDERS_PER_VEHICLE):
         depot = cycle.apply(depot, VehicleSet(at=NOW, vehicle={"id": f"v{number}", "start": KITCHEN, "capacity": 10}))

@@ -1,5 +1,6 @@
 """The scheduler's loop: read messages, decide, and commit the state together with the stream position."""
 
+import gc
 import logging
 import signal
 import threading
@@ -32,6 +33,8 @@ from antroute_scheduler.solve_jobs import SolveJobs
 
 MOST_MESSAGES = 2000
 """In one step."""
+MOST_POLISHED_ORDERS = 150
+"""With more, someone waiting for an ETA would notice the polish, so it is left to the workers."""
 LONGEST_WAIT_S = 0.25
 MATRIX_POLL_S = 0.03
 RETRY_AFTER_S = 0.3
@@ -48,7 +51,7 @@ class Scheduler:
         self._matrices, self._notices = Matrices(redis, settings.travel), Notices(redis, settings)
         self._jobs = SolveJobs(redis, settings.policy, self._matrices)
         travel = OwnMatrices(settings.rules.matrices) if settings.rules.matrices else self._matrices.travel
-        self._cycle = Cycle(settings.policy, travel)
+        self._cycle = Cycle(settings.policy, travel, MOST_POLISHED_ORDERS)
         self._planner = Planner(self._cycle, self._matrices.prepare)
         self._stored: Stored | None = None
         self._renewed_at = -float("inf")
@@ -158,6 +161,8 @@ def _log_orders(before: Depot, after: Depot) -> None:
 def serve(settings: Settings) -> None:
     redis, stop = connect(settings), threading.Event()
     load_kernels()
+    gc.freeze()  # Numba's objects live to the end, and a step makes many thousands that die at once
+    gc.set_threshold(50_000)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
     Scheduler(redis, settings).run(stop)

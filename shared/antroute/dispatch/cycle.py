@@ -34,8 +34,8 @@ FORGET_AFTER_S = 3600
 LONGEST_MOVE_S = 3600
 REHIRE_AFTER_S = 8 * 3600
 """A courier idle for this long is a new hire."""
-MOST_POLISHED_ORDERS, LONGEST_POLISHED_ROUTE = 1000, 60
-"""Beyond these, the scheduler leaves all searching to the workers."""
+LONGEST_POLISHED_ROUTE = 60
+"""Beyond this, the scheduler leaves all searching to the workers."""
 
 
 class Job(NamedTuple):
@@ -59,6 +59,7 @@ class Cycle:
 
     policy: Policy
     travel: Travel
+    most_polished_orders: int = 1000
 
     def apply(self, depot: Depot, event: events.AnyEvent) -> Depot:
         """Record what happened. Raises `RefusedError` if it cannot have."""
@@ -133,7 +134,7 @@ class Cycle:
         searched = with_slack(problem, depot, self.policy)
         winner, sequences = merge(searched, legs, list(candidates.values()))
         longest = max(map(len, sequences.values()), default=0)
-        is_small = len(problem.orders) <= MOST_POLISHED_ORDERS and longest <= LONGEST_POLISHED_ROUTE
+        is_small = len(problem.orders) <= self.most_polished_orders and longest <= LONGEST_POLISHED_ROUTE
         if (arrivals or depot.needs_plan) and self.policy.polish_iterations and is_small:
             budget = Budget(iterations=self.policy.polish_iterations)
             sequences = optimise(searched, legs, sequences, budget, seed=depot.interval).best
