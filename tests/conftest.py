@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -16,6 +18,6 @@ for name in [name for name in os.environ if name.startswith("ANTROUTE_") and nam
 
 @pytest.fixture(scope="session", autouse=True)
 def kernels():
-    """Compile once, before any child process would."""
-    load_kernels()
-    load_kernels("aco")
+    """Compile once, before any child process would, and the two methods side by side."""
+    with subprocess.Popen([sys.executable, "-c", "from antroute.solver.solving import *; load_kernels('aco')"]):
+        load_kernels()
