@@ -36,9 +36,9 @@ lock:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "antroute needs Python 3.11 or newer: make PYTHON=python3.11")'
 	@echo "Installing antroute into .venv"
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	@$(BIN)/pip install --quiet --no-compile --constraint requirements.lock --editable .
+	@$(BIN)/pip install --quiet --constraint requirements.lock --editable .
 	@touch $@
 
 .venv/.installed-%: .venv/.installed
-	@$(BIN)/pip install --quiet --no-compile --constraint requirements.lock --editable ".[$*]"
+	@$(BIN)/pip install --quiet --constraint requirements.lock --editable ".[$*]"
 	@touch $@
