@@ -59,7 +59,7 @@ def _arrival_from(instance: Instance, traits: Record, new: Record, start: float,
     return float(start + new.service + drive + handling(new, instance.stops[visit.stop]))
 
 
-@inline
+@inner
 def scan_route(instance: Instance, routes: Routes, finder: Finder, order: int, vehicle: int) -> None:
     """Improve on `finder.choice` if any place on this route is cheaper. The order is not aboard."""
     traits, head, terms = instance.vehicles[vehicle], routes.heads[vehicle], instance.terms

@@ -1,4 +1,4 @@
-"""Three ways to compile a function.
+"""Four ways to compile a function.
 
 Kernels run without the GIL and without Numba's reference counting, so passing a tuple of arrays costs
 nothing, and allocating is a compile error: callers bring every array.
@@ -33,3 +33,11 @@ def inner(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Called only from other compiled code, and so often that the call itself would show."""
     return cast(Function, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_COMMON))
+
+
+def spliced(function: Function) -> Function:
+    """Only a name for a part of its caller, into which it is pasted before that compiles.
+
+    Numba optimises all that a function calls once more for each level of callers, so levels cost compile time.
+    """
+    return cast(Function, numba.njit(function, inline="always"))

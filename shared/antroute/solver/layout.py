@@ -70,6 +70,7 @@ HEAD = _record(
     size="i8",  # stops between the start and the end
     cost="f8",  # NEVER if the route breaks a limit
     credit="f8",  # the most that an insertion could save in waiting
+    mark="u8",  # a hash of the vehicle and its stops
 )
 
 

@@ -1,8 +1,12 @@
 """Editing a route, and keeping its cached times true."""
 
+import numpy as np
+
 from antroute.solver.jit import inline, inner, kernel
 from antroute.solver.layout import NEVER, NOBODY, Array, Instance, Routes
 from antroute.solver.pricing import drive_time, price, start_stop
+
+MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @inline
@@ -27,8 +31,10 @@ def retime(instance: Instance, routes: Routes, vehicle: int) -> None:
     stops, traits, size = instance.stops, instance.vehicles[vehicle], routes.heads[vehicle].size
     clock = visits[0].finish = stops[visits[0].stop].earliest
     distance, load, waiting, plain = 0.0, 0.0, 0.0, not instance.terms.intricate
+    mark = np.uint64(vehicle)
     for position in range(1, size + 2):
         before, visit = visits[position - 1], visits[position]
+        mark = mark * MIXER + np.uint64(visit.stop)
         stop, arrival = stops[visit.stop], clock + before.drive
         start = max(arrival, stop.earliest)
         free_until = stop.free_until if visit.stop & 1 else min(stop.free_until, traits.last_pickup)
@@ -45,7 +51,7 @@ def retime(instance: Instance, routes: Routes, vehicle: int) -> None:
         visit.load -= load
         calm = visit.calm = min(visit.calm, calm - visit.drive - stops[visit.stop].service)
         plain &= visit.load <= traits.capacity
-    head.credit = 0.0
+    head.credit, head.mark = 0.0, mark
     if size == 0 and not traits.underway:
         head.cost = 0.0
     elif plain:

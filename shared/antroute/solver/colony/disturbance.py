@@ -3,9 +3,8 @@
 import numpy as np
 
 from antroute.solver.chance import below, uniform
-from antroute.solver.colony.splicing import spliced
 from antroute.solver.colony.state import Colony
-from antroute.solver.jit import inline, inner
+from antroute.solver.jit import inline, inner, spliced
 from antroute.solver.layout import NOBODY, Instance
 from antroute.solver.placement import ANY_COST, begin_choice, list_busy, list_empty, list_vehicle, scan_shortlist
 from antroute.solver.routes import close_ranks, insert

@@ -4,9 +4,8 @@ A walker always holds one way to deliver all that it carries and get home. It ma
 a way from there too, so pairing (Eq. 6), capacity (Eq. 5) and goods aboard (section 3.4) never strand it.
 """
 
-from antroute.solver.colony.splicing import spliced
 from antroute.solver.colony.state import Colony, Walker
-from antroute.solver.jit import inline, inner
+from antroute.solver.jit import inline, inner, spliced
 from antroute.solver.layout import EPSILON, NEVER, NOBODY, Instance, Record, Scratch
 from antroute.solver.pricing import drive_time, price, start_stop
 from antroute.solver.routes import adopt_sequence

@@ -1,8 +1,7 @@
 """The local search (section 2.2): move a slice of a route a few places along it, until no such move gains."""
 
-from antroute.solver.colony.splicing import spliced
 from antroute.solver.colony.state import SLICE_WORK, Colony, is_cheaper
-from antroute.solver.jit import inline, inner
+from antroute.solver.jit import inline, inner, spliced
 from antroute.solver.layout import Array, Instance
 from antroute.solver.pricing import OVERDUE_COST, drive_time, price
 from antroute.solver.routes import adopt_sequence

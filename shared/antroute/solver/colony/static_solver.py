@@ -9,9 +9,8 @@ from antroute.solver.colony.disturbance import disturb, place_the_rest
 from antroute.solver.colony.exchange_memory import is_new
 from antroute.solver.colony.or_opt import mark_for_search, or_opt
 from antroute.solver.colony.pheromone import limits, stall_limit, update_pheromone
-from antroute.solver.colony.splicing import spliced
 from antroute.solver.colony.state import SLICE_WORK, Colony, copy_changes, is_cheaper
-from antroute.solver.jit import inline, kernel
+from antroute.solver.jit import inline, kernel, spliced
 from antroute.solver.layout import NEVER, NOBODY, Array, Instance, Record
 from antroute.solver.routes import load_tour, write_tour
 

@@ -11,12 +11,17 @@ from antroute.solver.ruin.searcher import Searcher
 from antroute.solver.ruin.steps import Climate
 from antroute.solver.ruin.workspace import Tuning
 
-MOST_OF_BUDGET = 0.6
-PATIENCE, NEARLY_THERE = 0.25, 8
-"""The share of the budget to go on for without a gain, if no more than this many are absent. Less if more are."""
-TEMPERATURE, ABSENCE, RISE = 0.5, 4.0, 120.0
-"""In mean legs, as in `cooling`. The more steps there are, the gentler the squeeze, and the shorter the routes stay."""
-WIDE_RUIN = Tuning(mean_removed=10.0, longest_string=10.0)
+MOST_OF_BUDGET = 0.7
+PATIENCE, NEARLY_THERE = 0.5, 0.12
+"""The share of the budget to go on for without a gain, if the absent orders are this share of a route. Less if more."""
+TEMPERATURE, ABSENCE, REWARD = 0.4, 5.0, 50.0
+"""In mean legs, as in `cooling`."""
+RISE, LEAST_RISE = 15.0, 0.35
+"""What each order's price would gain in the whole budget, if they took turns at being absent. A gentle squeeze gets
+further, but a price gains at least `LEAST_RISE` in as many steps as a route has orders."""
+DOUBLING, FADING = 12.0, 3.0
+"""A price of `DOUBLING` rises twice as fast as one of nothing. Over the budget, each fades by e to the `FADING`."""
+SQUEEZING = Tuning(pair_share=0.7, dearest_first=0.5)
 
 
 def shrink_fleet(searcher: Searcher) -> None:
@@ -58,11 +63,14 @@ def _squeeze(searcher: Searcher, strict: Instance, tolerated: float) -> None:
     tally, leg, (missing, cost) = searcher.tally, searcher.mean_leg_cost(), searcher.board.standing
     overtaken = Standing(missing, cost - strict.terms.least_hire / 2)
     fewest, gained_at = math.inf, searcher.spent
+    per_route = len(strict.orders) / np.count_nonzero(searcher.routes.heads["size"])
     while tally["missing"] > tolerated and not searcher.board.standing < overtaken:
         spent = searcher.spent
         if tally["fewest_absent"] < fewest:
             fewest, gained_at = tally["fewest_absent"], spent
-        if spent >= MOST_OF_BUDGET or spent - gained_at > PATIENCE * min(1, NEARLY_THERE / fewest):
+        if spent >= MOST_OF_BUDGET or spent - gained_at > PATIENCE * min(1, NEARLY_THERE * per_route / fewest):
             return
-        impatience = leg * RISE * len(strict.orders) / searcher.expected_steps
-        searcher.run_slice(strict, Climate(leg * TEMPERATURE, leg * ABSENCE, impatience, False, tolerated), WIDE_RUIN)
+        rise = max(LEAST_RISE / per_route, RISE * len(strict.orders) / searcher.expected_steps)
+        prices = leg * TEMPERATURE, leg * ABSENCE, leg * rise, rise / DOUBLING, leg * REWARD
+        searcher.run_slice(strict, Climate(*prices, may_hire=False, goal=tolerated, pools=True), SQUEEZING)
+        searcher.space.absences[:] *= math.exp(FADING * (spent - searcher.spent))

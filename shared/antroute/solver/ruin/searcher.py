@@ -11,6 +11,7 @@ from antroute.solver.chance import seeded
 from antroute.solver.layout import Array, Instance, empty_routes, empty_tour
 from antroute.solver.placement import insert_cheapest, most_urgent_first, new_placer
 from antroute.solver.routes import load_tour, save_tour
+from antroute.solver.ruin.neighbours import Neighbours
 from antroute.solver.ruin.noticeboard import Noticeboard, Standing
 from antroute.solver.ruin.steps import Climate, anneal, take_stock
 from antroute.solver.ruin.workspace import Tuning, new_workspace
@@ -25,12 +26,13 @@ TUNING = Tuning()
 
 
 class Searcher:
-    def __init__(self, instance: Instance, neighbours: Array, seed: int, budget: Budget, board: Noticeboard) -> None:
+    def __init__(
+        self, instance: Instance, neighbours: Neighbours, seed: int, budget: Budget, board: Noticeboard
+    ) -> None:
         self.instance, self.board = instance, board
         self.routes = empty_routes(instance)
         self.space = new_workspace(instance, self.routes, neighbours, TUNING)
         self.tally = self.space.tally[0]
-        self.tally["best_missing"] = math.inf
         self.iterations = 0
         self.after_slice: Callable[[], None] = lambda: None
         self._budget, self._placer = budget, new_placer(self.routes, seeded(seed))
@@ -89,10 +91,9 @@ class Searcher:
         return (float(costs[real].mean()) if real.any() else 0.0) or 1e-6
 
     def _take_stock(self, instance: Instance) -> None:
+        self.space.floors["cost"] = -math.inf
         take_stock(instance, self.routes, self.space)
         self._post()
 
     def _post(self) -> None:
-        self.board.post(
-            Standing(float(self.tally["best_missing"]), float(self.tally["best_cost"])), self.space.best_tour
-        )
+        self.board.post(Standing(*self.space.best.standing[0].item()), self.space.best.tour)

@@ -6,7 +6,10 @@ import numpy as np
 
 from antroute.solver.by_reference import by_reference
 from antroute.solver.jit import inline, inner
-from antroute.solver.layout import NOBODY, Array, Instance, Routes, empty_tour
+from antroute.solver.layout import NOBODY, Array, Instance, Routes
+from antroute.solver.ruin.best import Best, new_best
+from antroute.solver.ruin.neighbours import Neighbours
+from antroute.solver.ruin.pool import Pool, new_pool
 
 TALLY = np.dtype(
     [
@@ -15,29 +18,38 @@ TALLY = np.dtype(
         ("absent", "i8"),  # orders left out of the current plan
         ("fewest_absent", "i8"),  # since the routes were last loaded
         ("busy", "i8"),  # vehicles with stops, as of the start of this slice
+        ("busy_below", "i8"),  # no vehicle from this one on has stops
         ("nearby", "?"),  # try only the busy routes that are touched or hold an order's neighbours
         ("may_hire", "?"),
         ("cost", "f8"),
         ("missing", "f8"),  # the weight of the absent orders
-        ("best_cost", "f8"),
-        ("best_missing", "f8"),
     ],
     align=True,
 )
 
+FLOOR = np.dtype([("mark", "u8"), ("cost", "f8")])
+"""On the route with this mark, an order costs at least this much."""
+FLOOR_SLOTS = 64
+
 
 class Tuning(NamedTuple):
-    mean_removed: float = 8.0
+    mean_removed: float = 7.0
     """Stops cut out by a step, before their partners follow."""
     longest_string: float = 6.0
     split_share: float = 0.5
     """How often a string spares a run of stops in its middle."""
+    pair_share: float = 0.5
+    """How often the ruined routes are also cut near the other stop of the first order."""
+    dearest_first: float = 0.25
+    """How often the orders go back by their price of absence, and not by one of the other rules."""
+    kin_share: float = 0.25
+    """How often a step takes out orders that are alike, and not strings."""
     blink: float = 0.01
     """The share of cheapest places that is overlooked."""
     reach: int = 20
     """In a large fleet, an order is tried on the routes of this many neighbours of each of its stops."""
     small_fleet: int = 16
-    tail_share: float = 0.1
+    tail_share: float = 0.35
     """How often a step begins by exchanging the tails of two routes."""
 
 
@@ -59,12 +71,14 @@ class Workspace(NamedTuple):
     absent: Array
     absences: Array  # by order: what its absences have added to the price of leaving it out
     is_ruined: Array  # by vehicle
-    best_tour: Array
-    neighbours: Array  # [stop, rank]: the stop itself, then the nearest others
+    floors: Array  # [order, vehicle % FLOOR_SLOTS]
+    best: Best
+    pool: Pool
+    neighbours: Neighbours
     tuning: Tuning
 
 
-def new_workspace(instance: Instance, routes: Routes, neighbours: Array, tuning: Tuning) -> Workspace:
+def new_workspace(instance: Instance, routes: Routes, neighbours: Neighbours, tuning: Tuning) -> Workspace:
     orders, fleet = len(instance.orders), len(instance.vehicles)
     saved_visits = np.zeros(routes.visits.shape, routes.visits.dtype)
     return Workspace(
@@ -75,7 +89,9 @@ def new_workspace(instance: Instance, routes: Routes, neighbours: Array, tuning:
         absent=np.zeros(orders, np.int64),
         absences=np.zeros(orders),
         is_ruined=np.zeros(fleet, bool),
-        best_tour=empty_tour(instance),
+        floors=np.zeros((orders, FLOOR_SLOTS), FLOOR),
+        best=new_best(instance),
+        pool=new_pool(instance),
         neighbours=neighbours,
         tuning=tuning,
     )

@@ -1,0 +1,97 @@
+"""One thread's best plan, and how it gains from a worse one.
+
+A large plan is seldom at its best everywhere at once. Where a group of vehicles serves the same orders in both plans,
+the best plan can take that group's routes and leave the rest.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from antroute.solver.jit import inline, inner
+from antroute.solver.layout import NOBODY, Array, Instance, Routes, empty_tour
+from antroute.solver.routes import write_tour
+
+STANDING = np.dtype([("missing", "f8"), ("cost", "f8")])
+LEAST_GAIN = 1e-7
+
+
+class Best(NamedTuple):
+    standing: Array  # one STANDING
+    tour: Array
+    costs: Array  # by vehicle
+    draft: Array  # room for a tour
+    groups: Array  # by vehicle: another of its group, or itself if it stands for the group
+    gains: Array  # by the vehicle that stands for a group
+
+
+def new_best(instance: Instance) -> Best:
+    fleet = len(instance.vehicles)
+    standing, groups = np.array([(np.inf, np.inf)], STANDING), np.zeros(fleet, np.int64)
+    return Best(standing, empty_tour(instance), np.zeros(fleet), empty_tour(instance), groups, np.zeros(fleet))
+
+
+@inline
+def note_if_best(routes: Routes, best: Best, missing: float, cost: float) -> None:
+    standing = best.standing[0]
+    if missing < standing.missing or (missing == standing.missing and cost < standing.cost - LEAST_GAIN):
+        standing.missing, standing.cost = missing, cost
+        write_tour(routes, best.tour)
+        for vehicle in range(len(routes.heads)):
+            best.costs[vehicle] = routes.heads[vehicle].cost
+
+
+@inner
+def graft(routes: Routes, best: Best) -> None:
+    """Give the best plan every group of routes that is cheaper now. It must be one that leaves no order out."""
+    if not _weigh_groups(routes, best):
+        return
+    read = written = 0
+    best.standing[0].cost = 0.0
+    for vehicle in range(len(routes.heads)):
+        grafted = best.gains[_group_of(best, vehicle)] > LEAST_GAIN
+        while best.tour[read] != NOBODY:
+            best.draft[written] = best.tour[read]
+            read, written = read + 1, written + (not grafted)
+        if grafted:
+            best.costs[vehicle] = routes.heads[vehicle].cost
+            for position in range(1, routes.heads[vehicle].size + 1):
+                best.draft[written] = routes.visits[vehicle, position].stop
+                written += 1
+        best.draft[written] = NOBODY
+        read, written = read + 1, written + 1
+        best.standing[0].cost += best.costs[vehicle]
+    for cursor in range(written):
+        best.tour[cursor] = best.draft[cursor]
+
+
+@inline
+def _weigh_groups(routes: Routes, best: Best) -> bool:
+    """Join the two vehicles of each order that has moved. Returns whether any group gains."""
+    fleet = len(routes.heads)
+    for vehicle in range(fleet):
+        best.groups[vehicle], best.gains[vehicle] = vehicle, best.costs[vehicle] - routes.heads[vehicle].cost
+    vehicle = 0
+    for stop in best.tour:
+        if stop == NOBODY:
+            vehicle += 1
+        elif routes.vehicle_of[stop >> 1] == NOBODY:
+            best.gains[_group_of(best, vehicle)] = -np.inf
+        elif routes.vehicle_of[stop >> 1] != vehicle:
+            own, other = _group_of(best, vehicle), _group_of(best, routes.vehicle_of[stop >> 1])
+            gain, best.gains[other] = best.gains[other], 0.0
+            best.groups[other] = own
+            best.gains[own] += gain
+    most = 0.0
+    for vehicle in range(fleet):
+        most = max(most, best.gains[vehicle])
+    return most > LEAST_GAIN
+
+
+@inline
+def _group_of(best: Best, vehicle: int) -> int:
+    groups, member = best.groups, np.int64(vehicle)
+    while groups[member] != member:
+        groups[member] = groups[groups[member]]
+        member = groups[member]
+    return int(member)
