@@ -7,7 +7,7 @@ demo: .venv/.installed
 	@$(BIN)/antroute demo
 
 test: .venv/.installed-test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 # Against a real osrm-routed, which this installs into .engines.
 test-roads: .venv/.installed-test

@@ -2,7 +2,6 @@ import os
 import subprocess
 import sys
 
-import pytest
 from hypothesis import HealthCheck, settings
 
 from antroute.solver.solving import load_kernels
@@ -16,8 +15,10 @@ for name in [name for name in os.environ if name.startswith("ANTROUTE_") and nam
     del os.environ[name]  # a developer's own depot must not be reached, or change a result
 
 
-@pytest.fixture(scope="session", autouse=True)
-def kernels():
-    """Compile once, before any child process would, and the two methods side by side."""
-    with subprocess.Popen([sys.executable, "-c", "from antroute.solver.solving import *; load_kernels('aco')"]):
-        load_kernels()
+def pytest_sessionstart(session):
+    """Compile once, before any other process would, and the two methods side by side."""
+    if not hasattr(session.config, "workerinput"):
+        script = "from antroute.solver.solving import load_kernels; load_kernels('aco')"
+        with subprocess.Popen([sys.executable, "-c", script]) as colony:
+            load_kernels()
+        assert colony.returncode == 0, "the colony's kernels do not compile"

@@ -6,7 +6,7 @@ import time
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
-from pydantic import TypeAdapter
+from pydantic import ConfigDict, TypeAdapter
 
 from antroute.dispatch.state import OrderRecord
 from antroute.model.events import OrderPlaced
@@ -62,7 +62,7 @@ class Entry(NamedTuple):
         return _MESSAGE.validate_json(self.body)
 
 
-_MESSAGE: TypeAdapter[AnyMessage] = TypeAdapter(Message)
+_MESSAGE: TypeAdapter[AnyMessage] = TypeAdapter(Message, config=ConfigDict(cache_strings="keys"))
 
 
 class Inbox:

@@ -22,9 +22,7 @@ def deploy(depot: Depot, timer: Timer, plan: Plan, policy: Policy, now: float) -
     routes = {route.vehicle: route for route in plan.routes}
     couriers = [_following(depot, timer, depot.couriers[key], routes.get(key), policy) for key in timer.vehicles]
     depot = _announce(depot, couriers, now)
-    unserved = {
-        key: _unserved(depot.orders[key], reason) for key, reason in ((u.order, u.reason) for u in plan.unserved)
-    }
+    unserved = {each.order: _unserved(depot.orders[each.order], each.reason) for each in plan.unserved}
     settled = {"needs_plan": False, "needs_times": frozenset(), "planned_at": now, "estimated": plan.estimated}
     return depot.but(orders=depot.orders | unserved, **settled)
 

@@ -23,7 +23,13 @@ EXAMPLE_TIME = "2026-06-12T19:30:00+01:00"
 class Model(BaseModel):
     """Immutable, and strict about field names so that a misspelt one is never ignored."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        cache_strings="keys",  # values are mostly ids, and a service would hold thousands of them long after their use
+    )
 
     def but(self, **changes: Any) -> Self:
         """A copy with some fields changed. The changes are not validated."""
