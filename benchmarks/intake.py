@@ -1,6 +1,6 @@
 """Post synthetic orders to a real depot at a steady rate, then kill it and account for every one.
 
-    python benchmarks/intake.py [--rate 500] [--seconds 10] [--clients 50] [--vehicles 20] [--workers 1]
+    python -m benchmarks.intake [--rate 500] [--seconds 10] [--clients 50] [--vehicles 20] [--workers 1]
 
 An order's time runs from when it was due to be sent, so a client that is held up hides nothing.
 """

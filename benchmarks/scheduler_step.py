@@ -1,6 +1,6 @@
 """How long the scheduler takes to give one more order a courier, as the depot grows. The orders are synthetic.
 
-python benchmarks/scheduler_step.py [OPEN_ORDERS ...]
+python -m benchmarks.scheduler_step [OPEN_ORDERS ...]
 """
 
 import statistics

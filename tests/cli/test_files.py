@@ -77,6 +77,17 @@ def test_the_configurations_geocoder_and_roads_serve_solve_and_simulate(tmp_path
     assert "1 of 1" in day.out and f"{km:.2f}" in day.out
 
 
+def test_the_configuration_sets_the_colony(tmp_path):
+    def initial_km(kind):
+        config = saved(tmp_path, json.dumps({"policy": {"colony": {"initial": kind}}}), "settings.json")
+        run = antroute("solve", DAY, "--method", "aco", "--iterations", 0, "--config", config, "--out", out)
+        assert run.status == 0
+        return json.loads(out.read_text())["km"]
+
+    out = tmp_path / "plan.json"
+    assert initial_km("clustered") != initial_km("nearest")
+
+
 def test_hire_cost_replaces_the_files(tmp_path):
     benchmark = saved(tmp_path, LI_LIM)
     assert plan_of(tmp_path, benchmark)["cost"]["hire"] == 100_000
@@ -126,6 +137,7 @@ def test_a_grubhub_trace_is_in_its_own_minutes_and_metres(tmp_path):
         (("simulate", DAY, "--interval", "15"), "not a duration"),
         (("simulate", DAY, "--report", "day.pdf"), "must end in .html"),
         (("replay", ORDERS, "--depot", "38.7,-9.1"), "has no fleet"),
+        (("replay", DAY, "--speed", "nan"), "Invalid value"),
     ],
 )
 def test_bad_input_is_status_2_with_its_cause(tmp_path, monkeypatch, arguments, cause):

@@ -1,6 +1,7 @@
 """`up`, `replay` and the compose file's commands, as a user runs them."""
 
 import csv
+import json
 import os
 import re
 import signal
@@ -20,6 +21,7 @@ from tests.builders import order, problem, stop, vehicle
 from tests.cli.running import antroute
 from tests.depots import KITCHEN, bare_depot, eventually
 from tests.services.commands import children_of, is_running, read_until, started
+from tests.stubs import OsrmStub, grid_metres
 
 ROOT = Path(__file__).parents[2]
 ORDER = {"id": "a", "delivery": {"lat": 60.175, "lon": 24.945}}
@@ -85,6 +87,19 @@ def test_replay_traces_what_the_couriers_did(tmp_path):
     assert sorted(row["order"] for row in rows if row["kind"] == "delivery") == [each.id for each in orders]
     placed = {each.id: each.placed_at for each in orders}
     assert all(float(row["set_off"]) >= placed[row["order"]] for row in rows if row["order"])
+
+
+def test_replay_drives_the_configured_roads(tmp_path):
+    depot, door = (KITCHEN["lat"], KITCHEN["lon"]), (ORDER["delivery"]["lat"], ORDER["delivery"]["lon"])
+    orders = [{**ORDER, "delivery": {**ORDER["delivery"], "latest": 1200}}]
+    day, config = tmp_path / "day.json", tmp_path / "settings.json"
+    day.write_text(json.dumps({"now": 0, "depot": KITCHEN, "vehicles": [{"id": "v1"}], "orders": orders}))
+    with OsrmStub() as roads:
+        config.write_text(json.dumps({"travel": {"provider": "osrm", "osrm": {"default": roads.url}}}))
+        with started("replay", day, "--speed", 900, "--workers", 0, "--config", config) as process:
+            said = process.stdout.read()
+    assert re.search(r"delivered +1 of 1", said)
+    assert f"{(grid_metres(depot, door) + grid_metres(door, depot)) / 1000:.2f}" in said
 
 
 def test_the_compose_files_commands_and_environment_run_a_depot(tmp_path):

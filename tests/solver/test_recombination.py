@@ -82,6 +82,12 @@ def test_the_best_plan_takes_whole_groups_that_are_cheaper(towns, other, expecte
     assert best.standing[0]["cost"] == pytest.approx(loaded(towns, *expected).heads["cost"].sum())
 
 
+def test_a_graft_leaves_out_the_orders_that_the_best_plan_does(towns):
+    best = new_best(towns.instance)
+    grafted(loaded(towns, "ac", "bd", "AC", "B"), loaded(towns, "ab", "cd", "AB", "CD"), best)
+    assert tuple(groups_in(towns, best.tour).values()) == ("ab", "cd", "AC", "B")
+
+
 def partition_of(encoding, plans, fleet, is_over=lambda: False):
     pool = new_pool(encoding.instance)
     for plan in plans:

@@ -2,11 +2,13 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
-from antroute.errors import InputError
+from pydantic import ValidationError
+
+from antroute.errors import InputError, invalid
 from antroute.evaluator.plans import evaluate
 from antroute.model.order import Sequences
 from antroute.model.plan import Plan
@@ -38,7 +40,7 @@ def solve(
     seed: int = 0,
     threads: int = 1,
     method: Method = "ruin",
-    colony: ColonyParameters | None = None,
+    colony: Mapping[str, Any] | ColonyParameters | None = None,
     start: Plan | Sequences | None = None,
     travel: Travel | None = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -58,6 +60,10 @@ def solve(
         raise InputError(f"threads: must be between 1 and {MOST_THREADS}")
     if method not in get_args(Method):
         raise InputError(f"method: must be one of {', '.join(get_args(Method))}")
+    try:
+        colony = ColonyParameters.model_validate(colony or {})
+    except ValidationError as fault:
+        raise invalid("colony", fault.errors()) from None
     load_kernels(method)
     legs = Legs(problem, travel)
     seconds = DEFAULT_SECONDS if seconds is None and iterations is None else seconds

@@ -5,7 +5,6 @@ import pytest
 
 import antroute
 from antroute.solver.colony.clustering import centres, clusters, midpoint_gaps, potentials
-from antroute.solver.colony.parameters import ColonyParameters
 from tests.builders import order, problem, refs, stop, vehicle
 
 
@@ -14,7 +13,12 @@ def gaps_on_a_line(*xs):
 
 
 def initial(day, kind):
-    return antroute.solve(day, method="aco", iterations=0, colony=ColonyParameters(initial=kind))
+    return antroute.solve(day, method="aco", iterations=0, colony={"initial": kind})
+
+
+def test_a_wrong_parameter_is_named():
+    with pytest.raises(antroute.InputError, match="colony: initial: "):
+        initial(problem([order("a", stop(1))], [vehicle()]), "random")
 
 
 def test_midpoints_are_measured_from_the_matrix_alone():

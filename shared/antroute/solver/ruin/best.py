@@ -23,12 +23,20 @@ class Best(NamedTuple):
     draft: Array  # room for a tour
     groups: Array  # by vehicle: another of its group, or itself if it stands for the group
     gains: Array  # by the vehicle that stands for a group
+    extra_stops: Array  # by vehicle: its stops now, of orders that the best plan leaves out
 
 
 def new_best(instance: Instance) -> Best:
     fleet = len(instance.vehicles)
-    standing, groups = np.array([(np.inf, np.inf)], STANDING), np.zeros(fleet, np.int64)
-    return Best(standing, empty_tour(instance), np.zeros(fleet), empty_tour(instance), groups, np.zeros(fleet))
+    return Best(
+        standing=np.array([(np.inf, np.inf)], STANDING),
+        tour=empty_tour(instance),
+        costs=np.zeros(fleet),
+        draft=empty_tour(instance),
+        groups=np.zeros(fleet, np.int64),
+        gains=np.zeros(fleet),
+        extra_stops=np.zeros(fleet, np.int64),
+    )
 
 
 @inline
@@ -43,7 +51,7 @@ def note_if_best(routes: Routes, best: Best, missing: float, cost: float) -> Non
 
 @inner
 def graft(routes: Routes, best: Best) -> None:
-    """Give the best plan every group of routes that is cheaper now. It must be one that leaves no order out."""
+    """Give the best plan every group of routes that serves the same orders more cheaply now."""
     if not _weigh_groups(routes, best):
         return
     read = written = 0
@@ -71,17 +79,25 @@ def _weigh_groups(routes: Routes, best: Best) -> bool:
     fleet = len(routes.heads)
     for vehicle in range(fleet):
         best.groups[vehicle], best.gains[vehicle] = vehicle, best.costs[vehicle] - routes.heads[vehicle].cost
+        best.extra_stops[vehicle] = routes.heads[vehicle].size
     vehicle = 0
     for stop in best.tour:
         if stop == NOBODY:
             vehicle += 1
-        elif routes.vehicle_of[stop >> 1] == NOBODY:
+            continue
+        now_on = routes.vehicle_of[stop >> 1]
+        if now_on == NOBODY:
             best.gains[_group_of(best, vehicle)] = -np.inf
-        elif routes.vehicle_of[stop >> 1] != vehicle:
-            own, other = _group_of(best, vehicle), _group_of(best, routes.vehicle_of[stop >> 1])
+            continue
+        best.extra_stops[now_on] -= 1
+        if now_on != vehicle:
+            own, other = _group_of(best, vehicle), _group_of(best, now_on)
             gain, best.gains[other] = best.gains[other], 0.0
             best.groups[other] = own
             best.gains[own] += gain
+    for vehicle in range(fleet):
+        if best.extra_stops[vehicle]:
+            best.gains[_group_of(best, vehicle)] = -np.inf
     most = 0.0
     for vehicle in range(fleet):
         most = max(most, best.gains[vehicle])

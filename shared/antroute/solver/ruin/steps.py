@@ -101,7 +101,7 @@ def anneal(instance: Instance, routes: Routes, space: Workspace, placer: Placer,
             undo_step(routes, space)
         for order in space.absent[: tally.absent]:
             space.absences[order] += climate.impatience + min(climate.interest * space.absences[order], climate.absence)
-        if (steps - step) % GRAFT_EVERY == 1 and not space.best.standing[0].missing:
+        if (steps - step) % GRAFT_EVERY == 1:
             graft(routes, space.best)
     return steps
 

@@ -26,7 +26,6 @@ TALLY = np.dtype(
     ],
     align=True,
 )
-
 FLOOR = np.dtype([("mark", "u8"), ("cost", "f8")])
 """On the route with this mark, an order costs at least this much."""
 FLOOR_SLOTS = 64
