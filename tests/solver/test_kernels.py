@@ -1,7 +1,9 @@
 """The kernels against the evaluator and against brute force, over random mixes of the model's features."""
 
+import gc
 import math
 import random
+import tracemalloc
 from functools import cache
 from itertools import permutations, product
 
@@ -127,3 +129,19 @@ def test_a_search_ends_on_sound_plans_whose_cost_it_knows():
         assert seen[-1].unserved == len(plan.unserved), seed
         if seen[-1].cost < OVERDUE_COST:
             assert seen[-1].cost == pytest.approx(plan.total_cost, abs=0.05), seed
+
+
+def test_a_search_frees_its_arrays_without_the_garbage_collector():
+    """The scheduler searches at every new order, and collects seldom."""
+    day = random_problem(1, orders=14, vehicles=4)
+    legs = Legs(day)
+    optimise(day, legs, {}, Budget(iterations=50), 0)
+    gc.disable()
+    tracemalloc.start()
+    try:
+        optimise(day, legs, {}, Budget(iterations=50), 0)
+        kept, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert kept < peak / 10

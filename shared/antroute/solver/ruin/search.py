@@ -36,4 +36,5 @@ def search(instance: Instance, start: Array, budget: Budget, seed: int, threads:
     leader.after_slice = report
     runs = [partial(_run, searcher, start) for searcher in searchers]
     run_together(runs[0], runs[1:], budget)
+    del leader.after_slice  # a cycle, which would keep every array until the next full garbage collection
     return Found(board.tour, leader.current_tour(), iterations())
