@@ -96,7 +96,7 @@ def main() -> None:
     compare_rates(antroute.read(file))
     measure_commands(file)
     for orders in (100, 500, 2500):
-        print(f"{orders} orders: {1e6 / rate(city(orders), 3):.0f} microseconds an iteration")
+        print(f"{orders} orders: {1e6 / rate(city(orders), 6):.0f} microseconds an iteration")
 
 
 if __name__ == "__main__":
