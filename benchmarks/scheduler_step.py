@@ -26,13 +26,15 @@ def step_times(size):
     cycle, depot, times = Cycle(Policy(), StraightLine(), MOST_POLISHED_ORDERS), Depot(), []
     events = [OrderPlaced(at=NOW, order=order | {"placed_at": NOW}) for order in synthetic_orders(size + TIMED)]
     for number in range(size // ORDERS_PER_VEHICLE):
-        depot = cycle.apply(depot, VehicleSet(at=NOW, vehicle={"id": f"v{number}", "start": KITCHEN, "capacity": 10}))
+        depot = cycle.apply(
+            depot, VehicleSet(at=NOW, vehicle={"id": f"v{number}", "start": KITCHEN, "capacity": 10}), NOW
+        )
     for event in events[:size]:
-        depot = cycle.apply(depot, event)
+        depot = cycle.apply(depot, event, NOW)
     depot = cycle.settle(depot, NOW)
     for event in events[size:]:
         began = time.perf_counter()
-        depot = cycle.settle(cycle.apply(depot, event), NOW)
+        depot = cycle.settle(cycle.apply(depot, event, NOW), NOW)
         times.append(time.perf_counter() - began)
     assert all(record.vehicle for record in depot.orders.values())
     return times

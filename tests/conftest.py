@@ -15,6 +15,11 @@ for name in [name for name in os.environ if name.startswith("ANTROUTE_") and nam
     del os.environ[name]  # a developer's own depot must not be reached, or change a result
 
 
+def examples(usual):
+    """How many a property test tries. `TIMES_AS_LONG=50 pytest ...` is a long run."""
+    return usual * int(os.environ.get("TIMES_AS_LONG", 1))
+
+
 def pytest_sessionstart(session):
     """Compile once, before any other process would, and the two methods side by side."""
     if not hasattr(session.config, "workerinput"):

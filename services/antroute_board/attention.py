@@ -6,7 +6,7 @@ from antroute.dispatch.state import Courier, OrderRecord
 from antroute.model.plan import LATE_AFTER_S
 from antroute_board.scene import name_of
 
-SILENT_AFTER_S = 300
+OVERDUE_AFTER_S = 300
 """A courier this far behind with a stop puts the rest of the route at risk."""
 
 
@@ -20,6 +20,8 @@ def concern(record: OrderRecord, courier: Courier | None, now: float, at_risk_s:
         return None
     if record.status == "unserved" or record.status == "needs_location" or record.status == "returning":
         return Concern(record.status, record.reason or "")
+    if record.is_held:
+        return Concern("needs_location" if record.lacks_location else "unserved", record.reason or "")
     causes = [cause for cause in (record.reason, _silence(courier, now)) if cause]
     delivery = record.order.delivery
     if delivery.latest is not None and record.eta is not None:
@@ -34,7 +36,9 @@ def concern(record: OrderRecord, courier: Courier | None, now: float, at_risk_s:
 
 
 def _silence(courier: Courier | None, now: float) -> str | None:
-    if courier and courier.heading and courier.heading.ref and now - courier.heading.finish > SILENT_AFTER_S:
+    if courier and courier.silent_since is not None:
+        return f"{name_of(courier.vehicle)} has been silent for {_minutes(now - courier.silent_since)}"
+    if courier and courier.heading and courier.heading.ref and now - courier.heading.finish > OVERDUE_AFTER_S:
         return f"{name_of(courier.vehicle)} is {_minutes(now - courier.heading.finish)} overdue at a stop"
     return None
 

@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Request, Response, status
 from pydantic import Field
 
+from antroute.dispatch.limits import believable
 from antroute.dispatch.state import Depot
 from antroute.model.events import Report, StopReported
 from antroute.model.fields import Instant
@@ -29,7 +30,7 @@ class Tap(Report):
 
 
 def _own_vehicle(token: str, desk: TheDesk) -> str:
-    if vehicle_id := desk.courier_links.subject_of(token):
+    if vehicle_id := desk.courier_of(token):
         return vehicle_id
     raise DeadLinkError
 
@@ -39,7 +40,7 @@ OwnVehicle = Annotated[str, Depends(_own_vehicle)]
 
 @router.get("/")
 def courier_page(token: str, desk: TheDesk) -> Response:
-    return page("courier") if desk.courier_links.subject_of(token) else dead_link_page()
+    return page("courier") if desk.courier_of(token) else dead_link_page()
 
 
 @router.get("/assets/{folder}/{name}", dependencies=[Depends(_own_vehicle)])
@@ -60,7 +61,8 @@ def courier_state(vehicle_id: OwnVehicle, desk: TheDesk) -> Response:
     if (courier := depot.couriers.get(vehicle_id)) is None:
         raise DeadLinkError
     stops = [_stop(desk, depot, vehicle_id, stop) for stop in courier.route]
-    who = {"name": name_of(courier.vehicle), "duty": duty_of(courier, time["now"])}
+    is_silent = courier.silent_since is not None
+    who: Json = {"name": name_of(courier.vehicle), "duty": duty_of(courier, time["now"]), "silent": is_silent}
     return data(who | {"time": time, "settled": settled, "sent": courier.heading is not None, "stops": stops})
 
 
@@ -70,7 +72,7 @@ def tap(vehicle_id: OwnVehicle, tap: Tap, desk: TheDesk) -> Response:
     if tap.order is not None and not _was_given(desk, vehicle_id, tap.order, tap.proof):
         raise HTTPException(status.HTTP_403_FORBIDDEN, f"order {tap.order!r} is not on your route")
     report = tap.model_dump(include=set(Report.model_fields))
-    event = StopReported(**report, vehicle=vehicle_id, at=min(tap.at, desk.clock.now()))
+    event = StopReported(**report, vehicle=vehicle_id, at=believable(tap.at, desk.clock.now()))
     verdict = desk.inbox.send(event, VERDICT_WAIT_S, once=f"{vehicle_id}/{tap.key}")
     if verdict and verdict.refusal:
         raise HTTPException(status.HTTP_409_CONFLICT, verdict.reason)
@@ -92,7 +94,7 @@ def _stop(desk: Desk, depot: Depot, vehicle_id: str, stop: PlannedStop) -> Json:
     home = depot.rules.depot
     at_depot = home is not None and stop.place == home.place
     navigate = desk.settings.board.navigation_url.replace("{lat}", str(stop.lat)).replace("{lon}", str(stop.lon))
-    shown = drawn_stop(stop) | present(
+    shown = drawn_stop(stop, depot.orders) | present(
         visit=repr(stop.visit),
         at_depot=at_depot,
         address=stop.address or (home.address if home and at_depot else None),

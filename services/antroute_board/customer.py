@@ -46,10 +46,10 @@ def customer_asset(folder: str, name: str, request: Request) -> Response:
 def customer_state(record: Annotated[OrderRecord, Depends(_own_order)], desk: TheDesk) -> Response:
     delivery = record.order.delivery
     order = present(
-        id=record.order.id,
+        id=record.order.reference or record.order.id,
         status=record.ends_as or record.status,
         eta=None if record.ends_as else record.eta,
-        retrying=record.retry_at is not None,
+        retrying=record.failures > 0,
         earliest=delivery.earliest,
         latest=delivery.latest,
         placed_at=record.order.placed_at,

@@ -17,9 +17,23 @@ from antroute_bus.store import Reader
 class Desk:
     def __init__(self, redis: Any, settings: Settings) -> None:
         self.redis, self.settings = redis, settings
-        self.inbox, self.clock, self.reader = Inbox(redis), Clock(redis), Reader(redis, settings.rules)
+        self.inbox, self.clock, self.reader = Inbox(redis), Clock(redis), Reader(redis, settings)
         self.sessions = Sessions(redis, settings)
         self.courier_links, self.customer_links = Links(redis, "courier"), Links(redis, "customer")
+
+    def courier_of(self, token: str) -> str | None:
+        """The vehicle whose link this is, unless that is revoked or has lain unused for too long."""
+        vehicle_id = self.courier_links.subject_of(token)
+        return vehicle_id if vehicle_id and self._uses_link(vehicle_id) else None
+
+    def courier_token(self, vehicle_id: str) -> str:
+        """A new one, if the last has ended. Handing it out counts as a use."""
+        if not self._uses_link(vehicle_id):
+            self._uses_link(vehicle_id)
+        return self.courier_links.token_for(vehicle_id)
+
+    def _uses_link(self, vehicle_id: str) -> bool:
+        return self.courier_links.use(vehicle_id, self.clock.now(), self.settings.board.courier_link_idle_s)
 
     def time(self) -> Json:
         """What a page needs to keep the depot's time, which in a replay is not the browser's."""

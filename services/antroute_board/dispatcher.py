@@ -9,6 +9,7 @@ from antroute_board.overview import overview
 from antroute_board.responses import asset, data, page, redirect
 from antroute_board.scene import Json
 from antroute_bus.pulse import alive
+from antroute_bus.vitals import scheduler_trouble
 
 STALE_AFTER_S = 15
 """Time alone makes orders late, so an unchanged depot is sent again this often."""
@@ -49,6 +50,7 @@ def board_state(request: Request, desk: TheDesk, seen: str = "") -> Response:
 def _health(desk: Desk) -> Json:
     return {
         "services": {service: len(names) for service, names in alive(desk.redis).items()},
+        "trouble": scheduler_trouble(desk.redis),
         "backlog": desk.inbox.backlog(),
         "provider": "own matrices" if desk.settings.rules.matrices else desk.settings.travel.provider,
     }

@@ -13,29 +13,34 @@ def overview(depot: Depot, now: float, at_risk_s: float) -> Json:
     return ground(depot.rules) | {
         "placed": depot.rules.depot is not None,
         "today": vars(depot.totals if depot.totals.day >= today else Totals()),
+        "promise_s": depot.rules.promise.latest_s,
         "interval": depot.interval,
         "planned_at": depot.planned_at,
         "estimated": depot.estimated,
-        "couriers": [_courier(courier, now) for courier in depot.couriers.values()],
+        "couriers": [_courier(depot, courier, now) for courier in depot.couriers.values()],
         "orders": [_order(depot, record, now, at_risk_s) for record in depot.orders.values()],
     }
 
 
 def duty_of(courier: Courier, now: float) -> str:
-    """As stored, or `early` before its shift and `off` after it."""
-    shift = courier.vehicle.shift
+    """As stored, or `early` before a shift and `off` after the last."""
+    shift = courier.vehicle.shift_at(now)
     if courier.duty != "on":
         return courier.duty
-    return "early" if now < (shift.start or 0) else "off" if shift.end is not None and shift.end < now else "on"
+    return "early" if shift.is_ahead(now) else "off" if shift.is_over(now) else "on"
 
 
-def _courier(courier: Courier, now: float) -> Json:
-    return drawn_route(courier.vehicle, courier.last_seen, courier.route) | present(
+def _courier(depot: Depot, courier: Courier, now: float) -> Json:
+    shift = courier.vehicle.shift_at(now)
+    return drawn_route(courier.vehicle, courier.last_seen, courier.route, depot.orders) | present(
         duty=duty_of(courier, now),
+        back_at=courier.back_at,
+        silent_since=courier.silent_since,
+        fault=courier.fault,
         sent=courier.heading is not None,
         seen_at=courier.position_at,
         aboard=len(courier.state.aboard),
-        shift=present(earliest=courier.vehicle.shift.start, latest=courier.vehicle.shift.end),
+        shift=present(earliest=shift.start, latest=shift.end),
     )
 
 
@@ -43,6 +48,8 @@ def _order(depot: Depot, record: OrderRecord, now: float, at_risk_s: float) -> J
     order, trouble = record.order, concern(record, depot.couriers.get(record.vehicle or ""), now, at_risk_s)
     return present(
         id=order.id,
+        reference=order.reference or None,
+        stale=record.hold == "stale" or None,
         status=record.status,
         concern=trouble and trouble.kind,
         reason=trouble.reason if trouble else record.reason,

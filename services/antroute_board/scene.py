@@ -1,8 +1,9 @@
 """What the map and the timeline draw, as plain JSON. Times are Unix seconds, and on a map x is the longitude."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+from antroute.dispatch.state import OrderRecord
 from antroute.model.place import Point
 from antroute.model.plan import LATE_AFTER_S, PlannedStop
 from antroute.model.rules import Rules
@@ -29,13 +30,21 @@ def ground(rules: Rules) -> Json:
     return {"surface": surface, "zone": rules.timezone, "depot": spot(rules.depot)}
 
 
-def drawn_stop(stop: PlannedStop) -> Json:
+def drawn_stop(stop: PlannedStop, orders: Mapping[str, OrderRecord]) -> Json:
     fields = {name: getattr(stop, name) for name in STOP_FIELDS}
+    record = orders.get(stop.order or "")
+    fields["reference"] = (record and record.order.reference) or None
     return present(**fields, at=spot(stop), late_s=stop.late_s if stop.late_s > LATE_AFTER_S else None)
 
 
-def drawn_route(vehicle: Vehicle, origin: Point | None, stops: Iterable[PlannedStop]) -> Json:
-    return present(id=vehicle.id, name=name_of(vehicle), origin=spot(origin), stops=list(map(drawn_stop, stops)))
+def drawn_route(
+    vehicle: Vehicle,
+    origin: Point | None,
+    stops: Iterable[PlannedStop],
+    orders: Mapping[str, OrderRecord] | None = None,
+) -> Json:
+    drawn = [drawn_stop(stop, orders or {}) for stop in stops]
+    return present(id=vehicle.id, name=name_of(vehicle), origin=spot(origin), stops=drawn)
 
 
 def name_of(vehicle: Vehicle) -> str:

@@ -28,10 +28,10 @@ router = APIRouter(
 
 @router.post("/vehicles/{id}/link")
 def courier_link(id: Id, request: Request, desk: TheDesk) -> Link:
-    """The courier's private page. It is the same each time, until it is revoked."""
+    """The courier's private page. It is the same each time, until it is revoked or expires."""
     if desk.reader.courier(id) is None:
         raise HTTPException(status.HTTP_404_NOT_FOUND, f"there is no vehicle {id!r}")
-    return _link(request, desk, f"/courier/{desk.courier_links.token_for(id)}/")
+    return _link(request, desk, f"/courier/{desk.courier_token(id)}/")
 
 
 @router.delete("/vehicles/{id}/link", status_code=status.HTTP_204_NO_CONTENT)

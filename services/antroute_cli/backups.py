@@ -29,12 +29,16 @@ from antroute_cli.stores import opened_store
 
 BACKUP_FORMAT = 1
 STANDARD_STREAM = Path("-")
+REVIVES_LINKS = (
+    "warning: couriers' links and trackers that were revoked since this backup was taken work again; "
+    "revoke them again, on the board or with DELETE /v1/vehicles/{id}/link and /tracker"
+)
 
 
 class Heading(Model):
     kind: Literal["antroute backup"] = "antroute backup"
     format: int = BACKUP_FORMAT
-    data_format: int = FORMAT_VERSION
+    data_format: int
     release: str
     taken_at: Instant
     keys: int
@@ -44,7 +48,8 @@ def back_up(file: Path, folder: Path | None, settings: Settings) -> None:
     _check_new(file)
     with opened_store(folder, settings) as redis:
         snapshot = take_snapshot(redis)
-    heading = Heading(release=version("antroute"), taken_at=round(time.time()), keys=len(snapshot))
+    (found,) = (int(kept.rows[0][0]) for kept in snapshot if kept.key == keys.FORMAT)
+    heading = Heading(data_format=found, release=version("antroute"), taken_at=round(time.time()), keys=len(snapshot))
     lines = "".join(f"{line.model_dump_json(exclude_none=True)}\n" for line in (heading, *snapshot))
     _write(file, gzip.compress(lines.encode(), 6))
     err.print(f"backed up {_orders_in(snapshot)}", soft_wrap=True)
@@ -57,6 +62,7 @@ def restore(file: Path, folder: Path | None, settings: Settings) -> None:
             raise InputError(f"a restore overwrites nothing, and services are running here: {', '.join(services)}")
         restore_snapshot(redis, snapshot)
     err.print(f"restored {_orders_in(snapshot)}", soft_wrap=True)
+    err.print(REVIVES_LINKS, style="yellow", soft_wrap=True)
 
 
 def export(file: Path, folder: Path | None, settings: Settings, since: date | None, until: date | None) -> None:

@@ -68,9 +68,8 @@ class Narrator:
             if order["status"] != "received":
                 self._unplanned.remove(key)
                 eta = order["eta"] and clock_time(self._day, datetime.fromisoformat(order["eta"]).timestamp())
-                self._say(
-                    now, f"{key} comes in: " + (f"{order['vehicle']}, ETA {eta}" if eta else order["reason"]), "cyan"
-                )
+                decision = f"{order['vehicle'] or order['status']}, ETA {eta}" if eta else order["reason"]
+                self._say(now, f"{key} comes in: {decision}", "cyan")
         for event in told:
             if isinstance(event, OrderPlaced):
                 self._unplanned.append(event.order.id)

@@ -113,7 +113,9 @@ class Player:
         return int(status["backlog"])
 
     def _is_over(self) -> bool:
-        if self._plan.routes or self._status() or self.client.get("/v1/orders?status=received"):
+        if self._plan.routes or self._status():
+            return False
+        if any(order["status"] == "received" or _is_expected(order) for order in self.client.get("/v1/orders")):
             return False
         self._follow_plan()
         return not self._plan.routes
@@ -125,6 +127,11 @@ class Player:
         for key, order in undelivered.items():
             show_undelivered(key, order["status"], order["reason"])
         return figures_of(self._replay.day, self.trace, sum(self._reassigned.values()), undelivered)
+
+
+def _is_expected(order: dict[str, Any]) -> bool:
+    """With no route left, it is on the shelf."""
+    return order["eta"] is not None and order["finished_at"] is None
 
 
 def _settings_of(replay: Replay) -> dict[str, Any]:

@@ -13,9 +13,9 @@ from redis import AuthenticationError, RedisError
 from antroute.errors import InputError
 from antroute_bus.connection import connect
 from antroute_bus.logs import fields, set_up_logging
+from antroute_bus.migration import migrate
 from antroute_bus.pulse import alive
 from antroute_bus.settings import load_settings
-from antroute_bus.store import check_format
 from antroute_cli.kernels import ready_kernels
 
 log = logging.getLogger(__name__)
@@ -40,7 +40,7 @@ def run_service(service: str, config: Path | None) -> None:
 def _await_redis(redis: Any) -> None:
     for attempt in count():
         try:
-            check_format(redis)
+            migrate(redis)
             return
         except AuthenticationError:
             raise InputError("ANTROUTE_REDIS_URL: the server does not accept its password") from None

@@ -17,7 +17,6 @@ LONGEST_BACKLOG_S = 10
 LEAST_FREE_BYTES = 200_000_000
 MOST_NOTICES_WAITING = 100
 MOST_ORDERS_NAMED = 5
-HELD = ("received", "needs_location", "unserved")
 WITHOUT = {
     "intake": "No order or report can come in.",
     "scheduler": "Orders are stored, but none gets a courier.",
@@ -47,7 +46,7 @@ def _examine(folder: Path | None, settings: Settings) -> list[str]:
         ]
     if not write_refusal(redis):
         check_format(redis)
-    vitals = take_vitals(redis, Reader(redis, settings.rules), settings)
+    vitals = take_vitals(redis, Reader(redis, settings), settings)
     totals = vitals.depot.totals
     for name, counts in (("services", vitals.services), ("orders", vitals.statuses), ("vehicles", vitals.duties)):
         listed = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
@@ -76,7 +75,9 @@ def _of_services(vitals: Vitals, settings: Settings) -> Iterator[str]:
     for service, consequence in WITHOUT.items():
         if not vitals.services[service] and (service != "notifier" or settings.webhooks):
             yield f"No {service} is running. {consequence} Look at its log, or start one: `antroute serve {service}`."
-    if vitals.services["scheduler"] and vitals.backlog_s > LONGEST_BACKLOG_S:
+    if vitals.services["scheduler"] and vitals.trouble:
+        yield f"{vitals.trouble[0].upper()}{vitals.trouble[1:]}. Look at its log."
+    elif vitals.services["scheduler"] and vitals.backlog_s > LONGEST_BACKLOG_S:
         yield f"The scheduler is {vitals.backlog_s:.0f} s behind. Look at its log, and at the machine's load."
     if vitals.depot.estimated:
         yield "Some travel is an estimate. The scheduler's log says why the provider has not answered."
@@ -95,7 +96,15 @@ def _of_orders(vitals: Vitals, settings: Settings) -> Iterator[str]:
         yield f"New orders are refused at the limit of {most:,}. Finish some, or raise `limits.open_orders`.{waiting}"
     if vitals.open_orders and not vitals.duties["on"]:
         yield "Orders are open, and no vehicle is on duty. Add one on the board, or with PUT /v1/vehicles/{id}."
-    held = [record for record in vitals.depot.orders.values() if record.reason and record.status in HELD]
+    for key, courier in vitals.depot.couriers.items():
+        if courier.fault:
+            yield f"Vehicle {key} gets no route: {courier.fault}."
+        elif courier.silent_since is not None and (courier.duty == "on" or courier.state.aboard):
+            minutes = (vitals.now - courier.silent_since) / 60
+            yield f"Vehicle {key} is silent: it was due at a stop {minutes:,.0f} min ago. Call its courier."
+    held = [
+        each for each in vitals.depot.orders.values() if each.reason and (each.is_held or each.status == "received")
+    ]
     for record in held[:MOST_ORDERS_NAMED]:
         yield f"Order {record.order.id} has no courier: {record.reason}."
     if held[MOST_ORDERS_NAMED:]:

@@ -11,7 +11,7 @@ from antroute.model.fields import Instant, Model, TrafficFactor
 from antroute.model.place import Point
 from antroute_bus.pulse import alive
 from antroute_bus.set_aside import SetAside, newest_set_aside
-from antroute_bus.vitals import write_refusal
+from antroute_bus.vitals import scheduler_trouble, write_refusal
 from antroute_intake.door import NOT_YET_APPLIED, USUAL_WAIT_S, TheDoor, Wait
 from antroute_intake.views import LivePlan
 
@@ -96,7 +96,7 @@ def list_set_aside(door: TheDoor) -> list[SetAside]:
 def get_health(door: TheDoor, response: Response) -> Health:
     """200 while orders can be stored and a scheduler is dispatching them."""
     try:
-        detail = None if "scheduler" in alive(door.redis) else "no scheduler is running"
+        detail = scheduler_trouble(door.redis) if "scheduler" in alive(door.redis) else "no scheduler is running"
         detail = "Redis refuses writes" if write_refusal(door.redis) else detail
     except RedisError:
         detail = "Redis does not answer"

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from fastapi import Depends, HTTPException, Query, Request, Response, status
 
+from antroute.dispatch.limits import check_order
 from antroute.dispatch.state import Courier, OrderRecord
 from antroute.model.events import AnyEvent
 from antroute.model.order import Order
@@ -29,17 +30,19 @@ class DepotFullError(Exception):
 class Door:
     def __init__(self, redis: Any, settings: Settings) -> None:
         self.redis, self.settings = redis, settings
-        self.inbox, self.clock, self.reader = Inbox(redis), Clock(redis), Reader(redis, settings.rules)
+        self.inbox, self.clock, self.reader = Inbox(redis), Clock(redis), Reader(redis, settings)
         self.sessions, self.throttle = Sessions(redis, settings), Throttle(settings.limits)
 
     def place(self, order: Order, now: float, wait_s: float = 0, owner: str = "") -> Outcome:
-        """Raises `DepotFullError` where the inbox says `full`."""
+        """Raises `InputError` if it is out of bounds, and `DepotFullError` where the inbox says `full`."""
+        check_order(order, now)
         outcome = self.inbox.place(order, now, wait_s, owner, self.settings.limits.open_orders)
         if outcome == "full" and (outcome := self.inbox.place(order, now, wait_s, owner, self._most_held())) == "full":
             raise DepotFullError(self.settings)
         return outcome
 
     def place_many(self, orders: Sequence[Order], now: float, owner: str = "") -> list[Outcome]:
+        """The orders are within bounds."""
         outcomes = self.inbox.place_many(orders, now, owner, self.settings.limits.open_orders)
         if left := [order for order, outcome in zip(orders, outcomes, strict=True) if outcome == "full"]:
             again = iter(self.inbox.place_many(left, now, owner, self._most_held()))

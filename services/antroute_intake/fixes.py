@@ -15,13 +15,14 @@ JSON_PATHS = {
     "lat": "location.coords.latitude",
     "lon": "location.coords.longitude",
     "accuracy": "location.coords.accuracy",
+    "valid": "location.valid",
 }
 
 
 class Fix(NamedTuple):
     tracker: str
     values: dict[str, Any]
-    """`at`, `lat`, `lon` and `accuracy_m`, as yet unchecked."""
+    """`at`, `lat`, `lon`, `accuracy_m` and `valid`, as yet unchecked."""
 
 
 def read_fix(query: str, body: bytes) -> Fix:
@@ -29,9 +30,11 @@ def read_fix(query: str, body: bytes) -> Fix:
     if body.lstrip().startswith(b"{"):
         document = parse_json(body.decode(errors="replace"), "body")
         values = {name: at_path(document, path) for name, path in JSON_PATHS.items()} | values
+        values |= {"valid": False} if at_path(document, "valid") is False else {}
     else:
         values = dict(parse_qsl(body.decode(errors="replace"))) | values
     fields = {"at": _time(values.get("timestamp")), "accuracy_m": values.get("accuracy")}
+    fields["valid"] = str(values.get("valid")).strip().lower() not in ("false", "0", "no")
     return Fix(str(values.get("id") or values.get("deviceid")), fields | {n: values.get(n) for n in ("lat", "lon")})
 
 

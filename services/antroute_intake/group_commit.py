@@ -3,6 +3,8 @@
 import asyncio
 from typing import NamedTuple
 
+from antroute.dispatch.limits import order_faults
+from antroute.errors import InputError
 from antroute.model.order import Order
 from antroute_bus.inbox import Outcome
 from antroute_intake.door import DepotFullError, Door
@@ -37,15 +39,18 @@ class GroupCommit:
             group = [each for each in self._waiting if each.owner == owner]
             self._waiting = [each for each in self._waiting if each.owner != owner]
             try:
-                outcomes, now = await asyncio.to_thread(self._store, [each.order for each in group], owner)
+                results = await asyncio.to_thread(self._store, [each.order for each in group], owner)
             except Exception as fault:
                 group, self._waiting = group + self._waiting, []  # those behind would only wait for the same
                 for each in group:
                     each.answer.set_result(fault)
             else:
-                for each, outcome in zip(group, outcomes, strict=True):
-                    each.answer.set_result((outcome, now))
+                for each, result in zip(group, results, strict=True):
+                    each.answer.set_result(result)
 
-    def _store(self, orders: list[Order], owner: str) -> tuple[list[Outcome], float]:
+    def _store(self, orders: list[Order], owner: str) -> list[tuple[Outcome, float] | Exception]:
         now = self._door.clock.now()
-        return self._door.place_many(orders, now, owner), now
+        faults = ["\n".join(order_faults(order, now)) for order in orders]
+        sound = [order for order, fault in zip(orders, faults, strict=True) if not fault]
+        outcomes = iter(self._door.place_many(sound, now, owner))
+        return [InputError(fault) if fault else (next(outcomes), now) for fault in faults]

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Body, Depends, Query, Request
 from pydantic import Field
 
+from antroute.dispatch.limits import check_order, order_faults
 from antroute.errors import InputError
 from antroute.formats.documents import validate
 from antroute.formats.sheets.options import SheetOptions
@@ -49,14 +50,16 @@ def place_orders(
     """An array of orders, each treated as if posted alone. The results are in the same order."""
     results: dict[int, BatchResult] = {}
     valid: dict[int, Order] = {}
+    now = door.clock.now()
     for number, fields in enumerate(orders):
         try:
-            valid[number] = validate(Order, fields, "")
+            check_order(order := validate(Order, fields, ""), now)
+            valid[number] = order
         except InputError as fault:
             key = fields.get("id") if isinstance(fields, dict) else None
             shown = _encodable(str(key)[:128]) if isinstance(key, str | int) else None
             results[number] = BatchResult(id=shown, outcome="invalid", detail=_encodable(str(fault)))
-    outcomes = door.place_many(list(valid.values()), door.clock.now(), caller.feed)
+    outcomes = door.place_many(list(valid.values()), now, caller.feed)
     for (number, order), outcome in zip(valid.items(), outcomes, strict=True):
         results[number] = BatchResult(id=order.id, outcome=outcome, detail=_why_not(door, order, outcome))
     return [results[number] for number in range(len(orders))]
@@ -74,17 +77,21 @@ def import_file(
 
     A file that can be read answers 200 even if rows are bad: look at `stored` and `faults`.
     """
-    zone = door.settings.rules.zone
-    sheet = read_sheet(data, options.name, options, zone, datetime.fromtimestamp(door.clock.now(), zone).date())
-    outcomes = door.foresee(list(sheet.orders.values()))
-    has_bad_rows = sheet.faults or "conflict" in outcomes or "full" in outcomes
+    zone, now = door.settings.rules.zone, door.clock.now()
+    sheet = read_sheet(data, options.name, options, zone, datetime.fromtimestamp(now, zone).date())
+    reasons = ((row, why) for row, order in sheet.orders.items() for why in order_faults(order, now))
+    bounds = [Fault(row=row, column=None, header=None, message=why) for row, why in reasons]
+    faults, out_of_bounds = [*sheet.faults, *bounds], {fault.row for fault in bounds}
+    rows = {row: order for row, order in sheet.orders.items() if row not in out_of_bounds}
+    outcomes = door.foresee(list(rows.values()))
+    has_bad_rows = faults or "conflict" in outcomes or "full" in outcomes
     stored = not options.dry_run and (options.skip_bad_rows or not has_bad_rows)
     if stored:
-        outcomes = door.place_many(list(sheet.orders.values()), door.clock.now())
+        outcomes = door.place_many(list(rows.values()), door.clock.now())
     ids = ((column.column, column.header) for column in sheet.reading.columns if column.field == "id")
     column, header = next(ids, (None, None))
-    orders, faults = [], list(sheet.faults)
-    for (row, order), outcome in zip(sheet.orders.items(), outcomes, strict=True):
+    orders = []
+    for (row, order), outcome in zip(rows.items(), outcomes, strict=True):
         if why := _why_not(door, order, outcome):
             faults.append(Fault(row=row, column=column, header=header, message=why))
         else:

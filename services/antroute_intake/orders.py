@@ -6,6 +6,7 @@ from fastapi import APIRouter, Body, HTTPException, Request, Response, status
 from fastapi.concurrency import run_in_threadpool
 from pydantic import ValidationError
 
+from antroute.dispatch.limits import check_change, check_order
 from antroute.dispatch.state import OrderRecord, Quote, Status
 from antroute.errors import invalid
 from antroute.model.events import OrderCancelled, OrderChanged
@@ -52,7 +53,7 @@ async def place_order(order: Order, request: Request, response: Response, wait_s
         response.status_code = status.HTTP_200_OK
     elif not wait_s:
         return OrderView.of(OrderRecord(order=order if order.placed_at is not None else order.but(placed_at=now)))
-    return OrderView.of(await run_in_threadpool(door.order, order.id))
+    return OrderView.of(await run_in_threadpool(door.order, order.id), owner)
 
 
 @router.get("/orders")
@@ -62,12 +63,12 @@ def list_orders(door: TheDoor, caller: TheCaller, status: Status | None = None) 
     if caller.feed:
         owners = door.inbox.owners([record.order.id for record in records])
         records = [record for record, owner in zip(records, owners, strict=True) if owner == caller.feed]
-    return [OrderView.of(record) for record in records if status in (None, record.status)]
+    return [OrderView.of(record, caller.feed) for record in records if status in (None, record.status)]
 
 
 @router.get("/orders/{id}")
 def get_order(id: Id, door: TheDoor, caller: TheCaller) -> OrderView:
-    return OrderView.of(door.order(id, caller.feed))
+    return OrderView.of(door.order(id, caller.feed), caller.feed)
 
 
 @router.patch("/orders/{id}", responses=STORED)
@@ -83,12 +84,13 @@ def change_order(
 
     A late kitchen is `{"pickup": {"earliest": ...}}`, and a pin is `{"pinned_to": "v1"}`.
     """
+    order, now = _open(door.order(id, caller.feed)).order, door.clock.now()
     try:
-        _open(door.order(id, caller.feed)).order.patched(changes)
+        check_change(order, order.patched(changes), now)
     except ValidationError as error:
         raise invalid("", error.errors()) from None
-    door.tell(OrderChanged(at=door.clock.now(), order=id, changes=changes), wait_s, response)
-    return OrderView.of(door.order(id))
+    door.tell(OrderChanged(at=now, order=id, changes=changes), wait_s, response)
+    return OrderView.of(door.order(id), caller.feed)
 
 
 @router.delete("/orders/{id}", responses=STORED)
@@ -98,15 +100,18 @@ def cancel_order(
     """Goods that are already picked up go back to the depot."""
     if (record := door.order(id, caller.feed)).status != "cancelled":
         door.tell(OrderCancelled(at=door.clock.now(), order=_open(record).order.id), wait_s, response)
-    return OrderView.of(door.order(id))
+    return OrderView.of(door.order(id), caller.feed)
 
 
 @router.post("/quotes")
-def ask_quote(order: QuoteRequest, door: TheDoor, response: Response) -> Quote:
-    """Whether the order could be served, when, and at what added cost. Nothing is reserved."""
-    now = door.clock.now()
+def ask_quote(order: QuoteRequest, door: TheDoor, caller: TheCaller, response: Response) -> Quote:
+    """Whether the order could be served, when, and at what added cost. Nothing is reserved.
+
+    A feed's key gets the km and cost of the order served alone, and an ETA rounded up to the minute.
+    """
+    check_order(order, now := door.clock.now())
     asked = Order(**vars(order) | {"placed_at": now if order.placed_at is None else order.placed_at})
-    verdict = door.tell(QuoteAsked(at=now, order=asked), USUAL_WAIT_S, response)
+    verdict = door.tell(QuoteAsked(at=now, order=asked, for_feed=bool(caller.feed)), USUAL_WAIT_S, response)
     if verdict is None or verdict.quote is None:
         headers = {"Retry-After": str(RETRY_AFTER_S)}
         raise HTTPException(status.HTTP_503_SERVICE_UNAVAILABLE, "the scheduler did not answer in time", headers)

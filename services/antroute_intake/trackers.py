@@ -7,6 +7,7 @@ from fastapi import APIRouter, Request, status
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 
+from antroute.dispatch.positions import could_reach
 from antroute.errors import InputError
 from antroute.formats.documents import validate
 from antroute.model.events import PositionReported
@@ -41,6 +42,7 @@ class _Position(Model):
     lat: float = Field(ge=-90, le=90)
     lon: float = Field(ge=-180, le=180)
     accuracy_m: float | None
+    valid: bool
 
 
 @router.get("/vehicles/{id}/tracker")
@@ -76,8 +78,10 @@ def _take(door: Door, fix: Fix) -> None:
     at = now if position.at is None else min(position.at, now)
     if courier.duty == "off" and not courier.route:
         raise InputError("the courier is off duty")
-    if (position.lat, position.lon) == (0, 0) or (position.accuracy_m or 0) > VAGUEST_FIX_M:
+    if not position.valid or (position.lat, position.lon) == (0, 0) or (position.accuracy_m or 0) > VAGUEST_FIX_M:
         raise InputError("the phone does not know where it is")
     if at < now - OLDEST_FIX_S or at <= (courier.position_at or 0):
         raise InputError("it is out of date")
-    door.inbox.send(PositionReported(at=at, vehicle=vehicle, place=Point(lat=position.lat, lon=position.lon)))
+    if not could_reach(courier, place := Point(lat=position.lat, lon=position.lon), at):
+        raise InputError("the courier could not have got there since it was last seen")
+    door.inbox.send(PositionReported(at=at, vehicle=vehicle, place=place))

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Header, Response
 
+from antroute.dispatch.limits import believable, check_vehicle
 from antroute.errors import InputError
 from antroute.model import events
 from antroute.model.fields import Id, Instant, Model
@@ -51,13 +52,14 @@ def put_vehicle(
     """Add a vehicle, change it, or bring it back on duty. The first one's `start` becomes the depot, if none is set."""
     if vehicle.id not in (None, id):
         raise InputError(f"id: {vehicle.id!r} in the body is not {id!r} in the path")
-    event = events.VehicleSet(at=door.clock.now(), vehicle=Vehicle(**vars(vehicle) | {"id": id}))
+    check_vehicle(vehicle, now := door.clock.now())
+    event = events.VehicleSet(at=now, vehicle=Vehicle(**vars(vehicle) | {"id": id}))
     return _told(door, id, event, wait_s, response)
 
 
 @router.delete("/vehicles/{id}")
 def take_off_shift(id: Id, door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S) -> VehicleView | None:
-    """It delivers what it carries, and its other orders go to other vehicles."""
+    """It delivers what it carries, and its other orders go to other vehicles. Its later `shifts` stand."""
     return _told(door, id, events.VehicleLeft(at=door.clock.now(), vehicle=id), wait_s, response)
 
 
@@ -83,7 +85,7 @@ def report_stop(
 
     An `Idempotency-Key` makes a retry harmless even after the report was taken back.
     """
-    event = events.StopReported(**vars(report) | {"at": _not_ahead(door, report.at), "vehicle": id})
+    event = events.StopReported(**vars(report) | {"at": believable(report.at, door.clock.now()), "vehicle": id})
     return _told(door, id, event, wait_s, response, idempotency_key and f"{id}/{idempotency_key}")
 
 
@@ -91,17 +93,12 @@ def report_stop(
 def report_position(
     id: Id, position: PositionRequest, door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S
 ) -> VehicleView | None:
-    """Corrects the ETAs of a courier who is on the road."""
+    """Corrects the ETAs of a courier who is on the road. A position that it could not have reached is ignored."""
     if not position.located:
         raise InputError("lat: a position needs lat and lon")
-    event = events.PositionReported(at=_not_ahead(door, position.at), vehicle=id, place=Point(**position.coordinates))
+    at = believable(position.at, door.clock.now())
+    event = events.PositionReported(at=at, vehicle=id, place=Point(**position.coordinates))
     return _told(door, id, event, wait_s, response)
-
-
-def _not_ahead(door: Door, when: float | None) -> float:
-    """A phone's clock may be fast."""
-    now = door.clock.now()
-    return now if when is None else min(when, now)
 
 
 def _told(

@@ -2,7 +2,7 @@
 
 from typing import Literal, Self
 
-from antroute.dispatch.state import Courier, Depot, OrderRecord, Status, Window
+from antroute.dispatch.state import Courier, Depot, OrderRecord, Status, Window, whole_minute
 from antroute.model.fields import Instant, Model
 from antroute.model.order import Order
 from antroute.model.place import Point
@@ -27,8 +27,14 @@ class OrderView(Model):
     order: Order
 
     @classmethod
-    def of(cls, record: OrderRecord) -> Self:
+    def of(cls, record: OrderRecord, feed: str = "") -> Self:
+        """To a feed, expected times are whole minutes, since the seconds tell where other customers live."""
         shown = {name: getattr(record, name) for name in cls.model_fields if name != "id"}
+        if feed and not record.finished:
+            shown |= {name: shown[name] and whole_minute(shown[name]) for name in ("eta", "pickup_eta")}
+            shown["late_s"] += shown["eta"] - record.eta if record.late_s and record.eta else 0.0
+        if feed and record.offer:
+            shown["offer"] = record.offer.in_whole_minutes()
         return cls(id=record.order.id, **shown)
 
 
@@ -53,7 +59,7 @@ class LivePlan(Plan):
     @classmethod
     def of(cls, depot: Depot) -> Self:
         routes = tuple(LiveRoute.of(courier) for courier in depot.couriers.values() if courier.route)
-        held = (record for record in depot.orders.values() if record.status in ("unserved", "needs_location"))
+        held = (record for record in depot.orders.values() if record.is_held)
         return cls(
             routes=routes,
             unserved=tuple(Unserved(order=record.order.id, reason=record.reason or "") for record in held),
@@ -70,6 +76,10 @@ class VehicleView(Model):
     position: Point
     """Its last reported position, or else its last stop."""
     aboard: list[str]
+    silent_since: Instant | None = None
+    """It was due at a stop then, and has sent no tap and no position since. It gets only what nobody else can take."""
+    reason: str | None = None
+    """Why no route can be planned for it."""
     route: LiveRoute
     vehicle: Vehicle
 
@@ -80,6 +90,8 @@ class VehicleView(Model):
             duty=courier.duty,
             position=courier.last_seen,
             aboard=list(courier.state.aboard),
+            silent_since=courier.silent_since,
+            reason=courier.fault,
             route=LiveRoute.of(courier),
             vehicle=courier.vehicle,
         )

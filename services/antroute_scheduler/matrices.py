@@ -47,6 +47,12 @@ class Matrices:
         """Whether a worker can work out this travel from the problem alone."""
         return bool(problem.matrices) or (self._table.straight_is_exact and not self.travel.outside(places_of(problem)))
 
+    def locate(self, depot: Depot) -> None:
+        """Centre the service area."""
+        if depot.rules.depot is not None and not depot.rules.matrices:
+            self.travel.depot = depot.rules.depot.place
+            self._table.straight_is_exact = self._settings.provider == "haversine" or not self.travel.depot.on_map
+
     def prepare(self, depot: Depot, quoted: list[Order]) -> Depot:
         """Ask for the cells that are lacking, and have an estimated plan made again once they are here."""
         if depot.rules.matrices or depot.rules.depot is None:
@@ -65,9 +71,8 @@ class Matrices:
         """Returns whether there is a new place or profile."""
         if depot is self._seen and not quoted:
             return False
-        assert depot.rules.depot is not None
-        self._seen, self.travel.depot, self.travel.excused = depot, depot.rules.depot.place, places_past_refusing(depot)
-        self._table.straight_is_exact = self._settings.provider == "haversine" or not self.travel.depot.on_map
+        self.locate(depot)
+        self._seen, self.travel.excused = depot, places_past_refusing(depot)
         places = places_in_use(depot, quoted)
         outside = self.travel.outside(places)
         places = [place for place in places if place not in outside]

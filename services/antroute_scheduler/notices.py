@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any
 
+from antroute.dispatch.orders import LACKS_POINT
 from antroute.dispatch.state import Depot, OrderRecord
 from antroute_bus import keys
 from antroute_bus.outbox import Notice, Outbox
@@ -14,7 +15,7 @@ from antroute_bus.settings import Settings
 
 SHOWN = {"status", "vehicle", "eta", "pickup_eta", "late_s", "reason", "offer", "picked_up_at", "finished_at"}
 HELD = ("unserved", "needs_location")
-ON_ITS_WAY = ("assigned", "picked_up")
+ON_ITS_WAY = ("scheduled", "assigned", "picked_up")
 
 
 class Notices:
@@ -43,9 +44,14 @@ class Notices:
                 Outbox(pipe, name).add(notices, receiver.most_waiting)
 
     def _news(self, old: OrderRecord | None, new: OrderRecord) -> list[NoticeType]:
-        if old is None and new.status == "needs_location" and self._geocodes and _only_lacks_points(new):
-            return []  # it is held only if the geocoder says so
-        return list(_happenings(old or OrderRecord(order=new.order), new))
+        old, held = old or OrderRecord(order=new.order), self._held_as(new)
+        news = list(_happenings(old, new))
+        return news if held in (None, self._held_as(old)) else [*news, "order.held"]
+
+    def _held_as(self, record: OrderRecord) -> str | None:
+        """A hold is told when it begins, whatever becomes of its reason. An address is the geocoder's to give up on."""
+        is_being_looked_up = self._geocodes and (record.reason or "").endswith(LACKS_POINT)
+        return record.status if record.status in HELD and not is_being_looked_up else None
 
     def _with_eta(self, pipe: Any, name: str, record: OrderRecord, types: list[NoticeType]) -> list[NoticeType]:
         """An ETA is compared with the last one sent, so that many small slips add up to a notice."""
@@ -63,25 +69,23 @@ class Notices:
         return types
 
 
-def _only_lacks_points(record: OrderRecord) -> bool:
-    unlocated = [stop for stop in (record.order.pickup, record.order.delivery) if not stop.located]
-    return bool(unlocated) and all(stop.address for stop in unlocated)
+def _is_cancelled(record: OrderRecord) -> bool:
+    return "cancelled" in (record.status, record.ends_as)
 
 
 def _happenings(old: OrderRecord, new: OrderRecord) -> Iterator[NoticeType]:
     """One step may hold several, such as a pickup and its delivery."""
     unpicked = old.picked_up_at is not None and new.picked_up_at is None
-    if unpicked or new.failures < old.failures or (old.finished and not new.finished):
+    revived = _is_cancelled(old) and not _is_cancelled(new)
+    if unpicked or revived or new.failures < old.failures or (old.finished and new.status != old.status):
         yield "order.corrected"
-    if new.vehicle not in (None, old.vehicle):
+    if new.vehicle not in (None, old.vehicle) and not new.ends_as:
         yield "order.assigned"
-    if new.picked_up_at not in (None, old.picked_up_at):
+    if new.picked_up_at is not None and (old.picked_up_at is None or (old.stranded_at and new.carrier)):
         yield "order.picked_up"
     if new.failures > old.failures:
         yield "order.failed"
-    if new.status in HELD and (new.status, new.reason) != (old.status, old.reason):
-        yield "order.held"
-    if "cancelled" in (new.status, new.ends_as) and "cancelled" not in (old.status, old.ends_as):
+    if _is_cancelled(new) and not _is_cancelled(old):
         yield "order.cancelled"
     if new.status == "delivered" != old.status:
         yield "order.delivered"
@@ -90,6 +94,7 @@ def _happenings(old: OrderRecord, new: OrderRecord) -> Iterator[NoticeType]:
 
 
 def _notice(kind: NoticeType, record: OrderRecord, now: float) -> Notice:
-    data = {"id": record.order.id, **record.model_dump(mode="json", include=SHOWN)}
+    data = {"id": record.order.id, "reference": record.order.reference}
+    data |= record.model_dump(mode="json", include=SHOWN)
     body = json.dumps({"type": kind, "timestamp": datetime.fromtimestamp(now, UTC).isoformat(), "data": data})
     return Notice(webhook_id=f"msg_{secrets.token_hex(12)}", order=record.order.id, body=body)

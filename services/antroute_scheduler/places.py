@@ -10,9 +10,9 @@ from antroute.model.place import Place, Point
 def places_in_use(depot: Depot, quoted: Iterable[Order] = ()) -> list[Place]:
     points = [depot.rules.depot, *_couriers_points(depot)]
     for record in depot.orders.values():
-        if not record.finished and record.status != "needs_location":
+        if record.is_planned_for or record.status == "received":
             job = record.job(depot.rules)
-            points += (job.pickup, job.delivery)
+            points += (job.pickup if job.pickup.located else None, job.delivery)
     stops = (stop for order in quoted for stop in (order.pickup, order.delivery))
     points += (stop for stop in stops if stop.located and not depot.rules.misfit(stop))
     return list(dict.fromkeys(point.place for point in points if point))
@@ -23,11 +23,12 @@ def places_past_refusing(depot: Depot) -> set[Place]:
     points = _couriers_points(depot)
     sent_for = {courier.heading.order for courier in depot.couriers.values() if courier.heading}
     for key, record in depot.orders.items():
-        if not record.finished and (record.picked_up_at is not None or key in sent_for):
+        if record.is_planned_for and (record.picked_up_at is not None or key in sent_for):
             points += (record.stranded_at, record.job(depot.rules).delivery)
     return {point.place for point in points if point}
 
 
 def _couriers_points(depot: Depot) -> list[Point | None]:
-    working = (courier for courier in depot.couriers.values() if courier.duty == "on" or courier.route)
+    couriers = depot.couriers.values()
+    working = (each for each in couriers if not each.fault and (each.duty == "on" or each.route or each.state.aboard))
     return [point for c in working for point in (c.vehicle.start, c.vehicle.end, c.state.at, c.heading)]

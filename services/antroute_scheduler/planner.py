@@ -6,7 +6,7 @@ Inserting an order into routes that are long and late is slow: a thousand at onc
 import logging
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 from antroute.dispatch.cycle import Cycle, Turn
@@ -35,6 +35,8 @@ class Planner:
         self._batch, self._rests_until, self._has_queue = USUAL_BATCH, 0.0, False
         self._polish_up_to = math.inf
         self._new_this_interval = 0
+        self._retries: set[str] = set()
+        """Unserved orders that wait their turn to be tried again."""
 
     @property
     def has_work(self) -> bool:
@@ -44,44 +46,57 @@ class Planner:
         self, before: Depot, depot: Depot, now: float, results: Mapping[str, Sequences] | None, quoted: list[Order]
     ) -> tuple[Depot, Turn | None]:
         """`depot` is `before` with this step's events applied. With `results`, even none, the interval ends."""
-        admitted, queued = self._line_up(depot := self._requeued(before, depot))
-        part = depot.but(orders={k: r for k, r in depot.orders.items() if k not in queued}) if queued else depot
-        size = sum(not record.finished for record in part.orders.values())
+        depot = self.cycle.advance(depot, now)
+        self._note_retries(before, depot)
+        admitted, queued = self._line_up(depot)
+        part = _without(depot, queued)
+        part = part.but(needs_plan=True) if self._retries.intersection(admitted) else part
+        size = sum(record.is_planned_for or record.status == "received" for record in part.orders.values())
         self._polish_up_to = math.inf if size <= self._polish_up_to else self._polish_up_to
         cycle = self._hurried if queued or size > self._polish_up_to else self.cycle
         ready, began, turn = self._prepare(part, quoted), time.thread_time(), None
         if results is None:
             planned = cycle.settle(ready, now)
-            self._new_this_interval += admitted
+            self._new_this_interval += len(admitted)
         else:
             # Each result would need all of the interval's new orders inserted again.
             overtaken = self._new_this_interval > USUAL_BATCH and cycle is self._hurried
             turn, self._new_this_interval = cycle.turn(ready, now, {} if overtaken else results), 0
             planned = turn.depot
-        self._learn(time.thread_time() - began, size, admitted, bool(queued))
+        self._retries &= queued.keys()
+        self._learn(time.thread_time() - began, size, len(admitted), bool(queued))
         told = {key: record.but(reason=QUEUED) for key, record in queued.items() if record.reason is None}
         if planned is part and not told:
             return depot, turn
         return planned.but(orders=planned.orders | queued | told) if queued else planned, turn
 
-    def _requeued(self, before: Depot, depot: Depot) -> Depot:
+    def rehearse(self, depot: Depot, now: float, ends_interval: bool) -> None:
+        """Do what `plan` would, to see whether it fails."""
+        depot = self.cycle.advance(depot, now)
+        ready = self._prepare(_without(depot, self._waiting(depot)[self._batch :]), [])
+        _ = self.cycle.turn(ready, now, {}) if ends_interval else self.cycle.settle(ready, now)
+
+    def _note_retries(self, before: Depot, depot: Depot) -> None:
         """A new or changed vehicle may suit every order that had none, and that is a burst too."""
         fleet = ((before.couriers.get(key), courier) for key, courier in depot.couriers.items())
-        if all(old and old.vehicle is new.vehicle for old, new in fleet) or not self.cycle.policy.insert_on_arrival:
-            return depot
-        idle = {key: each for key, each in depot.orders.items() if each.status == "unserved" and not each.accepted}
-        if len(idle) <= USUAL_BATCH:
-            return depot
-        return depot.but(orders=depot.orders | {k: r.but(status="received", reason=None) for k, r in idle.items()})
+        if not all(old and old.vehicle is new.vehicle for old, new in fleet):
+            idle = {key for key, record in depot.orders.items() if _is_idle(record)}
+            self._retries = idle if len(idle) > USUAL_BATCH else set()
 
-    def _line_up(self, depot: Depot) -> tuple[int, dict[str, OrderRecord]]:
-        """How many new orders are planned now, and those that must wait."""
+    def _waiting(self, depot: Depot) -> list[str]:
         if not self.cycle.policy.insert_on_arrival:
-            return 0, {}
-        waiting = [record for record in depot.orders.values() if record.status == "received"]
-        room = self._batch if time.monotonic() >= self._rests_until else 0
-        waiting.sort(key=lambda record: record.order.delivery.latest or math.inf)
-        return min(room, len(waiting)), {record.order.id: record for record in waiting[room:]}
+            return []
+        waiting = {
+            key: record.order.delivery.latest or math.inf
+            for key, record in depot.orders.items()
+            if record.status == "received" or (key in self._retries and _is_idle(record))
+        }
+        return sorted(waiting, key=waiting.__getitem__)
+
+    def _line_up(self, depot: Depot) -> tuple[list[str], dict[str, OrderRecord]]:
+        """The orders that are let in now, and those that must wait."""
+        waiting, room = self._waiting(depot), self._batch if time.monotonic() >= self._rests_until else 0
+        return waiting[:room], {key: depot.orders[key] for key in waiting[room:]}
 
     def _learn(self, took_s: float, size: int, admitted: int, has_queue: bool) -> None:
         self._has_queue = has_queue
@@ -93,3 +108,12 @@ class Planner:
             self._rests_until = time.monotonic() + REST_PER_SLOW_S * took_s * has_queue
         elif admitted and took_s < SLOW_S / 2:
             self._batch = min(2 * self._batch, max(USUAL_BATCH, size // 4))
+
+
+def _is_idle(record: OrderRecord) -> bool:
+    return record.status == "unserved" and record.is_planned_for and not record.accepted
+
+
+def _without(depot: Depot, order_ids: Collection[str]) -> Depot:
+    left_out = set(order_ids)
+    return depot.but(orders={k: r for k, r in depot.orders.items() if k not in left_out}) if left_out else depot

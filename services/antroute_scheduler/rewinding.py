@@ -1,8 +1,12 @@
 """After the clock steps back, what has already happened seems to lie ahead, and dispatch would wait for it."""
 
+from typing import TypeVar
+
 from antroute.dispatch.state import Courier, Depot, OrderRecord
+from antroute.model.fields import Model
 from antroute.model.rules import Promise
 
+Stamped = TypeVar("Stamped", bound=Model)
 CLOCKS_DIFFER_S = 5
 """Reports are stamped by intake, which may be on another machine."""
 
@@ -11,18 +15,17 @@ def rewound(depot: Depot, now: float) -> Depot:
     """Move back the times that the depot stamped itself. Windows and shifts that it was given stand."""
     step_s = (depot.planned_at or now) - now
     if step_s > CLOCKS_DIFFER_S:
-        open_orders = {key: record for key, record in depot.orders.items() if not record.finished}
-        moved = {key: _order_back(record, depot.rules.promise, step_s, now) for key, record in open_orders.items()}
-        depot = depot.but(orders=depot.orders | moved, planned_at=now, needs_plan=True)
+        moved = {key: _order_back(record, depot.rules.promise, step_s, now) for key, record in depot.orders.items()}
+        depot = depot.but(orders=moved, planned_at=now, needs_plan=True, needs_review=frozenset(moved))
     ahead = {key: _courier_back(depot, each, now) for key, each in depot.couriers.items() if _is_ahead(each, now)}
     return depot.but(couriers=depot.couriers | ahead, needs_plan=True) if ahead else depot
 
 
 def _order_back(record: OrderRecord, promise: Promise, step_s: float, now: float) -> OrderRecord:
-    if record.retry_at:
-        record = record.but(retry_at=record.retry_at - step_s)
+    milestones = tuple(_back(each, step_s, "at", "retry_at", "undone_at") for each in record.milestones)
+    record = _back(record.but(milestones=milestones), step_s, "retry_at", "noted_at")
     placed, delivery = record.order.placed_at, record.order.delivery
-    if placed is None or placed <= now:
+    if record.finished or placed is None or placed <= now:
         return record
     earlier = min(placed - step_s, now)
     if _is_near(delivery.earliest, placed + promise.earliest_s) and _is_near(
@@ -32,13 +35,17 @@ def _order_back(record: OrderRecord, promise: Promise, step_s: float, now: float
     return record.but(order=record.order.but(placed_at=earlier, delivery=delivery))
 
 
+def _back(model: Stamped, step_s: float, *names: str) -> Stamped:
+    return model.but(**{name: when - step_s for name in names if (when := getattr(model, name)) is not None})
+
+
 def _is_near(stored: float | None, when: float) -> bool:
     return stored is not None and abs(stored - when) < 1
 
 
 def _is_ahead(courier: Courier, now: float) -> bool:
     sent_at = courier.heading.set_off - courier.state.at.teardown_s if courier.heading else now
-    return max(courier.state.free_at, sent_at, courier.position_at or now) > now + CLOCKS_DIFFER_S
+    return max(courier.state.free_at, sent_at, courier.position_at or 0, courier.heard_at or 0) > now + CLOCKS_DIFFER_S
 
 
 def _courier_back(depot: Depot, courier: Courier, now: float) -> Courier:
@@ -50,5 +57,6 @@ def _courier_back(depot: Depot, courier: Courier, now: float) -> Courier:
             heading = heading.but(earliest=stop.earliest, latest=stop.latest)
         arrive = now + heading.arrive - heading.set_off
         heading = heading.starting_at(max(arrive, heading.earliest or 0.0), set_off=now, arrive=arrive)
-    position_at = courier.position_at and min(courier.position_at, now)
-    return courier.but(state=state, heading=heading, position_at=position_at, before=None)
+    stamps = {name: getattr(courier, name) for name in ("position_at", "tapped_at", "heard_at", "silent_since")}
+    stamps = {name: when and min(when, now) for name, when in stamps.items()}
+    return courier.but(state=state, heading=heading, before=None, **stamps)

@@ -11,18 +11,21 @@ from typing import Any
 from redis import RedisError
 
 from antroute.dispatch.cycle import DEPLOYED, Cycle, Turn
-from antroute.dispatch.state import Depot
+from antroute.dispatch.isolation import conformed
+from antroute.dispatch.state import Depot, OrderRecord
 from antroute.solver.solving import load_kernels
 from antroute.travel.matrix import OwnMatrices
+from antroute_bus import keys
 from antroute_bus.chores import repeating
 from antroute_bus.clock import Clock
 from antroute_bus.connection import connect
 from antroute_bus.inbox import Inbox, answer
 from antroute_bus.logs import fields
+from antroute_bus.migration import migrate, with_history
 from antroute_bus.pulse import BEAT_S, beat, unique_name
 from antroute_bus.set_aside import set_aside
 from antroute_bus.settings import Settings
-from antroute_bus.store import Reader, Stored, check_format, trim_streams, write_changes
+from antroute_bus.store import Reader, Stored, trim_streams, write_changes
 from antroute_scheduler.decisions import Decision, decide
 from antroute_scheduler.lease import Lease, LeaseLostError
 from antroute_scheduler.matrices import Matrices
@@ -51,10 +54,13 @@ class Scheduler:
         self._matrices, self._notices = Matrices(redis, settings.travel), Notices(redis, settings)
         self._jobs = SolveJobs(redis, settings.policy, self._matrices)
         travel = OwnMatrices(settings.rules.matrices) if settings.rules.matrices else self._matrices.travel
-        self._cycle = Cycle(settings.policy, travel, MOST_POLISHED_ORDERS)
+        self._cycle = Cycle(settings.policy, travel, MOST_POLISHED_ORDERS, self._from_history)
         self._planner = Planner(self._cycle, self._matrices.prepare)
         self._stored: Stored | None = None
+        self._is_conformed = False
         self._renewed_at = -float("inf")
+        self._trouble: str | None = None
+        """What it last reported, and None until it has."""
 
     def run(self, stop: threading.Event) -> None:
         with repeating({"lease": self._keep_leading}):
@@ -69,18 +75,28 @@ class Scheduler:
             beat(self._redis, "scheduler", self._name)
 
     def _step_until(self, stop: threading.Event) -> None:
-        trouble = ""
         while not stop.is_set():
             try:
-                if not self.step():
+                if not self.step() or self._trouble:
                     stop.wait(RETRY_AFTER_S)
-                trouble = ""
-            except (RedisError, LeaseLostError) as fault:
+            except Exception as fault:
                 # A commit may or may not have happened, and only Redis knows.
-                self._stored, self._renewed_at = None, -float("inf")
-                if trouble != (trouble := type(fault).__name__):
-                    log.warning("cannot commit; trying again", extra=fields(cause=trouble))
+                self._stored, self._renewed_at, cause = None, -float("inf"), type(fault).__name__
+                if isinstance(fault, RedisError | LeaseLostError):
+                    log.warning("cannot commit; trying again", extra=fields(cause=cause))
+                else:
+                    log.exception("a step failed; trying again", extra=fields(cause=cause))
+                    with suppress(RedisError):
+                        self._report(f"its step fails ({cause})")
                 stop.wait(RETRY_AFTER_S)
+
+    def _report(self, trouble: str | None) -> None:
+        """For the health check."""
+        if trouble:
+            self._redis.set(keys.TROUBLE, trouble, ex=LONGEST_STEP_S)
+        elif self._trouble != "":
+            self._redis.delete(keys.TROUBLE)
+        self._trouble = trouble or ""
 
     def step(self) -> bool:
         """Wait briefly for something to do, and do it. Returns False while another scheduler holds the lease."""
@@ -90,12 +106,17 @@ class Scheduler:
         entries = self._inbox.read(stored.position, self._wait_s(stored.depot), MOST_MESSAGES)
         now = self._clock.now()
         depot = rewound(stored.depot, now)
+        if not self._is_conformed:
+            self._matrices.locate(depot)
+            depot = conformed(depot, now)
         # More than an interval is left only if the clock stepped back.
         interval_over = not 0 < depot.interval_ends - now <= self._cycle.policy.interval_s + 1
         results = self._jobs.collect() if interval_over else None
         decision = decide(self._planner, depot, entries, now, results)
         if entries or decision.depot is not stored.depot:
             self._commit(stored, decision, entries[-1].position if entries else stored.position, now)
+        self._is_conformed = True
+        self._report(decision.trouble)
         if decision.turn:
             self._open_interval(decision.turn)
         return True
@@ -110,23 +131,28 @@ class Scheduler:
             if not leads:
                 self._stored = None
             elif self._stored is None or token != self._lease.token:
-                check_format(self._redis)
+                migrate(self._redis)
                 self._notices.load()
-                stored = Reader(self._redis, self._settings.rules).load()
-                self._stored = stored._replace(depot=stored.depot.but(needs_plan=True))
+                self._stored = stored = Reader(self._redis, self._settings).load()
+                self._is_conformed, self._trouble = False, None
                 log.info("leading", extra=fields(orders=len(stored.depot.orders), interval=stored.depot.interval))
         return self._stored
+
+    def _from_history(self, order_id: str) -> OrderRecord | None:
+        record = Reader(self._redis, self._settings).order(order_id)
+        return record and with_history(record)
 
     def _wait_s(self, depot: Depot) -> float:
         until_due_s = (self._cycle.next_change_at(depot) - self._clock.now()) / self._clock.pace.speed
         longest = MATRIX_POLL_S if self._matrices.waiting else LONGEST_WAIT_S
-        has_work = depot.needs_plan or self._planner.has_work or until_due_s <= 0
+        has_work = depot.needs_plan or not self._is_conformed or self._planner.has_work or until_due_s <= 0
         return 0.0 if has_work else min(until_due_s + 0.001, longest)
 
     def _commit(self, stored: Stored, decision: Decision, position: str, now: float) -> None:
         retention_s = self._settings.retention_s / self._clock.pace.speed
         with self._lease.transaction() as pipe:
-            write_changes(pipe, stored.depot, decision.depot, position, retention_s)
+            forgotten = decision.turn.forgotten if decision.turn else {}
+            write_changes(pipe, stored.depot, decision.depot, forgotten, position, retention_s)
             self._notices.write(pipe, stored.depot, decision.depot, now)
             for entry, reason in decision.unusable:
                 set_aside(pipe, "event", reason, entry.body)

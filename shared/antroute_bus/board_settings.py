@@ -24,6 +24,8 @@ class BoardSettings(Model):
     """An order is at risk when its ETA is this close to the end of its window. Keep it under `policy.margin_s`."""
     session_s: float = Field(7 * 86_400, ge=60, le=365 * 86_400)
     """How long a dispatcher stays signed in."""
+    courier_link_idle_s: float | None = Field(None, ge=3600)
+    """A courier's link ends once it has not been used for this long. By default it lasts until it is revoked."""
 
     @field_validator("tile_url")
     @classmethod

@@ -25,15 +25,12 @@ def repeating(steps: Mapping[str, Callable[[], None]]) -> Iterator[None]:
     done = threading.Event()
 
     def repeat(name: str, step: Callable[[], None]) -> None:
-        trouble = ""
         while not done.is_set():
             try:
                 step()
-                trouble = ""
             except Exception as fault:
-                if trouble != (trouble := type(fault).__name__):
-                    details = fields(chore=name, cause=trouble)
-                    log.warning("trying again", extra=details, exc_info=not isinstance(fault, RedisError))
+                details = fields(chore=name, cause=type(fault).__name__)
+                log.warning("trying again", extra=details, exc_info=not isinstance(fault, RedisError))
                 done.wait(RETRY_AFTER_S)
 
     for name, step in steps.items():

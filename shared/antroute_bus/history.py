@@ -11,7 +11,7 @@ from antroute_bus import keys
 AT_A_TIME = 1000
 COLUMNS = (
     *("id", "status", "vehicle", "placed_at", "earliest", "latest", "picked_up_at", "finished_at", "late_s"),
-    *("failures", "reason", "customer", "phone", "address", "lat", "lon", "notes"),
+    *("failures", "reason", "customer", "phone", "address", "lat", "lon", "notes", "reference"),
 )
 
 
@@ -40,5 +40,5 @@ def _row(record: OrderRecord, zone: tzinfo) -> tuple[object, ...]:
     instants = order.placed_at, to.earliest, to.latest, record.picked_up_at, record.finished_at
     times = (None if at is None else datetime.fromtimestamp(at, zone).isoformat(timespec="seconds") for at in instants)
     outcome = round(record.late_s), record.failures, record.reason
-    details = order.customer, order.phone, to.address, to.lat, to.lon, to.notes
+    details = order.customer, order.phone, to.address, to.lat, to.lon, to.notes, order.reference
     return order.id, record.status, record.vehicle, *times, *outcome, *details

@@ -4,6 +4,7 @@ import hashlib
 import secrets
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
 from pydantic import ConfigDict, TypeAdapter
@@ -12,13 +13,17 @@ from antroute.dispatch.state import OrderRecord
 from antroute.model.events import OrderPlaced
 from antroute.model.order import Order
 from antroute_bus import keys
+from antroute_bus.connection import server_time
 from antroute_bus.messages import AnyMessage, Message, Verdict
+from antroute_bus.outbox import written_at
 
 SEEN_FOR_S = 86_400
 VERDICT_FOR_S = 60
 LONGEST_BLOCK_S = 2.0
 PLACED_AT_A_TIME = 500
 NO_LIMIT = 2**50
+SURELY_HEARD = 0.5
+"""A verdict on a message that is read within this share of its sender's wait should be in time."""
 KEPT = "once/"
 """A verdict whose `reply_to` starts so is kept, for whoever sends the message again."""
 
@@ -47,7 +52,7 @@ return outcomes
 _SEND = """
 if redis.call('SET', KEYS[2], 1, 'NX', 'EX', ARGV[3]) then
     redis.call('DEL', KEYS[3])
-    redis.call('XADD', KEYS[1], '*', 'message', ARGV[1], 'reply_to', ARGV[2])
+    redis.call('XADD', KEYS[1], '*', 'message', ARGV[1], 'reply_to', ARGV[2], 'wait_s', ARGV[4])
 end
 """
 
@@ -57,6 +62,8 @@ class Entry(NamedTuple):
     body: bytes
     reply_to: str
     """Empty if nobody is waiting."""
+    is_awaited: bool = False
+    """Its sender is still waiting, and so will hear of a refusal."""
 
     def message(self) -> AnyMessage:
         return _MESSAGE.validate_json(self.body)
@@ -127,7 +134,7 @@ class Inbox:
         """
         request = KEPT + once if once else secrets.token_hex(12)
         values = message.model_dump_json(), request if wait_s else "", SEEN_FOR_S if once else VERDICT_FOR_S
-        self._send([keys.EVENTS, keys.seen(once or request), keys.verdict(request)], values)
+        self._send([keys.EVENTS, keys.seen(once or request), keys.verdict(request)], (*values, wait_s))
         return self._await(request, wait_s) if wait_s else None
 
     def _await(self, request: str, wait_s: float) -> Verdict | None:
@@ -144,14 +151,18 @@ class Inbox:
     def read(self, after: str, wait_s: float, most: int) -> list[Entry]:
         block = round(wait_s * 1000) or None
         answer = self._redis.xread({keys.EVENTS: after}, count=most, block=block)
-        return [
-            Entry(position.decode(), values.get(b"message", b""), values.get(b"reply_to", b"").decode(errors="replace"))
-            for _, entries in answer or ()
-            for position, values in entries
-        ]
+        wall = server_time(self._redis) if answer else 0.0
+        return [_entry(position.decode(), values, wall) for _, entries in answer or () for position, values in entries]
 
     def backlog(self) -> int:
         return int(self._redis.xlen(keys.EVENTS))
+
+
+def _entry(position: str, values: dict[bytes, bytes], wall: float) -> Entry:
+    reply_to, wait_s = values.get(b"reply_to", b"").decode(errors="replace"), 0.0
+    with suppress(ValueError):
+        wait_s = float(values.get(b"wait_s", 0))
+    return Entry(position, values.get(b"message", b""), reply_to, wall - written_at(position) < wait_s * SURELY_HEARD)
 
 
 def answer(pipe: Any, reply_to: str, verdict: Verdict) -> None:

@@ -10,7 +10,8 @@ SET_ASIDE = "antroute:set-aside"
 """A stream of the messages that could not be used, each with the reason."""
 
 DEPOT = "antroute:depot"
-"""A hash: `state` (all but orders and couriers), `position` in the event stream, and `revision`."""
+"""A hash: `state` (all but orders and couriers), `position` in the event stream, `revision`, and a mark if the
+depot keeps the first release's defaults."""
 ORDERS = "antroute:orders"
 """A hash of the depot's order records, by id."""
 COURIERS = "antroute:couriers"
@@ -18,6 +19,8 @@ COURIERS = "antroute:couriers"
 LEASE = "antroute:lease"
 FENCE = "antroute:fence"
 """Counts the leases ever granted. Only the holder of the latest may commit."""
+TROUBLE = "antroute:trouble"
+"""Why the scheduler is not dispatching, for as long as it is not."""
 PULSES = "antroute:pulses"
 """A sorted set of `service/name`, scored by when each last said that it was alive."""
 

@@ -2,8 +2,12 @@
 
 import hashlib
 import secrets
+from contextlib import suppress
 from typing import Any
 
+from redis import ResponseError
+
+NOTE_USE_EVERY_S = 600
 _ISSUE = """
 local token = redis.call('GET', KEYS[1])
 if token then return token end
@@ -32,9 +36,29 @@ class Links:
         subject = self._redis.get(self._subject_key(token))
         return subject.decode() if subject else None
 
+    def has_token(self, subject: str) -> bool:
+        return bool(self._redis.exists(self._token_key(subject)))
+
+    def use(self, subject: str, now: float, idle_s: float | None) -> bool:
+        """Note that the subject's link is used. One that had lain unused for `idle_s` is revoked instead."""
+        last = self._redis.hget(self.uses_key, subject)
+        unused_s = 0.0 if last is None else now - float(last)
+        is_live = idle_s is None or unused_s <= idle_s
+        with suppress(ResponseError):  # a server that refuses writes still shows couriers their routes
+            if not is_live:
+                self.revoke(subject)
+            elif last is None or abs(unused_s) > NOTE_USE_EVERY_S:
+                self._redis.hset(self.uses_key, subject, now)
+        return is_live
+
     def revoke(self, subject: str) -> None:
         if token := self._redis.get(self._token_key(subject)):
-            self._redis.delete(self._token_key(subject), self._subject_key(token.decode()))
+            names = self._token_key(subject), self._subject_key(token.decode())
+            self._redis.pipeline().delete(*names).hdel(self.uses_key, subject).execute()
+
+    @property
+    def uses_key(self) -> str:
+        return f"antroute:link:{self._kind}:used"
 
     def _token_key(self, subject: str) -> str:
         return f"antroute:link:{self._kind}:for:{subject}"

@@ -5,10 +5,15 @@ import logging
 import sys
 import threading
 import traceback
+from collections.abc import Hashable
 from datetime import UTC, datetime
 from typing import Any
 
 from antroute_bus.settings import Settings
+
+FIRST_COUNT_S, LONGEST_COUNT_S = 60, 3600
+CAUSES = ("cause", "error", "reason", "service", "chore", "feed", "receiver", "profile")
+"""The fields that tell one error from another with the same message."""
 
 
 def fields(**values: Any) -> dict[str, Any]:
@@ -33,6 +38,51 @@ class _Formatter(logging.Formatter):
         return f"{line}\n{trace}" if trace else line
 
 
+class _Repeats(logging.StreamHandler):  # type: ignore[type-arg]
+    """Writes a warning or an error once, and then how often it has come again, at ever longer gaps."""
+
+    def __init__(self) -> None:
+        super().__init__(sys.stderr)
+        self._counts: dict[Hashable, tuple[logging.LogRecord, int]] = {}
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno < logging.WARNING:
+            super().emit(record)
+        elif (kind := _kind_of(record)) in self._counts:
+            self._counts[kind] = record, self._counts[kind][1] + 1
+        else:
+            super().emit(record)
+            self._count_for(kind, record, FIRST_COUNT_S)
+
+    def _count_for(self, kind: Hashable, record: logging.LogRecord, seconds: float) -> None:
+        self._counts[kind] = record, 0
+        timer = threading.Timer(seconds, self._write_count, (kind, min(2 * seconds, LONGEST_COUNT_S)))
+        timer.daemon = True
+        timer.start()
+
+    def _write_count(self, kind: Hashable, next_s: float | None) -> None:
+        assert self.lock is not None
+        with self.lock:
+            last, count = self._counts.pop(kind, (None, 0))
+            if last and count:
+                told = fields(**getattr(last, "fields", {}), repeats=count) | {"exc_info": None}
+                super().emit(logging.makeLogRecord(vars(last) | told))
+                if next_s:
+                    self._count_for(kind, last, next_s)
+
+    def close(self) -> None:
+        for kind in list(self._counts):
+            self._write_count(kind, None)
+        super().close()
+
+
+def _kind_of(record: logging.LogRecord) -> Hashable:
+    """Two records are the same error if they differ only in which message, job or order met it."""
+    values, fault = getattr(record, "fields", {}), record.exc_info and record.exc_info[1]
+    source = fault and (type(fault), *traceback.format_tb(fault.__traceback__, -1))
+    return record.name, record.levelno, record.getMessage(), source, *(str(values.get(name)) for name in CAUSES)
+
+
 def _trace(fault: BaseException | None) -> str:
     """Where an exception and its causes came from. Their messages are left out, since they may quote an order."""
     chain: list[BaseException] = []
@@ -44,7 +94,7 @@ def _trace(fault: BaseException | None) -> str:
 
 
 def set_up_logging(service: str, settings: Settings) -> None:
-    handler = logging.StreamHandler(sys.stderr)
+    handler = _Repeats()
     handler.setFormatter(_Formatter(service, settings.log_format == "json"))
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     sys.excepthook = lambda kind, fault, trace: logging.error("stopped by an error", exc_info=fault)

@@ -22,6 +22,8 @@ class QuoteAsked(Model):
     type: Literal["quote_asked"] = "quote_asked"
     at: Instant
     order: Order
+    for_feed: bool = False
+    """The answer must say nothing of other customers."""
 
 
 class AddressLookedUp(Model):

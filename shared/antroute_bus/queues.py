@@ -1,6 +1,7 @@
 """RQ, held to JSON and to our own functions."""
 
 import logging
+import mmap
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -28,7 +29,7 @@ KEEP_ORPHAN_S = 86_400
 WORKER_TTL_S = 25
 """RQ waits for a job for 15 s less than this at a time, and so finds a lost connection soon."""
 RETRY_AFTER_S = 0.5
-TELL_EVERY_S = 30
+LONGEST_NAME = 64
 
 log = logging.getLogger(__name__)
 
@@ -98,23 +99,27 @@ class OwnWorker(Worker):
             self._horse_pid = 0
         super().teardown()  # type: ignore[no-untyped-call]
 
+    def execute_job(self, job: Job, queue: Queue) -> None:
+        """A failure is logged here and not in the job's fork, so that its repeats can be counted."""
+        with mmap.mmap(-1, LONGEST_NAME) as self._failure:
+            super().execute_job(job, queue)
+            if error := self._failure[:].decode(errors="replace").strip("\0 "):
+                log.warning("job failed", extra=fields(job=job.id, error=error))
+
     def handle_exception(self, job: Job, *exc_info: Any) -> None:
         """RQ's own would log the job's arguments, and with them where customers live."""
         reason = f"{type(exc_info[1]).__name__}: {exc_info[1]}"
-        log.warning("job failed", extra=fields(job=job.id, error=type(exc_info[1]).__name__))
+        self._failure[:] = type(exc_info[1]).__name__.encode()[:LONGEST_NAME].ljust(LONGEST_NAME)
         set_aside(self.connection, "job", reason, job.data or b"")
 
 
 class _Outages(logging.Filter):
-    """RQ logs a traceback for each attempt to reach Redis. One line now and then says as much."""
-
-    _told_at = -float("inf")
+    """RQ logs a traceback for each attempt to reach Redis. One line says as much."""
 
     def filter(self, record: logging.LogRecord) -> bool:
         faults = [each for each in (*(record.exc_info or ()), *(record.args or ())) if isinstance(each, RedisError)]
-        if faults and time.monotonic() - self._told_at > TELL_EVERY_S:
+        if faults:
             log.warning("trying again", extra=fields(cause=type(faults[0]).__name__))
-            self._told_at = time.monotonic()
         return not faults
 
 

@@ -2,17 +2,21 @@
 
 import json
 import threading
+from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeVar
 
+from antroute.dispatch.policy import new_depot_rules
 from antroute.dispatch.state import Courier, Depot, OrderRecord
 from antroute.errors import InputError
 from antroute.model.fields import Model
 from antroute.model.place import Point
-from antroute.model.rules import Rules
 from antroute_bus import keys
 from antroute_bus.connection import server_time
+from antroute_bus.settings import Settings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+KEEPS_FIRST_DEFAULTS = b"keeps first defaults"
+"""Marks a depot that was made in format 1, whose default window and prices stay as they were."""
 Record = TypeVar("Record", bound=Model)
 
 
@@ -23,8 +27,8 @@ class Stored(NamedTuple):
     revision: int
 
 
-def check_format(redis: Any) -> None:
-    """Mark an empty server as ours, and refuse data that a later release wrote."""
+def check_format(redis: Any) -> int:
+    """Mark an empty server as ours, and refuse data that a later release wrote. Returns the data's format."""
     found = (
         redis.get(keys.FORMAT) or redis.set(keys.FORMAT, FORMAT_VERSION, nx=True, get=True) or b"%d" % FORMAT_VERSION
     )
@@ -33,13 +37,14 @@ def check_format(redis: Any) -> None:
         raise InputError(
             f"the stored data has format {version}; this antroute reads up to {FORMAT_VERSION}, so upgrade it"
         )
+    return int(found)
 
 
 class Reader:
     """Safe to share between threads. It parses only the records that have changed since it last looked."""
 
-    def __init__(self, redis: Any, rules: Rules) -> None:
-        self._redis, self._rules = redis, rules
+    def __init__(self, redis: Any, settings: Settings) -> None:
+        self._redis, self._settings = redis, settings
         self._lock = threading.Lock()
         self._last: Stored | None = None
         self._parsed: dict[bytes, Any] = {}
@@ -77,19 +82,29 @@ class Reader:
 
         state = json.loads(head.get(b"state", b"{}"))
         place = state.pop("place", None)
-        rules = self._rules if self._rules.depot or not place else self._rules.but(depot=Point.model_validate(place))
+        rules = self._settings.rules
+        rules = rules if KEEPS_FIRST_DEFAULTS in head else new_depot_rules(rules, self._settings.policy)
+        rules = rules if rules.depot or not place else rules.but(depot=Point.model_validate(place))
         depot = Depot.model_validate(state)
         depot = depot.but(rules=rules, orders=parse(OrderRecord, orders), couriers=parse(Courier, couriers))
         return Stored(depot, head.get(b"position", b"0-0").decode(), int(head.get(b"revision", 0)))
 
 
-def write_changes(pipe: Any, before: Depot, after: Depot, position: str, retention_s: float) -> None:
-    """Queue, on a transaction, what turns the stored `before` into `after` as of a position in the event stream."""
+def write_changes(
+    pipe: Any, before: Depot, after: Depot, forgotten: Mapping[str, OrderRecord], position: str, retention_s: float
+) -> None:
+    """Queue, on a transaction, what turns the stored `before` into `after` as of a position in the event stream.
+
+    An order leaves the depot only as one of the `forgotten`, which go into history as they last stood.
+    """
     for key, old, new in ((keys.ORDERS, before.orders, after.orders), (keys.COURIERS, before.couriers, after.couriers)):
-        if changed := {name: _json(record) for name, record in new.items() if old.get(name) is not record}:
+        if changed := {name: as_json(record) for name, record in new.items() if old.get(name) is not record}:
             pipe.hset(key, mapping=changed)
-    for order_id in before.orders.keys() - after.orders.keys():
-        pipe.hdel(keys.ORDERS, order_id).hset(keys.order(order_id), "record", _json(before.orders[order_id]))
+    for order_id in after.orders.keys() - before.orders.keys():
+        if after.orders[order_id].milestones:  # it may be back from history
+            pipe.persist(keys.order(order_id))
+    for order_id, record in forgotten.items():
+        pipe.hdel(keys.ORDERS, order_id).hset(keys.order(order_id), "record", as_json(record))
         pipe.expire(keys.order(order_id), max(1, round(retention_s)))
     state = after.model_dump(mode="json", exclude={"rules", "orders", "couriers"}, exclude_none=True)
     state["place"] = after.rules.depot and after.rules.depot.model_dump(exclude_none=True)
@@ -105,6 +120,6 @@ def trim_streams(redis: Any, retention_s: float) -> None:
         redis.xtrim(key, minid=oldest, approximate=False)
 
 
-def _json(record: Model) -> str:
+def as_json(record: Model) -> str:
     """Defaults are written out, so that a later change to one does not change what is stored."""
     return record.model_dump_json(exclude_none=True)

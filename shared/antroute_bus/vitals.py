@@ -17,6 +17,8 @@ from antroute_bus.store import Reader
 
 SERVICES = ("intake", "scheduler", "standby", "matrix", "worker", "notifier")
 LATELY_S = 3600
+STUCK_AFTER_S = 60
+"""A scheduler that leaves a message waiting for this long is not dispatching."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ class Vitals:
     notices: dict[str, int]
     """Those waiting, by receiver."""
     write_refusal: str | None
+    trouble: str | None
+    """Why a scheduler that is running is not dispatching."""
     server: dict[str, Any]
     """Redis's INFO."""
 
@@ -52,21 +56,34 @@ class Vitals:
 
 
 def take_vitals(redis: Any, reader: Reader, settings: Settings) -> Vitals:
-    wall, names, oldest = server_time(redis), alive(redis), redis.xrange(keys.EVENTS, count=1)
+    wall, names = server_time(redis), alive(redis)
     lately = round((wall - LATELY_S) * 1000)
     return Vitals(
         now=Clock(redis).now(),
         depot=reader.load().depot,
         services={service: len(names.get(service, ())) for service in SERVICES},
         backlog=redis.xlen(keys.EVENTS),
-        backlog_s=max(0.0, wall - written_at(oldest[0][0].decode())) if oldest else 0.0,
+        backlog_s=_backlog_s(redis),
         producers=redis.xlen(keys.PRODUCERS),
         set_aside=len(redis.xrange(keys.SET_ASIDE, lately)),
         undeliverable=len(redis.xrange(keys.UNDELIVERABLE, lately)),
         notices={name: Outbox(redis, name).size() for name in settings.webhooks},
         write_refusal=write_refusal(redis),
+        trouble=scheduler_trouble(redis),
         server=redis.info(),
     )
+
+
+def scheduler_trouble(redis: Any) -> str | None:
+    if told := redis.get(keys.TROUBLE):
+        return f"the scheduler is not dispatching: {told.decode()}"
+    behind_s = _backlog_s(redis)
+    return f"the scheduler is {behind_s:.0f} s behind" if behind_s > STUCK_AFTER_S else None
+
+
+def _backlog_s(redis: Any) -> float:
+    oldest = redis.xrange(keys.EVENTS, count=1)
+    return max(0.0, server_time(redis) - written_at(oldest[0][0].decode())) if oldest else 0.0
 
 
 def write_refusal(redis: Any) -> str | None:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from redis import RedisError
 
 from antroute_bus import keys
+from antroute_bus.settings import Settings
 from antroute_bus.store import Reader
 from tests.dispatch.promise import check_promise
 
@@ -15,8 +16,8 @@ PROGRESS = {"picked_up": 1, "delivered": 2}
 
 
 class Audit:
-    def __init__(self, redis, rules, shop, couriers):
-        self._redis, self._reader, self._shop, self._couriers = redis, Reader(redis, rules), shop, couriers
+    def __init__(self, redis, shop, couriers):
+        self._redis, self._reader, self._shop, self._couriers = redis, Reader(redis, Settings()), shop, couriers
         self._last = None
         self.states_checked = 0
 

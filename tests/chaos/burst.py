@@ -13,6 +13,7 @@ from antroute_bus import keys
 from antroute_bus.clock import Clock
 from antroute_bus.inbox import Inbox
 from antroute_bus.pulse import alive
+from antroute_bus.settings import Settings
 from antroute_bus.store import Reader
 from antroute_cli.up import stop_on_any_signal
 from tests.chaos.day import chaotic_day
@@ -34,7 +35,7 @@ def burst(day, orders, seconds):
         assert "scheduler" in alive(day.redis), "the scheduler lost its pulse"
         day.pause(0.2, 0.2)
     assert day.redis.get(keys.FENCE) == fence, "the scheduler lost its lease"
-    reader = Reader(day.redis, day.shop.day.rules)
+    reader = Reader(day.redis, Settings())
     check_promise(depot := reader.load().depot)
     records = [depot.orders.get(order.id) or reader.order(order.id) for order in placed]
     assert all(record.vehicle or record.reason for record in records), "an order has neither a courier nor a reason"

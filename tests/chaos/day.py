@@ -37,7 +37,7 @@ class Day:
     def __init__(self, depot, parts, shop, receiver, seed):
         self.redis, self.line, self.parts, self.shop = depot.redis, Line(depot), parts, shop
         self.chance, self.couriers, self._receiver = random.Random(seed), Couriers(depot), receiver
-        self.audit = Audit(depot.redis, shop.day.rules, shop, self.couriers)
+        self.audit = Audit(depot.redis, shop, self.couriers)
         self._breaches = []
 
     @contextmanager

@@ -22,7 +22,7 @@ class Desk:
 
     def tell(self, type, **fields):
         event = EVENT.validate_python({"type": type, "at": self.now, **fields})
-        self.depot = self.cycle.settle(self.cycle.apply(self.depot, event), self.now)
+        self.depot = self.cycle.settle(self.cycle.apply(self.depot, event, self.now), self.now)
         return self
 
     def at(self, minute):

@@ -43,7 +43,7 @@ def test_without_a_limit_every_order_is_accepted_and_says_if_it_is_late():
 def test_with_a_limit_an_order_accepted_a_moment_earlier_counts():
     desk = Desk(refuse_late_s=300)
     for each in (EAST, WEST):
-        desk.depot = desk.cycle.apply(desk.depot, OrderPlaced(at=0, order=each))
+        desk.depot = desk.cycle.apply(desk.depot, OrderPlaced(at=0, order=each), 0)
     desk.at(0)
     assert (desk["east"].status, desk["west"].status) == ("assigned", "refused")
     assert "late" in desk["west"].reason

@@ -18,19 +18,19 @@ def test_cancelling_before_pickup_clears_the_route():
 
 def test_cancelling_after_pickup_brings_the_goods_back():
     desk = carrying().tell("order_cancelled", order="a")
-    assert (desk["a"].status, desk.route(), desk.depot.couriers["v1"].stops[0].x) == ("returning", "move -a depot", 0)
+    assert (desk["a"].status, desk.route(), desk.heading().x) == ("returning", "-a depot", 0)
     assert desk.at(20).report("delivered", "a")["a"].status == "cancelled"
     assert desk.depot.totals.delivered == 0
 
 
-def test_a_late_kitchen_delays_the_stop_being_driven_to():
+def test_a_late_kitchen_frees_the_courier_who_was_sent_there():
     desk = Desk().place(order("a", 10, 3)).tell("order_changed", order="a", changes={"pickup": {"earliest": 1200}})
-    assert (desk.heading().start, desk["a"].eta) == (1200, 27 * 60)
+    assert (desk.heading(), desk["a"].pickup_eta, desk["a"].eta) == (None, 1200, 27 * 60)
 
 
 def test_a_new_address_after_pickup_redirects_the_courier():
-    desk = carrying().tell("order_changed", order="a", changes={"delivery": {"x": 12}})
-    assert (desk.route(), desk["a"].eta) == ("move -a depot", 12 * 60)
+    desk = carrying().at(4).tell("order_changed", order="a", changes={"delivery": {"x": 1}})
+    assert (desk.route(), desk["a"].eta) == ("-a depot", 7 * 60)
 
 
 def test_an_order_with_only_an_address_waits_for_its_point():

@@ -6,9 +6,12 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
+from antroute.dispatch.isolation import conformed
 from antroute.dispatch.state import Depot, RefusedError
 from antroute.model.order import StopRef
+from antroute.model.problem import Problem
 from tests.builders import order, stop, vehicle
+from tests.conftest import examples
 from tests.dispatch.desk import Desk
 from tests.dispatch.promise import check_promise
 
@@ -21,6 +24,7 @@ changes = st.one_of(
     st.builds(lambda minute: {"pickup": {"earliest": minute * 300}}, minutes),
     st.builds(lambda key: {"pinned_to": key}, st.none() | vehicles),
     st.builds(lambda load: {"load": load}, st.integers(0, 4)),
+    st.builds(lambda hour: {"delivery": {"earliest": hour * 3600, "latest": hour * 3600 + 900}}, minutes),
     st.just({"delivery": {"address": "somewhere else"}}),
 )
 
@@ -46,7 +50,7 @@ class Day(RuleBasedStateMachine):
         key=orders,
         pickup=spots,
         delivery=spots,
-        opens=minutes,
+        opens=minutes | st.just(200),
         load=st.integers(0, 3),
         limit=st.sampled_from([None, 600]),
     )
@@ -76,9 +80,10 @@ class Day(RuleBasedStateMachine):
             )
             self.tell("stop_reported", vehicle=key, outcome=outcome, order=planned.order)
 
-    @rule(key=vehicles, order=orders, outcome=outcomes, undo=st.booleans())
-    def tap_anything(self, key, order, outcome, undo):
-        self.tell("stop_reported", vehicle=key, outcome=outcome, order=order, undo=undo)
+    @rule(key=vehicles, order=orders, outcome=outcomes, undo=st.booleans(), ago=st.just(0) | minutes)
+    def tap_anything(self, key, order, outcome, undo, ago):
+        at = max(0, self.desk.now - ago * 60)
+        self.tell("stop_reported", at=at, vehicle=key, outcome=outcome, order=order, undo=undo)
 
     @rule(order=orders)
     def take_back(self, order):
@@ -89,9 +94,10 @@ class Day(RuleBasedStateMachine):
     def lose_a_courier(self, key, what):
         self.tell(what, vehicle=key)
 
-    @rule(key=vehicles, capacity=st.integers(1, 3))
-    def join(self, key, capacity):
-        self.tell("vehicle_set", vehicle=vehicle(key, capacity=capacity))
+    @rule(key=vehicles, capacity=st.integers(1, 3), starts=st.sets(st.integers(0, 8), max_size=3))
+    def join(self, key, capacity, starts):
+        shifts = [{"start": hour * 3600, "end": hour * 3600 + 2400} for hour in starts] or None
+        self.tell("vehicle_set", vehicle=vehicle(key, capacity=capacity, shifts=shifts))
 
     @rule(key=vehicles, x=spots, factor=st.sampled_from([None, 4]))
     def meet_traffic(self, key, x, factor):
@@ -99,16 +105,18 @@ class Day(RuleBasedStateMachine):
         self.tell("traffic_set", factor=factor)
 
     @rule(
-        wait=minutes,
+        wait=minutes | st.just(130),
         junk=st.dictionaries(vehicles, st.lists(st.builds(StopRef, st.sampled_from(["pickup", "delivery"]), orders))),
     )
     def end_an_interval(self, wait, junk):
-        self.desk.at(self.desk.now / 60 + wait).turn({"stale": self.old_plan, "junk": junk})
+        job = self.desk.at(self.desk.now / 60 + wait).turn({"stale": self.old_plan, "junk": junk}).job
+        assert job is None or Problem.model_validate_json(job.problem.model_dump_json(exclude_none=True))
         self.old_plan = self.desk.depot.sequences
 
     @rule()
     def restart(self):
-        self.desk.depot = Depot.model_validate_json(self.desk.depot.model_dump_json(exclude_none=True))
+        stored = Depot.model_validate_json(self.desk.depot.model_dump_json(exclude_none=True))
+        self.desk.depot = self.desk.cycle.settle(conformed(stored, self.desk.now), self.desk.now)
 
     @invariant()
     def the_promise_holds(self):
@@ -120,4 +128,4 @@ class Day(RuleBasedStateMachine):
 
 
 TestDay = Day.TestCase
-TestDay.settings = settings(max_examples=120, stateful_step_count=50)
+TestDay.settings = settings(max_examples=examples(120), stateful_step_count=50)

@@ -39,18 +39,29 @@ def test_each_apps_way_of_sending_moves_the_courier(desk, phone):
         lambda lat: phone.get(f"{url}?timestamp={datetime.now(UTC).isoformat()}", params=fix | {"lat": lat}),
         traccar_9,
     ]
-    for lat, send in enumerate(ways, 55):
+    for number, send in enumerate(ways):
+        lat = round(60.171 + number / 1000, 3)
         assert send(lat).json() == {"outcome": "taken"}
         assert position(desk, "t1") == lat
 
 
 @pytest.mark.parametrize(
     "fix",
-    [{"id": "t2"}, {"lat": None}, {"lat": "nan"}, {"lat": 0, "lon": 0}, {"timestamp": 1e9}, {"timestamp": "soon"}],
+    [
+        {"id": "t2"},
+        {"lat": None},
+        {"lat": "nan"},
+        {"lat": 0, "lon": 0},
+        {"timestamp": 1e9},
+        {"timestamp": "soon"},
+        {"valid": "false"},
+        {"valid": 0},
+        {"lat": 60.5},
+    ],
 )
 def test_a_useless_fix_gets_a_200_and_is_dropped(desk, phone, fix):
     tracker = tracked(desk, "t2")
-    response = phone.get(tracker["url"], params={"id": tracker["id"], "lat": 60.2, "lon": 24.94} | fix)
+    response = phone.get(tracker["url"], params={"id": tracker["id"], "lat": 60.171, "lon": 24.94} | fix)
     assert (response.status_code, response.json()["outcome"]) == (200, "dropped")
     assert position(desk, "t2") == KITCHEN["lat"]
 

@@ -106,7 +106,7 @@ def test_a_fix_is_taken_or_dropped_with_a_reason(depot, data, form):
 @given(st.text(), st.binary() | st.binary().map(lambda rest: b"{" + rest))
 def test_any_bytes_are_a_fix_or_an_input_error(query, body):
     try:
-        assert read_fix(query, body).values.keys() == {"at", "lat", "lon", "accuracy_m"}
+        assert read_fix(query, body).values.keys() == {"at", "lat", "lon", "accuracy_m", "valid"}
     except InputError as fault:
         assert str(fault).startswith("body")
 

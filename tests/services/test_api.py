@@ -1,5 +1,6 @@
 """The HTTP API of a real depot. The tests share it, so each uses ids of its own."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 
@@ -35,7 +36,7 @@ def test_an_order_is_placed_now_at_the_depot_and_gets_a_courier_and_an_eta(api):
     order = response.json()
     assert (response.status_code, order["status"], order["vehicle"]) == (201, "assigned", "v1")
     assert order["order"]["pickup"]["lat"] == KITCHEN["lat"]
-    assert 45 * 60 - 1 <= instant(order["eta"]) - instant(order["order"]["placed_at"]) <= 60 * 60
+    assert 0 < instant(order["eta"]) - instant(order["order"]["placed_at"]) < 10 * 60
     (route,) = api.get("/v1/plan")["routes"]
     assert [stop["kind"] for stop in route["stops"] if stop.get("order") == "first"] == ["pickup", "delivery"]
 
@@ -154,7 +155,7 @@ def test_a_body_that_is_not_json_says_so(api, content_type, message):
 
 def test_traffic_moves_an_eta_and_moves_it_back(api):
     far = {"lat": 60.3, "lon": 24.9384, "latest": "2040-01-02T00:00Z", "earliest": "2001-01-01T00:00Z"}
-    api.request("PUT", "/v1/vehicles/lorry", json={"skills": ["far"], "shift": {"start": "2040-01-01T00:00Z"}})
+    api.request("PUT", "/v1/vehicles/lorry", json={"skills": ["far"], "shift": {"start": time.time() + 1800}})
     place(api, "far", delivery=far, skills=["far"])
     drives = []
     for factor in (2, None):

@@ -16,6 +16,7 @@ from antroute.simulation.roads import Roads
 from antroute.simulation.world import World
 from antroute.travel.matrix import StraightLine
 from antroute_bus.clock import REREAD_S, Clock
+from antroute_bus.settings import Settings
 from antroute_bus.store import Reader
 from tests.depots import bare_depot, client_of, eventually
 from tests.dispatch.promise import check_promise
@@ -35,7 +36,7 @@ def played(tmp_path_factory):
     happenings = sorted((each for day in days for each in feed(day, StraightLine(), None, 0)), key=lambda each: each.at)
     world = World(happenings, Roads(days[0].rules, StraightLine()))
     with bare_depot(tmp_path_factory.mktemp("scenarios"), policy={"learn_margin": False}) as depot:
-        clock, api, reader, now = Clock(depot.redis), client_of(depot), Reader(depot.redis, days[0].rules), 0.0
+        clock, api, reader, now = Clock(depot.redis), client_of(depot), Reader(depot.redis, Settings()), 0.0
         clock.hold(now, speed=1)
         depot.start_services(workers=0)
         while now < math.inf:

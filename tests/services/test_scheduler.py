@@ -41,7 +41,7 @@ def redis(depot):
 
 
 def stored(redis):
-    return Reader(redis, SETTINGS.rules).load().depot
+    return Reader(redis, SETTINGS).load().depot
 
 
 def later(key, x):
@@ -143,7 +143,8 @@ def test_orders_that_had_no_vehicle_queue_for_the_first_one(redis):
     eventually(lambda: scheduler.step() and {each.status for each in stored(redis).orders.values()} == {"unserved"})
     Inbox(redis).send(VehicleSet(at=0, vehicle=vehicle()))
     scheduler.step()
-    assert Counter(record.status for record in stored(redis).orders.values()) == {"assigned": 50, "received": 10}
+    assert Counter(record.status for record in stored(redis).orders.values()) == {"assigned": 50, "unserved": 10}
+    eventually(lambda: scheduler.step() and {each.status for each in stored(redis).orders.values()} == {"assigned"})
 
 
 def test_the_lease_and_the_pulse_are_kept_through_a_long_step(redis):
@@ -176,9 +177,9 @@ def test_after_the_clock_steps_back_promises_move_with_it_and_given_windows_stan
     clock.hold(6400, speed=1)
     eventually(lambda: scheduler.step() and stored(redis).planned_at == 6400)
     depot = stored(redis)
-    assert {key: record.order.delivery.earliest for key, record in depot.orders.items()} == {
-        "promised": 6400 + 45 * 60,
-        "given": 300 * 60,
+    assert {key: record.order.delivery.latest for key, record in depot.orders.items()} == {
+        "promised": 6400 + 60 * 60,
+        "given": 360 * 60,
     }
     assert depot.orders["promised"].eta < 10_000
 

@@ -2,10 +2,11 @@
 
 import hashlib
 import json
+from datetime import datetime
 from typing import Any, Literal
 
-from pydantic import Field
-
+from antroute.dispatch.limits import DAY_S, check_order
+from antroute.dispatch.state import OrderRecord
 from antroute.errors import InputError
 from antroute.formats.documents import validate
 from antroute.model.events import OrderCancelled, OrderChanged
@@ -15,6 +16,7 @@ from antroute_bus import keys
 from antroute_bus.outside_settings import FeedSettings
 from antroute_intake.door import Door
 from antroute_intake.feeds.mapping import nested
+from antroute_intake.feeds.memory import MOST_USES, Memory, Use
 from antroute_intake.feeds.news import Fields, News
 
 REMEMBER_S = 400 * 86_400
@@ -22,7 +24,10 @@ REMEMBER_S = 400 * 86_400
 DELIVERIES_REMEMBERED = 20
 OLDEST_PLACING_S = 4 * 3600
 """An order that its shop dates further back than this, say because it was paid by transfer, is placed now."""
+RESTAMPED_WITHIN_S = 3600
+"""An open order that comes again unchanged but for a placing time this close is the same order."""
 PLACE_FIELDS = ("address", "lat", "lon")
+DESTINATION = tuple(f"delivery.{name}" for name in PLACE_FIELDS)
 
 
 Outcome = Literal["placed", "changed", "cancelled", "ignored", "set_aside"]
@@ -37,91 +42,146 @@ class Receipt(Model):
 class _Head(Model):
     id: Id
     changed_at: Instant | None
-
-
-class _Memory(Model):
-    """It holds digests, and none of a customer's details."""
-
-    changed_at: float = 0
-    deliveries: tuple[str, ...] = ()
-    placings: int = 0
-    cancelled_at: float | None = None
-    fields: dict[str, str] = Field(default_factory=dict)
+    placed_at: Instant | None
 
 
 class Follower:
     def __init__(self, door: Door, name: str, feed: FeedSettings) -> None:
         self._door, self._name, self._zone = door, name, door.settings.rules.zone
         self._prefix = f"{name}-" if feed.id_prefix is None else feed.id_prefix
+        self._owner = f"feeds/{name}"  # no feed's key has a slash in its name
+        self._reuses_numbers = feed.kind == "standard"
 
     def follow(self, news: News, delivery_id: bytes) -> Receipt:
         """Raises `InputError` if the news is of no use. The memory is written last, so a retry finishes the job."""
-        head = validate(_Head, {"id": news.fields.get("id"), "changed_at": news.changed_at}, "", self._zone)
+        head = self._head(news)
         redis, key, delivery = self._door.redis, keys.fed(self._name, head.id), _digest(delivery_id)
         with redis.lock(keys.lock(key), timeout=3, sleep=0.01, blocking_timeout=4):
-            memory = _Memory.model_validate_json(redis.get(key) or "{}")
-            if delivery in memory.deliveries:
-                return self._receipt("ignored", head, memory, "it is a repeat")
-            if head.changed_at is not None and head.changed_at < memory.changed_at:
-                return self._receipt("ignored", head, memory, "newer news of this order has come")
-            receipt, memory = self._act(news, head, memory)
-            deliveries = (*memory.deliveries, delivery)[-DELIVERIES_REMEMBERED:]
-            memory = memory.but(changed_at=head.changed_at or memory.changed_at, deliveries=deliveries)
-            redis.set(key, memory.model_dump_json(), ex=REMEMBER_S)
+            memory = self._recall(key, head)
+            use = self._use_meant(memory, news, head)
+            if use is None or delivery in memory.deliveries:
+                known = next((each for each in memory.uses if use and each.suffix == use.suffix), memory)
+                return self._receipt("ignored", head, known, "it is a repeat" if use else "it is finished")
+            if head.changed_at is not None and head.changed_at < use.changed_at <= self._door.clock.now() + DAY_S:
+                return self._receipt("ignored", head, use, "newer news of this order has come")
+            receipt, use = self._act(news, head, use)
+            use = use.but(changed_at=head.changed_at or use.changed_at, placed_at=use.placed_at or head.placed_at)
+            memory = memory.with_use(use).but(deliveries=(*memory.deliveries, delivery)[-DELIVERIES_REMEMBERED:])
+            redis.set(key, memory.model_dump_json(exclude_defaults=True), ex=REMEMBER_S)
             return receipt
 
-    def _act(self, news: News, head: _Head, memory: _Memory) -> tuple[Receipt, _Memory]:
-        record = self._door.reader.order(self._id(head, memory))
-        is_open = record is not None and not record.finished and memory.cancelled_at is None
+    def _head(self, news: News) -> _Head:
+        """A time far in the future says nothing, and would outrank all true ones."""
+        placed_at = news.fields.get("placed_at") if self._reuses_numbers else None
+        given = {"id": news.fields.get("id"), "changed_at": news.changed_at, "placed_at": placed_at}
+        head, now = validate(_Head, given, "", self._zone), self._door.clock.now()
+        return head.but(changed_at=now) if (head.changed_at or 0) > now + DAY_S else head
+
+    def _recall(self, key: str, head: _Head) -> Memory:
+        """Format 1 did not note when it first heard. The order says, or else the age of the key comes close."""
+        stored, left_s = self._door.redis.pipeline().get(key).ttl(key).execute()
+        memory, now = Memory.model_validate_json(stored or "{}"), self._door.clock.now()
+        if stored is None:
+            return memory.but(heard_at=now, placed_at=head.placed_at)
+        if memory.heard_at is not None:
+            return memory
+        written_at, record = now - (REMEMBER_S - left_s), self._door.reader.order(self._id(head, memory))
+        placed_at = record and record.order.placed_at
+        return memory.but(heard_at=placed_at if placed_at and placed_at < written_at + 2 else written_at)
+
+    def _use_meant(self, memory: Memory, news: News, head: _Head) -> Use | None:
+        """A placing time that no earlier order under this number had begins a new one. None if it is too old to say."""
+        uses, digests = memory.uses, _digests(news.fields)
+        if head.placed_at is None:
+            use = memory.use_at(head.changed_at)
+            is_another = news.is_creation and use.placings and _goes_elsewhere(digests, use)
+            return self._new_use(head, uses) if is_another and not self._is_open(head, use) else use
+        for use in sorted(uses, key=lambda use: use.placed_at is None):
+            if use.was_placed_at(head.placed_at, is_open=use.placed_at is None and self._is_open(head, use)):
+                return use
+        latest = uses[-1]
+        if abs(head.placed_at - latest.began) < RESTAMPED_WITHIN_S and digests == latest.fields:
+            return latest if self._is_open(head, latest) else self._new_use(head, uses)
+        return None if len(uses) == MOST_USES and head.placed_at < uses[0].began else self._new_use(head, uses)
+
+    def _new_use(self, head: _Head, uses: list[Use]) -> Use:
+        now = self._door.clock.now()
+        stamp = suffix = f"-{datetime.fromtimestamp(head.placed_at or now, self._zone):%Y%m%d-%H%M%S}"
+        for number in range(2, 2 + len(uses)):
+            suffix = f"{stamp}-{number}" if any(use.suffix == suffix for use in uses) else suffix
+        return Use(suffix=suffix, placed_at=head.placed_at, heard_at=now)
+
+    def _own_record(self, head: _Head, use: Use) -> OrderRecord | None:
+        """Ids are shared by all callers, so one under this feed's prefix may be another's."""
+        key = self._id(head, use)
+        if not use.placings or (record := self._door.reader.order(key)) is None:
+            return None
+        (owner,) = self._door.inbox.owners([key])
+        is_of_format_1 = not owner and not use.has_owner and (record.order.placed_at or 0) <= (use.heard_at or 0) + 1
+        return record if owner == self._owner or is_of_format_1 else None
+
+    def _is_open(self, head: _Head, use: Use) -> bool:
+        record = self._own_record(head, use)
+        return record is not None and not record.finished and use.cancelled_at is None
+
+    def _act(self, news: News, head: _Head, use: Use) -> tuple[Receipt, Use]:
+        is_open = self._is_open(head, use)
         if news.wish == "cancel":
-            memory = memory.but(cancelled_at=head.changed_at or memory.changed_at)
+            use = use.but(cancelled_at=head.changed_at or use.changed_at)
             if not is_open:
-                return self._receipt("ignored", head, memory, "it is not open"), memory
-            self._door.inbox.send(OrderCancelled(at=self._door.clock.now(), order=self._id(head, memory)))
-            return self._receipt("cancelled", head, memory), memory
-        if is_open and memory.placings:
-            return self._change(news.fields, head, memory)
+                return self._receipt("ignored", head, use, "it is not open"), use
+            self._door.inbox.send(OrderCancelled(at=self._door.clock.now(), order=self._id(head, use)))
+            return self._receipt("cancelled", head, use), use
+        if is_open:
+            return self._change(news.fields, head, use)
         if news.wish == "wait":
-            return self._receipt("ignored", head, memory, news.why), memory
-        if memory.cancelled_at is not None and (head.changed_at or 0) <= memory.cancelled_at:
-            return self._receipt("ignored", head, memory, "it was cancelled"), memory
-        may_revive = memory.cancelled_at is not None and record is not None and record.status != "delivered"
-        if memory.placings and not may_revive:
-            return self._receipt("ignored", head, memory, "it is finished"), memory
-        return self._place(news.fields, head, memory.but(placings=memory.placings + 1, cancelled_at=None))
+            return self._receipt("ignored", head, use, news.why), use
+        record = self._own_record(head, use)
+        is_revived = use.cancelled_at is not None and (head.changed_at or 0) > use.cancelled_at
+        is_cancelled = use.cancelled_at is not None and not is_revived
+        if not is_cancelled and (not use.placings or (is_revived and record and record.status != "delivered")):
+            return self._place(news.fields, head, use)
+        may_be_another = self._reuses_numbers and news.is_creation is None and head.placed_at is None
+        if may_be_another and use.placings and _goes_elsewhere(_digests(news.fields), use):
+            raise InputError(f"id: an order that is over had {head.id!r}; map placed_at, which tells a new one from it")
+        return self._receipt("ignored", head, use, "it was cancelled" if is_cancelled else "it is finished"), use
 
-    def _place(self, fields: Fields, head: _Head, memory: _Memory) -> tuple[Receipt, _Memory]:
-        order, now = self._order(fields, head, memory), self._door.clock.now()
-        if memory.placings > 1 or not 0 <= now - (order.placed_at or 0) <= OLDEST_PLACING_S:
+    def _place(self, fields: Fields, head: _Head, use: Use) -> tuple[Receipt, Use]:
+        use = use.but(placings=use.placings + 1, cancelled_at=None, has_owner=True, fields=_digests(fields))
+        order, now = self._order(fields, head, use), self._door.clock.now()
+        if use.placings > 1 or not 0 <= now - (order.placed_at or 0) <= OLDEST_PLACING_S:
             order = order.but(placed_at=None)
-        if self._door.place(order, now) == "conflict":
+        if self._door.place(order.but(reference=order.reference or head.id), now, owner=self._owner) == "conflict":
             raise InputError(f"id: order {order.id!r} exists with other content; give the feed another id_prefix")
-        return self._receipt("placed", head, memory), memory.but(fields=_digests(fields))
+        return self._receipt("placed", head, use), use
 
-    def _change(self, fields: Fields, head: _Head, memory: _Memory) -> tuple[Receipt, _Memory]:
+    def _change(self, fields: Fields, head: _Head, use: Use) -> tuple[Receipt, Use]:
         """Only what the feed has changed is passed on, so a dispatcher's edits and a geocoded point stay."""
         digests = _digests(fields)
-        changed = {
-            name for name in digests.keys() | memory.fields.keys() if digests.get(name) != memory.fields.get(name)
-        }
+        changed = {name for name in digests.keys() | use.fields.keys() if digests.get(name) != use.fields.get(name)}
         if not changed:
-            return self._receipt("ignored", head, memory, "nothing that we use has changed"), memory
+            return self._receipt("ignored", head, use, "nothing that we use has changed"), use
         for place in ({f"{kind}.{name}" for name in PLACE_FIELDS} for kind in ("pickup", "delivery")):
             changed |= place if changed & place else set()
-        order = self._order(fields, head, memory)
+        order, now = self._order(fields, head, use), self._door.clock.now()
+        check_order(order.but(placed_at=None), now)
         values = {name: _value(order, name) if name in fields else None for name in sorted(changed)}
-        self._door.inbox.send(OrderChanged(at=self._door.clock.now(), order=order.id, changes=nested(values)))
-        return self._receipt("changed", head, memory), memory.but(fields=digests)
+        self._door.inbox.send(OrderChanged(at=now, order=order.id, changes=nested(values)))
+        return self._receipt("changed", head, use), use.but(fields=digests)
 
-    def _order(self, fields: Fields, head: _Head, memory: _Memory) -> Order:
-        return validate(Order, {"delivery": {}} | nested(fields) | {"id": self._id(head, memory)}, "", self._zone)
+    def _order(self, fields: Fields, head: _Head, use: Use) -> Order:
+        return validate(Order, {"delivery": {}} | nested(fields) | {"id": self._id(head, use)}, "", self._zone)
 
-    def _id(self, head: _Head, memory: _Memory) -> str:
+    def _id(self, head: _Head, use: Use) -> str:
         """An order that is revived after its cancellation is a new one to the depot."""
-        return self._prefix + head.id + (f"-again-{memory.placings - 1}" if memory.placings > 1 else "")
+        return self._prefix + head.id + use.suffix + (f"-again-{use.placings - 1}" if use.placings > 1 else "")
 
-    def _receipt(self, outcome: Outcome, head: _Head, memory: _Memory, reason: str | None = None) -> Receipt:
-        return Receipt(outcome=outcome, order=self._id(head, memory), reason=reason)
+    def _receipt(self, outcome: Outcome, head: _Head, use: Use, reason: str | None = None) -> Receipt:
+        return Receipt(outcome=outcome, order=self._id(head, use), reason=reason)
+
+
+def _goes_elsewhere(digests: dict[str, str], use: Use) -> bool:
+    return any(digests.get(name) != use.fields.get(name) for name in DESTINATION)
 
 
 def _value(order: Order, name: str) -> Any:

@@ -20,6 +20,8 @@ class News(NamedTuple):
     changed_at: Any = None
     why: str | None = None
     """Why it waits."""
+    is_creation: bool | None = None
+    """Whether the sender says that the order is new, if it says either way."""
 
 
 class Dialect(NamedTuple):

@@ -17,6 +17,7 @@ def _read(feed: FeedSettings, topic: str, order: dict[str, Any]) -> News | None:
     address = order.get("shipping_address")
     fields = {
         "id": order.get("id"),
+        "reference": at_path(order, "name"),
         "placed_at": at_path(order, "created_at"),
         "customer": at_path(address, "name") or joined(address, "first_name", "last_name", between=" "),
         "phone": at_path(address, "phone") or at_path(order, "phone"),

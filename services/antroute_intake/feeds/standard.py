@@ -22,7 +22,10 @@ def _read(feed: FeedSettings, headers: Headers, body: dict[str, Any]) -> News:
     order = body.get("data")
     fields = dict(flattened(order)) if not feed.fields and isinstance(order, dict) else {}
     cancels = not feed.cancel_when and body.get("type") == "order.cancelled"
-    return News("cancel" if cancels else "dispatch", fields, None if feed.fields else body.get("timestamp"))
+    news = News("cancel" if cancels else "dispatch", fields)
+    if feed.fields:
+        return news
+    return news._replace(changed_at=body.get("timestamp"), is_creation=body.get("type") == "order.created")
 
 
 STANDARD = Dialect(_is_signed, lambda headers, body: headers["webhook-id"].encode(), _read)

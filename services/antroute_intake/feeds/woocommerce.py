@@ -25,6 +25,7 @@ def _read(feed: FeedSettings, topic: str, order: dict[str, Any]) -> News | None:
     address, status = order.get(side), order.get("status")
     fields = {
         "id": order.get("id"),
+        "reference": at_path(order, "number"),
         "placed_at": _in_utc(at_path(order, "date_paid_gmt") or at_path(order, "date_created_gmt")),
         "customer": joined(address, "first_name", "last_name", between=" "),
         "phone": at_path(address, "phone") or at_path(order, "billing.phone"),

@@ -83,7 +83,7 @@ class Locator:
 
 def _questions(depot: Depot) -> Iterator[_Question]:
     for key, record in depot.orders.items():
-        if record.status == "needs_location":
+        if record.lacks_location:
             for kind in ("pickup", "delivery"):
                 stop = record.order.stop(kind)
                 if stop.address and not stop.located:

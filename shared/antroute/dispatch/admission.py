@@ -1,16 +1,22 @@
 """Whether one more order can be served, when, and at what cost."""
 
 import math
+from typing import NamedTuple
 
+from antroute.dispatch.coverage import Roster, covers, roster_problem, rosters, soonest, why_uncovered
 from antroute.dispatch.forecast import Snapshot, snapshot
-from antroute.dispatch.orders import awaiting_plan
+from antroute.dispatch.horizon import with_lead_times
+from antroute.dispatch.orders import awaiting_plan, terms
 from antroute.dispatch.policy import Policy
+from antroute.dispatch.silence import closed_to, others_can_take, shunned
 from antroute.dispatch.slack import margin_s
-from antroute.dispatch.state import Depot, OrderRecord, Quote, Window
+from antroute.dispatch.state import Depot, OrderRecord, Quote, RefusedError, Window, whole_minute
 from antroute.dispatch.waiting import with_waiting
 from antroute.evaluator.reasons import CROWDED_OUT, why_unserved
 from antroute.evaluator.timing import Timer
+from antroute.model.fields import LAST_INSTANT
 from antroute.model.order import Order, Sequences, StopRef
+from antroute.model.plan import LATE_AFTER_S
 from antroute.model.problem import Problem
 from antroute.model.rules import Prices
 from antroute.solver.merging import merge
@@ -19,35 +25,113 @@ from antroute.travel.matrix import Travel
 
 OFFERS_CLOSE_ON_S = 300
 """An offered window closes on a multiple of this."""
+OFFERED_WIDTH_S = 900
+"""Of the window offered for an order that was wanted as soon as possible."""
+MOST_NEIGHBOURS = 300
 WOULD_BE_LATE = "it could only be served by being late, or by making accepted orders late"
 
 
-def quote(depot: Depot, order: Order, travel: Travel, policy: Policy, now: float) -> tuple[Quote, Sequences | None]:
-    """Try the order against the deployed plan, changing nothing. Also returns the plan that has it, if one does."""
+class Trial(NamedTuple):
+    quote: Quote
+    sequences: Sequences | None = None
+    """The deployed plan with the order in it. None if it is not servable, or is for a later shift."""
+
+
+def quote(depot: Depot, order: Order, travel: Travel, policy: Policy, now: float) -> Trial:
+    """Try the order against the deployed plan, and then against the later shifts. Nothing is changed."""
+    record = _as_placed(depot, order, travel, policy, now)
+    if record.status != "received":
+        return Trial(Quote(servable=False, reason=record.reason))
+    job, refusals, planned = record.job(depot.rules), [], {}
+    if record.release_at is None:
+        current = snapshot(depot.with_record(record), now, [job.id], policy.horizon_s)
+        timer, silent = Timer(current.problem, Legs(current.problem, travel)), shunned(depot, current.problem)
+        if silent and others_can_take(timer, job, silent):
+            current = current._replace(problem=closed_to(current.problem, silent))
+        trial = _tried(depot, current, job, timer, policy)
+        if trial.quote.servable or policy.horizon_s is None:
+            return trial
+        refusals, planned = [trial.quote], {key: depot.couriers[key].shift for key in timer.vehicles}
+    begins, shifts = record.release_at or now, rosters(depot, job, now, None, planned)
+    for roster in shifts:
+        opens = min(vehicle.shift.start or 0.0 for vehicle in roster)
+        if any(each.offer and each.offer.latest < opens for each in refusals):
+            break
+        answer = _tried_later(depot, job, roster, travel, policy, begins)
+        if answer.servable:
+            return Trial(answer)
+        refusals.append(answer)
+    if record.release_at is not None and not rosters(depot, job, now, 0.0):
+        refusals.insert(0, Quote(servable=False, reason=why_uncovered(depot, job, [], travel, begins)))
+    offer = min((each.offer for each in refusals if each.offer), key=lambda window: window.latest, default=None)
+    return Trial(refusals[0].but(offer=offer))
+
+
+def discreet(answer: Quote, depot: Depot, order: Order, travel: Travel, policy: Policy, asked_at: float) -> Quote:
+    """For a caller who must learn nothing of other customers: the figures of the order alone, and whole minutes."""
+    if answer.offer:
+        return answer.but(offer=answer.offer.in_whole_minutes())
+    if answer.eta is None:
+        return answer
+    record = _as_placed(depot, order, travel, policy, asked_at)
+    job = record.job(depot.rules)
+    found = list(covers(depot, job, rosters(depot, job, asked_at, None), travel, record.release_at or asked_at))
+    on_time = (cover for cover in found if cover.late_s <= LATE_AFTER_S)
+    cover = min(on_time, key=lambda each: each.route.cost.total, default=None) or soonest(found, None)
+    alone = {"added_km": cover and cover.route.km, "added_cost": cover and cover.route.cost.total}
+    return answer.but(eta=whole_minute(answer.eta), **alone)
+
+
+def admit_change(before: OrderRecord, depot: Depot, travel: Travel, policy: Policy, now: float) -> None:
+    """With `refuse_late_s`, a change is refused if a new order like it would be. A late kitchen is no request."""
+    record = depot.orders[before.order.id]
+    if policy.refuse_late_s is None or before.status not in ("assigned", "scheduled") or before.stranded_at:
+        return
+    asked = record.order.but(pickup=record.order.pickup.but(earliest=before.order.pickup.earliest))
+    if terms(asked) == terms(before.order) or not asked.located or before.late_s > policy.refuse_late_s:
+        return
+    answer = quote(depot.with_record(record.unplanned("received", None)), record.order, travel, policy, now).quote
+    if not answer.servable:
+        raise RefusedError("conflict", f"the order stays as it was, because with this change {answer.reason}")
+
+
+def _as_placed(depot: Depot, order: Order, travel: Travel, policy: Policy, now: float) -> OrderRecord:
     known = depot.orders.get(order.id)
     if known and known.status != "received":
         order = order.but(id=f"{order.id}/quoted")  # no stored id has a slash
     record = awaiting_plan(depot, OrderRecord(order=order))
-    if record.status != "received":
-        return Quote(servable=False, reason=record.reason), None
-    order = record.order
-    problem, deployed = snapshot(depot.with_record(record), now, admit=[order.id])
+    return with_lead_times(depot, record, policy, travel, now) if record.status == "received" else record
+
+
+def _tried_later(depot: Depot, job: Order, roster: Roster, travel: Travel, policy: Policy, begins: float) -> Quote:
+    """Beside the orders that are scheduled for about the same time."""
+    first = min(vehicle.shift.start or 0.0 for vehicle in roster)
+    about, reach_s = max(begins, first, job.delivery.earliest or 0.0), policy.horizon_s or 0.0
+    scheduled = ((abs((r.eta or 0.0) - about), key) for key, r in depot.orders.items() if r.status == "scheduled")
+    near = [depot.orders[key].job(depot.rules) for gap_s, key in sorted(scheduled)[:MOST_NEIGHBOURS] if gap_s < reach_s]
+    begins = min([begins, *(max(depot.planned_at or 0.0, (each.delivery.earliest or 0.0) - reach_s) for each in near)])
+    problem = roster_problem(depot, roster, [*near, job], begins)
     timer = Timer(problem, Legs(problem, travel))
-    others, grace_s = _protected(depot, Snapshot(problem, deployed), timer, policy), policy.refuse_late_s or 0.0
-    closes = None if order.delivery.latest is None else order.delivery.latest + grace_s
+    booked = merge(problem.but(orders=tuple(near)), timer.legs, [{}]).sequences
+    return _tried(depot, Snapshot(problem, {key: booked.get(key, []) for key in timer.vehicles}), job, timer, policy)[0]
+
+
+def _tried(depot: Depot, current: Snapshot, order: Order, timer: Timer, policy: Policy) -> Trial:
+    others, deployed = _protected(current, timer, policy), current.deployed
+    closes = None if order.delivery.latest is None else order.delivery.latest + (policy.refuse_late_s or 0.0)
     if placed := _insert(others, _closing(order, closes), timer, deployed):
         vehicle, sequence = placed
         before, after = (timer.time(vehicle, refs).route for refs in (deployed[vehicle], sequence))
         stops = with_waiting(timer, after, policy, margin_s(depot, policy))
         eta = next(round(stop.start) for stop in stops if stop.ref == ("delivery", order.id))
         added = {"added_cost": after.cost.total - before.cost.total, "added_km": after.km - before.km}
-        return Quote(servable=True, vehicle=vehicle, eta=eta, **added), deployed | {vehicle: sequence}
+        return Trial(Quote(servable=True, vehicle=vehicle, eta=eta, **added), deployed | {vehicle: sequence})
     reason = why_unserved(timer, order)
     offer = _earliest_window(others, order, timer, deployed, margin_s(depot, policy))
-    return Quote(servable=False, reason=WOULD_BE_LATE if reason == CROWDED_OUT else reason, offer=offer), None
+    return Trial(Quote(servable=False, reason=WOULD_BE_LATE if reason == CROWDED_OUT else reason, offer=offer))
 
 
-def _protected(depot: Depot, current: Snapshot, timer: Timer, policy: Policy) -> Problem:
+def _protected(current: Snapshot, timer: Timer, policy: Policy) -> Problem:
     """The planned orders, with hard windows that allow the lateness they already have, or the policy's limit."""
     starts = {
         stop.ref: stop.start
@@ -92,6 +176,8 @@ def _earliest_window(others: Problem, order: Order, timer: Timer, deployed: Sequ
         return None
     start = next(stop.start for stop in timer.time(*placed).route.stops if stop.ref == ("delivery", order.id))
     closes = math.ceil((start + margin + 60) / OFFERS_CLOSE_ON_S) * OFFERS_CLOSE_ON_S  # a minute to say yes in
-    promise = others.promise.latest_s - others.promise.earliest_s
-    width = promise if order.delivery.earliest is None else order.delivery.latest - order.delivery.earliest
-    return Window(earliest=max(0.0, closes - max(width, closes - start)), latest=closes)
+    promise, asked = others.promise, order.delivery.earliest
+    width = promise.latest_s - promise.earliest_s if asked is None else order.delivery.latest - asked
+    if not promise.earliest_s and (asked or 0.0) <= (order.placed_at or 0.0):
+        width = min(width, OFFERED_WIDTH_S)
+    return Window(earliest=max(0.0, closes - max(width, closes - start)), latest=min(closes, LAST_INSTANT))

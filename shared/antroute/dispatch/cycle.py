@@ -3,18 +3,18 @@
 Between intervals: `apply` each event, then `settle`. At each interval's end: `turn`, and have its job optimised.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, assert_never
 
-from antroute.dispatch import fleet, orders, reports
-from antroute.dispatch.admission import quote
+from antroute.dispatch import admission, fleet, horizon, orders, positions, reports, retention, shifts, silence
 from antroute.dispatch.demand import waiting_places
 from antroute.dispatch.deployment import deploy, next_step_at, retime, send_off
-from antroute.dispatch.forecast import end_state, snapshot
+from antroute.dispatch.forecast import Snapshot, end_state, snapshot
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.slack import note_workload, with_slack
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import Depot, OrderRecord
 from antroute.dispatch.waiting import move_to
 from antroute.evaluator.plans import evaluate
 from antroute.evaluator.timing import Timer
@@ -29,11 +29,7 @@ from antroute.travel.legs import Legs, ride_on
 from antroute.travel.matrix import Travel
 
 DEPLOYED = "deployed"
-FORGET_AFTER_S = 3600
-"""How long a finished order stays in the depot, so that its last report can be taken back."""
 LONGEST_MOVE_S = 3600
-REHIRE_AFTER_S = 8 * 3600
-"""A courier idle for this long is a new hire."""
 LONGEST_POLISHED_ROUTE = 60
 """Beyond this, the scheduler leaves all searching to the workers."""
 
@@ -51,6 +47,8 @@ class Turn(NamedTuple):
     winner: str
     """The name of the candidate that was deployed."""
     job: Job | None
+    forgotten: dict[str, OrderRecord]
+    """The finished orders that have left the depot, for its history."""
 
 
 @dataclass(frozen=True)
@@ -60,36 +58,50 @@ class Cycle:
     policy: Policy
     travel: Travel
     most_polished_orders: int = 1000
+    history: retention.History = lambda order_id: None
 
-    def apply(self, depot: Depot, event: events.AnyEvent) -> Depot:
-        """Record what happened. Raises `RefusedError` if it cannot have."""
+    def apply(self, depot: Depot, event: events.AnyEvent, now: float) -> Depot:
+        """Record what happened at the event's time, as heard of `now`. Raises `RefusedError` if it cannot have."""
+        depot = retention.recall(depot, event, self.history)
         match event:
             case events.OrderPlaced():
                 return orders.place_order(depot, event)
             case events.OrderChanged():
-                return orders.change_order(depot, event)
+                changed = orders.change_order(depot, event, self.travel, now)
+                admission.admit_change(depot.orders[event.order], changed, self.travel, self.policy, now)
+                return changed
             case events.OrderCancelled():
-                return orders.cancel_order(depot, event)
+                return orders.cancel_order(depot, event, now)
             case events.VehicleSet():
-                return fleet.set_vehicle(depot, event)
+                return fleet.set_vehicle(depot, event, now)
             case events.VehicleLeft():
                 return fleet.leave(depot, event)
             case events.VehicleBrokeDown():
-                return fleet.break_down(depot, event)
+                return fleet.break_down(depot, event, self.travel, now)
             case events.PositionReported():
-                return fleet.note_position(depot, event)
+                return positions.note_position(depot, event)
             case events.DepotSet():
                 return fleet.set_depot(depot, event)
             case events.StopReported():
-                return reports.take_report(depot, event, self.policy)
+                return reports.take_report(depot, event, self.policy, now)
             case events.TrafficSet():
                 return depot.but(traffic=event.factor, needs_plan=True)
             case _:
                 assert_never(event)
 
+    def advance(self, depot: Depot, now: float) -> Depot:
+        """What time alone does, before anything is planned: orders fall due, shifts change, couriers go silent."""
+        if depot.needs_review:
+            depot = horizon.review(depot, sorted(depot.needs_review), self.policy, self.travel, now)
+            depot = depot.but(needs_review=frozenset())
+        depot = silence.flag_silent(horizon.take_due(depot, self.policy, now), self.policy, now)
+        return shifts.follow_rota(depot, now)
+
     def settle(self, depot: Depot, now: float) -> Depot:
         """Do the least that makes the plan true again, and send off the couriers whose time has come."""
-        arrivals = _buffered(depot) if self.policy.insert_on_arrival else []
+        depot, arrivals = self.advance(depot, now), list[str]()
+        if self.policy.insert_on_arrival:
+            depot, arrivals = self._take_in(depot, now)
         if depot.needs_plan or arrivals:
             depot, _ = self._replan(depot, now, {}, arrivals)
         elif depot.needs_times:
@@ -100,65 +112,91 @@ class Cycle:
         """End an interval: insert the buffered orders into each result and the deployed plan, deploy the cheapest,
         and predict the next interval's end state. A result is only advice, and may be about any earlier state.
         """
-        depot = note_workload(_tidied(depot, now), now, self.policy.interval_s)
-        depot, winner = self._replan(depot, now, results, _buffered(depot))
+        depot, forgotten = retention.forget(self.advance(depot, now), now)
+        depot, arrivals = self._take_in(note_workload(depot, now, self.policy.interval_s), now)
+        depot, winner = self._replan(depot, now, results, arrivals)
         if self.policy.reposition:
             depot = self._reposition(depot, now)
         depot = send_off(depot, now).but(interval=depot.interval + 1, interval_ends=now + self.policy.interval_s)
-        return Turn(depot, winner, self._job(depot, *end_state(depot, depot.interval_ends)))
+        job = self._job(depot, end_state(depot, depot.interval_ends, self.policy.horizon_s))
+        return Turn(depot, winner, job, forgotten)
 
     def advance_job(self, depot: Depot, now: float) -> Job | None:
         """The pre-optimisation of the orders that are known before anyone sets off."""
-        return self._job(depot, *snapshot(depot, now, admit=_buffered(depot)))
+        depot = horizon.review(depot, _buffered(depot), self.policy, self.travel, now)
+        return self._job(depot, snapshot(depot, now, _buffered(depot), self.policy.horizon_s))
 
     def next_change_at(self, depot: Depot) -> float:
         """When `settle` or `turn` next has work that no event brings."""
         steps = (next_step_at(courier) for courier in depot.couriers.values())
-        return min([depot.interval_ends, *(step for step in steps if step is not None)])
+        return min([depot.interval_ends, next_release_at(depot), *(step for step in steps if step is not None)])
 
-    def _job(self, depot: Depot, problem: Problem, start: Sequences) -> Job | None:
+    def _job(self, depot: Depot, predicted: Snapshot) -> Job | None:
+        problem, start = predicted
         if not problem.orders or not problem.vehicles:
             return None
-        iterations = self.policy.iterations_per_order * len(problem.orders)
-        return Job(with_slack(problem, depot, self.policy), start, iterations)
+        searched = silence.closed_to(with_slack(problem, depot, self.policy), silence.shunned(depot, problem))
+        return Job(searched, start, self.policy.iterations_per_order * len(problem.orders))
+
+    def _take_in(self, depot: Depot, now: float) -> tuple[Depot, list[str]]:
+        """Refuse, accept or shelve the buffered orders. Also returns those that are left to insert."""
+        if self.policy.refuse_late_s is not None:
+            for key in _buffered(depot):
+                if not depot.orders[key].accepted:
+                    depot = self._admit(self._replan(depot, now, {}, [])[0] if depot.needs_plan else depot, now, key)
+        depot = horizon.review(depot, _buffered(depot), self.policy, self.travel, now)
+        return depot, _buffered(depot)
+
+    def _admit(self, depot: Depot, now: float, key: str) -> Depot:
+        """Each in turn, so that those accepted a moment earlier count."""
+        record = depot.orders[key]
+        answer, sequences = admission.quote(depot, record.order, self.travel, self.policy, now)
+        if not answer.servable:
+            refusal = {"status": "refused", "reason": answer.reason, "offer": answer.offer}
+            return depot.with_record(record.but(**refusal, finished_at=now, noted_at=now))
+        depot = horizon.review(depot, [key], self.policy, self.travel, now)
+        if depot.orders[key].status != "received":
+            return depot
+        problem, deployed = snapshot(depot, now, [key], self.policy.horizon_s)
+        if sequences is None and (later := self._for_later_shifts(depot, problem, [key], now)):
+            return depot.but(orders=depot.orders | later)
+        legs = Legs(problem, self.travel)
+        plan = evaluate(problem, merge(problem, legs, [sequences or deployed]).sequences, legs)
+        return deploy(depot, Timer(problem, legs), plan, self.policy, now)
 
     def _replan(
         self, depot: Depot, now: float, results: Mapping[str, Sequences], arrivals: list[str]
     ) -> tuple[Depot, str]:
-        if self.policy.refuse_late_s is not None and arrivals:
-            if depot.needs_plan:
-                depot, _ = self._replan(depot, now, {}, [])
-            depot, arrivals = self._admit(depot, now, arrivals), []
-        problem, deployed = snapshot(depot, now, admit=arrivals)
+        depot = silence.release_pickups(depot, self.travel, now)
+        problem, deployed = snapshot(depot, now, arrivals, self.policy.horizon_s)
         legs, candidates = Legs(problem, self.travel), {DEPLOYED: deployed, **results}
-        searched = with_slack(problem, depot, self.policy)
-        winner, sequences = merge(searched, legs, list(candidates.values()))
+        searched, silent = with_slack(problem, depot, self.policy), silence.shunned(depot, problem)
+        preferred = silence.closed_to(searched, silent)
+        winner, sequences = merge(preferred, legs, list(candidates.values()))
         longest = max(map(len, sequences.values()), default=0)
         is_small = len(problem.orders) <= self.most_polished_orders and longest <= LONGEST_POLISHED_ROUTE
         if (arrivals or depot.needs_plan) and self.policy.polish_iterations and is_small:
             budget = Budget(iterations=self.policy.polish_iterations)
-            sequences = optimise(searched, legs, sequences, budget, seed=depot.interval).best
-        plan = evaluate(problem, sequences, legs)
-        if any(left_out.order in problem.told for left_out in plan.unserved):
-            problem, plan = _keeping_promises(problem, legs, sequences)
-        return deploy(depot, Timer(problem, legs), plan, self.policy, now), list(candidates)[winner]
+            sequences = optimise(preferred, legs, sequences, budget, seed=depot.interval).best
+        if silent:
+            sequences = silence.as_last_resort(searched, legs, sequences, {key: deployed[key] for key in silent})
+        return self._deploy(depot, problem, legs, sequences, now), list(candidates)[winner]
 
-    def _admit(self, depot: Depot, now: float, arrivals: list[str]) -> Depot:
-        """Accept or refuse each in turn, so that those accepted a moment earlier count."""
-        for key in arrivals:
-            record = depot.orders[key]
-            answer, sequences = quote(depot, record.order, self.travel, self.policy, now)
-            if sequences is not None:
-                problem, _ = snapshot(depot, now, admit=[key])
-                legs = Legs(problem, self.travel)
-                plan = evaluate(problem, merge(problem, legs, [sequences]).sequences, legs)
-                depot = deploy(depot, Timer(problem, legs), plan, self.policy, now)
-            elif record.accepted:
-                depot = depot.with_record(record.but(status="unserved", reason=answer.reason))
-            else:
-                refusal = {"status": "refused", "reason": answer.reason, "offer": answer.offer, "finished_at": now}
-                depot = depot.with_record(record.but(**refusal))
-        return depot
+    def _deploy(self, depot: Depot, problem: Problem, legs: Legs, sequences: Sequences, now: float) -> Depot:
+        """An order that is left out waits for a later shift if one suits it. One that had a courier first runs late."""
+        plan = evaluate(problem, sequences, legs)
+        fresh = [each.order for each in plan.unserved if depot.orders[each.order].vehicle is None]
+        later = self._for_later_shifts(depot, problem, fresh, now)
+        if any(each.order in problem.told and each.order not in later for each in plan.unserved):
+            rest = problem.but(orders=tuple(order for order in problem.orders if order.id not in later))
+            problem, plan = _keeping_promises(rest, legs, sequences)
+            dropped = {each.order for each in plan.unserved}.difference(fresh)
+            later |= self._for_later_shifts(depot, problem, sorted(dropped), now)
+        depot = deploy(depot, Timer(problem, legs), plan, self.policy, now)
+        return depot.but(orders=depot.orders | later) if later else depot
+
+    def _for_later_shifts(self, depot: Depot, problem: Problem, keys: list[str], now: float) -> dict[str, OrderRecord]:
+        return horizon.for_later_shifts(depot, problem, keys, self.policy, self.travel, now) if keys else {}
 
     def _reposition(self, depot: Depot, now: float) -> Depot:
         couriers = dict(depot.couriers)
@@ -172,6 +210,10 @@ class Cycle:
                 set_off = now + courier.state.at.teardown_s * courier.state.visiting
                 couriers[key] = courier.but(stops=(move_to(point, set_off, ride.km.item(), seconds),))
         return depot.but(couriers=couriers)
+
+
+def next_release_at(depot: Depot) -> float:
+    return min((each.release_at for each in depot.orders.values() if each.release_at is not None), default=math.inf)
 
 
 def _buffered(depot: Depot) -> list[str]:
@@ -191,14 +233,3 @@ def _keeping_promises(problem: Problem, legs: Legs, sequences: Sequences) -> tup
     )
     sequences = merge(owed, legs, [sequences]).sequences
     return lenient, evaluate(lenient, sequences, legs)
-
-
-def _tidied(depot: Depot, now: float) -> Depot:
-    """Forget what is long finished, so that a depot can run for days on end."""
-    kept = {k: r for k, r in depot.orders.items() if r.finished_at is None or now - r.finished_at < FORGET_AFTER_S}
-    rested = {
-        key: courier.but(state=courier.state.but(hired=False, visiting=False), before=None)
-        for key, courier in depot.couriers.items()
-        if courier.state.hired and not courier.route and now - courier.state.free_at > REHIRE_AFTER_S
-    }
-    return depot.but(orders=kept, couriers=depot.couriers | rested).counting(now)

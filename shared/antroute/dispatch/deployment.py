@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from antroute.dispatch.forecast import one_route
+from antroute.dispatch.milestones import progress
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.reports import arrive
 from antroute.dispatch.slack import margin_s
@@ -30,7 +31,7 @@ def deploy(depot: Depot, timer: Timer, plan: Plan, policy: Policy, now: float) -
 def retime(depot: Depot, travel: Travel, policy: Policy, now: float) -> Depot:
     """Bring the times of the routes in `needs_times` up to date, changing nobody's stops."""
     couriers = []
-    for key in sorted(depot.needs_times):
+    for key in sorted(key for key in depot.needs_times if not depot.couriers[key].fault):
         problem, deployed = one_route(depot, depot.couriers[key], now)
         timer = Timer(problem, Legs(problem, travel))
         couriers.append(_following(depot, timer, depot.couriers[key], timer.time(key, deployed[key]).route, policy))
@@ -64,6 +65,10 @@ def _announce(depot: Depot, couriers: Iterable[Courier], now: float) -> Depot:
             changes |= {"late_s": 0.0 if closes is None else max(0.0, eta - closes), "accepted": True}
             if record.status in ("received", "unserved"):
                 changes |= {"status": "assigned", "reason": None}
+            elif record.vehicle is None:
+                changes |= {"reason": progress(record.milestones).reason}
+            if vehicle not in record.given_to:
+                changes |= {"given_to": (*record.given_to, vehicle)}
             if any(getattr(record, name) != value for name, value in changes.items()):
                 orders[ref.order] = record.but(**changes)
     depot = depot.but(couriers=fleet, orders=orders)
@@ -71,9 +76,8 @@ def _announce(depot: Depot, couriers: Iterable[Courier], now: float) -> Depot:
 
 
 def _unserved(record: OrderRecord, reason: str) -> OrderRecord:
-    if (record.status, record.reason) == ("unserved", reason):
-        return record
-    return record.but(status="unserved", reason=reason, vehicle=None, eta=None, pickup_eta=None, late_s=0.0)
+    is_known = record.reason == reason and record.vehicle is None and record.status != "received"
+    return record if is_known else record.unplanned("unserved", reason)
 
 
 def next_step_at(courier: Courier) -> float | None:

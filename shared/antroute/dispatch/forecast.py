@@ -1,17 +1,19 @@
 """The paper's end-state simulator: the depot as a static problem, now or at a later time."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
+from itertools import zip_longest
 from typing import NamedTuple
 
 from antroute.dispatch.state import Courier, Depot, OrderRecord
-from antroute.model.order import Sequences, Stop
+from antroute.model.order import Order, Sequences, Stop, StopRef
 from antroute.model.plan import PlannedStop
 from antroute.model.problem import Problem
-from antroute.model.vehicle import VehicleState
+from antroute.model.vehicle import Vehicle, VehicleState
 
 SHIFTS_AHEAD_S = 3600
 """A shift that starts this long after every known order could be served is left out, to keep the problem small."""
+LONG_WAIT_S = 600
 
 
 class Snapshot(NamedTuple):
@@ -19,57 +21,66 @@ class Snapshot(NamedTuple):
     deployed: Sequences
 
 
-def snapshot(depot: Depot, now: float, admit: Collection[str] = ()) -> Snapshot:
+def snapshot(depot: Depot, now: float, admit: Collection[str] = (), horizon_s: float | None = 0) -> Snapshot:
     """The problem that is left once each courier has finished the stop it is driving to.
 
-    Buffered orders are part of it only if named in `admit`.
+    Buffered orders are part of it only if named in `admit`. If couriers are short, so are the shifts that start
+    within `horizon_s`, or all of them if that is None.
     """
-    records = [r for key, r in depot.orders.items() if key in admit or _is_planned_for(r)]
-    return _problem(depot, now, records, _needed(depot, now, records), -math.inf)
+    records = [r for key, r in depot.orders.items() if key in admit or r.is_planned_for]
+    return _problem(depot, now, records, _needed(depot, now, records, horizon_s), -math.inf)
 
 
-def end_state(depot: Depot, until: float) -> Snapshot:
+def end_state(depot: Depot, until: float, horizon_s: float | None = 0) -> Snapshot:
     """The problem that will be left at `until`, if every courier keeps to its route."""
-    records = [record for record in depot.orders.values() if _is_planned_for(record)]
-    return _problem(depot, until, records, _needed(depot, until, records), until)
+    records = [record for record in depot.orders.values() if record.is_planned_for]
+    return _problem(depot, until, records, _needed(depot, until, records, horizon_s), until)
 
 
 def one_route(depot: Depot, courier: Courier, now: float) -> Snapshot:
     keys = dict.fromkeys([*courier.state.aboard, *(stop.order for stop in courier.route if stop.order is not None)])
-    return _problem(depot, now, [depot.orders[key] for key in keys], [courier], -math.inf)
+    records = [record for key in keys if (record := depot.orders[key]).is_planned_for]
+    return _problem(depot, now, records, [courier], -math.inf)
 
 
-def _is_planned_for(record: OrderRecord) -> bool:
-    return record.status in ("unserved", "assigned", "picked_up", "returning")
-
-
-def _needed(depot: Depot, now: float, records: list[OrderRecord]) -> list[Courier]:
+def _needed(depot: Depot, now: float, records: list[OrderRecord], horizon_s: float | None) -> list[Courier]:
     stops = [stop for record in records for stop in (record.order.pickup, record.order.delivery)]
-    horizon = max([now, *(stop.earliest or 0.0 for stop in stops)]) + SHIFTS_AHEAD_S
-    if any(record.status == "unserved" for record in records):
-        horizon = math.inf
+    opens = [stop.earliest for stop in stops if stop.earliest is not None]
+    furthest = math.inf if horizon_s is None else now + max(horizon_s, SHIFTS_AHEAD_S)
+    couriers = [courier for courier in depot.couriers.values() if not courier.fault]
 
-    def on_call(courier: Courier) -> bool:
-        shift = courier.vehicle.shift
-        return courier.duty == "on" and (shift.start or 0.0) <= horizon and (shift.end is None or shift.end >= now)
+    def on_call(courier: Courier, by: float) -> bool:
+        return courier.duty == "on" and not courier.shift.is_ahead(by) and not courier.shift.is_over(now)
 
-    return [courier for courier in depot.couriers.values() if courier.route or courier.state.aboard or on_call(courier)]
+    by = max([now, *opens]) + SHIFTS_AHEAD_S
+    if any(record.status == "unserved" for record in records) or not any(on_call(each, by) for each in couriers):
+        by = max(by, furthest)
+    carriers = {record.carrier for record in records}
+    return [c for c in couriers if c.route or c.vehicle.id in carriers or on_call(c, by) or _is_away(c)]
+
+
+def _is_away(courier: Courier) -> bool:
+    home, state = courier.vehicle.home, courier.state
+    return state.hired and home is not None and courier.duty != "broken_down" and state.at.place != home.place
 
 
 def _problem(depot: Depot, now: float, records: list[OrderRecord], couriers: list[Courier], until: float) -> Snapshot:
     """Take each courier's heading as done, and with it every stop that it sets off for by `until`."""
-    states, deployed, delivered = {}, {}, set()
+    jobs = {record.order.id: record.job(depot.rules) for record in records}
+    vehicles, states, deployed, delivered = [], {}, {}, set()
     for courier in couriers:
+        key = courier.vehicle.id
         ahead = [stop for stop in courier.stops if stop.set_off > until]
         done = courier.route[: len(courier.route) - len(ahead)]
-        states[courier.vehicle.id] = _after(courier, done)
-        deployed[courier.vehicle.id] = [ref for stop in ahead if (ref := stop.ref)]
+        states[key] = state = _after(courier, done, jobs, now)
+        vehicles.append(_as_planned(depot, courier, jobs, now))
+        deployed[key] = _with_goods_aboard([ref for stop in ahead if (ref := stop.ref)], state, jobs)
         delivered |= {stop.order for stop in done if stop.kind == "delivery"}
     left = [record for record in records if record.order.id not in delivered]
     problem = Problem.model_construct(
         **vars(depot.rules),
-        vehicles=tuple(courier.vehicle for courier in couriers),
-        orders=tuple(record.job(depot.rules) for record in left),
+        vehicles=tuple(vehicles),
+        orders=tuple(jobs[record.order.id] for record in left),
         now=now,
         traffic=depot.traffic,
         states=states,
@@ -78,8 +89,35 @@ def _problem(depot: Depot, now: float, records: list[OrderRecord], couriers: lis
     return Snapshot(problem, deployed)
 
 
-def _after(courier: Courier, done: Iterable[PlannedStop]) -> VehicleState:
-    state = courier.state if courier.duty == "on" else courier.state.but(closed=True)
+def _as_planned(depot: Depot, courier: Courier, jobs: Mapping[str, Order], now: float) -> Vehicle:
+    """Goods that wait aboard for a later time take up room, but do not keep the courier from other work."""
+    vehicle = courier.vehicle.working(courier.shift)
+    for key in courier.state.aboard:
+        if key not in jobs:
+            room = zip_longest(vehicle.capacity, depot.orders[key].order.load[: len(vehicle.capacity)], fillvalue=0.0)
+            vehicle = vehicle.but(capacity=tuple(max(0.0, most - load) for most, load in room))
+        elif (opens := jobs[key].delivery.earliest or 0.0) > now + LONG_WAIT_S:
+            runs_over = courier.shift.is_over(max([opens, *(stop.finish for stop in courier.route)]))
+            vehicle = vehicle.but(shift=courier.shift.but(overtime=True)) if runs_over else vehicle
+    return vehicle
+
+
+def _with_goods_aboard(sequence: list[StopRef], state: VehicleState, jobs: Mapping[str, Order]) -> list[StopRef]:
+    """A delivery that is on no route yet goes last, or else before the first stop that opens long after it."""
+    for key in state.aboard:
+        if (ref := StopRef("delivery", key)) not in sequence:
+            opens = (jobs[key].delivery.earliest or state.free_at) + LONG_WAIT_S
+            later = (n for n, (kind, other) in enumerate(sequence) if (jobs[other].stop(kind).earliest or 0) > opens)
+            sequence.insert(next(later, len(sequence)), ref)
+    return sequence
+
+
+def _after(courier: Courier, done: Iterable[PlannedStop], jobs: Mapping[str, Order], now: float) -> VehicleState:
+    state = courier.state
+    if courier.duty != "on" or courier.shift.is_over(now):
+        state = state.but(closed=True)
+    if not state.aboard.keys() <= jobs.keys():
+        state = state.but(aboard={key: since for key, since in state.aboard.items() if key in jobs})
     for stop in done:
         aboard = {key: since for key, since in state.aboard.items() if key != stop.order}
         aboard |= {stop.order: stop.finish} if stop.order is not None and stop.kind == "pickup" else {}

@@ -2,14 +2,20 @@
 
 from pydantic import ValidationError
 
+from antroute.dispatch.commitment import off_route
+from antroute.dispatch.custody import with_milestones
 from antroute.dispatch.demand import note_pickup
+from antroute.dispatch.limits import check_change
+from antroute.dispatch.milestones import Milestone, progress
 from antroute.dispatch.state import Depot, OrderRecord, RefusedError
-from antroute.errors import invalid
+from antroute.errors import InputError, invalid
 from antroute.model.events import OrderCancelled, OrderChanged, OrderPlaced
-from antroute.model.order import Order, StopKind, StopRef
-from antroute.model.plan import PlannedStop
+from antroute.model.order import Order, Stop
+from antroute.model.rules import Rules
+from antroute.travel.matrix import Travel
 
 FIXED_AT_PICKUP = ("pickup", "load", "skills")
+LACKS_POINT = "has an address but no coordinates"
 
 
 def place_order(depot: Depot, event: OrderPlaced) -> Depot:
@@ -23,86 +29,128 @@ def place_order(depot: Depot, event: OrderPlaced) -> Depot:
 
 def awaiting_plan(depot: Depot, record: OrderRecord) -> OrderRecord:
     """Fill in the order's defaults, and hold it if one of its stops has no usable place."""
-    order = depot.rules.complete_order(record.order)
-    unplanned = record.but(order=order, vehicle=None, eta=None, pickup_eta=None, late_s=0.0)
-    for kind in ("pickup", "delivery"):
-        stop = order.stop(kind)
+    record = record.but(order=depot.rules.complete_order(record.order), release_at=None, covered_by=None, hold=None)
+    if fault := misplaced(depot.rules, record):
+        return record.unplanned("needs_location", fault).but(hold="fault" if record.carrier or record.ends_as else None)
+    return record.unplanned("received", progress(record.milestones).reason)
+
+
+def misplaced(rules: Rules, record: OrderRecord) -> str | None:
+    """Why travel to one of the order's remaining stops cannot be measured, if it cannot."""
+    job = record.job(rules)
+    for kind, stop in [("pickup", job.pickup), ("delivery", job.delivery)][bool(record.carrier) :]:
         if stop.located:
-            fault = depot.rules.misfit(stop)
+            fault = rules.misfit(stop)
         else:
-            fault = "has an address but no coordinates" if stop.address else "is the depot, which is not placed yet"
+            fault = LACKS_POINT if stop.address else "is the depot, which is not placed yet"
         if fault:
-            return unplanned.but(status="needs_location", reason=f"its {kind} {fault}")
-    return unplanned.but(status="received", reason=None)
+            return f"its {kind} {fault}"
+    return None
 
 
-def change_order(depot: Depot, event: OrderChanged) -> Depot:
+def change_order(depot: Depot, event: OrderChanged, travel: Travel, now: float) -> Depot:
+    """A change of wording leaves the plan alone. Any other frees the order, and a courier who was sent for it."""
     record = _open_record(depot, event.order)
     old, order = record.order, _patched(depot, record.order, event)
     if order == old:
         return depot
-    depot = depot.but(needs_plan=True)
-    if record.picked_up_at is not None and not record.stranded_at:
-        _check_change_aboard(record, order)
-    elif record.vehicle is None or not order.located:
-        return off_route(depot, record, "pickup", "delivery").with_record(awaiting_plan(depot, record.but(order=order)))
-    changed = record.but(order=order)
-    depot = depot.with_record(changed)
+    if record.carrier:
+        _check_change_aboard(depot, record, order, travel)
+    if order.located and terms(order) == terms(old):
+        return _reworded(depot, record.but(order=order))
+    waives = record.hold == "stale" and order.pinned_to not in (None, old.pinned_to)
+    changed = record.but(order=order, waived=waives or (record.waived and _window(order) == _window(old)))
+    if record.is_planned_for and not misplaced(depot.rules, changed):
+        is_new_stop = _terms(order.delivery.but(latest=None)) != _terms(old.delivery.but(latest=None))
+        if not record.carrier or (is_new_stop and not record.ends_as):
+            depot = off_route(depot, record, now)
+    else:
+        depot, changed = off_route(depot, record, now), awaiting_plan(depot, changed)
+        changed = changed.but(status="unserved", reason=record.reason) if _stays_held(record, changed) else changed
+    depot = _reworded(depot, changed).but(needs_plan=True, needs_review=depot.needs_review | {order.id})
+    if _rebooks(record, order):
+        return with_milestones(depot, changed, (*record.milestones, Milestone(kind="rebooked", at=event.at)), now)
+    return depot
+
+
+def terms(order: Order) -> Order:
+    """All of an order that a plan depends on."""
+    wording = dict.fromkeys(("reference", "customer", "phone"))
+    return order.but(**wording, pickup=_terms(order.pickup), delivery=_terms(order.delivery))
+
+
+def _terms(stop: Stop) -> Stop:
+    return stop.but(address=None, notes=None)
+
+
+def _window(order: Order) -> tuple[float | None, float | None]:
+    return order.delivery.earliest, order.delivery.latest
+
+
+def _stays_held(record: OrderRecord, changed: OrderRecord) -> bool:
+    """An unserved order that is tried again is not a new one."""
+    return record.status == "unserved" and changed.status == "received"
+
+
+def _rebooks(record: OrderRecord, order: Order) -> bool:
+    """After a failure, a new address or slot replaces the usual wait, and the drive back."""
+    old, new = record.order.delivery, order.delivery
+    is_new = (new.place, new.earliest) != (old.place, old.earliest) or (record.ends_as and new.latest != old.latest)
+    return bool(record.failures and is_new and order.located)
+
+
+def _reworded(depot: Depot, record: OrderRecord) -> Depot:
+    """Store the record, and show its new details to a courier who stays on the way to it."""
+    depot = depot.with_record(record)
     if record.vehicle is None:
         return depot
     courier = depot.couriers[record.vehicle]
-    if courier.heading and (ref := courier.heading.ref) and ref.order == order.id:
-        stop = changed.job(depot.rules).stop(ref.kind)
-        same_courier = (order.load, order.skills) == (old.load, old.skills) and order.pinned_to in (
-            None,
-            record.vehicle,
-        )
-        if stop.place == courier.heading.place and same_courier:
-            heading: PlannedStop = courier.heading.but(**vars(stop))
-            courier = courier.but(heading=heading.starting_at(max(heading.arrive, stop.earliest or 0.0)))
-        else:
-            courier = courier.without(ref)
+    if courier.heading and (ref := courier.heading.ref) and ref.order == record.order.id:
+        heading = courier.heading.but(**vars(record.job(depot.rules).stop(ref.kind)))
+        courier = courier.but(heading=heading.starting_at(heading.start))
     return depot.with_courier(courier)
 
 
 def _patched(depot: Depot, order: Order, event: OrderChanged) -> Order:
     try:
         patched = depot.rules.complete_order(order.patched(event.changes))
+        check_change(order, patched, event.at)
+    except InputError as fault:
+        raise RefusedError("invalid", str(fault)) from None
     except ValidationError as error:
         raise RefusedError("invalid", str(invalid("", error.errors()))) from None
     if patched.id != order.id:
         raise RefusedError("invalid", "id: an order's id cannot change")
     if patched.pinned_to not in (None, order.pinned_to, *depot.couriers):
         raise RefusedError("invalid", f"pinned_to: there is no vehicle {patched.pinned_to!r}")
-    depot.check_point("pickup", patched.pickup)
-    depot.check_point("delivery", patched.delivery)
+    for kind in ("pickup", "delivery"):
+        if patched.stop(kind).coordinates != order.stop(kind).coordinates:
+            depot.check_point(kind, patched.stop(kind))
     return patched
 
 
-def _check_change_aboard(record: OrderRecord, order: Order) -> None:
+def _check_change_aboard(depot: Depot, record: OrderRecord, order: Order, travel: Travel) -> None:
+    """Goods aboard cannot be held as a new order would be, so a change that would hold them is refused."""
+    assert record.carrier is not None
     for name in FIXED_AT_PICKUP:
         if getattr(order, name) != getattr(record.order, name):
             raise RefusedError("conflict", f"{name}: the order is already picked up")
     if order.pinned_to not in (None, record.vehicle, record.order.pinned_to):
         raise RefusedError("conflict", f"pinned_to: the order is already aboard {record.vehicle}")
-    if not order.located:
+    if record.order.delivery.located and not order.delivery.located:
         raise RefusedError("conflict", "delivery: the order is on its way, so a new address needs its lat and lon too")
+    if order.delivery.place != record.order.delivery.place:
+        depot.check_reach("delivery", order.delivery, travel, record.carrier)
 
 
-def cancel_order(depot: Depot, event: OrderCancelled) -> Depot:
+def cancel_order(depot: Depot, event: OrderCancelled, now: float) -> Depot:
     """Goods that have left their pickup go back to the depot."""
     if depot.record(event.order).status == "cancelled":
         return depot
     record = _open_record(depot, event.order)
-    if record.ends_as:
+    if progress(record.milestones).cancelled:
         return depot
-    if record.picked_up_at is None:
-        cancelled = record.but(status="cancelled", finished_at=event.at, reason=None, late_s=0.0)
-        cancelled = cancelled.but(vehicle=None, eta=None, pickup_eta=None)
-        return off_route(depot, record, "pickup", "delivery").with_record(cancelled)
-    status = record.status if record.stranded_at else "returning"
-    going_back = record.but(status=status, ends_as="cancelled", reason="cancelled after pickup", late_s=0.0)
-    return off_route(depot, record, "delivery").with_record(going_back)
+    return with_milestones(depot, record, (*record.milestones, Milestone(kind="cancelled", at=event.at)), now)
 
 
 def _open_record(depot: Depot, order_id: str) -> OrderRecord:
@@ -110,10 +158,3 @@ def _open_record(depot: Depot, order_id: str) -> OrderRecord:
     if record.finished:
         raise RefusedError("conflict", f"order {order_id!r} is already {record.status}")
     return record
-
-
-def off_route(depot: Depot, record: OrderRecord, *kinds: StopKind) -> Depot:
-    if record.vehicle is None:
-        return depot
-    courier = depot.couriers[record.vehicle].without(*(StopRef(kind, record.order.id) for kind in kinds))
-    return depot.with_courier(courier).but(needs_plan=True)

@@ -5,6 +5,7 @@ from typing import Any, Literal
 from pydantic import Field, model_validator
 
 from antroute.model.fields import Model, Quantity, Seconds
+from antroute.model.rules import Promise, Rules
 from antroute.solver.colony.parameters import ColonyParameters
 
 PAPER = {
@@ -17,7 +18,13 @@ PAPER = {
     "learn_margin": False,
     "reposition": False,
     "slack_price": 0,
+    "horizon_s": None,
+    "collect_ahead_s": None,
+    "stale_after_s": None,
+    "silent_after_s": None,
 }
+CUSTOMER_PER_MIN = 0.3
+"""In a new depot: a minute of a customer's waiting costs about what a minute's driving does at the default speed."""
 
 
 class Policy(Model):
@@ -47,8 +54,26 @@ class Policy(Model):
     delivery_attempts: int = Field(2, ge=1, le=10)
     """After this many failures the goods go back to the depot."""
     retry_after_s: Seconds = 10 * 60
+    horizon_s: Seconds | None = 2 * 3600
+    """An order is planned once a courier may have to set off for it within this long. Until then it is `scheduled`."""
+    collect_ahead_s: Seconds | None = 3600
+    """Goods are collected at most this much sooner than the opening of their window needs."""
+    stale_after_s: Seconds | None = 2 * 3600
+    """An order that is still to collect this long after its window closed waits for a person."""
+    silent_after_s: Seconds | None = 5 * 60
+    """A courier this long overdue at a stop, with no tap and no position, gets only what nobody else can take."""
 
     @model_validator(mode="before")
     @classmethod
     def _named_defaults(cls, fields: Any) -> Any:
         return PAPER | fields if isinstance(fields, dict) and fields.get("name") == "paper" else fields
+
+
+def new_depot_rules(configured: Rules, policy: Policy) -> Rules:
+    """A new depot delivers as soon as it can, unless it is given a promise or runs the published system."""
+    if policy.name == "paper" or "promise" in configured.model_fields_set:
+        return configured
+    prices = configured.prices
+    if "customer_per_min" not in prices.model_fields_set:
+        prices = prices.but(customer_per_min=CUSTOMER_PER_MIN)
+    return configured.but(promise=Promise(earliest_s=0), prices=prices)

@@ -1,19 +1,26 @@
-"""A courier says what it did. What happened stands, whatever the plan said."""
+"""A courier says what it did. What happened first stands, whatever the plan said and whenever it is heard."""
 
-from antroute.dispatch.orders import off_route
+from antroute.dispatch.custody import with_milestones
+from antroute.dispatch.milestones import Milestone, progress
 from antroute.dispatch.policy import Policy
+from antroute.dispatch.silence import heard_from
 from antroute.dispatch.state import Courier, Depot, OrderRecord, RefusedError
 from antroute.model.events import StopReported
 from antroute.model.order import Stop, StopKind, StopRef
-from antroute.model.plan import LATE_AFTER_S, PlannedStop
+from antroute.model.plan import PlannedStop
 
 STRAY_MEMORY = 0.9
 MOST_STRAY_S = 300
 """A forgotten tap says nothing about traffic, so no report counts for more than this."""
+MOST_UNDONE = 10
+DELAYED_AFTER_S = 30
 
 
-def take_report(depot: Depot, event: StopReported, policy: Policy) -> Depot:
-    courier = depot.courier(event.vehicle)
+def take_report(depot: Depot, event: StopReported, policy: Policy, now: float) -> Depot:
+    depot = heard_from(depot, depot.courier(event.vehicle).but(heard_at=now))
+    courier = depot.couriers[event.vehicle]
+    if event.outcome == "here":
+        return depot
     if event.outcome == "arrived":
         drives = courier.heading is not None and courier.heading.ref is None and courier.heading.set_off <= event.at
         return arrive(depot, courier, event.at) if drives and not event.undo else depot
@@ -21,25 +28,82 @@ def take_report(depot: Depot, event: StopReported, policy: Policy) -> Depot:
         raise RefusedError("invalid", f"order: say which order was {event.outcome.replace('_', ' ')}")
     record = depot.record(event.order)
     if event.undo:
-        return _undo(depot, courier, record, event)
-    if event.outcome == "picked_up":
-        return _pick_up(depot, courier, record, event)
-    if record.vehicle == event.vehicle and _repeats(record, event):
+        return _undo(depot, courier, record, event, now)
+    tap = _milestone(record, event, policy)
+    if _is_known(record, tap):
         return depot
-    if event.order not in courier.state.aboard:
-        if record.vehicle != event.vehicle or record.status != "assigned":
-            raise RefusedError("conflict", f"order {event.order!r} is not with {event.vehicle}; it is {record.status}")
-        depot = _pick_up(depot, courier, record, event)  # the tap at the pickup was missed
-        courier, record = depot.couriers[event.vehicle], depot.orders[event.order]
-    if event.outcome == "delivered":
-        return _deliver(depot, courier, record, event)
-    return _fail(depot, courier, record, event, policy)
+    _check_possible(courier, record, tap, now)
+    milestones = (*record.milestones, *_missed_pickup(record, tap), tap)
+    if progress(milestones) == progress(record.milestones):
+        return depot
+    for served in milestones[len(record.milestones) :]:
+        depot = _serve(depot, depot.couriers[event.vehicle], record, served)
+    return with_milestones(depot, record, milestones, now)
 
 
-def _repeats(record: OrderRecord, event: StopReported) -> bool:
-    if event.outcome != record.last_outcome:
-        return False
-    return event.outcome == "delivered" or record.ends_as is not None or event.at < (record.retry_at or 0)
+def _milestone(record: OrderRecord, event: StopReported, policy: Policy) -> Milestone:
+    assert event.outcome != "arrived" and event.outcome != "here"
+    tap = Milestone(kind=event.outcome, at=event.at, vehicle=event.vehicle)
+    if event.outcome != "failed":
+        return tap
+    is_repeat = event.at < (progress(_until(record, event.at)).retry_at or 0)
+    retries = event.then == "retry" or (
+        event.then is None and (is_repeat or record.failures + 1 < policy.delivery_attempts)
+    )
+    return tap.but(note=event.note, retry_at=event.at + policy.retry_after_s if retries else None)
+
+
+def _until(record: OrderRecord, when: float) -> list[Milestone]:
+    return [each for each in record.milestones if each.at <= when]
+
+
+def _own(record: OrderRecord, vehicle: str | None, kind: str) -> list[Milestone]:
+    return [each for each in record.milestones if (each.vehicle, each.kind) == (vehicle, kind)]
+
+
+def _is_known(record: OrderRecord, tap: Milestone) -> bool:
+    """It is a copy of an earlier tap, even of one taken back since, or a failure on the way to a known end."""
+    if tap.kind == "failed" and record.finished and record.vehicle == tap.vehicle:
+        return True
+    copies = (each for each in _own(record, tap.vehicle, tap.kind) if abs(each.at - tap.at) < 1e-3)
+    asks_more = tap.kind == "failed" and tap.retry_at is None and record.ends_as is None
+    return any(not asks_more if each.undone_at is None else each.undone_at > tap.at for each in copies)
+
+
+def _check_possible(courier: Courier, record: OrderRecord, tap: Milestone, now: float) -> None:
+    """As things stood at the tap's own time. One made with no signal may overtake the pickup that explains it."""
+    key, then = record.order.id, progress(_until(record, tap.at))
+    was_given = tap.vehicle in (*record.given_to, record.vehicle)
+    if record.status == "refused" or (record.status == "needs_location" and not was_given):
+        raise RefusedError("conflict", f"order {key!r} cannot be {tap.kind.replace('_', ' ')}: it is {record.status}")
+    if tap.kind == "picked_up":
+        first = then.vehicle or (record.vehicle if record.finished else None)
+        if first not in (None, tap.vehicle):
+            raise RefusedError("conflict", f"order {key!r} was picked up by {first}")
+        if courier.duty == "broken_down" and tap.at >= courier.state.free_at and first is None:
+            raise RefusedError("conflict", f"order {key!r} cannot be picked up: {tap.vehicle} has broken down")
+        return
+    if then.vehicle is None:
+        is_open, is_delayed = then.finished_at is None, now - tap.at > DELAYED_AFTER_S
+        has_it = (was_given or record.vehicle is None) if is_open else was_given and is_delayed
+    else:
+        has_it = then.vehicle == tap.vehicle or (not then.handed_over and bool(_pickups(record, tap.vehicle)))
+    if not has_it or (tap.kind == "failed" and record.finished and record.vehicle):
+        raise RefusedError("conflict", f"order {key!r} is not with {tap.vehicle}; it is {record.status}")
+    if tap.kind == "failed" and then.cancelled and then.ends_as != "failed":
+        raise RefusedError("conflict", f"order {key!r} is on its way back; report it delivered at the depot")
+
+
+def _pickups(record: OrderRecord, vehicle: str | None) -> list[Milestone]:
+    """The vehicle's, since it last broke down with these goods."""
+    broke_down = max((each.at for each in _own(record, vehicle, "stranded")), default=-1.0)
+    return [each for each in _own(record, vehicle, "picked_up") if each.undone_at is None and each.at > broke_down]
+
+
+def _missed_pickup(record: OrderRecord, tap: Milestone) -> list[Milestone]:
+    if tap.kind == "picked_up" or progress(_until(record, tap.at)).vehicle is not None:
+        return []
+    return [Milestone(kind="picked_up", at=tap.at, vehicle=tap.vehicle)]
 
 
 def arrive(depot: Depot, courier: Courier, when: float) -> Depot:
@@ -49,84 +113,31 @@ def arrive(depot: Depot, courier: Courier, when: float) -> Depot:
     return depot.with_courier(courier.but(state=state, heading=None)).counting(when, km=courier.heading.km)
 
 
-def _serve(depot: Depot, courier: Courier, record: OrderRecord, kind: StopKind, when: float) -> Depot:
-    """Put the courier at a stop that it has finished, and update what it carries."""
+def _serve(depot: Depot, courier: Courier, record: OrderRecord, tap: Milestone) -> Depot:
+    """Put the courier at a stop that it has finished, unless it is known to have been elsewhere since."""
+    kind: StopKind = "pickup" if tap.kind == "picked_up" else "delivery"
+    then = progress(_until(record, tap.at))
+    stop = record.but(ends_as=then.ends_as, stranded_at=then.stranded_at).job(depot.rules).stop(kind)
+    is_outdated = tap.at < (courier.tapped_at or 0) or courier.duty == "broken_down"
+    if is_outdated or not stop.located or depot.rules.misfit(stop):
+        return depot
     ref, heading = StopRef(kind, record.order.id), courier.heading
-    stop = record.job(depot.rules).stop(kind)
-    aboard = {key: since for key, since in courier.state.aboard.items() if key != ref.order}
-    aboard |= {ref.order: when} if kind == "pickup" else {}
-    free_at = max(when, courier.state.free_at)
-    state = courier.state.but(at=stop, free_at=free_at, visiting=True, aboard=aboard, hired=True)
+    state = courier.state.but(at=stop, free_at=max(tap.at, courier.state.free_at), visiting=True, hired=True)
     stops = tuple(planned for planned in courier.stops if planned.ref != ref)
-    if heading and heading.ref == ref:
-        stray_s = min(abs(when - heading.finish), MOST_STRAY_S)
+    if heading and heading.ref == ref and heading.place == stop.place:
+        stray_s = min(abs(tap.at - heading.finish), MOST_STRAY_S)
         if heading.km:
             depot = depot.but(stray_s=STRAY_MEMORY * depot.stray_s + (1 - STRAY_MEMORY) * stray_s)
     else:
         # It went elsewhere than it was sent, so that stop is open again.
-        stops = (heading, *stops) if heading and heading.ref else stops
+        stops = (heading, *stops) if heading and heading.ref not in (None, ref) else stops
         depot = depot.but(needs_plan=True)
-    depot = depot.counting(when, km=heading.km if heading and heading.place == stop.place else 0)
-    return depot.with_courier(courier.but(state=state, before=courier.state, heading=None, stops=stops))
+    depot = depot.counting(tap.at, km=heading.km if heading and heading.place == stop.place else 0)
+    served = courier.but(state=state, before=courier.state, heading=None, stops=stops, tapped_at=tap.at)
+    return depot.with_courier(served)
 
 
-def _pick_up(depot: Depot, courier: Courier, record: OrderRecord, event: StopReported) -> Depot:
-    key = record.order.id
-    if record.picked_up_at is not None and not record.stranded_at:
-        if record.vehicle == event.vehicle:
-            return depot
-        raise RefusedError("conflict", f"order {key!r} was picked up by {record.vehicle}")
-    if record.status in ("refused", "needs_location") or not record.order.located or courier.duty == "broken_down":
-        what = f"{event.vehicle} has broken down" if courier.duty == "broken_down" else f"it is {record.status}"
-        raise RefusedError("conflict", f"order {key!r} cannot be picked up: {what}")
-    if record.vehicle != event.vehicle:
-        depot = off_route(depot, record, "pickup", "delivery").but(needs_plan=True)
-    depot = _serve(depot, courier, record, "pickup", event.at)
-    if record.status == "cancelled":
-        record = record.but(ends_as="cancelled", finished_at=None, reason="picked up after it was cancelled")
-    aboard = {"vehicle": event.vehicle, "picked_up_at": event.at, "pickup_eta": None, "accepted": True}
-    status = "returning" if record.ends_as else "picked_up"
-    undoable = None if record.stranded_at else "picked_up"
-    reason = record.reason if record.ends_as else None
-    return depot.with_record(
-        record.but(status=status, stranded_at=None, last_outcome=undoable, reason=reason, **aboard)
-    )
-
-
-def _deliver(depot: Depot, courier: Courier, record: OrderRecord, event: StopReported) -> Depot:
-    depot = _serve(depot, courier, record, "delivery", event.at)
-    record = record.but(status=record.ends_as or "delivered", finished_at=event.at, last_outcome="delivered")
-    if record.ends_as:
-        return depot.with_record(record.but(eta=None))
-    delivery = record.order.delivery
-    start = max(event.at - delivery.service_s, record.picked_up_at or 0.0)
-    record = record.but(eta=start, reason=None, late_s=max(0.0, start - (delivery.latest or start)))
-    return _count_delivery(depot, record, event.at, +1).with_record(record)
-
-
-def _count_delivery(depot: Depot, record: OrderRecord, when: float, sign: int) -> Depot:
-    waited = (record.eta or when) - (record.order.placed_at or record.eta or when)
-    late = record.late_s > LATE_AFTER_S
-    return depot.counting(when, delivered=sign, late=sign * late, click_to_door_s=sign * waited)
-
-
-def _fail(depot: Depot, courier: Courier, record: OrderRecord, event: StopReported, policy: Policy) -> Depot:
-    key, since = record.order.id, courier.state.aboard[record.order.id]
-    if record.ends_as:
-        raise RefusedError("conflict", f"order {key!r} is on its way back; report it delivered at the depot")
-    depot = _serve(depot, courier, record, "delivery", event.at)
-    courier = depot.couriers[event.vehicle]
-    courier = courier.but(state=courier.state.but(aboard={**courier.state.aboard, key: since}))
-    reason = f"the delivery failed: {event.note}" if event.note else "the delivery failed"
-    record = record.but(failures=record.failures + 1, last_outcome="failed", reason=reason)
-    if event.then == "retry" or (event.then is None and record.failures < policy.delivery_attempts):
-        record = record.but(retry_at=event.at + policy.retry_after_s)
-    else:
-        record = record.but(status="returning", ends_as="failed", retry_at=None, late_s=0.0)
-    return depot.with_courier(courier).with_record(record).but(needs_plan=True)
-
-
-def _undo(depot: Depot, courier: Courier, record: OrderRecord, event: StopReported) -> Depot:
+def _undo(depot: Depot, courier: Courier, record: OrderRecord, event: StopReported, now: float) -> Depot:
     """Only an order's last report can be taken back. Taking back what was never said changes nothing."""
     key = record.order.id
     if record.vehicle != event.vehicle or record.last_outcome != event.outcome:
@@ -135,37 +146,47 @@ def _undo(depot: Depot, courier: Courier, record: OrderRecord, event: StopReport
         return depot
     if courier.duty == "broken_down":
         raise RefusedError("conflict", f"{event.vehicle} has broken down")
-    kind: StopKind = "pickup" if event.outcome == "picked_up" else "delivery"
-    if event.outcome == "delivered" and not record.ends_as:
-        depot = _count_delivery(depot, record, event.at, -1)
-    record = _before_report(record, event)
-    aboard = {other: since for other, since in courier.state.aboard.items() if other != key}
-    aboard |= {} if record.picked_up_at is None else {key: record.picked_up_at}
-    stop, state, heading = record.job(depot.rules).stop(kind), courier.state, courier.heading
-    stops = tuple(planned for planned in courier.stops if planned.ref != (kind, key))
-    if courier.before and state.at.place == stop.place:  # its last tap, so it never left for the next stop
-        state, stops, heading = courier.before, (heading, *stops) if heading and heading.ref else stops, None
-    if heading and heading.order == key:
-        stops, heading = (heading, *stops), None
-    times = dict.fromkeys(("set_off", "arrive", "start", "finish"), event.at)
-    again = PlannedStop(**vars(stop), kind=kind, order=key, **times)
-    stops = (again, *(planned for planned in stops if planned.ref != (kind, key)))
-    if record.finished:
-        stops = tuple(planned for planned in stops if planned.order != key)
-    courier = courier.but(state=state.but(aboard=aboard), before=None, heading=heading, stops=stops)
-    return depot.with_courier(courier).with_record(record).but(needs_plan=True)
+    taps = _taps_to_undo(record, event)
+    if not taps:
+        return depot
+    undone = [each for each in record.milestones if each.undone_at is not None][-MOST_UNDONE:]
+    undone += (each.but(undone_at=event.at) for each in taps)
+    milestones = (*(each for each in record.milestones if each.undone_at is None and each not in taps), *undone)
+    depot = with_milestones(_back_a_stop(depot, courier, record, event), record, milestones, now)
+    return _with_stop_again(depot, depot.orders[key], event)
 
 
-def _before_report(record: OrderRecord, event: StopReported) -> OrderRecord:
+def _taps_to_undo(record: OrderRecord, event: StopReported) -> list[Milestone]:
+    """None if the undoing is older than the tap, for then it was meant for an earlier one."""
+    taps = [each for each in _own(record, event.vehicle, event.outcome) if each.undone_at is None]
     if event.outcome == "picked_up":
-        record = record.but(picked_up_at=None, last_outcome=None)
-        if record.ends_as:
-            return record.but(
-                status="cancelled", ends_as=None, finished_at=event.at, vehicle=None, eta=None, reason=None
-            )
-        return record.but(status="assigned")
-    if event.outcome == "failed":
-        record = record.but(failures=record.failures - 1, retry_at=None)
-        record = record if record.ends_as == "cancelled" else record.but(ends_as=None, reason=None)
-    last = "picked_up" if not record.failures and not record.ends_as else None
-    return record.but(status="returning" if record.ends_as else "picked_up", finished_at=None, last_outcome=last)
+        taps = _pickups(record, event.vehicle) or taps[-1:]
+    elif event.outcome == "failed":
+        taps = sorted(taps, key=lambda each: each.at)[-1:]
+    return taps if any(each.at <= event.at for each in taps) else []
+
+
+def _kind(event: StopReported) -> StopKind:
+    return "pickup" if event.outcome == "picked_up" else "delivery"
+
+
+def _back_a_stop(depot: Depot, courier: Courier, record: OrderRecord, event: StopReported) -> Depot:
+    """If this was the courier's last tap, it never left for the next stop."""
+    as_tapped = record.but(ends_as=None) if event.outcome == "failed" else record
+    state, heading = courier.state, courier.heading
+    if courier.before and state.at.place == as_tapped.job(depot.rules).stop(_kind(event)).place:
+        state = courier.before.but(aboard=state.aboard)
+    elif heading is None or heading.order != record.order.id:
+        return depot
+    stops = (heading, *courier.stops) if heading and heading.ref else courier.stops
+    return depot.with_courier(courier.but(state=state, heading=None, stops=stops, before=None, tapped_at=None))
+
+
+def _with_stop_again(depot: Depot, record: OrderRecord, event: StopReported) -> Depot:
+    key, kind = record.order.id, _kind(event)
+    depot = depot.but(needs_plan=True, needs_review=depot.needs_review | {key})
+    if record.finished or record.vehicle != event.vehicle:
+        return depot
+    courier, times = depot.couriers[event.vehicle], dict.fromkeys(("set_off", "arrive", "start", "finish"), event.at)
+    again = PlannedStop(**vars(record.job(depot.rules).stop(kind)), kind=kind, order=key, **times)
+    return depot.with_courier(courier.but(stops=(again, *(each for each in courier.stops if each.ref != again.ref))))

@@ -2,6 +2,7 @@
 
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import Depot
+from antroute.model.fields import MOST_QUANTITY
 from antroute.model.order import Order
 from antroute.model.problem import Problem
 
@@ -22,9 +23,8 @@ def with_slack(problem: Problem, depot: Depot, policy: Policy) -> Problem:
     if per_min < 0.01 or not problem.prices.travel:
         return problem
     per_hour = 60 * per_min / problem.prices.travel
-    return problem.but(
-        vehicles=tuple(v.but(cost_per_km=v.cost_per_km + per_hour / v.speed_kmh) for v in problem.vehicles)
-    )
+    dearer = (v.but(cost_per_km=min(v.cost_per_km + per_hour / v.speed_kmh, MOST_QUANTITY)) for v in problem.vehicles)
+    return problem.but(vehicles=tuple(dearer))
 
 
 def margin_s(depot: Depot, policy: Policy) -> float:

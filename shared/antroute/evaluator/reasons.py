@@ -2,6 +2,7 @@
 
 from antroute.evaluator.timing import Timer
 from antroute.model.order import Order, StopRef
+from antroute.model.vehicle import Vehicle
 
 # In the order in which they rule a vehicle out. The reason given is that of the vehicle that came closest.
 REASONS = {
@@ -29,7 +30,7 @@ def why_unserved(timer: Timer, order: Order) -> str:
         return "there is no vehicle on duty"
     rules = set()
     for key in timer.vehicles if order.pinned_to is None else [order.pinned_to]:
-        rule = _rule_against(timer, key, order)
+        rule = rule_against(timer, key, order)
         if rule is None:
             return CROWDED_OUT
         rules.add(rule)
@@ -37,12 +38,21 @@ def why_unserved(timer: Timer, order: Order) -> str:
     return reason if order.pinned_to is None else f"it is pinned to {order.pinned_to}, and so {reason}"
 
 
-def _rule_against(timer: Timer, vehicle_id: str, order: Order) -> str | None:
-    vehicle = timer.vehicles[vehicle_id]
+def unsuited(vehicle: Vehicle, order: Order) -> str | None:
+    """The rule that keeps an order off a vehicle wherever and whenever it is."""
+    if order.pinned_to not in (None, vehicle.id):
+        return "pin"
     if not set(order.skills) <= set(vehicle.skills):
         return "skills"
     if any(load > most for load, most in zip(order.load, vehicle.capacity, strict=False)):
         return "capacity"
+    return None
+
+
+def rule_against(timer: Timer, vehicle_id: str, order: Order) -> str | None:
+    """The rule that stops a vehicle from serving the order once it has delivered what it carries."""
+    if rule := unsuited(timer.vehicles[vehicle_id], order):
+        return rule
     duties = [StopRef("delivery", key) for key in timer.states[vehicle_id].aboard]
     fault = timer.time(vehicle_id, [*duties, StopRef("pickup", order.id), StopRef("delivery", order.id)]).fault
     return fault.rule if fault else None

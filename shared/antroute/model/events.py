@@ -9,7 +9,7 @@ from antroute.model.order import Order
 from antroute.model.place import Point
 from antroute.model.vehicle import Vehicle
 
-Outcome = Literal["picked_up", "delivered", "failed", "arrived"]
+Outcome = Literal["picked_up", "delivered", "failed", "arrived", "here"]
 
 
 class _Event(Model):
@@ -62,7 +62,7 @@ class Report(Model):
     """A courier's tap, made on finishing a stop."""
 
     outcome: Outcome
-    """`arrived` ends a drive home or a move, and names no order."""
+    """`arrived` ends a drive home or a move, and `here` only says that the courier is there. Neither names an order."""
     order: Id | None = None
     undo: bool = False
     """Takes back an earlier report with this outcome and order."""

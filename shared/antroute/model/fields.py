@@ -17,6 +17,7 @@ from pydantic import (
 )
 
 LAST_INSTANT = 32_503_680_000  # the year 3000; anything later is milliseconds by mistake
+MOST_QUANTITY = 1e9
 EXAMPLE_TIME = "2026-06-12T19:30:00+01:00"
 
 
@@ -61,7 +62,8 @@ def in_zone(local: datetime, zone: tzinfo | None) -> datetime:
 
 
 def _write_instant(value: float, info: SerializationInfo) -> str:
-    return datetime.fromtimestamp(value, (info.context or {}).get("zone", UTC)).isoformat()
+    """A sum of times may pass the last instant. What is written must read back, so it stops there."""
+    return datetime.fromtimestamp(min(max(value, 0), LAST_INSTANT), (info.context or {}).get("zone", UTC)).isoformat()
 
 
 def _read_id(value: Any) -> Any:
@@ -87,12 +89,13 @@ Instant = Annotated[
 """Unix seconds in memory, ISO 8601 in JSON. Pass `context={"zone": ...}` to read or write local times."""
 
 Id = Annotated[str, Field(min_length=1, max_length=128), BeforeValidator(_read_id), AfterValidator(_check_id)]
+Reference = Annotated[str, Field(max_length=128), BeforeValidator(_read_id)]
 Text = Annotated[str, Field(max_length=2000)]
 Seconds = Annotated[float, Field(ge=0, le=30 * 86_400)]
-Quantity = Annotated[float, Field(ge=0, le=1e9)]
+Quantity = Annotated[float, Field(ge=0, le=MOST_QUANTITY)]
 TrafficFactor = Annotated[float, Field(ge=0.1, le=10)]
 
-_AMOUNT = {"type": "number", "minimum": 0, "maximum": 1e9}
+_AMOUNT = {"type": "number", "minimum": 0, "maximum": MOST_QUANTITY}
 Amounts = Annotated[
     tuple[Quantity, ...],
     Field(max_length=16),

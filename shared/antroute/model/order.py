@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import model_validator
 
-from antroute.model.fields import Amounts, Id, Instant, Model, Seconds, Text
+from antroute.model.fields import Amounts, Id, Instant, Model, Reference, Seconds, Text
 from antroute.model.place import Place, Point
 
 
@@ -38,6 +38,8 @@ class Stop(Point):
 
 class Order(Model):
     id: Id
+    reference: Reference | None = None
+    """The number that people say aloud. Unlike the id, it need not be unique."""
     pickup: Stop = Stop()
     """Without a place, the depot."""
     delivery: Stop

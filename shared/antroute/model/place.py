@@ -47,6 +47,14 @@ class Point(Model):
             return Place(self.lon, self.lat, True, row)
         return Place(self.x or 0.0, self.y or 0.0, False, row)
 
+    def towards(self, other: "Point", share: float) -> "Point":
+        """The point that far along the straight line. There is none between the rows of a matrix."""
+        here, there = self.place, other.place
+        if share >= 1 or share <= 0 or (self.lat is None and self.x is None):
+            return Point(**(other if share >= 1 else self).coordinates)
+        x, y = here.x + share * (there.x - here.x), here.y + share * (there.y - here.y)
+        return Point(lat=y, lon=x) if here.on_map else Point(x=x, y=y)
+
     @property
     def coordinates(self) -> dict[str, Any]:
         """The fields that put another point at this place."""

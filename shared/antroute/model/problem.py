@@ -82,7 +82,8 @@ class Problem(Rules):
         """`now`, or else the first time that the problem mentions; a bare deadline stands for the promise before it."""
         if self.now is not None:
             return self.now
-        times = [vehicle.shift.start for vehicle in self.vehicles] + [state.free_at for state in self.states.values()]
+        times = [vehicle.rota[0].start for vehicle in self.vehicles]
+        times += [state.free_at for state in self.states.values()]
         for order in self.orders:
             times += (order.placed_at, order.pickup.earliest, order.delivery.earliest)
         for order in self.orders:

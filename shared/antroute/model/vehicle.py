@@ -1,14 +1,16 @@
 """A vehicle, and where it stands in a day that is under way."""
 
+from itertools import pairwise
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from antroute.model.fields import Amounts, Id, Instant, Model, Quantity, Text
 from antroute.model.order import Stop
 from antroute.model.place import Point
 
 DEFAULT_PROFILE = "default"
+MOST_SHIFTS = 1000
 
 
 class Shift(Model):
@@ -22,6 +24,12 @@ class Shift(Model):
         if self.start is not None and self.end is not None and self.end < self.start:
             raise ValueError("end is before start; a shift across midnight ends on the next date")
         return self
+
+    def is_over(self, when: float) -> bool:
+        return self.end is not None and self.end < when
+
+    def is_ahead(self, when: float) -> bool:
+        return self.start is not None and self.start > when
 
 
 class Vehicle(Model):
@@ -37,6 +45,8 @@ class Vehicle(Model):
     cost_per_km: Quantity = 1
     skills: tuple[Id, ...] = ()
     shift: Shift = Shift()
+    shifts: tuple[Shift, ...] | None = Field(None, min_length=1, max_length=MOST_SHIFTS)
+    """Several, in place of `shift`. Each begins at the vehicle's `start` and finishes at its `end`."""
     start: Point | None = None
     """By default, the depot."""
     end: Point | None = None
@@ -44,14 +54,40 @@ class Vehicle(Model):
     open_route: bool = False
     """The route ends at its last stop."""
 
+    @field_validator("shifts")
+    @classmethod
+    def _in_order(cls, shifts: tuple[Shift, ...] | None) -> tuple[Shift, ...] | None:
+        ordered = sorted(enumerate(shifts or ()), key=lambda each: each[1].start or 0.0)
+        for (one, first), (other, second) in pairwise(ordered):
+            if first.end is None or (second.start or 0.0) < first.end:
+                raise ValueError(f"shifts[{one}] and shifts[{other}] overlap")
+        return tuple(shift for _, shift in ordered) or None
+
     @model_validator(mode="after")
-    def _ends_are_places(self) -> Self:
+    def _fits_together(self) -> Self:
+        if self.shifts and self.shift != Shift():
+            raise ValueError("give shift or shifts, not both")
         for name, point in (("start", self.start), ("end", self.end)):
             if point is not None and not point.located:
                 raise ValueError(f"{name} needs lat and lon")
         if self.open_route and self.end is not None:
             raise ValueError("an open route has no end")
         return self
+
+    @property
+    def rota(self) -> tuple[Shift, ...]:
+        """Its shifts in order, however they were given."""
+        return self.shifts or (self.shift,)
+
+    def shift_at(self, when: float) -> Shift:
+        """The one under way, or else the next, or else the last."""
+        if not self.shifts:
+            return self.shift
+        return next((shift for shift in self.shifts if not shift.is_over(when)), self.shifts[-1])
+
+    def working(self, shift: Shift) -> Self:
+        """The vehicle with this shift alone, which is how a search takes it."""
+        return self if not self.shifts and shift == self.shift else self.but(shift=shift, shifts=None)
 
     @property
     def home(self) -> Point | None:

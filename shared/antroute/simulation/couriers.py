@@ -22,18 +22,25 @@ class VirtualCourier:
     visiting: bool = False
     leg: int = 0
     doing: PlannedStop | None = None
+    held_until: float = 0.0
+    is_called_off: bool = False
+    """It has had nothing to report since a stop was taken from it."""
 
     def follow(self, leg: int, heading: PlannedStop | None, now: float) -> None:
         """Look at the orders from dispatch: set off on a new leg, or note what has changed about this one."""
-        if self.doing is None:
-            if heading is not None and leg > self.leg:
-                self.leg, self.doing = leg, self._set_off(heading, now)
-        elif self.doing.ref is not None:
-            if heading is None or heading.ref != self.doing.ref or heading.place != self.doing.place:
-                self.doing = _as_move(self.doing, max(now, self.doing.arrive))
-            elif heading.earliest != self.doing.earliest and now <= self.doing.start:
-                start = max(now, self.doing.arrive, heading.earliest or 0.0)
-                self.doing = self.doing.but(earliest=heading.earliest, latest=heading.latest).starting_at(start)
+        if (doing := self.doing) is not None and doing.ref is not None:
+            if heading is not None and (heading.ref, heading.place) == (doing.ref, doing.place):
+                self.leg = max(self.leg, leg)
+                if heading.earliest != doing.earliest and now <= doing.start:
+                    start = max(now, doing.arrive, heading.earliest or 0.0)
+                    self.doing = doing.but(earliest=heading.earliest, latest=heading.latest).starting_at(start)
+            elif heading is not None and heading.ref is None and leg == self.leg:
+                self.doing = _as_move(doing, max(now, doing.arrive))
+            else:
+                self.halt(self.position(now), now)
+                self.free_at, self.is_called_off = max(now, self.held_until), True
+        if self.doing is None and heading is not None and leg > self.leg:
+            self.leg, self.doing = leg, self._set_off(heading, now)
 
     def _set_off(self, heading: PlannedStop, now: float) -> PlannedStop:
         stays = self.visiting and heading.ref is not None and heading.visit == self.at.visit
@@ -45,14 +52,15 @@ class VirtualCourier:
 
     def hold_up(self, seconds: float, now: float) -> None:
         if self.doing is None:
-            self.free_at = max(self.free_at, now) + seconds
+            self.held_until = self.free_at = max(self.free_at, now) + seconds
         else:
+            self.held_until = max(self.held_until, now) + seconds
             arrive = max(self.doing.arrive, now) + seconds
             self.doing = self.doing.starting_at(max(arrive, self.doing.start), arrive=arrive)
 
     def finish(self, nobody_home: Counter[str]) -> StopReported:
         assert self.doing is not None
-        stop, self.doing = self.doing, None
+        stop, self.doing, self.is_called_off = self.doing, None, False
         self.at, self.free_at, self.visiting = stop, stop.finish, stop.ref is not None
         outcome: Outcome = "picked_up" if stop.kind == "pickup" else "delivered" if stop.ref else "arrived"
         if outcome == "delivered" and stop.order is not None and nobody_home[stop.order] > 0:
@@ -63,21 +71,22 @@ class VirtualCourier:
 
     def position(self, now: float) -> Point:
         """Along the straight line of its leg."""
-        stop, here = self.doing, self.at.place
-        if stop is None or not stop.km or here.row >= 0:
+        stop = self.doing
+        if stop is None or not stop.km:
             return Point(**self.at.coordinates)
         share = min(1.0, max(0.0, now - stop.set_off) / max(1e-9, stop.arrive - stop.setup_s - stop.set_off))
-        x, y = here.x + share * (stop.place.x - here.x), here.y + share * (stop.place.y - here.y)
-        return Point(lat=y, lon=x) if here.on_map else Point(x=x, y=y)
+        return self.at.towards(stop, share if self.at.row is None else float(share >= 1))
 
     def report_position(self, now: float) -> PositionReported | None:
-        if self.doing is None or not self.doing.km or self.at.row is not None or now <= self.doing.set_off:
+        """On the road, and whenever dispatch might otherwise take it for silent."""
+        drives = self.doing is not None and self.doing.km and now > self.doing.set_off
+        if not (drives or self.is_called_off or now < self.held_until):
             return None
         return PositionReported(at=now, vehicle=self.vehicle.id, place=self.position(now))
 
     def halt(self, place: Point, now: float) -> None:
-        """Break down."""
-        if self.doing is not None and self.doing.set_off < now:
+        """Stop short of where it was going."""
+        if self.doing is not None and self.doing.set_off < now and place.place != self.at.place:
             km, _ = self.roads.drive(self.vehicle, self.at.place, place.place, now)
             self.done.append(_as_move(self.doing.but(**place.coordinates, km=km, arrive=now), now))
         self.at, self.free_at, self.visiting, self.doing = Stop(**place.coordinates), now, False, None

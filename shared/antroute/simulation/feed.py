@@ -41,7 +41,8 @@ def _last_departure(day: Problem, order: Order, travel: Travel) -> float:
     ride = ride_on(travel.matrix(places, places, vehicle.profile), vehicle, day.round_up_s, 1.0)
     out, across, back = (ride.time.item(leg) * ride.pace for leg in ((0, 1), (1, 2), (2, 0)))
     never = float("inf")
-    home_by = never if vehicle.shift.end is None or vehicle.shift.overtime else vehicle.shift.end
+    shift = vehicle.shift_at(delivery.earliest or 0.0)
+    home_by = never if shift.end is None or shift.overtime else shift.end
     delivers = min(delivery.latest or never, home_by - back - delivery.teardown_s - delivery.service_s)
     collects = min(pickup.latest or never, delivers - delivery.setup_s - across - pickup.teardown_s - pickup.service_s)
     return collects - pickup.setup_s - out

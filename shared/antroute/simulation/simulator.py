@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from antroute.dispatch.cycle import Cycle, Job
+from antroute.dispatch.cycle import Cycle, Job, next_release_at
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import Depot, OrderRecord, RefusedError
 from antroute.model.events import AnyEvent
@@ -49,12 +49,12 @@ def simulate(
     policy, travel = policy or Policy(), travel or default_travel(day)
     happenings = feed(day, travel, lookahead_s, 0.0 if policy.insert_on_arrival else policy.interval_s)
     world = World(happenings, Roads(day.rules, travel, noise, policy.interval_s, seed, day.traffic))
-    run = _Run(Cycle(policy, travel), world, Depot(rules=day.rules, traffic=day.traffic), seed)
+    run = _Run(policy, travel, world, Depot(rules=day.rules, traffic=day.traffic), seed)
     now = happenings[0].at if happenings else 0.0
-    run.hear(world.until(now))
+    run.hear(world.until(now), now)
     run.optimise(run.cycle.advance_job(run.depot, now), ADVANCE_EFFORT)
     while now < math.inf:
-        run.hear(world.until(now))
+        run.hear(world.until(now), now)
         run.decide(now, with_positions=bool(noise or day.events))
         if watch:
             watch(now, run.depot)
@@ -65,10 +65,11 @@ def simulate(
 
 
 class _Run:
-    def __init__(self, cycle: Cycle, world: World, depot: Depot, seed: int) -> None:
-        self.cycle, self.world, self.depot, self.seed = cycle, world, depot, seed
+    def __init__(self, policy: Policy, travel: Travel, world: World, depot: Depot, seed: int) -> None:
+        self.world, self.depot, self.seed = world, depot, seed
         self.results: dict[str, Sequences] = {}
         self.forgotten: dict[str, OrderRecord] = {}
+        self.cycle = Cycle(policy, travel, history=self.forgotten.get)
         self.refused: list[tuple[AnyEvent, str]] = []
         self._reassigned_by_day: dict[str, int] = {}
 
@@ -76,18 +77,18 @@ class _Run:
     def reassigned(self) -> int:
         return sum(self._reassigned_by_day.values())
 
-    def hear(self, events: list[AnyEvent]) -> None:
+    def hear(self, events: list[AnyEvent], now: float) -> None:
         for event in events:
             try:
-                self.depot = self.cycle.apply(self.depot, event)
+                self.depot = self.cycle.apply(self.depot, event, now)
             except RefusedError as refusal:
                 self.refused.append((event, str(refusal)))
 
     def decide(self, now: float, with_positions: bool) -> None:
         if now >= self.depot.interval_ends:
-            self.hear(self.world.positions(now) if with_positions else [])
-            self.forgotten |= self.depot.orders
-            self.depot, _, job = self.cycle.turn(self.depot, now, self.results)
+            self.hear(self.world.positions(now) if with_positions else [], now)
+            self.depot, _, job, forgotten = self.cycle.turn(self.depot, now, self.results)
+            self.forgotten |= forgotten
             self.optimise(job)
         else:
             self.depot = self.cycle.settle(self.depot, now)
@@ -110,7 +111,7 @@ class _Run:
 
     def next_time(self, now: float) -> float:
         """Intervals in which the depot has nothing to do are skipped."""
-        upcoming = self.world.next_at
+        upcoming = min(self.world.next_at, next_release_at(self.depot))
         buffered = any(record.status == "received" for record in self.depot.orders.values())
         if buffered or any(courier.route for courier in self.depot.couriers.values()):
             return max(now, min(upcoming, self.cycle.next_change_at(self.depot)))

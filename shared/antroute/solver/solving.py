@@ -64,6 +64,7 @@ def solve(
         colony = ColonyParameters.model_validate(colony or {})
     except ValidationError as fault:
         raise invalid("colony", fault.errors()) from None
+    problem = _with_one_shift_each(problem)
     load_kernels(method)
     legs = Legs(problem, travel)
     seconds = DEFAULT_SECONDS if seconds is None and iterations is None else seconds
@@ -71,6 +72,16 @@ def solve(
     first = start.sequences if isinstance(start, Plan) else start or {}
     outcome = optimise(problem, legs, first, budget, seed, threads, method, colony=colony)
     return evaluate(problem, outcome.best, legs)
+
+
+def _with_one_shift_each(problem: Problem) -> Problem:
+    for number, vehicle in enumerate(problem.vehicles):
+        if len(vehicle.rota) > 1:
+            raise InputError(
+                f"vehicles[{number}].shifts: a plan covers one shift of each vehicle; "
+                "list each shift as a vehicle of its own, or simulate the day"
+            )
+    return problem.but(vehicles=tuple(vehicle.working(vehicle.rota[0]) for vehicle in problem.vehicles))
 
 
 def optimise(

@@ -37,7 +37,7 @@ def depot_with(*orders):
         VehicleSet(at=0, vehicle=vehicle(open_route=True)),
         *(OrderPlaced(at=0, order=each) for each in orders),
     ):
-        depot = cycle.apply(depot, event)
+        depot = cycle.apply(depot, event, event.at)
     return cycle, depot
 
 
@@ -68,8 +68,8 @@ def test_the_job_is_the_state_predicted_for_the_end_of_the_interval():
 def test_a_position_corrects_the_prediction():
     cycle, depot = depot_with(order("a", 10))
     collected = StopReported(at=0, vehicle="v1", outcome="picked_up", order="a")
-    depot = cycle.settle(cycle.apply(cycle.turn(depot, 0, {}).depot, collected), 0)
-    depot = cycle.apply(depot, PositionReported(at=8 * 60, vehicle="v1", place={"x": 4, "y": 0}))
+    depot = cycle.settle(cycle.apply(cycle.turn(depot, 0, {}).depot, collected, 0), 0)
+    depot = cycle.apply(depot, PositionReported(at=8 * 60, vehicle="v1", place={"x": 4, "y": 0}), 8 * 60)
     assert depot.couriers["v1"].heading.arrive / 60 == pytest.approx(14)  # 6 km are left
 
 

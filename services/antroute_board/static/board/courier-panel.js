@@ -15,7 +15,7 @@ const facts = (courier) =>
 
 export function openCourier(id, withLink = false) {
   const [errors, attempt] = attempts(), path = pathOf("vehicles", id), name = nameOf(id);
-  const about = h("div"), shift = h("div.stack"), link = h("div.stack"), route = h("div");
+  const about = h("div"), shift = h("div.stack"), silence = h("div.stack"), link = h("div.stack"), route = h("div");
 
   async function showLink() {
     const { body } = await act("POST", `${path}/link`);
@@ -33,19 +33,24 @@ export function openCourier(id, withLink = false) {
   const takeOff = attempt(async () => confirmed(await act("DELETE", path), `${name} delivers what is aboard, and takes no more.`));
   const bringBack = attempt(async () => {
     const { vehicle } = (await act("GET", path)).body;
-    if (Date.parse(vehicle.shift.end) / 1000 < now()) vehicle.shift = {};
+    const isOver = ({ end }) => Date.parse(end) / 1000 < now();
+    if (isOver(vehicle.shift)) vehicle.shift = {};
+    if (vehicle.shifts?.every(isOver)) vehicle.shifts = null;
     confirmed(await act("PUT", path, vehicle), `${name} is on shift.`);
   });
+
+  const answered = attempt(async () => confirmed(await act("POST", `${path}/reports`, { outcome: "here" }), `${name} gets new orders again.`));
 
   function draw() {
     const courier = live.couriers.get(id);
     reconcile(about, [courier ?? null], facts);
     reconcile(shift, courier ? [["on", "early"].includes(courier.duty)] : [], (working) =>
       h("button", { onclick: working ? takeOff : bringBack, "data-key": "shift" }, working ? "Take off shift" : "Put back on shift"));
+    reconcile(silence, courier?.silent_since ? [true] : [], () => h("button.primary", { onclick: answered, "data-key": "here" }, "They have answered"));
     reconcile(route, courier?.stops.length ? [courier.stops] : [], stopList);
   }
 
   offerLink();
-  openPanel(name, () => [about, errors, link, shift, route], { chosen: { courier: id }, draw });
+  openPanel(name, () => [about, errors, silence, link, shift, route], { chosen: { courier: id }, draw });
   if (withLink) attempt(showLink)();
 }

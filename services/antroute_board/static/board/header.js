@@ -1,6 +1,6 @@
 // The clock, today's figures and the system's health.
 
-import { byId, count, fill, h, reconcile, terms } from "../common/dom.js";
+import { byId, count, fill, h, reconcile, sentence, terms } from "../common/dom.js";
 import { clock, now, time } from "../common/time.js";
 import { act, isOpen, live, watch } from "./live.js";
 
@@ -24,6 +24,7 @@ function drawFigures() {
 function diagnosis({ health, depot }) {
   if (!health) return ["bad", "✕ Offline", "The depot does not answer, so this board is out of date. Trying again."];
   if (!health.services.scheduler) return ["bad", "✕ Not dispatching", "No scheduler is running. New orders are stored, and wait for it."];
+  if (health.trouble) return ["bad", "✕ Not dispatching", `${sentence(health.trouble)}. New orders and taps are stored.`];
   if (!health.services.worker) return ["warn", "! No workers"];
   return depot.estimated ? ["warn", "! Travel is estimated"] : ["good", "✓ Running"];
 }

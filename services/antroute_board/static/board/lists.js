@@ -1,6 +1,6 @@
 // The orders, with those that need attention first, and the couriers.
 
-import { byId, fill, h, reconcile, sentence } from "../common/dom.js";
+import { byId, fill, h, reconcile, sentence, spoken } from "../common/dom.js";
 import { time, windowText } from "../common/time.js";
 import { badge } from "../drawing/identity.js";
 import { isOpen, live, nameOf, watch } from "./live.js";
@@ -14,7 +14,7 @@ function orderRow(order) {
   const { id, concern, reason, vehicle, eta, customer, delivery } = order, open = isOpen(order);
   return {
     choice: { order: id },
-    title: id,
+    title: spoken(order),
     about: delivery.address ?? customer,
     courier: vehicle && { id: vehicle, name: nameOf(vehicle) },
     concern,
@@ -26,12 +26,14 @@ function orderRow(order) {
 
 function orderItems(matches) {
   const orders = live.depot.orders.filter((order) =>
-    matches(order.id, order.customer, order.phone, order.delivery.address, nameOf(order.vehicle)));
+    matches(order.id, order.reference, order.customer, order.phone, order.delivery.address, nameOf(order.vehicle)));
   const soonest = (a, b) => (a.eta ?? 0) - (b.eta ?? 0);
+  const calm = orders.filter((order) => isOpen(order) && !order.concern).sort(soonest);
   const groups = {
     "Needs attention": orders.filter((order) => order.concern)
       .sort((a, b) => URGENCY.indexOf(a.concern) - URGENCY.indexOf(b.concern) || soonest(a, b)),
-    Open: orders.filter((order) => isOpen(order) && !order.concern).sort(soonest),
+    Open: calm.filter((order) => order.status !== "scheduled"),
+    Scheduled: calm.filter((order) => order.status === "scheduled"),
     "Finished in the last hour": orders.filter((order) => !isOpen(order)).sort((a, b) => b.finished_at - a.finished_at),
   };
   return Object.entries(groups).flatMap(([heading, group]) =>
@@ -44,7 +46,7 @@ const courierItems = (matches) =>
     title: courier.name,
     courier: { id: courier.id, name: courier.name },
     detail: dutyText(courier),
-    concern: courier.stops.some((stop) => stop.late_s) && "late",
+    concern: courier.silent_since || courier.fault ? "at_risk" : courier.stops.some((stop) => stop.late_s) && "late",
   }));
 
 function build({ heading, size, empty, choice, title, about, courier, concern, detail, when, due }, choose) {

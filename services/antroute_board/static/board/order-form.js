@@ -13,13 +13,16 @@ const LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789";
 const freshId = () => [...crypto.getRandomValues(new Uint32Array(5))].map((number) => LETTERS[number % LETTERS.length]).join("");
 const seconds = (iso) => Date.parse(iso) / 1000;
 
-function orderIn(form) {
+/** An `offered` window may be days away, which its clock times alone do not say. */
+function orderIn(form, offered) {
   const values = valuesOf(form);
   if (!values.place && !values.address) throw new Error("Give the delivery a location or an address.");
   const at = (text, after = now() - RECENT_S) => text && nextAt(text, after);
-  const earliest = at(values.from);
+  const isOffered = offered && values.from === clock(offered.earliest) && values.by === clock(offered.latest);
+  const earliest = isOffered ? offered.earliest : at(values.from);
   return {
     id: values.order,
+    reference: values.reference,
     customer: values.customer,
     phone: values.phone,
     load: numberOf(values.load),
@@ -30,7 +33,7 @@ function orderIn(form) {
       address: values.address,
       notes: values.notes,
       earliest,
-      latest: at(values.by, earliest),
+      latest: isOffered ? offered.latest : at(values.by, earliest),
       service_s: numberOf(values.service, 60),
     },
   };
@@ -51,7 +54,7 @@ function quoteNote(quote, takeOffer) {
 function orderForm() {
   const [errors, attempt] = attempts();
   const answer = h("div.stack", { role: "status" }), submit = h("button.primary", {}, "Get a quote");
-  let quoted = false, edits = 0;
+  let quoted = false, edits = 0, offered;
 
   function edited() {
     [quoted, submit.textContent] = [false, "Get a quote"];
@@ -61,6 +64,7 @@ function orderForm() {
 
   function takeOffer({ earliest, latest }) {
     [form.elements.from.value, form.elements.by.value] = [clock(earliest), clock(latest)];
+    offered = { earliest, latest };
     edited();
     submit.focus();
     form.requestSubmit();
@@ -79,11 +83,11 @@ function orderForm() {
 
   async function add(order) {
     const { body } = await act("POST", "/v1/orders?wait_s=3", order);
-    toast(`Order ${body.id} is ${body.status === "refused" ? "refused" : "added"}.`);
+    toast(`Order ${body.order.reference ?? body.id} is ${body.status === "refused" ? "refused" : "added"}.`);
     openOrder(body.id);
   }
 
-  const form = h("form.stack", { oninput: edited, onsubmit: attempt(() => (quoted ? add : askQuote)(orderIn(form))) },
+  const form = h("form.stack", { oninput: edited, onsubmit: attempt(() => (quoted ? add : askQuote)(orderIn(form, offered))) },
     field("Address", "address"),
     placeField("Location", "place", { pin: "Delivery" }),
     pair(field("Customer", "customer"), field("Phone", "phone", { type: "tel" })),
@@ -92,7 +96,8 @@ function orderForm() {
       h("small.muted", {}, "Leave both empty for the depot’s usual promise.")),
     field("Notes for the courier", "notes"),
     h("details", {}, h("summary", {}, "Id, load and pickup"), h("div.stack", {},
-      pair(field("Order id", "order", { value: freshId() }), field("Ready at", "ready", { type: "time" })),
+      pair(field("Order id", "order", { value: freshId() }), field("Ticket number", "reference")),
+      field("Ready at", "ready", { type: "time" }),
       pair(field("Load", "load", { type: "number", min: 0, step: "any", value: 1 }),
         field("Minutes at the door", "service", { type: "number", min: 0, step: "any", value: 2 })),
       field("Skills needed", "skills", {}, "Separated by commas."),

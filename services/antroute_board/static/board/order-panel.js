@@ -1,7 +1,7 @@
 // One order: how it stands, and what can be done to it.
 
-import { fill, h, orderName, reconcile, sentence, terms } from "../common/dom.js";
-import { time, windowText } from "../common/time.js";
+import { fill, h, orderName, reconcile, sentence, spoken, terms } from "../common/dom.js";
+import { now, time, windowText } from "../common/time.js";
 import { choice, pair } from "./fields.js";
 import { linkCard } from "./link.js";
 import { act, isOpen, live, nameOf, pathOf } from "./live.js";
@@ -24,6 +24,7 @@ function facts(order) {
       ["Ready", pickup.earliest && time(pickup.earliest)],
       ["Pickup", pickup.address],
       ["Address", delivery.address],
+      ["Id", order.reference && order.id],
       ["Customer", order.customer],
       ["Phone", order.phone],
       ["Notes", delivery.notes],
@@ -31,24 +32,29 @@ function facts(order) {
 }
 
 /** What the actions depend on. They are rebuilt only when it changes, so that a menu stays open meanwhile. */
-function possible({ id, status, pinned_to: pinned = "", delivery }) {
+function possible({ id, reference = id, stale, status, pinned_to: pinned = "", delivery }) {
   const couriers = live.depot.couriers.filter((courier) => ["on", "early"].includes(courier.duty) || courier.id === pinned);
   const aboard = status === "picked_up" || status === "returning";
-  return { id, aboard, pinned, lost: status === "needs_location", located: Boolean(delivery.at), couriers: couriers.map((each) => [each.id, each.name]) };
+  return { id, reference, stale, aboard, pinned, lost: status === "needs_location", located: Boolean(delivery.at), couriers: couriers.map((each) => [each.id, each.name]) };
 }
 
-function actions({ id, aboard, pinned, lost, located, couriers }, attempt) {
+function actions({ id, reference, stale, aboard, pinned, lost, located, couriers }, attempt) {
   const path = pathOf("orders", id);
   const pin = attempt(async (event) => {
     const vehicle = event.target.elements.courier.value || null;
     confirmed(await act("PATCH", path, { pinned_to: vehicle }), vehicle ? `Pinned to ${nameOf(vehicle)}.` : "Any courier may take it.");
   });
   const cancel = attempt(async () => {
-    const question = `Cancel ${id}?${aboard ? " Its goods will go back to the depot." : ""}`;
-    if (confirm(question)) confirmed(await act("DELETE", path), `${orderName(id)} is cancelled.`);
+    const question = `Cancel ${reference}?${aboard ? " Its goods will go back to the depot." : ""}`;
+    if (confirm(question)) confirmed(await act("DELETE", path), `${orderName(reference)} is cancelled.`);
+  });
+  const send = attempt(async () => {
+    const changes = { pickup: { latest: null }, delivery: { earliest: null, latest: now() + live.depot.promise_s } };
+    confirmed(await act("PATCH", path, changes), `${orderName(reference)} has a new window.`);
   });
   const place = () => openPinForm(live.orders.get(id), () => openOrder(id));
   return h("div.stack", {},
+    stale && h("button.primary", { onclick: send, "data-key": "send" }, "Send it now"),
     !aboard && h("form.inline", { onsubmit: pin },
       choice("Pin to a courier", { name: "courier" }, [["", "Any courier"], ...couriers], pinned), h("button", { "data-key": "pin" }, "Apply")),
     pair(
@@ -68,6 +74,6 @@ export function openOrder(id) {
     reconcile(controls, order && isOpen(order) ? [possible(order)] : [], (state) => actions(state, attempt));
   }
 
-  openPanel(orderName(id), () => [about, errors, controls, link], { chosen: { order: id }, draw });
+  openPanel(orderName(spoken(live.orders.get(id) ?? { id })), () => [about, errors, controls, link], { chosen: { order: id }, draw });
   picture.map.include([live.orders.get(id)?.delivery.at]);
 }

@@ -1,6 +1,6 @@
 // The live map and timeline.
 
-import { byId } from "../common/dom.js";
+import { byId, spoken } from "../common/dom.js";
 import { now } from "../common/time.js";
 import { createMap, placesOf } from "../drawing/map.js";
 import { createTimeline } from "../drawing/timeline.js";
@@ -16,11 +16,11 @@ export const picture = { map: null, onPoint: null };
 
 function flags() {
   const chosen = live.orders.get(live.chosen.order);
-  const concerns = live.depot.orders.filter((order) => order.concern).map(({ id, concern, delivery }) => {
-    const [label, tone, sign] = CONCERNS[concern];
-    return { at: delivery.at, id, text: `${id}: ${label}`, tone, sign };
+  const concerns = live.depot.orders.filter((order) => order.concern).map((order) => {
+    const [label, tone, sign] = CONCERNS[order.concern];
+    return { at: order.delivery.at, id: order.id, text: `${spoken(order)}: ${label}`, tone, sign };
   });
-  return chosen ? [...concerns, { at: chosen.delivery.at, id: chosen.id, text: chosen.id, tone: "chosen" }] : concerns;
+  return chosen ? [...concerns, { at: chosen.delivery.at, id: chosen.id, text: spoken(chosen), tone: "chosen" }] : concerns;
 }
 
 /** From a little before now to the last stop. It moves in steps, so that the picture holds still. */

@@ -19,10 +19,12 @@ export function statusText({ status, late_s: lateS }) {
 
 export const concernTag = (concern) => concern && h(`span.tag.${CONCERNS[concern][1]}`, {}, CONCERNS[concern][0]);
 
-export function dutyText({ duty, shift, stops }) {
+export function dutyText({ duty, shift, stops, fault, silent_since: silentSince, back_at: backAt }) {
   if (duty === "broken_down") return "Broken down";
+  if (fault) return `No route: ${fault}`;
+  if (silentSince) return `Silent since ${time(silentSince)}`;
   const orders = stops.filter((stop) => stop.kind === "delivery").length;
-  if (duty === "off") return orders ? `Off shift after ${count(orders, "order")}` : "Off shift";
+  if (duty === "off") return orders ? `Off shift after ${count(orders, "order")}` : backAt ? `Off until ${time(backAt)}` : "Off shift";
   if (orders) return `${count(orders, "order")}, free at ${time(stops.findLast((stop) => stop.order).finish)}`;
   if (duty === "early") return `Starts at ${time(shift.earliest)}`;
   return stops.length ? (stops[0].kind === "depot" ? "Driving back" : "Moving") : "Free";

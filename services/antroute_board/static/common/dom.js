@@ -55,4 +55,6 @@ export const terms = (pairs) =>
 
 export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 export const orderName = (id) => (/^order/i.test(id) ? id : `Order ${id}`);
+/** What people call an order, or the order of a stop. */
+export const spoken = ({ reference, order, id }) => reference ?? order ?? id;
 export const sentence = (text) => text && text[0].toUpperCase() + text.slice(1);

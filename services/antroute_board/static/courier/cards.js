@@ -1,6 +1,6 @@
 // The next stop, with its buttons, and the list of later ones.
 
-import { byId, count, h } from "../common/dom.js";
+import { byId, count, h, spoken } from "../common/dom.js";
 import { span, time, windowText } from "../common/time.js";
 import { keyOf } from "./route.js";
 
@@ -11,7 +11,7 @@ function placeOf({ address, at, at_depot: atDepot }) {
 }
 
 function titleOf(visit) {
-  const [{ kind, order, going_back: goingBack, at_depot: atDepot }] = visit;
+  const [{ kind, going_back: goingBack, at_depot: atDepot }] = visit, order = spoken(visit[0]);
   if (kind === "pickup") return `Pick up ${visit.length > 1 ? count(visit.length, "order") : order}`;
   if (kind === "delivery") return goingBack ? `Take ${order} back` : `Deliver ${order}`;
   return kind === "move" ? "Go and wait" : atDepot ? "Back to the depot" : "Head back";
@@ -33,7 +33,7 @@ function pickups(visit, tap) {
       ticked[event.target.checked ? "add" : "delete"](keyOf(stop));
       label();
     } }),
-    h("span", {}, h("b", {}, stop.order), stop.customer && ` · ${stop.customer}`, stop.notes && h("small", {}, stop.notes)),
+    h("span", {}, h("b", {}, spoken(stop)), stop.customer && ` · ${stop.customer}`, stop.notes && h("small", {}, stop.notes)),
     stop.earliest && h("small.muted", {}, `ready ${time(stop.earliest)}`));
   label();
   return [h("div", {}, visit.map(item)), button];
@@ -84,6 +84,11 @@ export function idleCard(duty) {
   }[duty];
   return h("section.card.idle", {}, h("h2", {}, title), h("p.muted", {}, text));
 }
+
+export const silenceCard = (answer) =>
+  h("div.notice.stack.warn", {},
+    h("div", {}, h("h2", {}, "Are you there?"), h("p", {}, "The depot has not heard from you, and is giving new orders to others.")),
+    h("button", { onclick: answer, "data-key": "here" }, "I am here"));
 
 export const laterList = (visits) =>
   h("section", {}, h("h3.muted", {}, "After that"), h("ol", {}, visits.map((visit) =>

@@ -1,16 +1,16 @@
 // The courier's page.
 
-import { byId, count, fill, h, reconcile } from "../common/dom.js";
+import { byId, count, fill, h, reconcile, spoken } from "../common/dom.js";
 import { call, repeat } from "../common/http.js";
 import { clock, now, setClock, span, time } from "../common/time.js";
-import { idleCard, laterList, nextCard } from "./cards.js";
+import { idleCard, laterList, nextCard, silenceCard } from "./cards.js";
 import { forget, memory, remember } from "./memory.js";
 import { flush, post, prune, waiting } from "./outbox.js";
 import { changes, keyOf, visitsOf, withTaps } from "./route.js";
 
 const POLL_MS = 2000;
 const DOUBLE_TAP_MS = 500;
-const UNDO_FOR_S = 3600; // the depot then forgets a finished order
+const UNDO_FOR_S = 3600;
 const OUTCOMES = { picked_up: "picked up", delivered: "delivered", failed: "could not deliver" };
 let online = true, announced = "", tappedAt = -Infinity;
 
@@ -85,11 +85,12 @@ function update() {
   const timeless = next?.map(({ set_off, arrive, start, finish, late_s, km, ...stop }) => ({ ...stop, under_way: underWay }));
   byId("name").textContent = name;
   drawNotices(stops);
+  reconcile(byId("silence"), memory.view.silent && !memory.taps.length ? [true] : [], () => silenceCard(() => report([{}], { outcome: "here" })));
   drawTime();
   reconcile(byId("next"), [timeless ?? duty], () => (next ? nextCard(next.map((stop) => ({ ...stop, under_way: underWay })), tap) : idleCard(duty)));
   reconcile(byId("later"), later.length ? [later] : [], laterList);
   reconcile(byId("undo"), memory.undoable.slice(-1), ({ stops: done, outcome }) =>
-    h("button", { onclick: undo, "data-key": "undo" }, `Undo: ${OUTCOMES[outcome]} ${done.length > 1 ? count(done.length, "order") : done[0].order}`));
+    h("button", { onclick: undo, "data-key": "undo" }, `Undo: ${OUTCOMES[outcome]} ${done.length > 1 ? count(done.length, "order") : spoken(done[0])}`));
 }
 
 if (memory.view) setClock(memory.view.time);

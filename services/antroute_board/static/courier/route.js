@@ -1,5 +1,7 @@
 // The route as the courier knows it: the depot's, with the taps that it has yet to hear.
 
+import { spoken } from "../common/dom.js";
+
 export const keyOf = (stop) => JSON.stringify([stop.kind, stop.order, stop.visit]);
 
 export function withTaps(stops, taps) {
@@ -30,9 +32,10 @@ export function changes(known, current) {
   const kept = (stops) => stops.filter((stop) => [before, after].every((route) => route.map(keyOf).includes(keyOf(stop))));
   const moved = orders(after.filter((stop) => before.some((old) => old.order === stop.order && old.kind === stop.kind && old.visit !== stop.visit)));
   const shape = (stops) => `${visitsOf(kept(stops)).map((visit) => visit.map(keyOf).sort())}`;
+  const names = (ids) => ids.map((id) => spoken([...after, ...before].find((stop) => stop.order === id))).join(", ");
   return [
-    added.length && `New: ${added.join(", ")}`,
-    removed.length && `No longer yours: ${removed.join(", ")}`,
-    moved.length ? `Goes to another place: ${moved.join(", ")}` : shape(before) !== shape(after) && "The stops are in a new order",
+    added.length && `New: ${names(added)}`,
+    removed.length && `No longer yours: ${names(removed)}`,
+    moved.length ? `Goes to another place: ${names(moved)}` : shape(before) !== shape(after) && "The stops are in a new order",
   ].filter(Boolean);
 }

@@ -1,6 +1,6 @@
 // A courier's colour and initials, and a stop's words: the same wherever they appear.
 
-import { h } from "../common/dom.js";
+import { h, spoken } from "../common/dom.js";
 import { span, time, windowText } from "../common/time.js";
 
 // No red, which is kept for trouble. White text is legible on each.
@@ -25,8 +25,8 @@ export const badge = ({ id, name }) =>
 
 export const byName = new Intl.Collator("en", { numeric: true }).compare;
 
-export function stopName({ kind, order }) {
-  return { pickup: `Pick up ${order}`, delivery: `Deliver ${order}`, depot: "Drive back", move: "Move" }[kind];
+export function stopName(stop) {
+  return { pickup: `Pick up ${spoken(stop)}`, delivery: `Deliver ${spoken(stop)}`, depot: "Drive back", move: "Move" }[stop.kind];
 }
 
 export function stopText(stop) {

@@ -45,7 +45,7 @@ STOP_FIELDS = list(NAMES)[list(NAMES).index("address") :]
 PICKUP_NAMES = {"pickup_earliest": "ready, ready at, ready time, pickup time, pickup at", "pickup_address": "pickup"}
 DELIVERY_WORDS = ("", "delivery", "deliver", "dropoff", "shipping", "ship to", "customer", "destination")
 PICKUP_WORDS = ("pickup", "collection", "collect", "origin", "restaurant")
-FIELDS = [*NAMES, *(f"pickup_{field}" for field in STOP_FIELDS)]
+FIELDS = [*NAMES, "reference", *(f"pickup_{field}" for field in STOP_FIELDS)]
 PLACES = {"address", "lat", "lon", "coordinates"}
 SECONDS = {"s": 1, "sec": 1, "secs": 1, "seconds": 1, "m": 60, "min": 60, "mins": 60, "minutes": 60, "h": 3600}
 

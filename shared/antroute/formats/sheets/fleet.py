@@ -73,6 +73,6 @@ def sheet_problem(
     orders: Sequence[Order], vehicles: Sequence[Vehicle], rules: Rules, now: float, source: str
 ) -> Problem:
     """`now` is when the day begins if neither the orders nor the shifts say."""
-    known = [first_time(orders, rules), *(vehicle.shift.start for vehicle in vehicles)]
+    known = [first_time(orders, rules), *(vehicle.rota[0].start for vehicle in vehicles)]
     begins = min((time for time in known if time is not None), default=now)
     return validate(Problem, {**vars(rules), "vehicles": vehicles, "orders": orders, "now": begins}, source)

@@ -53,6 +53,7 @@ class RowReader:
             "skills": self._read("skills", lambda cell: re.findall(r"[^,;| ](?:[^,;|]*[^,;| ])?", as_text(cell))),
             "max_aboard_s": self._duration("max_aboard"),
             "pinned_to": self._read("pinned_to", _code),
+            "reference": self._read("reference", _code),
             "customer": self._read("customer", as_text),
             "phone": self._read("phone", _code),
         }

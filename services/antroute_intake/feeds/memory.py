@@ -1,0 +1,57 @@
+"""What the depot remembers of a feed's order number. A till may use one again, so each use is kept apart."""
+
+from pydantic import Field
+
+from antroute.model.fields import Model
+
+MOST_USES = 10
+CLOCKS_DIFFER_S = 300
+
+
+class Use(Model):
+    """One order under the number. It holds digests, and none of a customer's details."""
+
+    suffix: str = ""
+    """What follows the number in the order's id."""
+    placed_at: float | None = None
+    """As the feed said."""
+    heard_at: float | None = None
+    """When the depot first heard of it."""
+    changed_at: float = 0
+    placings: int = 0
+    cancelled_at: float | None = None
+    fields: dict[str, str] = Field(default_factory=dict)
+    has_owner: bool = False
+    """The order is stored as this feed's. Those placed in format 1 are nobody's."""
+
+    @property
+    def began(self) -> float:
+        return self.placed_at or self.heard_at or 0.0
+
+    def was_placed_at(self, when: float, is_open: bool) -> bool:
+        """If the feed never said, any time before the depot heard of it may be the one."""
+        if self.placed_at is None:
+            return when <= self.began + (CLOCKS_DIFFER_S if is_open else 1e-3)
+        is_rounded = self.placed_at.is_integer() or when.is_integer()
+        return abs(when - self.placed_at) < (1 if is_rounded else 1e-3)
+
+
+class Memory(Use):
+    """The latest use, with those before it."""
+
+    earlier: tuple[Use, ...] = ()
+    deliveries: tuple[str, ...] = ()
+
+    @property
+    def uses(self) -> list[Use]:
+        return [*self.earlier, Use(**{name: getattr(self, name) for name in Use.model_fields})]
+
+    def with_use(self, use: Use) -> "Memory":
+        others = (each for each in self.uses if each.suffix != use.suffix)
+        *earlier, latest = sorted([*others, use], key=lambda each: each.began)[-MOST_USES:]
+        return Memory(**vars(latest), earlier=tuple(earlier), deliveries=self.deliveries)
+
+    def use_at(self, when: float | None) -> Use:
+        """The one that news of that time is about."""
+        begun = [use for use in self.uses if when is None or use.began <= when + CLOCKS_DIFFER_S]
+        return begun[-1] if begun else self.uses[0]

@@ -1,0 +1,58 @@
+"""Ending a courier's commitment to a stop, once the reason for it has gone."""
+
+from antroute.dispatch.state import Courier, Depot, OrderRecord
+from antroute.model.order import Stop, StopKind, StopRef
+from antroute.model.place import Point
+from antroute.model.plan import PlannedStop
+
+NOT_YET_GONE_S = 30
+"""A courier sent off less than this ago is still where it was."""
+
+
+def off_route(depot: Depot, record: OrderRecord, now: float, *kinds: StopKind) -> Depot:
+    """Take an order's stops, by default both, off its courier's route."""
+    if record.vehicle is None:
+        return depot
+    refs = {StopRef(kind, record.order.id) for kind in kinds or ("pickup", "delivery")}
+    courier = depot.couriers[record.vehicle]
+    if not any(stop.ref in refs for stop in courier.route):
+        return depot
+    if courier.heading and courier.heading.ref in refs:
+        depot = release(depot, courier, now)
+        courier = depot.couriers[record.vehicle]
+    stops = tuple(stop for stop in courier.stops if stop.ref not in refs)
+    return depot.with_courier(courier.but(stops=stops)).but(needs_plan=True)
+
+
+def release(depot: Depot, courier: Courier, now: float) -> Depot:
+    """The courier is free from wherever it has got to, and the stop that it was sent to is open again.
+
+    Between the rows of a matrix there is no such place, so there it carries on to the end of its leg.
+    """
+    heading = courier.heading
+    assert heading is not None
+    freed = courier.but(heading=None, before=None, stops=(heading, *courier.stops) if heading.ref else courier.stops)
+    depot = depot.but(needs_plan=True)
+    if not heading.km or now < min(heading.set_off + NOT_YET_GONE_S, heading.arrive):
+        return depot.with_courier(freed)
+    state = courier.state.but(hired=True)
+    if depot.rules.matrices and now < heading.arrive:
+        times = {"set_off": heading.set_off, **dict.fromkeys(("arrive", "start", "finish"), heading.arrive)}
+        onward = PlannedStop(**heading.coordinates, kind="move", km=heading.km, **times)
+        return depot.with_courier(freed.but(heading=onward, state=state))
+    share = _share(heading.set_off, heading.arrive - heading.setup_s, now)
+    state = state.but(at=Stop(**_whereabouts(courier, heading, now).coordinates), free_at=now, visiting=False)
+    return depot.with_courier(freed.but(state=state)).counting(now, km=share * heading.km)
+
+
+def _whereabouts(courier: Courier, heading: PlannedStop, now: float) -> Point:
+    """On the straight line to the stop, from the courier's last position on this leg or else from the leg's start."""
+    origin: Point = courier.state.at
+    since = heading.set_off
+    if courier.position and courier.position_at and courier.position_at > since:
+        origin, since = courier.position, courier.position_at
+    return origin.towards(heading, _share(since, heading.arrive - heading.setup_s, now))
+
+
+def _share(begins: float, ends: float, now: float) -> float:
+    return 1.0 if now >= ends else max(0.0, now - begins) / max(1e-9, ends - begins)

@@ -1,0 +1,169 @@
+"""Which orders are planned now. One for later waits on the shelf, and one long past its window waits for a person."""
+
+import math
+from collections.abc import Iterable
+
+from antroute.dispatch.commitment import off_route
+from antroute.dispatch.coverage import NO_SHIFT, Cover, covers, rosters, soonest, why_uncovered
+from antroute.dispatch.forecast import SHIFTS_AHEAD_S
+from antroute.dispatch.milestones import progress
+from antroute.dispatch.orders import awaiting_plan, misplaced
+from antroute.dispatch.policy import Policy
+from antroute.dispatch.shifts import plannable_from, remaining_shifts
+from antroute.dispatch.state import Depot, OrderRecord
+from antroute.evaluator.reasons import CROWDED_OUT, unsuited
+from antroute.model.order import Order
+from antroute.model.problem import Problem
+from antroute.model.vehicle import Vehicle
+from antroute.travel.legs import ride_on
+from antroute.travel.matrix import Travel
+
+STALE = "its window closed long ago; give it a new one, pin it to a courier, or cancel it"
+LOOK_AGAIN_S = 60
+
+
+def take_due(depot: Depot, policy: Policy, now: float) -> Depot:
+    """Take off the shelf the orders whose time has come, and hold those whose time is long past."""
+    changed = {}
+    for key, record in depot.orders.items():
+        if record.release_at is not None:
+            if record.release_at <= now:
+                changed[key] = _off_the_shelf(record)
+        elif _is_stale(depot, record, policy, now):
+            depot = off_route(depot, record, now)
+            changed[key] = record.unplanned("unserved", STALE).but(hold="stale")
+    if not changed:
+        return depot
+    needs_plan = depot.needs_plan or any(record.is_planned_for for record in changed.values())
+    return depot.but(orders=depot.orders | changed, needs_plan=needs_plan)
+
+
+def _off_the_shelf(record: OrderRecord) -> OrderRecord:
+    record = record.but(release_at=None, covered_by=None)
+    if record.carrier:
+        return record.but(reason=progress(record.milestones).reason)
+    return record.but(status="received") if record.status == "scheduled" else record
+
+
+def _is_stale(depot: Depot, record: OrderRecord, policy: Policy, now: float) -> bool:
+    """An order that a courier is on the way to collect goes. With `refuse_late_s`, a new one is refused instead."""
+    if policy.stale_after_s is None or record.status not in ("received", "unserved", "assigned"):
+        return False
+    order, long_ago = record.order, now - policy.stale_after_s
+    closes = (order.delivery.latest, None if record.stranded_at else order.pickup.latest)
+    if record.hold or record.waived or not any(latest is not None and latest <= long_ago for latest in closes):
+        return False
+    if record.status == "received":
+        return record.accepted or policy.refuse_late_s is None
+    heading = depot.couriers[record.vehicle].heading if record.vehicle else None
+    return heading is None or heading.order != order.id or heading.finish <= long_ago
+
+
+def review(depot: Depot, keys: Iterable[str], policy: Policy, travel: Travel, now: float) -> Depot:
+    """Decide for each of these orders whether it is planned now, put on the shelf, or held for want of a place."""
+    changed = {}
+    for key in keys:
+        record = depot.orders.get(key)
+        if record is None or record.finished or record.hold == "stale":
+            continue
+        new = _reviewed(depot, record, policy, travel, now)
+        if new != record:
+            changed[key] = new
+            depot = depot.but(needs_plan=True) if new.is_planned_for else off_route(depot, record, now)
+    return depot.but(orders=depot.orders | changed) if changed else depot
+
+
+def _reviewed(depot: Depot, record: OrderRecord, policy: Policy, travel: Travel, now: float) -> OrderRecord:
+    if record.carrier and (fault := depot.couriers[record.carrier].fault):
+        return record.unplanned("unserved", f"it is aboard {record.carrier}, and {fault}").but(hold="fault")
+    if misplaced(depot.rules, record):
+        return record if record.status == "needs_location" or record.hold else awaiting_plan(depot, record)
+    if record.status == "needs_location" or record.hold:
+        record = awaiting_plan(depot, record)
+    timed = with_lead_times(depot, record, policy, travel, now)
+    if timed.release_at is None:
+        return timed if record.release_at is None else _off_the_shelf(timed)
+    if record.carrier:
+        return _kept_aboard(depot, timed)
+    job, begins = timed.job(depot.rules), timed.release_at
+    shifts = rosters(depot, job, now, policy.stale_after_s)
+    if cover := soonest(covers(depot, job, shifts, travel, begins), policy.stale_after_s):
+        return _scheduled(timed, cover).but(covered_by=None if cover.late_s else cover.vehicle.id)
+    reason = why_uncovered(depot, job, shifts, travel, begins)
+    return timed.unplanned("unserved", NO_SHIFT if reason == CROWDED_OUT else reason).but(covered_by=None)
+
+
+def with_lead_times(depot: Depot, record: OrderRecord, policy: Policy, travel: Travel, now: float) -> OrderRecord:
+    """Set when its goods may be collected, and when it comes off the shelf, if either is still to come.
+
+    An order at a place that cannot be served stays in planning, where the reason is found.
+    """
+    if record.collect_from is not None or record.release_at is not None:
+        record = record.but(collect_from=None, release_at=None)
+    job = record.job(depot.rules)
+    horizon_s, ahead_s = (math.inf if each is None else each for each in (policy.horizon_s, policy.collect_ahead_s))
+    ready = max(job.placed_at or 0.0, 0.0 if record.carrier else job.pickup.earliest or 0.0)
+    opens = job.delivery.earliest or 0.0
+    if max(ready, opens) <= now + min(horizon_s, ahead_s):
+        return record
+    approach_s, ride_s, is_reachable = _drives(depot, record, job, travel)
+    last_pickup = math.inf if record.carrier or job.pickup.latest is None else job.pickup.latest
+    needed_at = min(opens - ride_s, last_pickup)
+    if not record.carrier and needed_at - ahead_s > max(ready, now):
+        record = record.but(collect_from=needed_at - ahead_s)
+    release_at = max(min(ready, last_pickup), needed_at) - approach_s - horizon_s
+    return record.but(release_at=release_at) if release_at > now and is_reachable else record
+
+
+def _drives(depot: Depot, record: OrderRecord, job: Order, travel: Travel) -> tuple[float, float, bool]:
+    """The seconds to the pickup and from there to the door, on the slowest vehicle that may get the order."""
+    fleet = [each.vehicle for each in depot.couriers.values() if not each.fault and not unsuited(each.vehicle, job)]
+    vehicle = min(fleet, key=lambda each: each.speed_kmh, default=Vehicle(id="any"))
+    origins = [(vehicle.start or job.pickup).place, job.pickup.place]
+    if record.carrier:
+        courier = depot.couriers[record.carrier]
+        vehicle, origins = courier.vehicle, [courier.state.at.place] * 2
+    matrix = travel.matrix(origins, [origins[1], job.delivery.place], vehicle.profile)
+    ride = ride_on(matrix, vehicle, depot.rules.round_up_s, depot.rules.traffic_at(job.delivery.earliest or 0.0))
+    approach_s, ride_s = (each if math.isfinite(each) else 0.0 for each in (ride.time.diagonal() * ride.pace).tolist())
+    handling_s = job.pickup.service_s + job.pickup.teardown_s + job.delivery.setup_s
+    is_reachable = bool(record.carrier) or not matrix.faults.keys() & {job.pickup.place, job.delivery.place}
+    return approach_s + job.pickup.setup_s, ride_s + handling_s, is_reachable
+
+
+def _kept_aboard(depot: Depot, record: OrderRecord) -> OrderRecord:
+    assert record.carrier is not None
+    job = record.job(depot.rules)
+    opens = max(job.delivery.earliest or 0.0, job.placed_at or 0.0)
+    shifts = remaining_shifts(depot.couriers[record.carrier], opens)
+    reason = progress(record.milestones).reason
+    if not shifts or shifts[0].is_ahead(job.delivery.latest or opens):
+        reason = f"it waits aboard {record.carrier}, which has no shift when it is due"
+    return record.but(eta=round(opens), late_s=0.0, reason=reason, covered_by=record.carrier)
+
+
+def _scheduled(record: OrderRecord, cover: Cover) -> OrderRecord:
+    pickup, delivery, *_ = cover.route.stops
+    collected = min(pickup.start + delivery.start - delivery.arrive, max(pickup.start, pickup.latest or math.inf))
+    times = {"eta": round(delivery.start), "pickup_eta": round(collected), "late_s": delivery.late_s}
+    return record.unplanned("scheduled", record.reason if record.ends_as else None).but(accepted=True, **times)
+
+
+def for_later_shifts(
+    depot: Depot, problem: Problem, keys: Iterable[str], policy: Policy, travel: Travel, now: float
+) -> dict[str, OrderRecord]:
+    """Of orders that the problem's shifts leave unserved, those that another shift can serve, put on the shelf."""
+    if policy.horizon_s is None:
+        return {}
+    planned, shelved = {vehicle.id: depot.couriers[vehicle.id].shift for vehicle in problem.vehicles}, {}
+    if all(each == planned.get(k) for k, courier in depot.couriers.items() for each in remaining_shifts(courier, now)):
+        return {}
+    for key in keys:
+        job = depot.orders[key].job(depot.rules)
+        shifts = rosters(depot, job, now, policy.stale_after_s, planned)
+        if cover := soonest(covers(depot, job, shifts, travel, now), policy.stale_after_s):
+            shift = cover.vehicle.shift
+            joins = max(plannable_from(depot.couriers[cover.vehicle.id], shift), (shift.start or 0.0) - SHIFTS_AHEAD_S)
+            release_at = joins + 1 if joins >= now else now + LOOK_AGAIN_S
+            shelved[key] = _scheduled(depot.orders[key], cover).but(release_at=release_at, covered_by=None)
+    return shelved

@@ -1,0 +1,38 @@
+"""What a depot forgets, so that it can run for days on end, and recalls when a late tap needs it."""
+
+from collections.abc import Callable
+
+from antroute.dispatch.state import Depot, OrderRecord
+from antroute.model.events import AnyEvent, StopReported
+
+FORGET_AFTER_S = 3600
+"""How long an order stays in the depot once that has learnt that it is finished."""
+REHIRE_AFTER_S = 8 * 3600
+"""A courier idle for this long is a new hire."""
+
+History = Callable[[str], OrderRecord | None]
+"""Finds an order that the depot has forgotten."""
+
+
+def forget(depot: Depot, now: float) -> tuple[Depot, dict[str, OrderRecord]]:
+    """Also returns the orders that leave, which belong in history."""
+    leaving = {
+        key: record
+        for key, record in depot.orders.items()
+        if record.finished and now - (record.noted_at or record.finished_at or 0.0) >= FORGET_AFTER_S
+    }
+    rested = {
+        key: courier.but(state=courier.state.but(hired=False, visiting=False), before=None)
+        for key, courier in depot.couriers.items()
+        if courier.state.hired and not courier.route and now - courier.state.free_at > REHIRE_AFTER_S
+    }
+    kept = {key: record for key, record in depot.orders.items() if key not in leaving}
+    return depot.but(orders=kept, couriers=depot.couriers | rested).counting(now), leaving
+
+
+def recall(depot: Depot, event: AnyEvent, history: History) -> Depot:
+    """A tap may be heard long after its order was cancelled, or may take back a delivery."""
+    if not isinstance(event, StopReported) or event.order is None or event.order in depot.orders:
+        return depot
+    record = history(event.order)
+    return depot.with_record(record) if record and record.finished else depot

@@ -1,0 +1,87 @@
+"""Which shift each courier is planned in, and what the end of one does."""
+
+from antroute.dispatch.commitment import release
+from antroute.dispatch.state import Courier, Depot
+from antroute.model.order import Stop
+from antroute.model.vehicle import Shift, Vehicle, VehicleState
+
+BETWEEN_SHIFTS = Shift(end=0, overtime=True)
+"""Of a courier who is still out before its next shift: it delivers what it has and goes home, and collects nothing."""
+ROUNDING_S = 1e-3
+
+
+def follow_rota(depot: Depot, now: float) -> Depot:
+    for key, courier in depot.couriers.items():
+        if courier.is_collecting and not _may_collect(courier, now):
+            depot = release(depot, courier, now)
+            courier = depot.couriers[key]
+        if (changed := _on_rota(depot, courier, now)) is not courier:
+            depot = depot.with_courier(changed).but(needs_plan=True)
+        elif courier.shift.is_over(now - ROUNDING_S) and any(stop.kind == "pickup" for stop in courier.stops):
+            depot = depot.but(needs_plan=True)
+    return depot
+
+
+def back_at(vehicle: Vehicle, left_at: float) -> float | None:
+    """Leaving ends one shift: that under way, or else the nearer of the last and the next. Any after that stands."""
+
+    def distance_s(shift: Shift) -> float:
+        return max(0.0, (shift.start or 0.0) - left_at, 0.0 if shift.end is None else left_at - shift.end)
+
+    rota = vehicle.rota
+    following = rota[rota.index(min(rota, key=distance_s)) + 1 :]
+    return following[0].start if following else None
+
+
+def remaining_shifts(courier: Courier, after: float) -> list[Shift]:
+    """Those that it will work, and that are not over by then."""
+    if courier.fault or (courier.duty != "on" and courier.back_at is None):
+        return []
+    rota = (shift for shift in courier.vehicle.rota if not shift.is_over(after))
+    return [shift for shift in rota if (shift.start or 0.0) >= (courier.back_at or 0.0)]
+
+
+def plannable_from(courier: Courier, shift: Shift) -> float:
+    """A courier is planned in one shift at a time, so not in this one before the last has ended."""
+    rota = courier.vehicle.rota
+    return max([courier.back_at or 0.0, *(earlier.end or 0.0 for earlier in rota[: rota.index(shift)])])
+
+
+def _may_collect(courier: Courier, now: float) -> bool:
+    """A pickup that begins within the shift may run over its end."""
+    assert courier.heading is not None
+    begins, under_way = courier.heading.start, now <= courier.heading.finish
+    shift = courier.vehicle.shift_at(min(now, begins) if under_way else now)
+    if courier.duty != "on" or shift.is_ahead(now):
+        return False
+    if shift != courier.shift and shift.is_over(begins - ROUNDING_S):
+        return False
+    return not shift.is_over(now) or (under_way and not shift.is_over(begins - ROUNDING_S))
+
+
+def _on_rota(depot: Depot, courier: Courier, now: float) -> Courier:
+    if courier.back_at is not None and now >= courier.back_at:
+        courier = courier.but(duty="on", back_at=None, silent_since=None)
+    shift = courier.vehicle.shift_at(now)
+    if shift.is_ahead(now) and _is_out(depot, courier, shift):
+        shift = BETWEEN_SHIFTS
+    if shift is courier.shift or shift == courier.shift:
+        return courier
+    is_new = (shift.start or 0.0) > courier.state.free_at and courier.duty != "broken_down"
+    if not is_new or courier.heading or _is_out(depot, courier, shift):
+        return courier.but(shift=shift)
+    assert courier.vehicle.start is not None
+    state = VehicleState(at=Stop(**vars(courier.vehicle.start)), free_at=now, aboard=courier.state.aboard)
+    return courier.but(shift=shift, state=state, before=None, tapped_at=now, silent_since=None)
+
+
+def _is_out(depot: Depot, courier: Courier, coming: Shift) -> bool:
+    """It is on the road, has goods that should not wait for the coming shift, or has yet to get home."""
+    if courier.heading:
+        return True
+    for record in (depot.orders[key] for key in courier.state.aboard):
+        if record.is_planned_for and coming.is_ahead(record.job(depot.rules).delivery.earliest or 0.0):
+            return True
+    home = courier.vehicle.home
+    is_away = home is not None and courier.state.hired and courier.state.at.place != home.place
+    return is_away and courier.duty != "broken_down" and not courier.fault

@@ -1,0 +1,70 @@
+"""A courier who is overdue and not heard from gets only the work that nobody else can take."""
+
+from antroute.dispatch.commitment import release
+from antroute.dispatch.forecast import snapshot
+from antroute.dispatch.policy import Policy
+from antroute.dispatch.state import Courier, Depot
+from antroute.evaluator.reasons import rule_against
+from antroute.evaluator.timing import Timer
+from antroute.model.order import Order, Sequences
+from antroute.model.problem import Problem
+from antroute.solver.merging import merge
+from antroute.travel.legs import Legs
+from antroute.travel.matrix import Travel
+
+
+def flag_silent(depot: Depot, policy: Policy, now: float) -> Depot:
+    if policy.silent_after_s is None:
+        return depot
+    for courier in depot.couriers.values():
+        heading = courier.heading
+        if heading and heading.order is not None and courier.silent_since is None:
+            since = max(heading.finish, courier.heard_at or 0, courier.position_at or 0)
+            if now >= since + policy.silent_after_s:
+                depot = depot.with_courier(courier.but(silent_since=since)).but(needs_plan=True)
+    return depot
+
+
+def heard_from(depot: Depot, courier: Courier) -> Depot:
+    couriers = {**depot.couriers, courier.vehicle.id: courier.but(silent_since=None)}
+    return depot.but(couriers=couriers, needs_plan=depot.needs_plan or courier.silent_since is not None)
+
+
+def shunned(depot: Depot, problem: Problem) -> set[str]:
+    """The problem's silent couriers, unless nobody else is collecting."""
+    collecting = {key for key, state in problem.states.items() if not state.closed}
+    silent = {key for key in collecting if depot.couriers[key].silent_since is not None}
+    return silent if collecting - silent else set()
+
+
+def closed_to(problem: Problem, vehicles: set[str]) -> Problem:
+    if not vehicles:
+        return problem
+    return problem.but(states=problem.states | {key: problem.states[key].but(closed=True) for key in vehicles})
+
+
+def others_can_take(timer: Timer, order: Order, silent: set[str]) -> bool:
+    return any(rule_against(timer, key, order) is None for key in timer.vehicles if key not in silent)
+
+
+def release_pickups(depot: Depot, travel: Travel, now: float) -> Depot:
+    """End each silent courier's commitment to collect an order that another could."""
+    sent = [each for each in depot.couriers.values() if each.silent_since is not None and each.is_collecting]
+    if not sent:
+        return depot
+    problem, _ = snapshot(depot, now)
+    if not (silent := shunned(depot, problem)):
+        return depot
+    timer = Timer(problem, Legs(problem, travel))
+    for courier in sent:
+        assert courier.heading is not None and courier.heading.order is not None
+        if others_can_take(timer, timer.orders[courier.heading.order], silent):
+            depot = release(depot, courier, now)
+    return depot
+
+
+def as_last_resort(problem: Problem, legs: Legs, planned: Sequences, silent: Sequences) -> Sequences:
+    """Offer the silent couriers what a plan without them leaves out, beginning from the routes that they had."""
+    placed = {ref.order for key, sequence in planned.items() if key not in silent for ref in sequence}
+    kept = {key: [ref for ref in sequence if ref.order not in placed] for key, sequence in silent.items()}
+    return merge(problem, legs, [planned | kept]).sequences
