@@ -2,9 +2,11 @@ import os
 import subprocess
 import sys
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 from antroute.solver.solving import load_kernels
+from tests.depots import bare_depot
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -27,3 +29,11 @@ def pytest_sessionstart(session):
         with subprocess.Popen([sys.executable, "-c", script]) as colony:
             load_kernels()
         assert colony.returncode == 0, "the colony's kernels do not compile"
+
+
+@pytest.fixture(scope="module")
+def store(tmp_path_factory):
+    """The embedded server alone, for a depot that is stepped by hand. Nothing here waits for its disk."""
+    with bare_depot(tmp_path_factory.mktemp("store")) as depot:
+        depot.redis.config_set("appendonly", "no")
+        yield depot.redis

@@ -112,4 +112,4 @@ def _holding(depot: Depot, held: set[_Suspect], cause: str, now: float) -> Depot
         record = depot.orders[key]
         depot = off_route(depot, record, now)
         records[key] = record.unplanned("unserved", fault).but(hold="fault", release_at=None)
-    return depot.but(orders=depot.orders | records, needs_review=depot.needs_review - records.keys())
+    return depot.but(orders=depot.orders | records, needs_review=depot.needs_review.difference(records))
