@@ -11,6 +11,7 @@ from typing import Any
 import antroute
 from antroute.dispatch.policy import Policy
 from antroute.formats.trace import trace_csv
+from antroute.model.problem import Problem
 from antroute.simulation.figures import Figures
 from antroute.simulation.simulator import simulate
 from antroute.solver.solving import load_kernels
@@ -27,9 +28,16 @@ VARIANTS: dict[str, dict[str, Any]] = {
 }
 
 
+def at_once(day: Problem, customer_per_min: float) -> Problem:
+    """The day as a new depot would take it: no window opens, and the couriers are there whether they ride or not."""
+    orders = tuple(order.but(delivery=order.delivery.but(earliest=None)) for order in day.orders)
+    return day.but(orders=orders, prices=day.prices.but(customer_per_min=customer_per_min)).with_hire_cost(0)
+
+
 def play(options: argparse.Namespace, variant: str, path: Path) -> tuple[Figures, float]:
     day = antroute.read(path)
     day = day.but(one_pickup_place=True) if options.one_pickup_place else day
+    day = day if options.at_once is None else at_once(day, options.at_once)
     began = time.perf_counter()
     played = simulate(day, Policy(**VARIANTS[variant]), noise=options.noise)
     if options.traces:
@@ -43,6 +51,7 @@ def main() -> None:
     parser.add_argument("--variants", nargs="+", choices=VARIANTS, default=["default"])
     parser.add_argument("--noise", type=float, default=0.0)
     parser.add_argument("--one-pickup-place", action="store_true")
+    parser.add_argument("--at-once", type=float, metavar="PRICE", help="as a new depot, at this `customer_per_min`")
     parser.add_argument("--processes", type=int, default=1, help="more than one spoils the seconds, and nothing else")
     parser.add_argument("--traces", type=Path, help="a folder to write each day's trace to")
     options = parser.parse_args()

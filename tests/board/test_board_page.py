@@ -170,3 +170,30 @@ def test_every_order_and_courier_of_a_crowd_can_be_reached(browser, tmp_path):
         last.locator("i.delivery").first.click()
         shows(board.locator("#panel"), "v30 (pinned)")
         assert board.errors == []
+
+
+def test_a_silent_courier_an_old_order_and_one_for_later_are_each_dealt_with(browser, tmp_path):
+    with running_depot(tmp_path, board=NO_TILES) as depot:
+        courier, link = new_courier(depot)
+        now = time.time()
+        new_order(depot, courier, reference=MARKUP)
+        new_order(depot, courier, {"earliest": now + 86_400, "latest": now + 90_000}, reference="Tomorrow")
+        old = new_order(depot, courier, {"latest": now - 86_400}, reference="Old")
+        board, phone = open_board(browser, depot), open_page(browser, link, PHONE)
+        shows(row(board, "Tomorrow"), "Scheduled")
+        shows(phone.locator("#next"), f"Pick up {MARKUP}")
+        row(board, "Old").click()
+        press(board, "Send it now")
+        eventually(lambda: api(depot, "GET", f"/orders/{old}")["status"] == "assigned")
+        press(board, "Close")
+
+        Clock(depot.redis).hold(now + 600, speed=1)
+        shows(row(board, MARKUP), "has been silent for")
+        press(phone, "I am here")
+        eventually(lambda: phone.wait_for_timeout(50) or not api(depot, "GET", f"/vehicles/{courier}")["silent_since"])
+        Clock(depot.redis).hold(now + 1200, speed=1)
+        board.locator("#show-couriers").click()
+        row(board, courier).click()
+        press(board, "They have answered")
+        eventually(lambda: not api(depot, "GET", f"/vehicles/{courier}")["silent_since"])
+        assert board.errors == phone.errors == []

@@ -4,8 +4,10 @@ from datetime import datetime
 
 import pytest
 
+from antroute_board.desk import Desk
 from antroute_board.files import static_files
 from tests.board.visitors import api, new_courier, new_order, stranger
+from tests.stepped import DAY, Stepped
 
 
 def stops_on(link):
@@ -81,3 +83,16 @@ def test_the_service_worker_keeps_every_file_of_the_page():
     assert kept | {"offline.js"} == {
         path.name for name, path in static_files().items() if re.match("courier|common", name)
     }
+
+
+def test_a_link_can_be_set_to_end_after_long_disuse(store):
+    live = Stepped(store, board={"courier_link_idle_s": 30 * DAY}).vehicle("used").vehicle("unused")
+    desk = Desk(store, live.settings)
+    desk.clock = live.door.clock
+    tokens = [desk.courier_token(key) for key in ("used", "unused")]
+    live.wait(20 * DAY)
+    assert desk.courier_of(tokens[0]) == "used"
+    live.wait(20 * DAY).restore(0)
+    desk.clock = live.door.clock
+    assert [desk.courier_of(token) for token in tokens] == ["used", None]
+    assert desk.courier_of(desk.courier_token("unused")) == "unused" and desk.courier_of(tokens[1]) is None

@@ -1,6 +1,7 @@
 """The promise, checked on the stored state, and against all that the depot has acknowledged."""
 
 import json
+import threading
 import time
 from collections import defaultdict
 from contextlib import suppress
@@ -19,12 +20,14 @@ class Audit:
     def __init__(self, redis, shop, couriers):
         self._redis, self._reader, self._shop, self._couriers = redis, Reader(redis, Settings()), shop, couriers
         self._last = None
+        self.paused = threading.Lock()
+        """Held while the store is empty on purpose."""
         self.states_checked = 0
 
     def step(self):
         """Check each state that is stored for long enough to be seen, and that none undoes the one before."""
         time.sleep(0.01)
-        with suppress(RedisError):
+        with suppress(RedisError), self.paused:
             stored, last = self._reader.load(), self._last
             if stored is last:
                 return

@@ -28,7 +28,7 @@ def burst(day, orders, seconds):
     placed = [Order(**day.shop.new_order()) for _ in range(orders)]
     with ThreadPoolExecutor(16) as shops:
         list(shops.map(lambda order: inbox.place(order, clock.now()), placed))
-    stops, waits, ends = len(day.couriers.served), [], time.monotonic() + seconds
+    stops, waits, ends = day.couriers.sendings, [], time.monotonic() + seconds
     while (began := time.monotonic()) < ends:
         day.until("a report is applied", lambda: _is_applied(day))
         waits.append(time.monotonic() - began)
@@ -40,7 +40,7 @@ def burst(day, orders, seconds):
     records = [depot.orders.get(order.id) or reader.order(order.id) for order in placed]
     assert all(record.vehicle or record.reason for record in records), "an order has neither a courier nor a reason"
     print(f"{seconds:g} s after {orders} orders: {dict(Counter(record.status for record in records))}")
-    print(f"Couriers were sent to {len(day.couriers.served) - stops} stops meanwhile.")
+    print(f"Couriers were sent to {day.couriers.sendings - stops} stops meanwhile.")
     print(
         f"{len(waits)} reports waited {statistics.median(waits):.2f} s at the median, and {max(waits):.1f} s at worst."
     )

@@ -15,7 +15,7 @@ from antroute_bus.queues import MATRIX, SOLVE, enqueue, outcome_of
 from tests.chaos.audit import Audit
 from tests.chaos.faults import FAULTS
 from tests.chaos.parts import EVERYTHING, Parts
-from tests.chaos.town import KITCHEN, SPEED, Couriers, Line, Shop
+from tests.chaos.town import KITCHEN, SPEED, Couriers, Dispatcher, Line, Shop
 from tests.depots import bare_depot
 from tests.stubs import ReceiverStub
 
@@ -38,7 +38,7 @@ class Day:
         self.redis, self.line, self.parts, self.shop = depot.redis, Line(depot), parts, shop
         self.chance, self.couriers, self._receiver = random.Random(seed), Couriers(depot), receiver
         self.audit = Audit(depot.redis, shop, self.couriers)
-        self._breaches = []
+        self._dispatcher, self._breaches = Dispatcher(depot), []
 
     @contextmanager
     def under_way(self):
@@ -54,9 +54,8 @@ class Day:
         self._await_parts()
         self.couriers.sign_on()
         Clock(self.redis).release()
-        threads = [
-            threading.Thread(target=repeat, args=(each.step,)) for each in (self.shop, self.couriers, self.audit)
-        ]
+        people = self.shop, self.couriers, self._dispatcher, self.audit
+        threads = [threading.Thread(target=repeat, args=(each.step,)) for each in people]
         for thread in threads:
             thread.start()
         try:
@@ -113,9 +112,9 @@ class Day:
         """Returns the id of the order that it placed."""
         order = self.shop.new_order()
         self.until("an order is accepted", lambda: self.shop.post(self.line, order))
-        sent = len(self.couriers.served)
+        sent = self.couriers.sendings
         self.until("a new order has a courier", lambda: self.get(f"/v1/orders/{order['id']}")["vehicle"])
-        self.until("a courier is sent on", lambda: len(self.couriers.served) > sent)
+        self.until("a courier is sent on", lambda: self.couriers.sendings > sent)
         return order["id"]
 
     def _await_parts(self):

@@ -4,6 +4,7 @@ import time
 from contextlib import ExitStack, contextmanager
 from functools import partial
 
+from antroute_bus.clock import Clock
 from antroute_bus.connection import server_time
 from tests.chaos import garbage
 from tests.chaos.parts import EVERYTHING, SPARE, WORKERS
@@ -93,11 +94,49 @@ def malformed(kind, day):
 
 
 def step_clock(direction, day):
-    seconds, before = direction * day.chance.choice((1800, 3600, 7200)), server_time(day.redis) - time.time()
+    _step_clock(day, direction * day.chance.choice((1800, 3600, 7200)))
+
+
+def _step_clock(day, seconds):
+    before = server_time(day.redis) - time.time()
     day.parts.step_clock(seconds)
     if day.parts.faketime:
         day.until("the server's clock steps", lambda: abs(server_time(day.redis) - time.time() - before - seconds) < 60)
     time.sleep(0.3)  # until every service has read the shared clock
+
+
+def old_taps(day):
+    """They are over an hour old, and the scheduler finds them all waiting as an interval ends."""
+    _tap_with_no_signal(day)
+    with day.parts.frozen("scheduler"):
+        _find_the_signal(day)
+        day.pause(1, 1.5)
+
+
+def restore(day):
+    """The backup holds old taps that the scheduler has yet to apply. Intake stops first, so it misses nothing."""
+    _tap_with_no_signal(day)
+    with day.parts.killed("scheduler"):
+        _find_the_signal(day)
+        with day.parts.killed(*(name for name in EVERYTHING[1:] if name != "scheduler")), day.audit.paused:
+            day.parts.back_up_and_restore()
+
+
+def _tap_with_no_signal(day):
+    def taps_a_delivery():
+        day.couriers.own_time = None
+        day.await_dispatch()
+        day.couriers.own_time = Clock(day.redis).now
+        day.pause(1.5, 2.5)
+        return any(report["outcome"] == "delivered" for _, report in list(day.couriers.unsent))
+
+    day.until("a delivery is tapped with no signal", taps_a_delivery)
+    _step_clock(day, 4000)
+
+
+def _find_the_signal(day):
+    day.couriers.own_time = None
+    day.until("the phones have sent their taps", lambda: not day.couriers.unsent)
 
 
 @contextmanager
@@ -120,4 +159,6 @@ FAULTS = {
     "Redis refuses writes": refuse_writes,
     "clock steps forward": partial(step_clock, +1),
     "clock steps back": partial(step_clock, -1),
+    "old taps": old_taps,
+    "restore": restore,
 }

@@ -2,7 +2,9 @@
 
 import math
 import os
+import secrets
 import signal
+import subprocess
 import sys
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -106,6 +108,17 @@ class Parts:
         pulses = alive(self._depot.redis)
         names = pulses.get(service, ()) if service else [each for names in pulses.values() for each in names]
         return any(f"/{self.pid(name)}-" in each for each in names)
+
+    def back_up_and_restore(self):
+        """With the real commands, onto an emptied server. A backup has no clock, so the run's own is put back."""
+        redis, file = self._depot.redis, self._offset_file.with_name(f"{secrets.token_hex(4)}.backup")
+        pace = redis.get(keys.CLOCK)
+        for command in ("backup", "restore"):
+            words = [sys.executable, "-P", "-m", "antroute_cli", command, file]
+            subprocess.run(words, env=self._depot.environment, check=True, capture_output=True)
+            if command == "backup":
+                redis.flushall()
+        redis.set(keys.CLOCK, pace)
 
     def step_clock(self, seconds):
         """The services' shared clock, and with libfaketime the server's own, which times leases and pulses."""

@@ -8,11 +8,13 @@ SAFEGUARDS = {
     "journal": "kill Redis",
     "set-aside": "malformed event",
     "rewinding": "clock steps back",
+    "history": "old taps",
 }
 """Each with the fault that needs it. The journal is the server's, and `Parts` takes it out."""
 
 
 def take_out(safeguard):
+    from antroute.dispatch import retention
     from antroute_scheduler import decisions, lease, service
 
     @contextmanager
@@ -30,6 +32,14 @@ def take_out(safeguard):
         decisions.Decision.refuse = give_up
     elif safeguard == "rewinding":
         service.rewound = lambda depot, now: depot
+    elif safeguard == "history":
+        forget, write = retention.forget, service.write_changes
+        retention.forget = lambda depot, now: forget(
+            depot.but(orders={key: record.but(noted_at=None) for key, record in depot.orders.items()}), now
+        )
+        service.write_changes = lambda pipe, before, after, forgotten, *rest: write(
+            pipe, before, after, {key: before.orders[key] for key in forgotten}, *rest
+        )
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import pytest
 
 from tests.chaos.day import chaotic_day
 
-QUICK = ("malformed event", "malformed job", "clock steps back", "kill Redis", "Redis refuses writes")
+QUICK = ("malformed event", "malformed job", "clock steps back", "old taps", "kill Redis", "Redis refuses writes")
 
 
 def test_the_promise_holds_through_faults(tmp_path):

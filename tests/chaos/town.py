@@ -3,6 +3,9 @@
 import itertools
 import threading
 import time
+from collections import deque
+from dataclasses import dataclass
+from datetime import datetime
 
 import requests
 
@@ -14,6 +17,7 @@ SPEED = 120
 KITCHEN = {"lat": KITCHEN_LAT, "lon": KITCHEN_LON}
 COURIERS = 12
 ORDERS_A_SECOND = 2
+SILENT_AFTER_S = 300
 OUTCOMES = {"pickup": "picked_up", "delivery": "delivered"}
 
 
@@ -79,15 +83,40 @@ class Shop:
         return self.closed.is_set() and self._unsent is None
 
 
+class Dispatcher:
+    """Gives a new window to each order that the clock has left hours behind."""
+
+    def __init__(self, depot):
+        self._line = Line(depot)
+
+    def step(self):
+        time.sleep(0.5)
+        held, status = (self._line.told("GET", path) for path in ("/v1/orders?status=unserved", "/v1/status"))
+        for order in held.json() if held and status else ():
+            latest = datetime.fromisoformat(status.json()["now"]).timestamp() + 1800
+            window = {"delivery": {"earliest": None, "latest": latest}}
+            self._line.ask("PATCH", f"/v1/orders/{order['id']}?wait_s=0", json=window)
+
+
+@dataclass
+class Sending:
+    vehicle: str
+    due_at: float
+    waited_s: float = 0
+    """How long past that the depot has been seen to plan."""
+
+
 class Couriers:
     """Each goes wherever it is sent, even to a stop that has been served, and reports until it is acknowledged."""
 
     def __init__(self, depot):
         self._line, self._etag = Line(depot), ""
-        self._legs, self._driving = {}, {}
-        self.in_a_hurry = False
-        self.served = {}
-        """Who was sent to each (order, kind)."""
+        self._legs, self._driving, self._sent, self._carriers = {}, {}, {}, {}
+        self._served, self.in_a_hurry = set(), False
+        self.own_time = None
+        """While this is set, the phones have no signal, and stamp their taps with what it returns."""
+        self.unsent = deque()
+        self.sendings = 0
         self.reported = []
         """The acknowledged reports, as (order, outcome, vehicle)."""
 
@@ -98,30 +127,53 @@ class Couriers:
 
     def step(self):
         time.sleep(0.05)
+        own_time = self.own_time
         for vehicle, (stop, done_at) in list(self._driving.items()):
-            if (self.in_a_hurry or done_at <= time.monotonic()) and self._report(vehicle, stop):
+            if self.in_a_hurry or done_at <= time.monotonic():
                 del self._driving[vehicle]
+                self.unsent.append((vehicle, self._serve(vehicle, stop) | ({"at": own_time()} if own_time else {})))
+        if own_time:
+            return
+        while self.unsent and self._report(*self.unsent[0]):
+            self.unsent.popleft()
         response = self._line.told("GET", "/v1/plan", headers={"If-None-Match": self._etag})
         if response is not None and response.status_code == 200:
             self._etag = response.headers["ETag"]
-            for route in LivePlan.model_validate_json(response.content).routes:
-                if route.committed and route.leg != self._legs.get(route.vehicle):
-                    self._set_off(route.vehicle, route.leg, route.stops[0])
+            self._follow(LivePlan.model_validate_json(response.content))
+
+    def _follow(self, plan):
+        for sending in self._sent.values():
+            sending.waited_s = max(sending.waited_s, plan.planned_at - sending.due_at)
+        for route in plan.routes:
+            if route.committed and route.leg != self._legs.get(route.vehicle):
+                self._set_off(route.vehicle, route.leg, route.stops[0])
 
     def _set_off(self, vehicle, leg, stop):
         if stop.ref:
-            earlier = self.served.get((stop.order, stop.kind))
-            assert not earlier, f"{vehicle} was sent to the {stop.kind} of {stop.order}, and so was {earlier}"
-            carrier = self.served.get((stop.order, "pickup"))
+            if (earlier := self._sent.get(stop.ref)) and earlier.vehicle != vehicle:
+                was_silent = stop.kind == "pickup" and earlier.waited_s >= SILENT_AFTER_S
+                assert was_silent, (
+                    f"{vehicle} was sent to the {stop.kind} of {stop.order}, and so was {earlier.vehicle}"
+                )
+            carrier = self._carriers.get(stop.order)
             assert stop.kind == "pickup" or carrier == vehicle, f"{vehicle} is to deliver {carrier}'s {stop.order}"
-            self.served[stop.order, stop.kind] = vehicle
+            self._sent[stop.ref], self.sendings = Sending(vehicle, stop.finish), self.sendings + 1
         self._legs[vehicle] = leg
         self._driving[vehicle] = stop, time.monotonic() + (stop.arrive - stop.set_off + stop.service_s) / SPEED
 
-    def _report(self, vehicle, stop):
-        report = {"outcome": OUTCOMES.get(stop.kind, "arrived"), "order": stop.order}
+    def _serve(self, vehicle, stop):
+        """A stop can be served once, so whoever comes to it again only says that it is there."""
+        if stop.ref in self._served:
+            return {"outcome": "here"}
+        if stop.ref:
+            self._served.add(stop.ref)
+        if stop.kind == "pickup":
+            self._carriers[stop.order] = vehicle
+        return {"outcome": OUTCOMES.get(stop.kind, "arrived"), "order": stop.order}
+
+    def _report(self, vehicle, report):
         if self._line.told("POST", f"/v1/vehicles/{vehicle}/reports?wait_s=0", json=report) is None:
             return False
-        if stop.ref:
-            self.reported.append((stop.order, report["outcome"], vehicle))
+        if report.get("order"):
+            self.reported.append((report["order"], report["outcome"], vehicle))
         return True

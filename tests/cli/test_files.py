@@ -179,3 +179,9 @@ def test_ctrl_c_returns_the_best_plan_so_far(tmp_path):
             process.kill()
             os.close(screen)
     assert len(deliveries(json.loads((tmp_path / "plan.json").read_text(encoding="utf-8")))) == 3
+
+
+def test_the_version_is_the_changelogs_newest():
+    run = antroute("--version")
+    assert (run.status, run.out.split()[0]) == (0, "antroute")
+    assert (EXAMPLES.parent / "CHANGELOG.md").read_text().split("## ")[1].split()[0] == run.out.split()[1]

@@ -41,7 +41,8 @@ def rewritten(file, target, change):
 def test_a_restored_depot_carries_on_with_its_orders_and_links(backup, tmp_path):
     file, link = backup
     assert stat.S_IMODE(file.stat().st_mode) == 0o600
-    assert antroute("restore", file, "--data-dir", tmp_path / "data").status == 0
+    run = antroute("restore", file, "--data-dir", tmp_path / "data")
+    assert run.status == 0 and "revoked since this backup was taken work again" in run.err
     again = antroute("backup", tmp_path / "of a stopped depot", "--data-dir", tmp_path / "data")
     assert again.status == 0 and "1 vehicle" in again.err
     with bare_depot(tmp_path) as restored:

@@ -7,7 +7,7 @@ import pytest
 
 from antroute.model.order import Order
 from antroute_bus import keys
-from antroute_bus.logs import _Formatter
+from antroute_bus.logs import _Formatter, _Repeats, fields
 from antroute_bus.queues import SOLVE, enqueue
 from tests.board.visitors import NEARBY, api, dispatcher, link_of
 from tests.depots import KITCHEN, eventually, running_depot
@@ -74,3 +74,22 @@ def test_a_traceback_names_each_cause_and_quotes_none():
     text = _Formatter("intake", as_json=False).format(record)
     assert "ValidationError" in text and text.endswith("RuntimeError") and "test_logs.py" in text
     assert PRIVATE not in text
+
+
+def test_a_repeated_error_is_logged_once_and_then_counted(capsys):
+    handler, log = _Repeats(), logging.Logger("repeats")
+    handler.setFormatter(_Formatter("scheduler", as_json=True))
+    log.addHandler(handler)
+    for position in range(1000):
+        log.error("a step failed", exc_info=KeyError(position), extra=fields(position=position, cause="KeyError"))
+    log.error("a step failed", extra=fields(cause="IndexError"))
+    log.info("leading"), log.info("leading")
+    handler.close()
+    lines = [json.loads(line) for line in capsys.readouterr().err.splitlines()]
+    told = [(line.get("cause"), line.get("repeats"), "exception" in line) for line in lines]
+    assert told == [
+        ("KeyError", None, True),
+        ("IndexError", None, False),
+        *[(None, None, False)] * 2,
+        ("KeyError", 999, False),
+    ]

@@ -27,8 +27,9 @@ def with_milestones(depot: Depot, record: OrderRecord, milestones: Iterable[Mile
             aboard |= {key: new.picked_up_at or 0.0} if vehicle == new.carrier else {}
             depot = depot.with_courier(courier.but(state=courier.state.but(aboard=aboard)))
     route = depot.couriers[new.vehicle].route if new.vehicle else ()
-    if not new.finished and not any(stop.ref == ("delivery", key) for stop in route):
-        depot = depot.but(needs_plan=True, needs_review=depot.needs_review | {key})
+    if not new.finished:
+        is_routed = any(stop.ref == ("delivery", key) for stop in route)
+        depot = depot.but(needs_plan=depot.needs_plan or not is_routed, needs_review=depot.needs_review | {key})
     return _counted(_counted(depot, record, now, -1), new, now, +1).with_record(new)
 
 

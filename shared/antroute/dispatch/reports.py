@@ -184,7 +184,7 @@ def _back_a_stop(depot: Depot, courier: Courier, record: OrderRecord, event: Sto
 
 def _with_stop_again(depot: Depot, record: OrderRecord, event: StopReported) -> Depot:
     key, kind = record.order.id, _kind(event)
-    depot = depot.but(needs_plan=True, needs_review=depot.needs_review | {key})
+    depot = depot.but(needs_plan=True)
     if record.finished or record.vehicle != event.vehicle:
         return depot
     courier, times = depot.couriers[event.vehicle], dict.fromkeys(("set_off", "arrive", "start", "finish"), event.at)
