@@ -10,15 +10,21 @@ from antroute_bus import keys
 from tests.board.visitors import NEARBY, api
 from tests.depots import KITCHEN, eventually
 from tests.feeds.shops import post_standard
-from tests.operation.callers import TILL_KEY, ask, order
+from tests.operation.callers import TILL_KEY, ask, order, small_depot
 
 LAST = "2999-12-31T23:59:59Z"
 ABSURD = {
     "placed_at": {"placed_at": LAST},
-    "delivery.earliest": {"delivery": NEARBY | {"earliest": LAST}},
+    "delivery.earliest": {"delivery": NEARBY | {"earliest": LAST, "latest": LAST}},
     "pickup.service_s": {"pickup": {"service_s": 120_000}},
     "skills": {"skills": list(range(101))},
 }
+
+
+@pytest.fixture(scope="module")
+def depot(tmp_path_factory):
+    with small_depot(tmp_path_factory.mktemp("bounds")) as running:
+        yield running
 
 
 @pytest.mark.parametrize("field", ABSURD)

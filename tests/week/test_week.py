@@ -270,21 +270,16 @@ class Week(RuleBasedStateMachine):
             goods.carrier = None if goods.carrier == key else goods.carrier
         self.settle()
 
-    @rule(key=vehicles, how=st.sampled_from(["far", "invalid"]))
-    def send_a_wild_fix(self, key, how):
+    @rule(key=vehicles, spot=spots)
+    def send_wild_fixes(self, key, spot):
+        order = self.loaded(key, spot).order
+        eta = self.live[order].eta
+        self.live.wait(1).position(key, near(180)).wait(1)
+        with suppress(InputError):
+            self.live.fix(key, near(-1), "&valid=false")
         self.settle()
-        courier, before = self.live.depot.couriers[key], self.etas()
-        if courier.state.free_at > self.live.now - HOUR:
-            self.live.wait(0.01)
-            with suppress(InputError):
-                point = near(180) if how == "far" else {"lat": courier.state.at.lat + 0.01, "lon": courier.state.at.lon}
-                self.live.position(key, point) if how == "far" else self.live.fix(key, point, "&valid=false")
-            self.settle()
-            assert self.live.depot.couriers[key].position is None, "a wild position was believed"
-            assert all(abs(eta - before.get(order, eta)) < 2 * HOUR for order, eta in self.etas().items())
-
-    def etas(self):
-        return {key: record.eta for key, record in self.live.depot.orders.items() if record.eta}
+        assert self.live.depot.couriers[key].position is None, "a wild position was believed"
+        assert self.live[order].eta < eta + HOUR
 
     # Feeds
 
