@@ -2,7 +2,8 @@
 
 from typing import Literal, NamedTuple
 
-from antroute.dispatch.state import Courier, OrderRecord
+from antroute.dispatch.courier import Courier
+from antroute.dispatch.order_record import OrderRecord
 from antroute.model.plan import LATE_AFTER_S
 from antroute_board.scene import name_of
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request, Response
 
-from antroute.dispatch.state import OrderRecord
+from antroute.dispatch.order_record import OrderRecord
 from antroute_board.desk import Desk, TheDesk
 from antroute_board.responses import DeadLinkError, asset, data, dead_link_page, page
 from antroute_board.scene import present

@@ -2,7 +2,9 @@
 
 from datetime import datetime
 
-from antroute.dispatch.state import Courier, Depot, OrderRecord, Totals
+from antroute.dispatch.courier import Courier
+from antroute.dispatch.order_record import OrderRecord
+from antroute.dispatch.state import Depot, Totals
 from antroute.model.order import Stop
 from antroute_board.attention import concern
 from antroute_board.scene import Json, drawn_route, ground, present, spot

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from antroute.dispatch.state import OrderRecord
+from antroute.dispatch.order_record import OrderRecord
 from antroute.model.place import Point
 from antroute.model.plan import LATE_AFTER_S, PlannedStop
 from antroute.model.rules import Rules

@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 from fastapi import Depends, HTTPException, Query, Request, Response, status
 
+from antroute.dispatch.courier import Courier
 from antroute.dispatch.limits import check_order
-from antroute.dispatch.state import Courier, OrderRecord
+from antroute.dispatch.order_record import OrderRecord
 from antroute.model.events import AnyEvent
 from antroute.model.order import Order
 from antroute_bus.clock import Clock

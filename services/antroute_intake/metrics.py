@@ -9,7 +9,7 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 from redis import RedisError
 
-from antroute.dispatch.state import Status
+from antroute.dispatch.order_record import Status
 from antroute.model.plan import LATE_AFTER_S
 from antroute_bus.vitals import Vitals, take_vitals
 from antroute_intake.door import Door

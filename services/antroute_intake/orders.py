@@ -7,7 +7,7 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import ValidationError
 
 from antroute.dispatch.limits import check_change, check_order
-from antroute.dispatch.state import OrderRecord, Quote, Status
+from antroute.dispatch.order_record import OrderRecord, Quote, Status
 from antroute.errors import invalid
 from antroute.model.events import OrderCancelled, OrderChanged
 from antroute.model.fields import Id

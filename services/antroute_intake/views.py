@@ -2,7 +2,9 @@
 
 from typing import Literal, Self
 
-from antroute.dispatch.state import Courier, Depot, OrderRecord, Status, Window, whole_minute
+from antroute.dispatch.courier import Courier
+from antroute.dispatch.order_record import OrderRecord, Status, Window, whole_minute
+from antroute.dispatch.state import Depot
 from antroute.model.fields import Instant, Model
 from antroute.model.order import Order
 from antroute.model.place import Point

@@ -10,7 +10,8 @@ from redis import RedisError
 from antroute.dispatch.admission import discreet, quote
 from antroute.dispatch.cycle import Cycle, Turn
 from antroute.dispatch.isolation import isolate
-from antroute.dispatch.state import Depot, OrderRecord, RefusedError
+from antroute.dispatch.order_record import OrderRecord
+from antroute.dispatch.state import Depot, RefusedError
 from antroute.errors import invalid
 from antroute.model.events import OrderChanged, OrderPlaced
 from antroute.model.order import Order, Sequences

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any
 
+from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.orders import LACKS_POINT
-from antroute.dispatch.state import Depot, OrderRecord
+from antroute.dispatch.state import Depot
 from antroute_bus import keys
 from antroute_bus.outbox import Notice, Outbox
 from antroute_bus.outside_settings import NoticeType

@@ -10,7 +10,8 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 from antroute.dispatch.cycle import Cycle, Turn
-from antroute.dispatch.state import Depot, OrderRecord
+from antroute.dispatch.order_record import OrderRecord
+from antroute.dispatch.state import Depot
 from antroute.model.order import Order, Sequences
 from antroute_bus.logs import fields
 

@@ -2,7 +2,9 @@
 
 from typing import TypeVar
 
-from antroute.dispatch.state import Courier, Depot, OrderRecord
+from antroute.dispatch.courier import Courier
+from antroute.dispatch.order_record import OrderRecord
+from antroute.dispatch.state import Depot
 from antroute.model.fields import Model
 from antroute.model.rules import Promise
 

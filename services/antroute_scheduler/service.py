@@ -12,7 +12,8 @@ from redis import RedisError
 
 from antroute.dispatch.cycle import DEPLOYED, Cycle, Turn
 from antroute.dispatch.isolation import conformed
-from antroute.dispatch.state import Depot, OrderRecord
+from antroute.dispatch.order_record import OrderRecord
+from antroute.dispatch.state import Depot
 from antroute.solver.solving import load_kernels
 from antroute.travel.matrix import OwnMatrices
 from antroute_bus import keys

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, datetime, tzinfo
 from typing import Any
 
-from antroute.dispatch.state import OrderRecord
+from antroute.dispatch.order_record import OrderRecord
 from antroute.formats.tables import as_csv
 from antroute_bus import keys
 

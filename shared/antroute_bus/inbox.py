@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import ConfigDict, TypeAdapter
 
-from antroute.dispatch.state import OrderRecord
+from antroute.dispatch.order_record import OrderRecord
 from antroute.model.events import OrderPlaced
 from antroute.model.order import Order
 from antroute_bus import keys

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field
 
-from antroute.dispatch.state import Quote
+from antroute.dispatch.order_record import Quote
 from antroute.model.events import AnyEvent
 from antroute.model.fields import Id, Instant, Model
 from antroute.model.order import Order, Sequences, StopKind

@@ -7,8 +7,9 @@ from typing import Any
 
 from redis import WatchError
 
+from antroute.dispatch.courier import Courier
 from antroute.dispatch.milestones import Milestone
-from antroute.dispatch.state import Courier, OrderRecord
+from antroute.dispatch.order_record import OrderRecord
 from antroute.model.fields import LAST_INSTANT
 from antroute_bus import keys
 from antroute_bus.clock import Clock

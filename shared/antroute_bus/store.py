@@ -5,8 +5,10 @@ import threading
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeVar
 
+from antroute.dispatch.courier import Courier
+from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import new_depot_rules
-from antroute.dispatch.state import Courier, Depot, OrderRecord
+from antroute.dispatch.state import Depot
 from antroute.errors import InputError
 from antroute.model.fields import Model
 from antroute.model.place import Point

@@ -1,4 +1,4 @@
-from antroute.dispatch.state import OrderRecord
+from antroute.dispatch.order_record import OrderRecord
 from antroute_board.customer import subject_for
 from antroute_bus.links import Links
 from antroute_bus.settings import Settings

@@ -3,7 +3,9 @@ import time
 import pytest
 from pydantic import ValidationError
 
-from antroute.dispatch.state import Courier, Depot, OrderRecord, Totals
+from antroute.dispatch.courier import Courier
+from antroute.dispatch.order_record import OrderRecord
+from antroute.dispatch.state import Depot, Totals
 from antroute.model.plan import PlannedStop
 from antroute.model.vehicle import VehicleState
 from antroute_board.attention import concern

@@ -5,7 +5,7 @@ import io
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from antroute.dispatch.state import OrderRecord
+from antroute.dispatch.order_record import OrderRecord
 from antroute_bus import keys
 from antroute_bus.pulse import beat
 from antroute_bus.set_aside import set_aside

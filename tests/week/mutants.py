@@ -38,7 +38,7 @@ MUTANTS = {
     "postponed": [(DISPATCH + "orders.py", "(is_new_stop and not record.ends_as)", "False")],
     "late-kitchen": [(DISPATCH + "orders.py", "if not record.carrier or (is_new", "if record.carrier and (is_new")],
     "retry-slot": [
-        (DISPATCH + "state.py", "if self.retry_at and self.retry_at > opens:", "if self.retry_at:"),
+        (DISPATCH + "order_record.py", "if self.retry_at and self.retry_at > opens:", "if self.retry_at:"),
         (DISPATCH + "orders.py", "if _rebooks(record, order):", "if False:"),
     ],
     "off-shift": [
@@ -50,7 +50,7 @@ MUTANTS = {
     "wild-position": [(DISPATCH + "positions.py", "if not could_reach(courier, event.place, event.at):", "if False:")],
     "invalid-position": [(INTAKE + "trackers.py", "if not position.valid or", "if")],
     "own-times": [(DISPATCH + "milestones.py", "key=lambda each: each.at", "key=lambda each: 0")],
-    "stays-cancelled": [(DISPATCH + "state.py", "if self.carrier or self.ends_as else", "if self.carrier else")],
+    "stays-cancelled": [(DISPATCH + "order_record.py", "if self.carrier or self.ends_as else", "if self.carrier else")],
     "second-failure": [(DISPATCH + "milestones.py", "is_repeat = tap.retry_at is not None and ", "is_repeat = ")],
     "held-once": [(SCHEDULER + "notices.py", "if held in (None, self._held_as(old))", "if held is None")],
     "patch-area": [(DISPATCH + "orders.py", "if order.delivery.place != record.order.delivery.place:", "if False:")],

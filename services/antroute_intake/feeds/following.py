@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 from antroute.dispatch.limits import DAY_S, check_order
-from antroute.dispatch.state import OrderRecord
+from antroute.dispatch.order_record import OrderRecord
 from antroute.errors import InputError
 from antroute.formats.documents import validate
 from antroute.model.events import OrderCancelled, OrderChanged

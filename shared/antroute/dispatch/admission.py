@@ -6,11 +6,12 @@ from typing import NamedTuple
 from antroute.dispatch.coverage import Roster, covers, roster_problem, rosters, soonest, why_uncovered
 from antroute.dispatch.forecast import Snapshot, snapshot
 from antroute.dispatch.horizon import with_lead_times
+from antroute.dispatch.order_record import OrderRecord, Quote, Window, whole_minute
 from antroute.dispatch.orders import awaiting_plan, terms
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.silence import closed_to, others_can_take, shunned
 from antroute.dispatch.slack import margin_s
-from antroute.dispatch.state import Depot, OrderRecord, Quote, RefusedError, Window, whole_minute
+from antroute.dispatch.state import Depot, RefusedError
 from antroute.dispatch.waiting import with_waiting
 from antroute.evaluator.reasons import CROWDED_OUT, why_unserved
 from antroute.evaluator.timing import Timer

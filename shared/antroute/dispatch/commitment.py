@@ -1,6 +1,8 @@
 """Ending a courier's commitment to a stop, once the reason for it has gone."""
 
-from antroute.dispatch.state import Courier, Depot, OrderRecord
+from antroute.dispatch.courier import Courier
+from antroute.dispatch.order_record import OrderRecord
+from antroute.dispatch.state import Depot
 from antroute.model.order import Stop, StopKind, StopRef
 from antroute.model.place import Point
 from antroute.model.plan import PlannedStop

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from antroute.dispatch.commitment import off_route
 from antroute.dispatch.milestones import Milestone, Progress, progress
-from antroute.dispatch.state import Depot, OrderRecord
+from antroute.dispatch.order_record import OrderRecord
+from antroute.dispatch.state import Depot
 from antroute.model.place import Point
 from antroute.model.plan import LATE_AFTER_S
 

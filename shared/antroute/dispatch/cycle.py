@@ -12,9 +12,10 @@ from antroute.dispatch import admission, fleet, horizon, orders, positions, repo
 from antroute.dispatch.demand import waiting_places
 from antroute.dispatch.deployment import deploy, next_step_at, retime, send_off
 from antroute.dispatch.forecast import Snapshot, end_state, snapshot
+from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.slack import note_workload, with_slack
-from antroute.dispatch.state import Depot, OrderRecord
+from antroute.dispatch.state import Depot
 from antroute.dispatch.waiting import move_to
 from antroute.evaluator.plans import evaluate
 from antroute.evaluator.timing import Timer

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from antroute.dispatch.state import Courier, Demand, Depot
+from antroute.dispatch.courier import Courier
+from antroute.dispatch.state import Demand, Depot
 from antroute.model.order import Stop
 from antroute.model.place import Point
 from antroute.travel.matrix import straight_km

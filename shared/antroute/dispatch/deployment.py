@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 
+from antroute.dispatch.courier import Courier
 from antroute.dispatch.forecast import one_route
 from antroute.dispatch.milestones import progress
+from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.reports import arrive
 from antroute.dispatch.slack import margin_s
-from antroute.dispatch.state import Courier, Depot, OrderRecord
+from antroute.dispatch.state import Depot
 from antroute.dispatch.waiting import with_waiting
 from antroute.evaluator.timing import Timer
 from antroute.model.plan import Cost, Plan, Route

@@ -1,10 +1,11 @@
 """A courier joins, leaves or breaks down, and the depot gets its place."""
 
 from antroute.dispatch.commitment import release
+from antroute.dispatch.courier import Courier
 from antroute.dispatch.custody import with_milestones
 from antroute.dispatch.orders import awaiting_plan
 from antroute.dispatch.shifts import back_at
-from antroute.dispatch.state import Courier, Depot, RefusedError
+from antroute.dispatch.state import Depot, RefusedError
 from antroute.model.events import DepotSet, VehicleBrokeDown, VehicleLeft, VehicleSet
 from antroute.model.order import Stop
 from antroute.model.place import Point

@@ -5,7 +5,9 @@ from collections.abc import Collection, Iterable, Mapping
 from itertools import zip_longest
 from typing import NamedTuple
 
-from antroute.dispatch.state import Courier, Depot, OrderRecord
+from antroute.dispatch.courier import Courier
+from antroute.dispatch.order_record import OrderRecord
+from antroute.dispatch.state import Depot
 from antroute.model.order import Order, Sequences, Stop, StopRef
 from antroute.model.plan import PlannedStop
 from antroute.model.problem import Problem

@@ -7,10 +7,11 @@ from antroute.dispatch.commitment import off_route
 from antroute.dispatch.coverage import NO_SHIFT, Cover, covers, rosters, soonest, why_uncovered
 from antroute.dispatch.forecast import SHIFTS_AHEAD_S
 from antroute.dispatch.milestones import progress
+from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.orders import awaiting_plan, misplaced
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.shifts import plannable_from, remaining_shifts
-from antroute.dispatch.state import Depot, OrderRecord
+from antroute.dispatch.state import Depot
 from antroute.evaluator.reasons import CROWDED_OUT, unsuited
 from antroute.model.order import Order
 from antroute.model.problem import Problem
@@ -64,7 +65,7 @@ def review(depot: Depot, keys: Iterable[str], policy: Policy, travel: Travel, no
     changed = {}
     for key in keys:
         record = depot.orders.get(key)
-        if record is None or record.finished or record.hold == "stale":
+        if record is None or record.finished:
             continue
         new = _reviewed(depot, record, policy, travel, now)
         if new != record:
@@ -78,6 +79,8 @@ def _reviewed(depot: Depot, record: OrderRecord, policy: Policy, travel: Travel,
         return record.unplanned("unserved", f"it is aboard {record.carrier}, and {fault}").but(hold="fault")
     if misplaced(depot.rules, record):
         return record if record.status == "needs_location" or record.hold else awaiting_plan(depot, record)
+    if record.hold == "stale":
+        record = record.but(hold=None)  # `take_due` holds it again, unless the clock or the policy has changed
     if record.status == "needs_location" or record.hold:
         record = awaiting_plan(depot, record)
     timed = with_lead_times(depot, record, policy, travel, now)

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from antroute.dispatch.commitment import off_route
-from antroute.dispatch.state import Courier, Depot
+from antroute.dispatch.courier import Courier
+from antroute.dispatch.state import Depot
 from antroute.model.order import Stop
 from antroute.model.plan import Cost
 from antroute.model.rules import Rules

@@ -7,7 +7,8 @@ from antroute.dispatch.custody import with_milestones
 from antroute.dispatch.demand import note_pickup
 from antroute.dispatch.limits import check_change
 from antroute.dispatch.milestones import Milestone, progress
-from antroute.dispatch.state import Depot, OrderRecord, RefusedError
+from antroute.dispatch.order_record import OrderRecord
+from antroute.dispatch.state import Depot, RefusedError
 from antroute.errors import InputError, invalid
 from antroute.model.events import OrderCancelled, OrderChanged, OrderPlaced
 from antroute.model.order import Order, Stop

@@ -1,7 +1,8 @@
 """A courier says where it is."""
 
+from antroute.dispatch.courier import Courier
 from antroute.dispatch.silence import heard_from
-from antroute.dispatch.state import Courier, Depot
+from antroute.dispatch.state import Depot
 from antroute.model.events import PositionReported
 from antroute.model.place import Point
 from antroute.travel.matrix import straight_km

@@ -1,10 +1,12 @@
 """A courier says what it did. What happened first stands, whatever the plan said and whenever it is heard."""
 
+from antroute.dispatch.courier import Courier
 from antroute.dispatch.custody import with_milestones
 from antroute.dispatch.milestones import Milestone, progress
+from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.silence import heard_from
-from antroute.dispatch.state import Courier, Depot, OrderRecord, RefusedError
+from antroute.dispatch.state import Depot, RefusedError
 from antroute.model.events import StopReported
 from antroute.model.order import Stop, StopKind, StopRef
 from antroute.model.plan import PlannedStop

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from antroute.dispatch.state import Depot, OrderRecord
+from antroute.dispatch.order_record import OrderRecord
+from antroute.dispatch.state import Depot
 from antroute.model.events import AnyEvent, StopReported
 
 FORGET_AFTER_S = 3600

@@ -1,7 +1,8 @@
 """Which shift each courier is planned in, and what the end of one does."""
 
 from antroute.dispatch.commitment import release
-from antroute.dispatch.state import Courier, Depot
+from antroute.dispatch.courier import Courier
+from antroute.dispatch.state import Depot
 from antroute.model.order import Stop
 from antroute.model.vehicle import Shift, Vehicle, VehicleState
 

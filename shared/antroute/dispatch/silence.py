@@ -1,9 +1,10 @@
 """A courier who is overdue and not heard from gets only the work that nobody else can take."""
 
 from antroute.dispatch.commitment import release
+from antroute.dispatch.courier import Courier
 from antroute.dispatch.forecast import snapshot
 from antroute.dispatch.policy import Policy
-from antroute.dispatch.state import Courier, Depot
+from antroute.dispatch.state import Depot
 from antroute.evaluator.reasons import rule_against
 from antroute.evaluator.timing import Timer
 from antroute.model.order import Order, Sequences

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from antroute.dispatch.cycle import Cycle, Job, next_release_at
+from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import Policy
-from antroute.dispatch.state import Depot, OrderRecord, RefusedError
+from antroute.dispatch.state import Depot, RefusedError
 from antroute.model.events import AnyEvent
 from antroute.model.order import Sequences
 from antroute.model.problem import Problem

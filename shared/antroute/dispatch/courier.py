@@ -1,0 +1,69 @@
+"""A vehicle as a depot keeps it: its duty, where it is, and its route."""
+
+from typing import Literal
+
+from antroute.model.fields import Instant, Model
+from antroute.model.order import StopRef
+from antroute.model.place import Point
+from antroute.model.plan import Cost, PlannedStop
+from antroute.model.vehicle import Shift, Vehicle, VehicleState
+
+
+class Courier(Model):
+    vehicle: Vehicle
+    duty: Literal["on", "off", "broken_down"] = "on"
+    back_at: Instant | None = None
+    """It is off duty until this, the start of another of its shifts."""
+    shift: Shift = Shift()
+    """The one that it is planned in."""
+    state: VehicleState
+    """As of its last finished stop."""
+    heading: PlannedStop | None = None
+    """The stop that it has been sent to. No plan changes this, but the end of its reason does."""
+    leg: int = 0
+    """Counts the headings, so that a new one can be told from an old one."""
+    leg_s: float = 0
+    """How long the drive to the heading was planned to take."""
+    stops: tuple[PlannedStop, ...] = ()
+    """What follows the heading, and may still change."""
+    cost: Cost = Cost()
+    """Of `stops`."""
+    position: Point | None = None
+    position_at: Instant | None = None
+    tapped_at: Instant | None = None
+    """When it finished the latest stop that it has reported."""
+    heard_at: Instant | None = None
+    """When a tap last came in from it."""
+    silent_since: Instant | None = None
+    """It was due at a stop then, and has not been heard from."""
+    fault: str | None = None
+    """Why no route can be planned for it."""
+    before: VehicleState | None = None
+    """Its state before the last report, should that be taken back."""
+
+    @property
+    def route(self) -> tuple[PlannedStop, ...]:
+        return (self.heading, *self.stops) if self.heading else self.stops
+
+    @property
+    def sequence(self) -> list[StopRef]:
+        return [ref for stop in self.stops if (ref := stop.ref)]
+
+    @property
+    def last_seen(self) -> Point:
+        """Its reported position, unless it has finished a stop since."""
+        if self.position and (self.position_at or 0) >= self.state.free_at:
+            return self.position
+        return Point(**self.state.at.coordinates)
+
+    @property
+    def has_orders(self) -> bool:
+        return any(stop.order is not None for stop in self.route)
+
+    @property
+    def is_collecting(self) -> bool:
+        return self.heading is not None and self.heading.kind == "pickup"
+
+    def is_working(self, when: float) -> bool:
+        shift, is_fit = self.shift, self.duty == "on" and not self.fault and self.silent_since is None
+        return is_fit and (shift.start or 0) <= when and (shift.end is None or when < shift.end)
