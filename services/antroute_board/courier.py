@@ -7,6 +7,7 @@ from fastapi import APIRouter, Depends, HTTPException, Request, Response, status
 from pydantic import Field
 
 from antroute.dispatch.limits import believable
+from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import Depot
 from antroute.model.events import Report, StopReported
 from antroute.model.fields import Instant
@@ -63,7 +64,10 @@ def courier_state(vehicle_id: OwnVehicle, desk: TheDesk) -> Response:
     stops = [_stop(desk, depot, vehicle_id, stop) for stop in courier.route]
     is_silent = courier.silent_since is not None
     who: Json = {"name": name_of(courier.vehicle), "duty": duty_of(courier, time["now"]), "silent": is_silent}
-    return data(who | {"time": time, "settled": settled, "sent": courier.heading is not None, "stops": stops})
+    kept = [_kept(record) for key in courier.state.aboard if not (record := depot.orders[key]).is_planned_for]
+    return data(
+        who | {"kept": kept} | {"time": time, "settled": settled, "sent": courier.heading is not None, "stops": stops}
+    )
 
 
 @router.post("/taps")
@@ -88,6 +92,11 @@ def _was_given(desk: Desk, vehicle_id: str, order_id: str, proof: str) -> bool:
         return True
     record = desk.reader.order(order_id)
     return record is not None and record.vehicle == vehicle_id
+
+
+def _kept(record: OrderRecord) -> Json:
+    """Goods that are aboard, and on no route for now."""
+    return present(order=record.order.id, reference=record.order.reference or None, eta=record.eta)
 
 
 def _stop(desk: Desk, depot: Depot, vehicle_id: str, stop: PlannedStop) -> Json:

@@ -47,7 +47,7 @@ def customer_state(record: Annotated[OrderRecord, Depends(_own_order)], desk: Th
     delivery = record.order.delivery
     order = present(
         id=record.order.reference or record.order.id,
-        status=record.ends_as or record.status,
+        status=record.ends_as or ("scheduled" if record.release_at else record.status),
         eta=None if record.ends_as else record.eta,
         retrying=record.failures > 0,
         earliest=delivery.earliest,

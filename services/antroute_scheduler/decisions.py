@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pydantic import ValidationError
 from redis import RedisError
 
-from antroute.dispatch.admission import discreet, quote
+from antroute.dispatch.admission import discreet_quote, quote
 from antroute.dispatch.cycle import Cycle, Turn
 from antroute.dispatch.isolation import isolate
 from antroute.dispatch.order_record import OrderRecord
@@ -110,9 +110,10 @@ def _plan(
 
 def _answer(cycle: Cycle, depot: Depot, question: QuoteAsked, now: float) -> Verdict:
     try:
-        answer = quote(depot, question.order, cycle.travel, cycle.policy, now).quote
         if question.for_feed:
-            answer = discreet(answer, depot, question.order, cycle.travel, cycle.policy, question.at)
+            answer = discreet_quote(depot, question.order, cycle.travel, cycle.policy, now, question.at)
+        else:
+            answer = quote(depot, question.order, cycle.travel, cycle.policy, now).quote
     except Exception as fault:
         log.exception("a quote failed")
         return Verdict(refusal="invalid", reason=f"dispatch could not plan this order ({type(fault).__name__})")

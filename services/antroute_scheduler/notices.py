@@ -15,7 +15,6 @@ from antroute_bus.outside_settings import NoticeType
 from antroute_bus.settings import Settings
 
 SHOWN = {"status", "vehicle", "eta", "pickup_eta", "late_s", "reason", "offer", "picked_up_at", "finished_at"}
-HELD = ("unserved", "needs_location")
 ON_ITS_WAY = ("scheduled", "assigned", "picked_up")
 
 
@@ -52,7 +51,7 @@ class Notices:
     def _held_as(self, record: OrderRecord) -> str | None:
         """A hold is told when it begins, whatever becomes of its reason. An address is the geocoder's to give up on."""
         is_being_looked_up = self._geocodes and (record.reason or "").endswith(LACKS_POINT)
-        return record.status if record.status in HELD and not is_being_looked_up else None
+        return record.status if record.is_held and not record.ends_as and not is_being_looked_up else None
 
     def _with_eta(self, pipe: Any, name: str, record: OrderRecord, types: list[NoticeType]) -> list[NoticeType]:
         """An ETA is compared with the last one sent, so that many small slips add up to a notice."""
@@ -82,7 +81,7 @@ def _happenings(old: OrderRecord, new: OrderRecord) -> Iterator[NoticeType]:
         yield "order.corrected"
     if new.vehicle not in (None, old.vehicle) and not new.ends_as:
         yield "order.assigned"
-    if new.picked_up_at is not None and (old.picked_up_at is None or (old.stranded_at and new.carrier)):
+    if new.picked_up_at is not None and (old.picked_up_at is None or (old.stranded_at and new.status == "picked_up")):
         yield "order.picked_up"
     if new.failures > old.failures:
         yield "order.failed"

@@ -58,6 +58,8 @@ class Scheduler:
         self._cycle = Cycle(settings.policy, travel, MOST_POLISHED_ORDERS, self._from_history)
         self._planner = Planner(self._cycle, self._matrices.prepare)
         self._stored: Stored | None = None
+        self._recalled: dict[str, OrderRecord] = {}
+        """The orders that this step has read from history, as they stood there."""
         self._is_conformed = False
         self._renewed_at = -float("inf")
         self._trouble: str | None = None
@@ -106,10 +108,11 @@ class Scheduler:
             return False
         entries = self._inbox.read(stored.position, self._wait_s(stored.depot), MOST_MESSAGES)
         now = self._clock.now()
+        self._recalled.clear()
         depot = rewound(stored.depot, now)
         if not self._is_conformed:
             self._matrices.locate(depot)
-            depot = conformed(depot, now)
+            depot = conformed(depot, self._cycle.policy, now)
         # More than an interval is left only if the clock stepped back.
         interval_over = not 0 < depot.interval_ends - now <= self._cycle.policy.interval_s + 1
         results = self._jobs.collect() if interval_over else None
@@ -141,7 +144,9 @@ class Scheduler:
 
     def _from_history(self, order_id: str) -> OrderRecord | None:
         record = Reader(self._redis, self._settings).order(order_id)
-        return record and with_history(record)
+        if record:
+            self._recalled[order_id] = record = with_history(record)
+        return record
 
     def _wait_s(self, depot: Depot) -> float:
         until_due_s = (self._cycle.next_change_at(depot) - self._clock.now()) / self._clock.pace.speed
@@ -151,10 +156,11 @@ class Scheduler:
 
     def _commit(self, stored: Stored, decision: Decision, position: str, now: float) -> None:
         retention_s = self._settings.retention_s / self._clock.pace.speed
+        before = stored.depot.but(orders=self._recalled | stored.depot.orders) if self._recalled else stored.depot
         with self._lease.transaction() as pipe:
             forgotten = decision.turn.forgotten if decision.turn else {}
             write_changes(pipe, stored.depot, decision.depot, forgotten, position, retention_s)
-            self._notices.write(pipe, stored.depot, decision.depot, now)
+            self._notices.write(pipe, before, decision.depot, now)
             for entry, reason in decision.unusable:
                 set_aside(pipe, "event", reason, entry.body)
             for reply_to, verdict in decision.verdicts.items():
@@ -162,7 +168,7 @@ class Scheduler:
         self._stored = Stored(decision.depot, position, stored.revision + 1)
         for entry, _ in decision.unusable:
             log.warning("message set aside", extra=fields(position=entry.position))
-        _log_orders(stored.depot, decision.depot)
+        _log_orders(before, decision.depot)
 
     def _open_interval(self, turn: Turn) -> None:
         depot = turn.depot

@@ -10,6 +10,7 @@ from redis import WatchError
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.milestones import Milestone
 from antroute.dispatch.order_record import OrderRecord
+from antroute.dispatch.state import Depot
 from antroute.model.fields import LAST_INSTANT
 from antroute_bus import keys
 from antroute_bus.clock import Clock
@@ -34,11 +35,12 @@ def migrate(redis: Any) -> None:
 def _from_format_1(redis: Any, pipe: Any) -> None:
     orders = {key: OrderRecord.model_validate(_read(text)) for key, text in redis.hgetall(keys.ORDERS).items()}
     couriers = {key: Courier.model_validate(_read(text)) for key, text in redis.hgetall(keys.COURIERS).items()}
+    planned_at = Depot(planned_at=json.loads(redis.hget(keys.DEPOT, "state") or "{}").get("planned_at")).planned_at
     links, now = Links(redis, "courier"), Clock(redis).now()
     linked = [courier.vehicle.id for courier in couriers.values() if links.has_token(courier.vehicle.id)]
     pipe.multi()
     for key, record in orders.items():
-        pipe.hset(keys.ORDERS, key, as_json(with_history(record)))
+        pipe.hset(keys.ORDERS, key, as_json(with_history(record, planned_at)))
     for key, courier in couriers.items():
         pipe.hset(keys.COURIERS, key, as_json(courier.but(shift=courier.vehicle.shift)))
     for vehicle in linked:
@@ -55,21 +57,26 @@ def _read(text: bytes) -> Any:
     return json.loads(text, object_hook=readable)
 
 
-def with_history(record: OrderRecord) -> OrderRecord:
-    """Milestones for a record of format 1, which has only their outcome. Times that it lacks are the pickup's."""
+def with_history(record: OrderRecord, planned_at: float | None = None) -> OrderRecord:
+    """Milestones for a record of format 1, which has only their outcome. Times that it lacks are the pickup's.
+
+    Goods still going back count as cancelled at the last plan, since a tap that is yet to be heard was made by a
+    courier with no signal, who did not know.
+    """
     if record.milestones:
         return record
     record = record.but(given_to=(record.vehicle,) if record.vehicle else ())
     if (at := record.picked_up_at) is None:
         is_cancelled = record.status == "cancelled"
         return record.but(milestones=(Milestone(kind="cancelled", at=record.finished_at or 0),) * is_cancelled)
+    cancelled_at = at if record.finished else max(at, planned_at or at)
     by = UNNAMED if record.stranded_at else record.vehicle
     note = re.fullmatch(r"the delivery failed: (.*)", record.reason or "", re.DOTALL)
     failure = Milestone(kind="failed", at=at, vehicle=by, retry_at=at, note=note and note[1])
     last_retry = None if record.ends_as == "failed" else record.retry_at or at
     milestones = [Milestone(kind="picked_up", at=at, vehicle=by), *[failure] * (record.failures - 1)]
     milestones += [failure.but(retry_at=last_retry)] * (record.failures > 0)
-    milestones += [Milestone(kind="cancelled", at=at)] * (record.ends_as == "cancelled")
+    milestones += [Milestone(kind="cancelled", at=cancelled_at)] * (record.ends_as == "cancelled")
     if record.stranded_at:
         milestones.append(Milestone(kind="stranded", at=at, vehicle=by, place=record.stranded_at))
     if record.finished:

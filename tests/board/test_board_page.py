@@ -196,4 +196,7 @@ def test_a_silent_courier_an_old_order_and_one_for_later_are_each_dealt_with(bro
         row(board, courier).click()
         press(board, "They have answered")
         eventually(lambda: not api(depot, "GET", f"/vehicles/{courier}")["silent_since"])
+        api(depot, "POST", f"/vehicles/{courier}/reports", {"order": old, "outcome": "picked_up"})
+        api(depot, "PATCH", f"/orders/{old}", {"delivery": {"earliest": now + 86_400, "latest": now + 90_000}})
+        shows(phone.locator("#kept"), "OldTo deliver at")
         assert board.errors == phone.errors == []

@@ -52,3 +52,8 @@ def test_with_a_limit_an_order_accepted_a_moment_earlier_counts():
 
 def test_lateness_within_the_limit_is_accepted():
     assert Desk(refuse_late_s=600).place(EAST, WEST)["west"].status == "assigned"
+
+
+def test_hard_windows_allow_no_lateness_whatever_the_limit():
+    desk = Desk(refuse_late_s=3600, rules={"hard_windows": True}).place(EAST, WEST)
+    assert (desk["east"].status, desk["west"].status) == ("assigned", "refused")

@@ -142,3 +142,35 @@ def test_a_position_out_of_reach_is_ignored_until_time_allows_it():
     desk = Desk().place(due("a", 10)).report("picked_up", "a")
     assert desk.at(1).tell("position_reported", vehicle="v1", place={"x": -9, "y": 0})["a"].eta == 10 * 60
     assert desk.at(4).tell("position_reported", vehicle="v1", place={"x": -9, "y": 0})["a"].eta == 23 * 60
+
+
+def test_an_idle_hour_does_not_make_a_wild_position_believable():
+    desk = Desk().at(60).place(order("a", 10, 5)).at(60.5)
+    assert desk.tell("position_reported", vehicle="v1", place={"x": -100, "y": 0})["a"].eta == 70 * 60
+
+
+def test_a_wild_position_that_was_believed_does_not_shut_out_the_true_ones():
+    desk = Desk().at(60).tell("position_reported", vehicle="v1", place={"x": -100, "y": 0}).place(order("a", 10, 5))
+    assert desk.at(63).tell("position_reported", vehicle="v1", place={"x": 1, "y": 0})["a"].eta == 72 * 60
+
+
+def test_a_pickup_is_not_put_off_to_the_last_instant_of_a_shift():
+    desk = Desk(vehicle(shift={"end": 1800, "overtime": True}), waiting="wait_first").place(due("a", 1))
+    assert desk.at(desk["a"].pickup_eta / 60 + 0.01)["a"].vehicle == "v1"
+
+
+def test_somebody_is_always_home_at_the_depot():
+    events = [{"at": 0, "type": "nobody_home", "order": "a"}, {"at": 60, "type": "order_cancelled", "order": "a"}]
+    assert simulate(problem([due("a", 9)], events=events)).orders["a"].status == "cancelled"
+
+
+def test_small_jumps_do_not_add_up_to_a_wild_position():
+    desk = Desk().place(due("a", 10)).report("picked_up", "a")
+    for second in range(1, 16):
+        desk.at(second / 60).tell("position_reported", vehicle="v1", place={"x": -0.9 * second, "y": 0})
+    assert desk["a"].eta < 13 * 60
+
+
+def test_correcting_a_couriers_start_ends_a_drive_from_the_wrong_one():
+    desk = Desk(vehicle(start={"x": 150, "y": 0})).place(due("a", 5)).at(1)
+    assert desk.tell("vehicle_set", vehicle=vehicle(start={"x": 0, "y": 0}))["a"].eta == 6 * 60

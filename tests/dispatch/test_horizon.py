@@ -171,3 +171,13 @@ def test_one_plan_takes_one_shift_of_each_vehicle():
 def test_shifts_that_make_no_sense_are_an_error(fields, cause):
     with pytest.raises(ValueError, match=cause):
         vehicle(**fields)
+
+
+def test_pinning_it_to_the_courier_that_it_had_sends_it_too():
+    desk = Desk().at(DAY).place(slot("a", 0, pinned_to="v1"))
+    assert desk.tell("order_changed", order="a", changes={"pinned_to": "v1"})["a"].status == "assigned"
+
+
+def test_the_papers_simulation_goes_on_into_a_later_shift():
+    day = problem([slot("a", DAY, placed_at=0)], [vehicle(shifts=shifts((0, 60), (DAY - 60, DAY + 120)))])
+    assert simulate(day, Policy(name="paper")).figures.delivered == 1

@@ -102,3 +102,14 @@ def test_goods_collected_before_their_address_was_changed_wait_aboard_for_its_po
     desk = placed().at(3).tell("order_changed", order="a", changes={"delivery": {"address": "2 High Street"}})
     assert (tap(desk, 0, "picked_up")["a"].status, desk["a"].lacks_location) == ("picked_up", True)
     assert desk.tell("order_changed", order="a", changes={"delivery": {"x": 2, "y": 0}})["a"].eta == 5 * 60
+
+
+def test_a_failure_heard_after_a_newer_slot_leaves_the_slot():
+    desk = tap(placed(), 0, "picked_up").at(20)
+    desk.tell("order_changed", order="a", changes={"delivery": {"earliest": 3600, "latest": 4000}})
+    assert (tap(desk, 10, "failed", then="return")["a"].status, desk["a"].eta) == ("picked_up", 3600)
+
+
+def test_a_tap_dated_days_before_its_order_counts_now():
+    desk = Desk().at(5000).place(order("a", 1, placed_at=5000 * 60))
+    assert tap(desk, 10, "delivered")["a"].finished_at == desk.now

@@ -116,7 +116,9 @@ class Day(RuleBasedStateMachine):
     @rule()
     def restart(self):
         stored = Depot.model_validate_json(self.desk.depot.model_dump_json(exclude_none=True))
-        self.desk.depot = self.desk.cycle.settle(conformed(stored, self.desk.now), self.desk.now)
+        self.desk.depot = self.desk.cycle.settle(
+            conformed(stored, self.desk.cycle.policy, self.desk.now), self.desk.now
+        )
 
     @invariant()
     def the_promise_holds(self):

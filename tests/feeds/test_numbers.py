@@ -96,3 +96,30 @@ def test_nor_one_that_has_taken_the_id_of_its_own_forgotten_order(live):
     live.till("order.created", ticket())
     deliver(live, "till-1").wait(30 * DAY).settle().redis.delete("antroute:order:till-1")
     assert live.place("till-1", near(2)).till("order.cancelled", {"id": 1}).outcome == "ignored"
+
+
+def test_a_cancellation_with_no_placing_time_that_overtakes_its_order_still_counts(live):
+    live.till("order.created", ticket(placed_at=live.now))
+    deliver(live, "till-1").wait(DAY).till("order.cancelled", {"id": 1}, timestamp=live.now)
+    assert live.till("order.created", ticket(2, placed_at=live.now - 60), timestamp=live.now - 60).outcome == "ignored"
+
+
+def test_a_ticket_from_a_wrong_clock_does_not_stay_the_latest(live):
+    live.till("order.created", ticket(placed_at=live.now + 300 * DAY))
+    newer = deliver(live, "till-1").wait(DAY).till("order.created", ticket(2, placed_at=live.now)).order
+    assert live.till("order.cancelled", {"id": 1}).model_dump(exclude_none=True) == {
+        "outcome": "cancelled",
+        "order": newer,
+    }
+
+
+def test_a_till_may_start_its_messages_ids_again_too(live):
+    live.till("order.created", ticket(placed_at=live.now), "m1")
+    second = ticket(2, placed_at=live.wait(DAY).now)
+    assert [live.till("order.created", second, "m1").outcome for _ in range(2)] == ["placed", "ignored"]
+
+
+def test_a_creation_for_another_customer_and_place_never_overwrites_an_open_order(live):
+    live.till("order.created", ticket(customer="First"))
+    assert live.till("order.created", ticket(2, customer="First")).outcome == "changed"
+    assert live.till("order.created", ticket(3, customer="Second")).outcome == "placed"

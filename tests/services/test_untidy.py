@@ -182,3 +182,52 @@ def test_a_feeds_quote_is_the_same_whoever_else_is_served(live):
     beside = live.place("theirs", near(1.7, 0.2)).settle().wait(7).quote(near(1), for_feed=True)
     assert (beside.added_km, beside.added_cost) == pytest.approx((alone.added_km, alone.added_cost))
     assert beside.eta % 60 == 0 <= beside.eta - live.quote(near(1)).eta < 60
+
+
+def test_a_tap_on_an_order_in_history_tells_only_what_is_new(live):
+    delivered = live.place("a", near(1)).place("b", near(1)).settle().tap("v1", "a", "delivered").settle().now
+    live.wait(MINUTE).cancel("b").settle().wait(DAY).settle()
+    live.tap("v1", "a", "delivered", at=delivered).tap("v1", "b", "delivered", at=delivered).settle()
+    assert live.notices("a") == ["assigned", "picked_up", "delivered"]
+    assert live.notices("b")[-4:] == ["corrected", "assigned", "picked_up", "delivered"]
+
+
+def test_goods_collected_before_their_order_was_sent_abroad_are_held_aboard(live):
+    collected = live.place("a", near(1)).settle().now
+    live.wait(MINUTE).change("a", delivery=near(900)).settle().tap("v1", "a", "picked_up", at=collected).settle()
+    assert (live["a"].status, live["a"].eta) == ("picked_up", None) and "outside the service area" in live["a"].reason
+    assert live.change("a", delivery=near(2)).settle()["a"].eta
+
+
+def test_goods_collected_before_their_pickup_lost_its_point_are_delivered(live):
+    collected = live.place("a", near(1)).settle().now
+    live.wait(MINUTE).change("a", pickup={"address": "Testikatu 1"}).settle()
+    assert live.tap("v1", "a", "picked_up", at=collected).settle()["a"].eta
+
+
+def test_an_order_that_is_ready_hours_from_now_is_promised_from_then(live):
+    ready = live.now + 5 * HOUR
+    live.place("ahead", near(1), pickup={"earliest": ready}).place("slow", near(1)).settle()
+    assert (live["ahead"].status, live["ahead"].order.delivery.latest) == ("scheduled", ready + HOUR)
+    assert "hours after its window" in live.change("slow", pickup={"earliest": ready}).settle()["slow"].reason
+
+
+def test_a_patch_that_takes_away_the_window_gets_the_promise_back(live):
+    live.place("a", near(1, latest=live.now + 5)).change("a", placed_at=None, delivery={"latest": None}).settle()
+    assert live["a"].order.delivery.latest == live.now + HOUR
+
+
+def test_a_vehicle_on_another_continent_is_refused(live):
+    live.vehicle("swapped", start={"lat": near(0)["lon"], "lon": near(0)["lat"]}).settle()
+    assert "swapped" not in live.depot.couriers and live.set_aside()[0].endswith("its lat and lon look swapped")
+
+
+def test_a_longer_horizon_takes_orders_off_the_shelf(live):
+    assert live.place("a", near(1, earliest=live.now + 5 * HOUR)).settle()["a"].status == "scheduled"
+    assert live.restart(policy={"horizon_s": DAY}).settle()["a"].status == "assigned"
+
+
+def test_a_feed_cannot_find_the_seconds_by_moving_its_deadline(live):
+    minute = live.quote(near(1.1), for_feed=True).eta
+    answers = [live.quote(near(1.1, latest=minute + gap_s), for_feed=True).servable for gap_s in (-59, -30, -1, 0)]
+    assert answers == [False, False, False, True]

@@ -74,6 +74,11 @@ def test_a_delivery_from_before_an_old_cancellation_stands(store, key):
     assert live.tap("v1", key, "delivered", at=live[key].finished_at - 1).settle()[key].status == "delivered"
 
 
+def test_so_does_one_from_before_the_cancellation_of_goods_aboard(store):
+    live = restored(store)
+    assert live.tap("v1", "returning", "delivered", at=EVENING - 1).settle()["returning"].status == "delivered"
+
+
 def test_a_feed_still_knows_its_orders_and_their_numbers_can_be_used_again(store):
     live, ticket = restored(store), {"id": 1, "delivery": DOOR}
     assert live.till("order.created", ticket, "m1").outcome == "ignored"

@@ -22,7 +22,11 @@ MUTANTS = {
     "bounds": [(DISPATCH + "limits.py", "        raise InputError(message)", "        pass")],
     "isolation": [(DISPATCH + "isolation.py", "if not works({*orders, *vehicles}):", "if True:")],
     "changed-settings": [
-        (SCHEDULER + "service.py", "depot = conformed(depot, now)", "depot = depot.but(needs_plan=True)")
+        (
+            SCHEDULER + "service.py",
+            "depot = conformed(depot, self._cycle.policy, now)",
+            "depot = depot.but(needs_plan=True)",
+        )
     ],
     "reused-numbers": [(INTAKE + "feeds/following.py", 'feed.kind == "standard"', "False")],
     "shelf": [(DISPATCH + "horizon.py", "if release_at > now and is_reachable", "if False")],
@@ -39,7 +43,7 @@ MUTANTS = {
     "late-kitchen": [(DISPATCH + "orders.py", "if not record.carrier or (is_new", "if record.carrier and (is_new")],
     "retry-slot": [
         (DISPATCH + "order_record.py", "if self.retry_at and self.retry_at > opens:", "if self.retry_at:"),
-        (DISPATCH + "orders.py", "if _rebooks(record, order):", "if False:"),
+        (DISPATCH + "orders.py", "if not _rebooks(record, order):", "if True:"),
     ],
     "off-shift": [
         (DISPATCH + "shifts.py", "if courier.is_collecting and not _may_collect(courier, now):", "if False:")
@@ -53,7 +57,13 @@ MUTANTS = {
     "stays-cancelled": [(DISPATCH + "order_record.py", "if self.carrier or self.ends_as else", "if self.carrier else")],
     "second-failure": [(DISPATCH + "milestones.py", "is_repeat = tap.retry_at is not None and ", "is_repeat = ")],
     "held-once": [(SCHEDULER + "notices.py", "if held in (None, self._held_as(old))", "if held is None")],
-    "patch-area": [(DISPATCH + "orders.py", "if order.delivery.place != record.order.delivery.place:", "if False:")],
+    "patch-area": [
+        (
+            DISPATCH + "state.py",
+            "return travel.matrix([point.place], [point.place], vehicle.profile).faults.get(point.place)",
+            "",
+        )
+    ],
     "own-orders": [
         (INTAKE + "feeds/following.py", "if not use.placings or (record", "if (record"),
         (INTAKE + "feeds/following.py", "if owner == self._owner or is_of_format_1 else None", ""),

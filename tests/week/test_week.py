@@ -53,7 +53,7 @@ class Week(RuleBasedStateMachine):
         """A new depot sends its first two orders at once, and by two couriers if they lie apart."""
         self.live = live = Stepped(self.redis, policy={"polish_iterations": polish})
         self.goods, self.phones, self.tickets = {}, {key: Phone() for key in FLEET}, {}
-        self.finished, self.holds, self.held = {}, Counter(), set()
+        self.finished, self.holds, self.held = {}, Counter(), {}
         live.watch = self.note_holds
         live.vehicle("v1", shift={"start": live.now + opens_s})
         offer = live.quote(near(1)).offer
@@ -345,7 +345,9 @@ class Week(RuleBasedStateMachine):
     def order_what_dispatch_fails_on(self, key):
         self.set_shifts(key, None)
         order = self.place(CURSED, None)
+        self.start_again(1, "restart")
         assert self.live[order].vehicle is None and self.live[order].reason
+        assert not any(courier.fault for courier in self.live.depot.couriers.values())
         self.call_off(order)
         self.settle()
 
@@ -354,10 +356,10 @@ class Week(RuleBasedStateMachine):
     def note_holds(self):
         """An order that is tried again in its turn is still held."""
         for key, record in self.live.depot.orders.items():
-            if record.status in ("unserved", "needs_location") and (key, record.status) not in self.held:
-                self.holds[key] += 1
+            held_as = record.status if record.status in ("unserved", "needs_location") or record.hold else None
+            self.holds[key] += held_as not in (None, self.held.get(key))
             if record.status != "received":
-                self.held = {each for each in self.held if each[0] != key} | {(key, record.status)}
+                self.held[key] = held_as
 
     def settle(self):
         live = self.live.settle()
@@ -396,6 +398,9 @@ class Week(RuleBasedStateMachine):
         if hasattr(self, "live"):
             told = Counter(
                 v[b"order"].decode() for _, v in self.redis.xrange(keys.notices("crm")) if b"order.held" in v[b"body"]
+            )
+            assert all(self.live.notices(key).count("delivered") <= 1 for key in self.goods), (
+                "a delivery was told twice"
             )
             assert all(count <= self.holds[key] for key, count in told.items()), f"{told} notices of {self.holds} holds"
 

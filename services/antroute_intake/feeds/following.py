@@ -28,6 +28,7 @@ RESTAMPED_WITHIN_S = 3600
 """An open order that comes again unchanged but for a placing time this close is the same order."""
 PLACE_FIELDS = ("address", "lat", "lon")
 DESTINATION = tuple(f"delivery.{name}" for name in PLACE_FIELDS)
+RECIPIENT = ("customer", "phone")
 
 
 Outcome = Literal["placed", "changed", "cancelled", "ignored", "set_aside"]
@@ -55,10 +56,12 @@ class Follower:
     def follow(self, news: News, delivery_id: bytes) -> Receipt:
         """Raises `InputError` if the news is of no use. The memory is written last, so a retry finishes the job."""
         head = self._head(news)
-        redis, key, delivery = self._door.redis, keys.fed(self._name, head.id), _digest(delivery_id)
+        redis, key = self._door.redis, keys.fed(self._name, head.id)
         with redis.lock(keys.lock(key), timeout=3, sleep=0.01, blocking_timeout=4):
             memory = self._recall(key, head)
             use = self._use_meant(memory, news, head)
+            # A till that starts its numbers again may start its messages' ids again too.
+            delivery = _digest(delivery_id + (use.suffix.encode() if use and head.placed_at else b""))
             if use is None or delivery in memory.deliveries:
                 known = next((each for each in memory.uses if use and each.suffix == use.suffix), memory)
                 return self._receipt("ignored", head, known, "it is a repeat" if use else "it is finished")
@@ -94,22 +97,27 @@ class Follower:
         uses, digests = memory.uses, _digests(news.fields)
         if head.placed_at is None:
             use = memory.use_at(head.changed_at)
-            is_another = news.is_creation and use.placings and _goes_elsewhere(digests, use)
-            return self._new_use(head, uses) if is_another and not self._is_open(head, use) else use
+            is_another = news.is_creation and use.placings and _differs(DESTINATION, digests, use)
+            is_another = is_another and (_differs(RECIPIENT, digests, use) or not self._is_open(head, use))
+            return self._new_use(head, uses, digests) if is_another else use
         for use in sorted(uses, key=lambda use: use.placed_at is None):
             if use.was_placed_at(head.placed_at, is_open=use.placed_at is None and self._is_open(head, use)):
                 return use
         latest = uses[-1]
-        if abs(head.placed_at - latest.began) < RESTAMPED_WITHIN_S and digests == latest.fields:
-            return latest if self._is_open(head, latest) else self._new_use(head, uses)
-        return None if len(uses) == MOST_USES and head.placed_at < uses[0].began else self._new_use(head, uses)
+        if abs(head.placed_at - (latest.placed_at or latest.began)) < RESTAMPED_WITHIN_S and digests == latest.fields:
+            return latest if self._is_open(head, latest) else self._new_use(head, uses, digests)
+        return None if len(uses) == MOST_USES and head.placed_at < uses[0].began else self._new_use(head, uses, digests)
 
-    def _new_use(self, head: _Head, uses: list[Use]) -> Use:
-        now = self._door.clock.now()
-        stamp = suffix = f"-{datetime.fromtimestamp(head.placed_at or now, self._zone):%Y%m%d-%H%M%S}"
+    def _new_use(self, head: _Head, uses: list[Use], digests: dict[str, str]) -> Use:
+        """Its id follows from the message alone, so that a retry places the same order."""
+        when = head.placed_at or head.changed_at
+        content = _digest(json.dumps(digests).encode())[:8]
+        stamp = suffix = f"-{datetime.fromtimestamp(when, self._zone):%Y%m%d-%H%M%S}" if when else f"-{content}"
         for number in range(2, 2 + len(uses)):
             suffix = f"{stamp}-{number}" if any(use.suffix == suffix for use in uses) else suffix
-        return Use(suffix=suffix, placed_at=head.placed_at, heard_at=now)
+        cancelled_at = max(use.unclaimed_cancellation_at or 0.0 for use in uses)
+        use = Use(suffix=suffix, placed_at=head.placed_at, heard_at=self._door.clock.now())
+        return use.but(cancelled_at=cancelled_at) if when and cancelled_at > when else use
 
     def _own_record(self, head: _Head, use: Use) -> OrderRecord | None:
         """Ids are shared by all callers, so one under this feed's prefix may be another's."""
@@ -129,6 +137,7 @@ class Follower:
         if news.wish == "cancel":
             use = use.but(cancelled_at=head.changed_at or use.changed_at)
             if not is_open:
+                use = use if head.placed_at else use.but(unclaimed_cancellation_at=head.changed_at)
                 return self._receipt("ignored", head, use, "it is not open"), use
             self._door.inbox.send(OrderCancelled(at=self._door.clock.now(), order=self._id(head, use)))
             return self._receipt("cancelled", head, use), use
@@ -142,7 +151,7 @@ class Follower:
         if not is_cancelled and (not use.placings or (is_revived and record and record.status != "delivered")):
             return self._place(news.fields, head, use)
         may_be_another = self._reuses_numbers and news.is_creation is None and head.placed_at is None
-        if may_be_another and use.placings and _goes_elsewhere(_digests(news.fields), use):
+        if may_be_another and use.placings and _differs(DESTINATION, _digests(news.fields), use):
             raise InputError(f"id: an order that is over had {head.id!r}; map placed_at, which tells a new one from it")
         return self._receipt("ignored", head, use, "it was cancelled" if is_cancelled else "it is finished"), use
 
@@ -180,8 +189,8 @@ class Follower:
         return Receipt(outcome=outcome, order=self._id(head, use), reason=reason)
 
 
-def _goes_elsewhere(digests: dict[str, str], use: Use) -> bool:
-    return any(digests.get(name) != use.fields.get(name) for name in DESTINATION)
+def _differs(names: tuple[str, ...], digests: dict[str, str], use: Use) -> bool:
+    return any(digests.get(name) != use.fields.get(name) for name in names)
 
 
 def _value(order: Order, name: str) -> Any:

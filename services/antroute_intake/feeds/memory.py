@@ -1,5 +1,7 @@
 """What the depot remembers of a feed's order number. A till may use one again, so each use is kept apart."""
 
+import math
+
 from pydantic import Field
 
 from antroute.model.fields import Model
@@ -20,13 +22,15 @@ class Use(Model):
     changed_at: float = 0
     placings: int = 0
     cancelled_at: float | None = None
+    unclaimed_cancellation_at: float | None = None
+    """One came with no placing time when this order was over, so it may be for a later one."""
     fields: dict[str, str] = Field(default_factory=dict)
     has_owner: bool = False
     """The order is stored as this feed's. Those placed in format 1 are nobody's."""
 
     @property
     def began(self) -> float:
-        return self.placed_at or self.heard_at or 0.0
+        return min(self.placed_at or math.inf, self.heard_at or 0.0)
 
     def was_placed_at(self, when: float, is_open: bool) -> bool:
         """If the feed never said, any time before the depot heard of it may be the one."""

@@ -68,8 +68,14 @@ def quote(depot: Depot, order: Order, travel: Travel, policy: Policy, now: float
     return Trial(refusals[0].but(offer=offer))
 
 
-def discreet(answer: Quote, depot: Depot, order: Order, travel: Travel, policy: Policy, asked_at: float) -> Quote:
-    """For a caller who must learn nothing of other customers: the figures of the order alone, and whole minutes."""
+def discreet_quote(depot: Depot, order: Order, travel: Travel, policy: Policy, now: float, asked_at: float) -> Quote:
+    """For a caller who should not learn of other customers: the figures of the order alone, and whole minutes.
+
+    The deadline counts in whole minutes too, or moving it until the answer flipped would give the seconds away.
+    """
+    if (latest := order.delivery.latest) is not None:
+        order = _closing(order, max(latest // 60 * 60, order.delivery.earliest or 0.0))
+    answer = quote(depot, order, travel, policy, now).quote
     if answer.offer:
         return answer.but(offer=answer.offer.in_whole_minutes())
     if answer.eta is None:
@@ -119,7 +125,7 @@ def _tried_later(depot: Depot, job: Order, roster: Roster, travel: Travel, polic
 
 def _tried(depot: Depot, current: Snapshot, order: Order, timer: Timer, policy: Policy) -> Trial:
     others, deployed = _protected(current, timer, policy), current.deployed
-    closes = None if order.delivery.latest is None else order.delivery.latest + (policy.refuse_late_s or 0.0)
+    closes = None if order.delivery.latest is None else order.delivery.latest + _grace_s(current.problem, policy)
     if placed := _insert(others, _closing(order, closes), timer, deployed):
         vehicle, sequence = placed
         before, after = (timer.time(vehicle, refs).route for refs in (deployed[vehicle], sequence))
@@ -145,12 +151,16 @@ def _protected(current: Snapshot, timer: Timer, policy: Policy) -> Problem:
         for kind in ("pickup", "delivery"):
             stop = order.stop(kind)
             if stop.latest is not None:
-                closes = max(stop.latest + (policy.refuse_late_s or 0.0), starts.get(StopRef(kind, order.id), 0.0))
+                closes = max(stop.latest + _grace_s(current.problem, policy), starts.get(StopRef(kind, order.id), 0.0))
                 order = order if closes == stop.latest else order.but(**{kind: stop.but(latest=closes)})
         return order
 
     orders = tuple(protected(order) for order in current.problem.orders if ("delivery", order.id) in starts)
     return current.problem.but(orders=orders, hard_windows=True)
+
+
+def _grace_s(problem: Problem, policy: Policy) -> float:
+    return 0.0 if problem.hard_windows else policy.refuse_late_s or 0.0
 
 
 def _closing(order: Order, latest: float | None) -> Order:

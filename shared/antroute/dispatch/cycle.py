@@ -63,7 +63,6 @@ class Cycle:
 
     def apply(self, depot: Depot, event: events.AnyEvent, now: float) -> Depot:
         """Record what happened at the event's time, as heard of `now`. Raises `RefusedError` if it cannot have."""
-        depot = retention.recall(depot, event, self.history)
         match event:
             case events.OrderPlaced():
                 return orders.place_order(depot, event)
@@ -74,7 +73,7 @@ class Cycle:
             case events.OrderCancelled():
                 return orders.cancel_order(depot, event, now)
             case events.VehicleSet():
-                return fleet.set_vehicle(depot, event, now)
+                return fleet.set_vehicle(depot, event, self.travel, now)
             case events.VehicleLeft():
                 return fleet.leave(depot, event)
             case events.VehicleBrokeDown():
@@ -84,7 +83,7 @@ class Cycle:
             case events.DepotSet():
                 return fleet.set_depot(depot, event)
             case events.StopReported():
-                return reports.take_report(depot, event, self.policy, now)
+                return reports.take_report(retention.recall(depot, event, self.history), event, self.policy, now)
             case events.TrafficSet():
                 return depot.but(traffic=event.factor, needs_plan=True)
             case _:
@@ -162,8 +161,7 @@ class Cycle:
         if sequences is None and (later := self._for_later_shifts(depot, problem, [key], now)):
             return depot.but(orders=depot.orders | later)
         legs = Legs(problem, self.travel)
-        plan = evaluate(problem, merge(problem, legs, [sequences or deployed]).sequences, legs)
-        return deploy(depot, Timer(problem, legs), plan, self.policy, now)
+        return self._deploy(depot, problem, legs, merge(problem, legs, [sequences or deployed]).sequences, now)
 
     def _replan(
         self, depot: Depot, now: float, results: Mapping[str, Sequences], arrivals: list[str]

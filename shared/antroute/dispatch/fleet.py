@@ -5,12 +5,15 @@ from antroute.dispatch.courier import Courier
 from antroute.dispatch.custody import with_milestones
 from antroute.dispatch.orders import awaiting_plan
 from antroute.dispatch.shifts import back_at
-from antroute.dispatch.state import Depot, RefusedError
+from antroute.dispatch.state import Depot, RefusedError, check_reach
 from antroute.model.events import DepotSet, VehicleBrokeDown, VehicleLeft, VehicleSet
 from antroute.model.order import Stop
 from antroute.model.place import Point
 from antroute.model.vehicle import Vehicle, VehicleState
-from antroute.travel.matrix import Travel
+from antroute.travel.matrix import Travel, straight_km
+
+FURTHEST_HOME_KM = 200
+"""A courier may live outside the service area, but further off than this is a mistake."""
 
 
 def set_depot(depot: Depot, event: DepotSet) -> Depot:
@@ -29,7 +32,7 @@ def _with_depot_at(depot: Depot, place: Point) -> Depot:
     return depot.but(orders=depot.orders | waiting, needs_review=depot.needs_review | unplanned)
 
 
-def set_vehicle(depot: Depot, event: VehicleSet, now: float) -> Depot:
+def set_vehicle(depot: Depot, event: VehicleSet, travel: Travel, now: float) -> Depot:
     vehicle = depot.rules.complete_vehicle(event.vehicle)
     if vehicle.start is None:
         raise RefusedError("invalid", "start: the first vehicle needs a start, which becomes the depot")
@@ -37,10 +40,13 @@ def set_vehicle(depot: Depot, event: VehicleSet, now: float) -> Depot:
         raise RefusedError("invalid", f"profile: there is no matrix named {vehicle.profile!r}")
     if depot.rules.depot is None:
         depot = _with_depot_at(depot, vehicle.start)
-    depot.check_point("start", vehicle.start)
-    depot.check_point("end", vehicle.end)
+    assert depot.rules.depot is not None
+    for name, point in (("start", vehicle.start), ("end", vehicle.end)):
+        depot.check_point(name, point)
+        if point and straight_km([depot.rules.depot.place], [point.place]).item() > FURTHEST_HOME_KM:
+            check_reach(name, point, travel, vehicle)
     known = depot.couriers.get(vehicle.id)
-    if known and known.is_collecting and not _is_as_able(vehicle, known.vehicle):
+    if known and known.is_collecting and (not _is_as_able(vehicle, known.vehicle) or _has_moved(known, event)):
         depot = release(depot, known, now)
         known = depot.couriers[vehicle.id]
     fresh = VehicleState(at=Stop(**vars(vehicle.start)), free_at=event.at)
@@ -63,7 +69,11 @@ def _starts_afresh(known: Courier, event: VehicleSet) -> bool:
     if known.heading or known.state.aboard:
         return False
     was_away = known.duty != "on" or known.fault is not None or known.shift.is_over(event.at)
-    return was_away or event.vehicle.start not in (None, known.vehicle.start)
+    return was_away or _has_moved(known, event)
+
+
+def _has_moved(known: Courier, event: VehicleSet) -> bool:
+    return not known.state.aboard and event.vehicle.start not in (None, known.vehicle.start)
 
 
 def leave(depot: Depot, event: VehicleLeft) -> Depot:
@@ -80,7 +90,7 @@ def break_down(depot: Depot, event: VehicleBrokeDown, travel: Travel, now: float
         raise RefusedError("invalid", "place: needs lat and lon")
     depot.check_point("place", event.place)
     if event.place and courier.state.aboard:
-        depot.check_reach("place", event.place, travel, event.vehicle)
+        check_reach("place", event.place, travel, courier.vehicle)
     place = event.place or courier.last_seen
     state = VehicleState(at=Stop(**place.coordinates), free_at=event.at, hired=courier.state.hired)
     halted = Courier(vehicle=courier.vehicle, duty="broken_down", shift=courier.shift, state=state, leg=courier.leg)

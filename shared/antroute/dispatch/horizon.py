@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterable
 
 from antroute.dispatch.commitment import off_route
-from antroute.dispatch.coverage import NO_SHIFT, Cover, covers, rosters, soonest, why_uncovered
+from antroute.dispatch.coverage import Cover, covers, rosters, soonest, why_uncovered
 from antroute.dispatch.forecast import SHIFTS_AHEAD_S
 from antroute.dispatch.milestones import progress
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.orders import awaiting_plan, misplaced
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.shifts import plannable_from, remaining_shifts
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import Depot, why_out_of_reach
 from antroute.evaluator.reasons import CROWDED_OUT, unsuited
 from antroute.model.order import Order
 from antroute.model.problem import Problem
@@ -19,7 +19,8 @@ from antroute.model.vehicle import Vehicle
 from antroute.travel.legs import ride_on
 from antroute.travel.matrix import Travel
 
-STALE = "its window closed long ago; give it a new one, pin it to a courier, or cancel it"
+STALE = "its window closed long ago; send it with a new window or by pinning it to a courier, or cancel it"
+TOO_LATE = "it could only be delivered hours after its window closes; give it a new one"
 LOOK_AGAIN_S = 60
 
 
@@ -75,7 +76,8 @@ def review(depot: Depot, keys: Iterable[str], policy: Policy, travel: Travel, no
 
 
 def _reviewed(depot: Depot, record: OrderRecord, policy: Policy, travel: Travel, now: float) -> OrderRecord:
-    if record.carrier and (fault := depot.couriers[record.carrier].fault):
+    carrier = depot.couriers[record.carrier] if record.carrier else None
+    if carrier and (fault := carrier.fault):
         return record.unplanned("unserved", f"it is aboard {record.carrier}, and {fault}").but(hold="fault")
     if misplaced(depot.rules, record):
         return record if record.status == "needs_location" or record.hold else awaiting_plan(depot, record)
@@ -83,6 +85,8 @@ def _reviewed(depot: Depot, record: OrderRecord, policy: Policy, travel: Travel,
         record = record.but(hold=None)  # `take_due` holds it again, unless the clock or the policy has changed
     if record.status == "needs_location" or record.hold:
         record = awaiting_plan(depot, record)
+    if carrier and (fault := why_out_of_reach(record.job(depot.rules).delivery, travel, carrier.vehicle)):
+        return record.unplanned("unserved", f"its delivery {fault}").but(hold="fault", release_at=None)
     timed = with_lead_times(depot, record, policy, travel, now)
     if timed.release_at is None:
         return timed if record.release_at is None else _off_the_shelf(timed)
@@ -93,7 +97,7 @@ def _reviewed(depot: Depot, record: OrderRecord, policy: Policy, travel: Travel,
     if cover := soonest(covers(depot, job, shifts, travel, begins), policy.stale_after_s):
         return _scheduled(timed, cover).but(covered_by=None if cover.late_s else cover.vehicle.id)
     reason = why_uncovered(depot, job, shifts, travel, begins)
-    return timed.unplanned("unserved", NO_SHIFT if reason == CROWDED_OUT else reason).but(covered_by=None)
+    return timed.unplanned("unserved", TOO_LATE if reason == CROWDED_OUT else reason).but(covered_by=None)
 
 
 def with_lead_times(depot: Depot, record: OrderRecord, policy: Policy, travel: Travel, now: float) -> OrderRecord:

@@ -1,10 +1,12 @@
 """Holding the one order or vehicle that cannot be planned, so that the rest go on."""
 
+import hashlib
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from antroute.dispatch.commitment import off_route
 from antroute.dispatch.courier import Courier
+from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import Depot
 from antroute.model.order import Stop
 from antroute.model.plan import Cost
@@ -14,18 +16,16 @@ MOST_CULPRITS = 60
 """If more seem to be at fault, the fault lies elsewhere."""
 
 
-def conformed(depot: Depot, now: float) -> Depot:
+def conformed(depot: Depot, policy: Policy, now: float) -> Depot:
     """The stored depot under the present settings, which may have changed. Whatever was held is tried again."""
     for courier in depot.couriers.values():
         fault = _misfit(depot.rules, courier)
         depot = hold_vehicle(depot, courier, fault) if fault else depot.with_courier(_relocated(depot, courier, now))
-    reviewed = {
-        key
-        for key, record in depot.orders.items()
-        if record.release_at is None or any(map(depot.rules.misfit, (record.order.pickup, record.order.delivery)))
-    }
+    settings = depot.rules.model_dump_json() + policy.model_dump_json()
+    digest = hashlib.sha256(settings.encode()).hexdigest()[:16]
+    reviewed = {key for key, record in depot.orders.items() if record.release_at is None or digest != depot.shelved_by}
     demand = tuple(seen for seen in depot.demand if not depot.rules.misfit(seen.place))
-    return depot.but(demand=demand, needs_plan=True, needs_review=depot.needs_review | reviewed)
+    return depot.but(demand=demand, shelved_by=digest, needs_plan=True, needs_review=depot.needs_review | reviewed)
 
 
 def _misfit(rules: Rules, courier: Courier) -> str | None:
@@ -71,7 +71,8 @@ def isolate(depot: Depot, plan: Callable[[Depot], object], cause: str, now: floa
 
     An order and a vehicle may fail only together, so the blame goes to whichever needs the fewer held.
     """
-    orders = [_Suspect(True, key) for key, each in depot.orders.items() if not each.finished and not each.hold]
+    unheld = {key for key, each in depot.orders.items() if not each.hold} | depot.needs_review  # a review lifts a hold
+    orders = [_Suspect(True, key) for key, each in depot.orders.items() if not each.finished and key in unheld]
     vehicles = [_Suspect(False, key) for key, each in depot.couriers.items() if not each.fault]
 
     def works(held: set[_Suspect]) -> bool:

@@ -128,6 +128,8 @@ class OrderRecord(Model):
             order = order.but(
                 pickup=Stop(**vars(self.stranded_at), service_s=order.pickup.service_s), max_aboard_s=None
             )
+        elif self.carrier and rules.depot and (not order.pickup.located or rules.misfit(order.pickup)):
+            order = order.but(pickup=order.pickup.but(**rules.depot.coordinates))  # it is past, but must be a place
         elif self.collect_from is not None:
             order = order.but(pickup=order.pickup.but(earliest=self.collect_from), placed_at=self.collect_from)
         if self.ends_as:

@@ -1,5 +1,7 @@
 """An order is placed, changed or cancelled."""
 
+import math
+
 from pydantic import ValidationError
 
 from antroute.dispatch.commitment import off_route
@@ -8,7 +10,7 @@ from antroute.dispatch.demand import note_pickup
 from antroute.dispatch.limits import check_change
 from antroute.dispatch.milestones import Milestone, progress
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.state import Depot, RefusedError
+from antroute.dispatch.state import Depot, RefusedError, check_reach
 from antroute.errors import InputError, invalid
 from antroute.model.events import OrderCancelled, OrderChanged, OrderPlaced
 from antroute.model.order import Order, Stop
@@ -30,16 +32,24 @@ def place_order(depot: Depot, event: OrderPlaced) -> Depot:
 
 def awaiting_plan(depot: Depot, record: OrderRecord) -> OrderRecord:
     """Fill in the order's defaults, and hold it if one of its stops has no usable place."""
-    record = record.but(order=depot.rules.complete_order(record.order), release_at=None, covered_by=None, hold=None)
+    record = record.but(order=_completed(depot.rules, record.order), release_at=None, covered_by=None, hold=None)
     if fault := misplaced(depot.rules, record):
         return record.unplanned("needs_location", fault).but(hold="fault" if record.carrier or record.ends_as else None)
     return record.unplanned("received", progress(record.milestones).reason)
 
 
+def _completed(rules: Rules, order: Order) -> Order:
+    """The promise counts from when the goods are ready, if it would otherwise run out before that."""
+    completed, ready = rules.complete_order(order), order.pickup.earliest
+    if _window(order) == (None, None) and ready is not None and ready >= (completed.delivery.latest or math.inf):
+        return completed.but(delivery=completed.delivery.but(earliest=ready, latest=ready + rules.promise.latest_s))
+    return completed
+
+
 def misplaced(rules: Rules, record: OrderRecord) -> str | None:
-    """Why travel to one of the order's remaining stops cannot be measured, if it cannot."""
+    """Why travel to one of the order's stops cannot be measured, if it cannot."""
     job = record.job(rules)
-    for kind, stop in [("pickup", job.pickup), ("delivery", job.delivery)][bool(record.carrier) :]:
+    for kind, stop in (("pickup", job.pickup), ("delivery", job.delivery)):
         if stop.located:
             fault = rules.misfit(stop)
         else:
@@ -53,13 +63,13 @@ def change_order(depot: Depot, event: OrderChanged, travel: Travel, now: float) 
     """A change of wording leaves the plan alone. Any other frees the order, and a courier who was sent for it."""
     record = _open_record(depot, event.order)
     old, order = record.order, _patched(depot, record.order, event)
-    if order == old:
+    waives = record.hold == "stale" and event.changes.get("pinned_to") is not None
+    if order == old and not waives:
         return depot
     if record.carrier:
         _check_change_aboard(depot, record, order, travel)
-    if order.located and terms(order) == terms(old):
+    if order.located and terms(order) == terms(old) and not waives:
         return _reworded(depot, record.but(order=order))
-    waives = record.hold == "stale" and order.pinned_to not in (None, old.pinned_to)
     changed = record.but(order=order, waived=waives or (record.waived and _window(order) == _window(old)))
     if record.is_planned_for and not misplaced(depot.rules, changed):
         is_new_stop = _terms(order.delivery.but(latest=None)) != _terms(old.delivery.but(latest=None))
@@ -69,9 +79,13 @@ def change_order(depot: Depot, event: OrderChanged, travel: Travel, now: float) 
         depot, changed = off_route(depot, record, now), awaiting_plan(depot, changed)
         changed = changed.but(status="unserved", reason=record.reason) if _stays_held(record, changed) else changed
     depot = _reworded(depot, changed).but(needs_plan=True, needs_review=depot.needs_review | {order.id})
-    if _rebooks(record, order):
-        return with_milestones(depot, changed, (*record.milestones, Milestone(kind="rebooked", at=event.at)), now)
-    return depot
+    if not _rebooks(record, order):
+        return depot
+    rebooked = Milestone(kind="rebooked", at=event.at)
+    if record.failures:
+        return with_milestones(depot, changed, (*record.milestones, rebooked), now)
+    others = (each for each in record.milestones if each.kind != "rebooked")
+    return depot.with_record(changed.but(milestones=(*others, rebooked)))  # an earlier failure may yet be heard
 
 
 def terms(order: Order) -> Order:
@@ -97,7 +111,7 @@ def _rebooks(record: OrderRecord, order: Order) -> bool:
     """After a failure, a new address or slot replaces the usual wait, and the drive back."""
     old, new = record.order.delivery, order.delivery
     is_new = (new.place, new.earliest) != (old.place, old.earliest) or (record.ends_as and new.latest != old.latest)
-    return bool(record.failures and is_new and order.located)
+    return bool(record.given_to and is_new and order.located)
 
 
 def _reworded(depot: Depot, record: OrderRecord) -> Depot:
@@ -114,7 +128,8 @@ def _reworded(depot: Depot, record: OrderRecord) -> Depot:
 
 def _patched(depot: Depot, order: Order, event: OrderChanged) -> Order:
     try:
-        patched = depot.rules.complete_order(order.patched(event.changes))
+        patched = order.patched(event.changes)
+        patched = _completed(depot.rules, patched.but(placed_at=patched.placed_at or order.placed_at))
         check_change(order, patched, event.at)
     except InputError as fault:
         raise RefusedError("invalid", str(fault)) from None
@@ -141,7 +156,7 @@ def _check_change_aboard(depot: Depot, record: OrderRecord, order: Order, travel
     if record.order.delivery.located and not order.delivery.located:
         raise RefusedError("conflict", "delivery: the order is on its way, so a new address needs its lat and lon too")
     if order.delivery.place != record.order.delivery.place:
-        depot.check_reach("delivery", order.delivery, travel, record.carrier)
+        check_reach("delivery", order.delivery, travel, depot.couriers[record.carrier].vehicle)
 
 
 def cancel_order(depot: Depot, event: OrderCancelled, now: float) -> Depot:

@@ -40,12 +40,32 @@ def note_position(depot: Depot, event: PositionReported) -> Depot:
 
 
 def could_reach(courier: Courier, point: Point, when: float) -> bool:
-    """From its last stop or its last position, whichever is later. If that one was wrong, time puts it right."""
-    origin: Point = courier.state.at
-    since, within_km = courier.state.free_at, TAP_WITHIN_KM
-    if courier.position and courier.position_at and courier.position_at >= since:
-        origin, since, within_km = courier.position, courier.position_at, FIX_WITHIN_KM
-    if origin.place.on_map != point.place.on_map:
+    """From its last position, or from its last stop if that is later.
+
+    The last position may itself have been wrong, so a point on the courier's way needs only to be in reach of the stop.
+    """
+    stop, heading = courier.state.at, courier.heading
+    if stop.place.on_map != point.place.on_map:
         return True
+    set_off = heading.set_off if heading and heading.set_off <= when else 0.0
     fastest_kmh = max(FASTEST_KMH, 2 * courier.vehicle.speed_kmh)
-    return bool(straight_km([origin.place], [point.place]).item() <= within_km + fastest_kmh * abs(when - since) / 3600)
+
+    def is_in_reach(origin: Point, since: float, within_km: float) -> bool:
+        return _km(origin, point) <= within_km + fastest_kmh * abs(when - max(since, set_off)) / 3600
+
+    is_near_stop = is_in_reach(stop, courier.state.free_at, TAP_WITHIN_KM)
+    if courier.position is None or (courier.position_at or 0) < courier.state.free_at:
+        return is_near_stop
+    if is_in_reach(courier.position, courier.position_at or 0, FIX_WITHIN_KM):
+        # Or many small jumps would add up.
+        return _km(stop, point) <= TAP_WITHIN_KM + fastest_kmh * (when - courier.state.free_at) / 3600
+    end = heading or stop
+
+    def is_on_its_way(place: Point) -> bool:
+        return _km(stop, place) + _km(place, end) <= _km(stop, end) + 2 * TAP_WITHIN_KM
+
+    return is_near_stop and is_on_its_way(point) and not is_on_its_way(courier.position)
+
+
+def _km(origin: Point, destination: Point) -> float:
+    return float(straight_km([origin.place], [destination.place]).item())

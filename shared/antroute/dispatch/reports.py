@@ -16,6 +16,8 @@ MOST_STRAY_S = 300
 """A forgotten tap says nothing about traffic, so no report counts for more than this."""
 MOST_UNDONE = 10
 DELAYED_AFTER_S = 30
+WRONG_CLOCK_S = 86_400
+"""An order may be entered after the event, but a tap dated this long before its placing has the wrong date."""
 
 
 def take_report(depot: Depot, event: StopReported, policy: Policy, now: float) -> Depot:
@@ -29,6 +31,8 @@ def take_report(depot: Depot, event: StopReported, policy: Policy, now: float) -
     if event.order is None:
         raise RefusedError("invalid", f"order: say which order was {event.outcome.replace('_', ' ')}")
     record = depot.record(event.order)
+    if event.at < min(record.order.placed_at or 0, now) - WRONG_CLOCK_S:
+        event = event.but(at=now)
     if event.undo:
         return _undo(depot, courier, record, event, now)
     tap = _milestone(record, event, policy)

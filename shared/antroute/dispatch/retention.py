@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import Depot
-from antroute.model.events import AnyEvent, StopReported
+from antroute.model.events import StopReported
 
 FORGET_AFTER_S = 3600
 """How long an order stays in the depot once that has learnt that it is finished."""
@@ -31,9 +31,9 @@ def forget(depot: Depot, now: float) -> tuple[Depot, dict[str, OrderRecord]]:
     return depot.but(orders=kept, couriers=depot.couriers | rested).counting(now), leaving
 
 
-def recall(depot: Depot, event: AnyEvent, history: History) -> Depot:
+def recall(depot: Depot, event: StopReported, history: History) -> Depot:
     """A tap may be heard long after its order was cancelled, or may take back a delivery."""
-    if not isinstance(event, StopReported) or event.order is None or event.order in depot.orders:
+    if event.order is None or event.order in depot.orders:
         return depot
     record = history(event.order)
     return depot.with_record(record) if record and record.finished else depot

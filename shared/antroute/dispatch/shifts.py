@@ -1,5 +1,7 @@
 """Which shift each courier is planned in, and what the end of one does."""
 
+import math
+
 from antroute.dispatch.commitment import release
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.state import Depot
@@ -46,6 +48,14 @@ def plannable_from(courier: Courier, shift: Shift) -> float:
     """A courier is planned in one shift at a time, so not in this one before the last has ended."""
     rota = courier.vehicle.rota
     return max([courier.back_at or 0.0, *(earlier.end or 0.0 for earlier in rota[: rota.index(shift)])])
+
+
+def next_shift_at(depot: Depot, now: float) -> float:
+    """When a courier next goes on to another of its shifts."""
+    couriers = depot.couriers.values()
+    ends = (each.shift.end for each in couriers if each.shift != each.vehicle.rota[-1])
+    times = (*(end + 1 for end in ends if end is not None), *(each.back_at or 0.0 for each in couriers))
+    return min((when for when in times if when > now), default=math.inf)
 
 
 def _may_collect(courier: Courier, now: float) -> bool:

@@ -11,6 +11,7 @@ from antroute.model.fields import Instant, Model
 from antroute.model.order import Sequences
 from antroute.model.place import Point
 from antroute.model.rules import Rules
+from antroute.model.vehicle import Vehicle
 from antroute.travel.matrix import Travel
 
 
@@ -65,6 +66,8 @@ class Depot(Model):
     """These couriers' routes stand, but their times are out of date."""
     needs_review: frozenset[str] = frozenset()
     """These orders may have to go on the shelf, or come off it."""
+    shelved_by: str = ""
+    """The settings by which orders were put on the shelf."""
 
     @property
     def sequences(self) -> Sequences:
@@ -105,8 +108,12 @@ class Depot(Model):
         if point and point.located and (misfit := self.rules.misfit(point)):
             raise RefusedError("invalid", f"{name}: {misfit}")
 
-    def check_reach(self, name: str, point: Point, travel: Travel, vehicle_id: str) -> None:
-        """Refuse a point that is known to be outside the service area, or off the roads."""
-        faults = travel.matrix([point.place], [point.place], self.couriers[vehicle_id].vehicle.profile).faults
-        if point.place in faults:
-            raise RefusedError("invalid", f"{name}: {faults[point.place]}")
+
+def why_out_of_reach(point: Point, travel: Travel, vehicle: Vehicle) -> str | None:
+    """It is known to be outside the service area, or off the roads."""
+    return travel.matrix([point.place], [point.place], vehicle.profile).faults.get(point.place)
+
+
+def check_reach(name: str, point: Point, travel: Travel, vehicle: Vehicle) -> None:
+    if fault := why_out_of_reach(point, travel, vehicle):
+        raise RefusedError("invalid", f"{name}: {fault}")

@@ -9,6 +9,8 @@ from antroute.model.plan import PlannedStop, Route
 
 WORTH_A_MOVE_S = 60
 """With this much to spare, a courier drives home without being tied to an order there."""
+LEAST_SHIFT_LEFT_S = 5
+"""A pickup put off to a shift's last instant would be missed by a step that came a moment late."""
 
 
 def with_waiting(timer: Timer, route: Route, policy: Policy, margin_s: float) -> tuple[PlannedStop, ...]:
@@ -56,7 +58,7 @@ def move_to(point: Point, set_off: float, km: float, seconds: float) -> PlannedS
 def _latest_starts(timer: Timer, route: Route, margin_s: float, delays_deliveries: bool) -> list[float]:
     """For each stop, the latest start that adds no cost, there or further on."""
     shift = timer.vehicles[route.vehicle].shift
-    shift_end = math.inf if shift.end is None else shift.end - margin_s
+    shift_end = math.inf if shift.end is None else shift.end - max(margin_s, LEAST_SHIFT_LEFT_S)
     starts, next_set_off = [], math.inf if shift.overtime else shift_end - route.stops[-1].teardown_s
     following: PlannedStop | None = None
     for stop in reversed(route.stops):

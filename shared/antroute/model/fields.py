@@ -12,6 +12,7 @@ from pydantic import (
     Field,
     PlainSerializer,
     SerializationInfo,
+    StringConstraints,
     ValidationInfo,
     WithJsonSchema,
 )
@@ -89,7 +90,7 @@ Instant = Annotated[
 """Unix seconds in memory, ISO 8601 in JSON. Pass `context={"zone": ...}` to read or write local times."""
 
 Id = Annotated[str, Field(min_length=1, max_length=128), BeforeValidator(_read_id), AfterValidator(_check_id)]
-Reference = Annotated[str, Field(max_length=128), BeforeValidator(_read_id)]
+Reference = Annotated[str, StringConstraints(strip_whitespace=True, max_length=128), BeforeValidator(_read_id)]
 Text = Annotated[str, Field(max_length=2000)]
 Seconds = Annotated[float, Field(ge=0, le=30 * 86_400)]
 Quantity = Annotated[float, Field(ge=0, le=MOST_QUANTITY)]

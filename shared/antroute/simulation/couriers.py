@@ -63,7 +63,9 @@ class VirtualCourier:
         stop, self.doing, self.is_called_off = self.doing, None, False
         self.at, self.free_at, self.visiting = stop, stop.finish, stop.ref is not None
         outcome: Outcome = "picked_up" if stop.kind == "pickup" else "delivered" if stop.ref else "arrived"
-        if outcome == "delivered" and stop.order is not None and nobody_home[stop.order] > 0:
+        depot = self.roads.rules.depot
+        is_return = depot is not None and stop.place == depot.place and stop.earliest is stop.latest is None
+        if outcome == "delivered" and not is_return and stop.order is not None and nobody_home[stop.order] > 0:
             nobody_home[stop.order] -= 1
             outcome = "failed"
         self.done.append(_as_move(stop, stop.finish) if outcome == "failed" else stop)

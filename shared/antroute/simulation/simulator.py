@@ -7,6 +7,7 @@ from typing import NamedTuple
 from antroute.dispatch.cycle import Cycle, Job, next_release_at
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import Policy
+from antroute.dispatch.shifts import next_shift_at
 from antroute.dispatch.state import Depot, RefusedError
 from antroute.model.events import AnyEvent
 from antroute.model.order import Sequences
@@ -113,6 +114,8 @@ class _Run:
     def next_time(self, now: float) -> float:
         """Intervals in which the depot has nothing to do are skipped."""
         upcoming = min(self.world.next_at, next_release_at(self.depot))
+        if any(record.status == "unserved" for record in self.depot.orders.values()):
+            upcoming = min(upcoming, next_shift_at(self.depot, now))
         buffered = any(record.status == "received" for record in self.depot.orders.values())
         if buffered or any(courier.route for courier in self.depot.couriers.values()):
             return max(now, min(upcoming, self.cycle.next_change_at(self.depot)))

@@ -90,6 +90,10 @@ export const silenceCard = (answer) =>
     h("div", {}, h("h2", {}, "Are you there?"), h("p", {}, "The depot has not heard from you, and is giving new orders to others.")),
     h("button", { onclick: answer, "data-key": "here" }, "I am here"));
 
+export const keptList = (kept) =>
+  h("section", {}, h("h3.muted", {}, "Keep aboard"), h("ol", {}, kept.map((goods) =>
+    h("li", {}, h("b", {}, spoken(goods)), h("span", {}, goods.eta ? `To deliver at ${time(goods.eta)}` : "Ask the depot where it goes")))));
+
 export const laterList = (visits) =>
   h("section", {}, h("h3.muted", {}, "After that"), h("ol", {}, visits.map((visit) =>
     h("li", {}, h("b", {}, time(visit[0].start)),

@@ -3,7 +3,7 @@
 import { byId, count, fill, h, reconcile, spoken } from "../common/dom.js";
 import { call, repeat } from "../common/http.js";
 import { clock, now, setClock, span, time } from "../common/time.js";
-import { idleCard, laterList, nextCard, silenceCard } from "./cards.js";
+import { idleCard, keptList, laterList, nextCard, silenceCard } from "./cards.js";
 import { forget, memory, remember } from "./memory.js";
 import { flush, post, prune, waiting } from "./outbox.js";
 import { changes, keyOf, visitsOf, withTaps } from "./route.js";
@@ -89,6 +89,7 @@ function update() {
   drawTime();
   reconcile(byId("next"), [timeless ?? duty], () => (next ? nextCard(next.map((stop) => ({ ...stop, under_way: underWay })), tap) : idleCard(duty)));
   reconcile(byId("later"), later.length ? [later] : [], laterList);
+  reconcile(byId("kept"), memory.view.kept?.length ? [memory.view.kept] : [], keptList);
   reconcile(byId("undo"), memory.undoable.slice(-1), ({ stops: done, outcome }) =>
     h("button", { onclick: undo, "data-key": "undo" }, `Undo: ${OUTCOMES[outcome]} ${done.length > 1 ? count(done.length, "order") : spoken(done[0])}`));
 }

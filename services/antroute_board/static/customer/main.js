@@ -25,7 +25,7 @@ function card({ order, minutes }) {
       ? h("p.eta", {}, "Expected at", h("b", {}, time(order.eta)),
         h("span.muted", {}, minutes > 1 ? (minutes < 120 ? `In about ${minutes} minutes` : "") : "Any moment now"),
         asked && h("span.muted", {}, `${minutes < 120 ? " · " : ""}due ${asked}`))
-      : h("p.muted", {}, "A time will appear here once it has a courier.")),
+      : h("p.muted", {}, `${asked && `Due ${asked}. `}A time will appear here once it has a courier.`)),
     ended ? h("p.muted", {}, "Please contact the shop if you have a question.") : h("ol.steps", {}, steps.map(([name, at]) =>
       h(at ? "li.done" : "li", {}, h("i", { "aria-hidden": "true" }, at ? "✓" : ""), name, at ? h("span.muted", {}, time(at)) : ""))));
 }

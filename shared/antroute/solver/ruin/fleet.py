@@ -63,7 +63,7 @@ def _squeeze(searcher: Searcher, strict: Instance, tolerated: float) -> None:
     tally, leg, (missing, cost) = searcher.tally, searcher.mean_leg_cost(), searcher.board.standing
     overtaken = Standing(missing, cost - strict.terms.least_hire / 2)
     fewest, gained_at = math.inf, searcher.spent
-    per_route = len(strict.orders) / np.count_nonzero(searcher.routes.heads["size"])
+    per_route = len(strict.orders) / (np.count_nonzero(searcher.routes.heads["size"]) or 1)
     while tally["missing"] > tolerated and not searcher.board.standing < overtaken:
         spent = searcher.spent
         if tally["fewest_absent"] < fewest:
