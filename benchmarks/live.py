@@ -48,7 +48,8 @@ def rush(workers: int, interval_s: float, seed: int) -> Iterator[tuple[Client, I
     with tempfile.TemporaryDirectory() as folder:
         config = Path(folder) / "settings.json"
         policy = {"interval_s": interval_s, "iterations_per_order": 10**6, "reposition": False}  # workers never rest
-        config.write_text(json.dumps({"port": 0, "log_level": "warning", "policy": policy}))
+        rules = {"prices": {"customer_per_min": 0}}  # so that a plan's cost is its driving
+        config.write_text(json.dumps({"port": 0, "log_level": "warning", "policy": policy, "rules": rules}))
         with local_depot(Path(folder) / "data", load_settings(config), {CONFIG_VARIABLE: str(config)}) as depot:
             depot.start_services(workers)
             api, chance = Client(depot.url, depot.key), random.Random(seed)

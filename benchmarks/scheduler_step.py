@@ -7,8 +7,6 @@ import statistics
 import sys
 import time
 
-from intake import KITCHEN, synthetic_orders
-
 from antroute.dispatch.cycle import Cycle
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import Depot
@@ -16,6 +14,7 @@ from antroute.model.events import OrderPlaced, VehicleSet
 from antroute.solver.solving import load_kernels
 from antroute.travel.matrix import StraightLine
 from antroute_scheduler.service import MOST_POLISHED_ORDERS
+from benchmarks.intake import KITCHEN, synthetic_orders
 
 NOW = 1_780_000_000
 ORDERS_PER_VEHICLE = 5

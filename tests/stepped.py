@@ -66,7 +66,7 @@ class Stepped:
         for _ in range(100):
             assert self.scheduler.step()
             self.watch()
-            if not self.door.inbox.backlog() and not self.scheduler._planner.has_work:
+            if not (self.door.inbox.backlog() or self.scheduler._planner.has_work or self.depot.needs_review):
                 return self
         raise AssertionError("the scheduler never comes to rest")
 

@@ -151,7 +151,8 @@ class Scheduler:
     def _wait_s(self, depot: Depot) -> float:
         until_due_s = (self._cycle.next_change_at(depot) - self._clock.now()) / self._clock.pace.speed
         longest = MATRIX_POLL_S if self._matrices.waiting else LONGEST_WAIT_S
-        has_work = depot.needs_plan or not self._is_conformed or self._planner.has_work or until_due_s <= 0
+        is_unsettled = depot.needs_plan or depot.needs_review or not self._is_conformed
+        has_work = is_unsettled or self._planner.has_work or until_due_s <= 0
         return 0.0 if has_work else min(until_due_s + 0.001, longest)
 
     def _commit(self, stored: Stored, decision: Decision, position: str, now: float) -> None:

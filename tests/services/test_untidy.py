@@ -6,6 +6,7 @@ import pytest
 from fastapi import Response
 
 from antroute.dispatch import cycle, slack
+from antroute.dispatch.horizon import REVIEWED_AT_A_TIME
 from antroute.model.problem import Problem
 from antroute_bus import keys
 from antroute_bus.pulse import beat
@@ -231,3 +232,15 @@ def test_a_feed_cannot_find_the_seconds_by_moving_its_deadline(live):
     minute = live.quote(near(1.1), for_feed=True).eta
     answers = [live.quote(near(1.1, latest=minute + gap_s), for_feed=True).servable for gap_s in (-59, -30, -1, 0)]
     assert answers == [False, False, False, True]
+
+
+def test_a_change_of_vehicle_checks_the_shelf_only_where_it_matters_and_a_part_at_a_time(live):
+    today, tomorrow = ({"start": live.now + day * DAY, "end": live.now + day * DAY + 8 * HOUR} for day in (0, 1))
+    live.vehicle("v1", shifts=[today, tomorrow])
+    for number in range(3 * REVIEWED_AT_A_TIME):
+        live.place(f"o{number}", near(1, earliest=live.now + DAY + HOUR, latest=live.now + DAY + 2 * HOUR))
+    live.settle().vehicle("v1", name="Bike", shifts=[tomorrow]).scheduler.step()
+    assert not live.depot.needs_review
+    live.vehicle("v1", shifts=[today]).scheduler.step()
+    assert {record.status for record in live.depot.orders.values()} == {"scheduled", "unserved"}
+    assert {record.status for record in live.settle().depot.orders.values()} == {"unserved"}

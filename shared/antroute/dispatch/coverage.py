@@ -5,6 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
+from antroute.dispatch.courier import Courier
+from antroute.dispatch.limits import DAY_S
+from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.shifts import remaining_shifts
 from antroute.dispatch.state import Depot
 from antroute.evaluator.reasons import REASONS, unsuited, why_unserved
@@ -41,15 +44,46 @@ def rosters(
 
     A shift that is `planned` already is left out.
     """
+    return [tuple(filter(None, nth)) for nth in zip_longest(*_rotas(depot, job, now, most_late_s, planned or {}))]
+
+
+def _rotas(
+    depot: Depot, job: Order, now: float, most_late_s: float | None, planned: Mapping[str, Shift]
+) -> Iterator[list[Vehicle]]:
     after = max(now, job.pickup.earliest or 0.0, job.placed_at or 0.0)
     before = math.inf if job.delivery.latest is None or most_late_s is None else job.delivery.latest + most_late_s
-    rotas = []
     for key, courier in depot.couriers.items():
         shifts = (each for each in remaining_shifts(courier, after) if not each.is_ahead(before))
-        others = list(islice((each for each in shifts if each != (planned or {}).get(key)), MOST_ROSTERS))
+        others = list(islice((each for each in shifts if each != planned.get(key)), MOST_ROSTERS))
         if others and not unsuited(courier.vehicle, job):
-            rotas.append([courier.vehicle.working(shift) for shift in others])
-    return [tuple(vehicle for vehicle in nth if vehicle) for nth in zip_longest(*rotas)]
+            yield [courier.vehicle.working(shift) for shift in others]
+
+
+def first_guess(depot: Depot, job: Order, now: float) -> list[Roster]:
+    """One vehicle and shift that will usually do, which spares looking at the whole fleet."""
+    return [(rota[0],) for rota in islice(_rotas(depot, job, now, 0.0, {}), 1)]
+
+
+def orders_affected(depot: Depot, old: Courier | None, new: Courier) -> set[str]:
+    """The orders on the shelf that a change to a courier may give a shift to, or take one from."""
+    had, has = set(remaining_shifts(old, 0.0) if old else ()), set(remaining_shifts(new, 0.0))
+    is_alike = old is not None and _without_shifts(old.vehicle) == _without_shifts(new.vehicle)
+    lost, gained = (had - has, has - had) if is_alike else (had, has)
+
+    def is_affected(record: OrderRecord) -> bool:
+        if record.covered_by not in (None, new.vehicle.id):
+            return False
+        if record.carrier or (record.covered_by is None and record.status != "unserved"):
+            return True
+        due = record.eta or record.order.delivery.latest or math.inf
+        shifts = lost if record.covered_by else gained
+        return any(not each.is_over(record.release_at or 0.0) and not each.is_ahead(due + DAY_S) for each in shifts)
+
+    return {key for key, record in depot.orders.items() if record.release_at is not None and is_affected(record)}
+
+
+def _without_shifts(vehicle: Vehicle) -> Vehicle:
+    return vehicle.but(name=None, shift=Shift(), shifts=None)
 
 
 def roster_problem(depot: Depot, roster: Roster, orders: Iterable[Order], begins: float) -> Problem:

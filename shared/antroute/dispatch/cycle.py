@@ -92,8 +92,7 @@ class Cycle:
     def advance(self, depot: Depot, now: float) -> Depot:
         """What time alone does, before anything is planned: orders fall due, shifts change, couriers go silent."""
         if depot.needs_review:
-            depot = horizon.review(depot, sorted(depot.needs_review), self.policy, self.travel, now)
-            depot = depot.but(needs_review=frozenset())
+            depot = horizon.review_changed(depot, self.policy, self.travel, now)
         depot = silence.flag_silent(horizon.take_due(depot, self.policy, now), self.policy, now)
         return shifts.follow_rota(depot, now)
 

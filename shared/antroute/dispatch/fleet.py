@@ -2,6 +2,7 @@
 
 from antroute.dispatch.commitment import release
 from antroute.dispatch.courier import Courier
+from antroute.dispatch.coverage import orders_affected
 from antroute.dispatch.custody import with_milestones
 from antroute.dispatch.orders import awaiting_plan
 from antroute.dispatch.shifts import back_at
@@ -57,7 +58,12 @@ def set_vehicle(depot: Depot, event: VehicleSet, travel: Travel, now: float) -> 
         courier = known.but(vehicle=vehicle, state=state, duty="on", back_at=None, fault=None)
         courier = courier if known.duty == "on" else courier.but(silent_since=None, heard_at=now)
     aboard = frozenset(courier.state.aboard if known and known.fault else ())
-    return depot.with_courier(courier).but(needs_review=depot.needs_review | aboard).with_vehicle_changed(vehicle.id)
+    return _with_changed(depot.but(needs_review=depot.needs_review | aboard), courier)
+
+
+def _with_changed(depot: Depot, courier: Courier) -> Depot:
+    affected = orders_affected(depot, depot.couriers.get(courier.vehicle.id), courier)
+    return depot.with_courier(courier).but(needs_plan=True, needs_review=depot.needs_review | affected)
 
 
 def _is_as_able(new: Vehicle, old: Vehicle) -> bool:
@@ -81,7 +87,7 @@ def leave(depot: Depot, event: VehicleLeft) -> Depot:
     if courier.duty != "on":
         return depot
     gone = courier.but(duty="off", back_at=back_at(courier.vehicle, event.at))
-    return depot.with_courier(gone).with_vehicle_changed(event.vehicle)
+    return _with_changed(depot, gone)
 
 
 def break_down(depot: Depot, event: VehicleBrokeDown, travel: Travel, now: float) -> Depot:
@@ -94,7 +100,7 @@ def break_down(depot: Depot, event: VehicleBrokeDown, travel: Travel, now: float
     place = event.place or courier.last_seen
     state = VehicleState(at=Stop(**place.coordinates), free_at=event.at, hired=courier.state.hired)
     halted = Courier(vehicle=courier.vehicle, duty="broken_down", shift=courier.shift, state=state, leg=courier.leg)
-    depot = depot.with_courier(halted.but(fault=courier.fault))
+    depot = _with_changed(depot, halted.but(fault=courier.fault))
     for record in depot.orders.values():
         if record.vehicle == event.vehicle and not record.finished:
             if record.order.pinned_to == event.vehicle:
@@ -103,4 +109,4 @@ def break_down(depot: Depot, event: VehicleBrokeDown, travel: Travel, now: float
                 depot = with_milestones(depot, record, record.milestones, now)
             else:
                 depot = depot.with_record(record.unplanned("unserved", f"{event.vehicle} broke down"))
-    return depot.with_vehicle_changed(event.vehicle)
+    return depot

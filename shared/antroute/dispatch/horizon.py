@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from antroute.dispatch.commitment import off_route
-from antroute.dispatch.coverage import Cover, covers, rosters, soonest, why_uncovered
+from antroute.dispatch.coverage import Cover, covers, first_guess, rosters, soonest, why_uncovered
 from antroute.dispatch.forecast import SHIFTS_AHEAD_S
 from antroute.dispatch.milestones import progress
 from antroute.dispatch.order_record import OrderRecord
@@ -22,6 +22,7 @@ from antroute.travel.matrix import Travel
 STALE = "its window closed long ago; send it with a new window or by pinning it to a courier, or cancel it"
 TOO_LATE = "it could only be delivered hours after its window closes; give it a new one"
 LOOK_AGAIN_S = 60
+REVIEWED_AT_A_TIME = 50
 
 
 def take_due(depot: Depot, policy: Policy, now: float) -> Depot:
@@ -61,6 +62,14 @@ def _is_stale(depot: Depot, record: OrderRecord, policy: Policy, now: float) -> 
     return heading is None or heading.order != order.id or heading.finish <= long_ago
 
 
+def review_changed(depot: Depot, policy: Policy, travel: Travel, now: float) -> Depot:
+    """Review the orders that need it. Of those on the shelf the soonest go first, and a few at a time."""
+    records = ((key, depot.orders.get(key)) for key in depot.needs_review)
+    shelved = sorted((record.release_at, key) for key, record in records if record and record.release_at is not None)
+    later = frozenset(key for _, key in shelved[REVIEWED_AT_A_TIME:])
+    return review(depot, sorted(depot.needs_review - later), policy, travel, now).but(needs_review=later)
+
+
 def review(depot: Depot, keys: Iterable[str], policy: Policy, travel: Travel, now: float) -> Depot:
     """Decide for each of these orders whether it is planned now, put on the shelf, or held for want of a place."""
     changed = {}
@@ -93,8 +102,9 @@ def _reviewed(depot: Depot, record: OrderRecord, policy: Policy, travel: Travel,
     if record.carrier:
         return _kept_aboard(depot, timed)
     job, begins = timed.job(depot.rules), timed.release_at
-    shifts = rosters(depot, job, now, policy.stale_after_s)
-    if cover := soonest(covers(depot, job, shifts, travel, begins), policy.stale_after_s):
+    cover = soonest(covers(depot, job, first_guess(depot, job, now), travel, begins), 0.0)
+    shifts = [] if cover else rosters(depot, job, now, policy.stale_after_s)
+    if cover := cover or soonest(covers(depot, job, shifts, travel, begins), policy.stale_after_s):
         return _scheduled(timed, cover).but(covered_by=None if cover.late_s else cover.vehicle.id)
     reason = why_uncovered(depot, job, shifts, travel, begins)
     return timed.unplanned("unserved", TOO_LATE if reason == CROWDED_OUT else reason).but(covered_by=None)

@@ -90,12 +90,6 @@ class Depot(Model):
         key = courier.vehicle.id
         return self.but(couriers={**self.couriers, key: courier}, needs_times=self.needs_times | {key})
 
-    def with_vehicle_changed(self, vehicle_id: str) -> Self:
-        """Have the plan made again, and the orders reviewed that this vehicle's shifts may matter to."""
-        shelved = ((key, record) for key, record in self.orders.items() if record.release_at is not None)
-        affected = {key for key, record in shelved if record.covered_by in (None, vehicle_id)}
-        return self.but(needs_plan=True, needs_review=self.needs_review | affected)
-
     def counting(self, when: float, **amounts: float) -> Self:
         """Add to the totals, which start afresh at local midnight."""
         day = datetime.fromtimestamp(when, self.rules.zone).date().isoformat()
