@@ -62,12 +62,10 @@ def courier_state(vehicle_id: OwnVehicle, desk: TheDesk) -> Response:
     if (courier := depot.couriers.get(vehicle_id)) is None:
         raise DeadLinkError
     stops = [_stop(desk, depot, vehicle_id, stop) for stop in courier.route]
-    is_silent = courier.silent_since is not None
-    who: Json = {"name": name_of(courier.vehicle), "duty": duty_of(courier, time["now"]), "silent": is_silent}
     kept = [_kept(record) for key in courier.state.aboard if not (record := depot.orders[key]).is_planned_for]
-    return data(
-        who | {"kept": kept} | {"time": time, "settled": settled, "sent": courier.heading is not None, "stops": stops}
-    )
+    who = {"name": name_of(courier.vehicle), "duty": duty_of(courier, time["now"])}
+    route = {"sent": courier.heading is not None, "stops": stops, "kept": kept}
+    return data({**who, **route, "silent": courier.silent_since is not None, "time": time, "settled": settled})
 
 
 @router.post("/taps")

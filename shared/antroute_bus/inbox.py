@@ -162,7 +162,8 @@ def _entry(position: str, values: dict[bytes, bytes], wall: float) -> Entry:
     reply_to, wait_s = values.get(b"reply_to", b"").decode(errors="replace"), 0.0
     with suppress(ValueError):
         wait_s = float(values.get(b"wait_s", 0))
-    return Entry(position, values.get(b"message", b""), reply_to, wall - written_at(position) < wait_s * SURELY_HEARD)
+    waited_s = abs(wall - written_at(position))  # after the clock steps back, positions lie ahead of it
+    return Entry(position, values.get(b"message", b""), reply_to, waited_s < wait_s * SURELY_HEARD)
 
 
 def answer(pipe: Any, reply_to: str, verdict: Verdict) -> None:

@@ -55,7 +55,8 @@ def test_a_refusal_that_its_sender_did_not_stay_for_is_set_aside(live):
     message = '{"type": "order_cancelled", "at": 0, "order": "%s"}'
     for key, wait_s in (("heard", 600), ("unheard", 1e-9)):
         live.redis.xadd(keys.EVENTS, {"message": message % key, "reply_to": key, "wait_s": wait_s})
-    assert live.settle().set_aside() == ["there is no open order 'unheard'"]
+    live.redis.xadd(keys.EVENTS, {"message": message % "ahead"}, f"{2**45}-0")  # as after the clock steps back
+    assert live.settle().set_aside() == ["there is no open order 'ahead'", "there is no open order 'unheard'"]
 
 
 def test_a_smaller_matrix_holds_only_what_it_has_no_row_for(store):
