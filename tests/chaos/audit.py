@@ -37,6 +37,7 @@ class Audit:
                 for key in stored.depot.orders.keys() & last.depot.orders.keys():
                     was, is_now = last.depot.orders[key].status, stored.depot.orders[key].status
                     assert PROGRESS.get(is_now, 0) >= PROGRESS.get(was, 0), f"{key} went from {was} back to {is_now}"
+                _check_commitments(last.depot, stored.depot)
             self._last = stored
             self.states_checked += 1
 
@@ -73,3 +74,15 @@ class Audit:
                 notices[notice["data"]["id"], notice["type"].removeprefix("order.")].add(asked.headers["webhook-id"])
         for key, outcome in expected:
             assert (count := len(notices[key, outcome])) == 1, f"there were {count} notices that {key} was {outcome}"
+
+
+def _check_commitments(before, after):
+    """A courier keeps the stop that it was sent to, until it taps or goes silent, or the order's window is given up."""
+    for key, was in before.couriers.items():
+        now, ref = after.couriers[key], was.heading and was.heading.ref
+        if ref and (now.heading is None or now.heading.ref != ref) and now.heard_at == was.heard_at:
+            old, new = before.orders[ref.order], after.orders.get(ref.order)
+            has_moved_on = new is None or (new.picked_up_at, new.order) != (old.picked_up_at, old.order) or new.hold
+            assert now.silent_since is not None or has_moved_on, (
+                f"{key} lost the {ref.kind} of {ref.order} for no reason"
+            )

@@ -4,7 +4,6 @@ import itertools
 import threading
 import time
 from collections import deque
-from dataclasses import dataclass
 from datetime import datetime
 
 import requests
@@ -17,7 +16,6 @@ SPEED = 120
 KITCHEN = {"lat": KITCHEN_LAT, "lon": KITCHEN_LON}
 COURIERS = 12
 ORDERS_A_SECOND = 2
-SILENT_AFTER_S = 300
 OUTCOMES = {"pickup": "picked_up", "delivery": "delivered"}
 
 
@@ -98,20 +96,12 @@ class Dispatcher:
             self._line.ask("PATCH", f"/v1/orders/{order['id']}?wait_s=0", json=window)
 
 
-@dataclass
-class Sending:
-    vehicle: str
-    due_at: float
-    waited_s: float = 0
-    """How long past that the depot has been seen to plan."""
-
-
 class Couriers:
     """Each goes wherever it is sent, even to a stop that has been served, and reports until it is acknowledged."""
 
     def __init__(self, depot):
         self._line, self._etag = Line(depot), ""
-        self._legs, self._driving, self._sent, self._carriers = {}, {}, {}, {}
+        self._legs, self._driving, self._carriers = {}, {}, {}
         self._served, self.in_a_hurry = set(), False
         self.own_time = None
         """While this is set, the phones have no signal, and stamp their taps with what it returns."""
@@ -142,22 +132,15 @@ class Couriers:
             self._follow(LivePlan.model_validate_json(response.content))
 
     def _follow(self, plan):
-        for sending in self._sent.values():
-            sending.waited_s = max(sending.waited_s, plan.planned_at - sending.due_at)
         for route in plan.routes:
             if route.committed and route.leg != self._legs.get(route.vehicle):
                 self._set_off(route.vehicle, route.leg, route.stops[0])
 
     def _set_off(self, vehicle, leg, stop):
         if stop.ref:
-            if (earlier := self._sent.get(stop.ref)) and earlier.vehicle != vehicle:
-                was_silent = stop.kind == "pickup" and earlier.waited_s >= SILENT_AFTER_S
-                assert was_silent, (
-                    f"{vehicle} was sent to the {stop.kind} of {stop.order}, and so was {earlier.vehicle}"
-                )
             carrier = self._carriers.get(stop.order)
             assert stop.kind == "pickup" or carrier == vehicle, f"{vehicle} is to deliver {carrier}'s {stop.order}"
-            self._sent[stop.ref], self.sendings = Sending(vehicle, stop.finish), self.sendings + 1
+            self.sendings += 1
         self._legs[vehicle] = leg
         self._driving[vehicle] = stop, time.monotonic() + (stop.arrive - stop.set_off + stop.service_s) / SPEED
 
