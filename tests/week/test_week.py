@@ -194,16 +194,22 @@ class Week(RuleBasedStateMachine):
             self.send(phone, [phone.sent[-1 - number % len(phone.sent)]])
             self.settle()
 
-    @rule(key=vehicles, spot=spots, how=st.sampled_from(["delivered", "delivered", "retry", "return"]), late=gaps)
-    def deliver_with_no_signal_while_it_is_cancelled(self, key, spot, how, late):
+    @rule(
+        key=vehicles,
+        spot=spots,
+        how=st.sampled_from(["delivered", "retry", "return", None]),
+        late_s=st.sampled_from([3 * HOUR, MINUTE, DAY]),
+    )
+    def deliver_with_no_signal_while_it_is_cancelled(self, key, spot, how, late_s):
         """The commonest of the tangles, which chance alone would seldom make."""
-        self.lose_the_signal(key)
-        order = next((stop.order for stop in self.phones[key].stops), None)
-        self.work(key, 2, how)
-        if order and not self.live[order].finished:
+        order, phone = self.place(spot, None), self.phones[key]
+        if not phone.is_broken:
+            self.lose_the_signal(key)
+            for kind in ("pickup", "delivery") if how else ("pickup",):
+                self.serve(key, phone, SimpleNamespace(kind=kind, order=order, finish=0), how)
             self.call_off(order)
             self.settle()
-            self.find_the_signal(key, late, False, None)
+            self.find_the_signal(key, late_s, False, None)
 
     def loaded(self, key, spot):
         """A courier with a signal takes a new order off the counter. Returns its delivery."""
