@@ -74,7 +74,7 @@ def _problem(depot: Depot, now: float, records: list[OrderRecord], couriers: lis
         key = courier.vehicle.id
         ahead = [stop for stop in courier.stops if stop.set_off > until]
         done = courier.route[: len(courier.route) - len(ahead)]
-        states[key] = state = _after(courier, done, jobs, now)
+        states[key] = state = _after(courier, done, jobs)
         vehicles.append(_as_planned(depot, courier, jobs, now))
         deployed[key] = _with_goods_aboard([ref for stop in ahead if (ref := stop.ref)], state, jobs)
         delivered |= {stop.order for stop in done if stop.kind == "delivery"}
@@ -114,10 +114,8 @@ def _with_goods_aboard(sequence: list[StopRef], state: VehicleState, jobs: Mappi
     return sequence
 
 
-def _after(courier: Courier, done: Iterable[PlannedStop], jobs: Mapping[str, Order], now: float) -> VehicleState:
-    state = courier.state
-    if courier.duty != "on" or courier.shift.is_over(now):
-        state = state.but(closed=True)
+def _after(courier: Courier, done: Iterable[PlannedStop], jobs: Mapping[str, Order]) -> VehicleState:
+    state = courier.state if courier.duty == "on" else courier.state.but(closed=True)
     if not state.aboard.keys() <= jobs.keys():
         state = state.but(aboard={key: since for key, since in state.aboard.items() if key in jobs})
     for stop in done:

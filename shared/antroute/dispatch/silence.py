@@ -33,7 +33,8 @@ def heard_from(depot: Depot, courier: Courier) -> Depot:
 
 def shunned(depot: Depot, problem: Problem) -> set[str]:
     """The problem's silent couriers, unless nobody else is collecting."""
-    collecting = {key for key, state in problem.states.items() if not state.closed}
+    on_shift = (vehicle.id for vehicle in problem.vehicles if not vehicle.shift.is_over(problem.begins))
+    collecting = {key for key in on_shift if not problem.states[key].closed}
     silent = {key for key in collecting if depot.couriers[key].silent_since is not None}
     return silent if collecting - silent else set()
 
