@@ -417,6 +417,24 @@ def test_each_mutant_still_fits_the_source(name):
         assert mutants.mutated(mutants.ROOT / path, mutants.MUTANTS[name]) != (mutants.ROOT / path).read_text()
 
 
+AWAY = near(3, 1)
+TANGLES = (
+    [("deliver_with_no_signal_while_it_is_cancelled", "v1", AWAY, "delivered", DAY)],
+    [("lose_the_signal", "v1"), ("work", "v1", 2, "delivered"), ("find_the_signal", "v1", 1, False, 2 * HOUR)],
+    [("postpone_what_is_aboard", "v3", AWAY, 100 * MINUTE), ("send_what_is_aboard_abroad", "v3", AWAY)],
+    [("find_nobody_home", "v3", AWAY, "postpone"), ("find_nobody_home", "v3", AWAY, "return")],
+    [("set_the_next_shift_with_goods_aboard", "v3", AWAY), ("set_shifts", "v1", [(20, 29)]), ("leave", "v2")],
+    [("kitchen_runs_late", 0, 90 * MINUTE), ("change_the_address", 1, near(900))],
+    [("break_down_with_cancelled_goods", "v3", AWAY, True), ("send_wild_fixes", "v1", AWAY)],
+    [("order", AWAY, 110 * MINUTE), ("order", AWAY, -40 * MINUTE), ("order", AWAY, -15 * HOUR), ("wait", 7 * MINUTE)],
+    [("order_for_later_and_wait", AWAY, DAY, 0), ("start_with_a_matrix_that_fits_nothing",)],
+    [("order_what_nobody_can_carry",), ("wait", 3 * HOUR), ("start_again", 1, "restart")],
+    [("ring_up_a_ticket", 1, AWAY), ("ring_up_a_ticket", 1, AWAY), ("a_feed_reaches_for_what_is_not_its_own", AWAY)],
+    [("send_something_absurd", "placed_at"), ("order_what_dispatch_fails_on", "v1")],
+)
+"""These weeks are always played, so that what a short run covers does not depend on its seed."""
+
+
 def test_a_messy_week(store, monkeypatch):
     def cursed(origins, destinations):
         if any((place.y, place.x) == (CURSED["lat"], CURSED["lon"]) for place in destinations):
@@ -431,5 +449,11 @@ def test_a_messy_week(store, monkeypatch):
     monkeypatch.setattr(planner, "USUAL_BATCH", 2)
     monkeypatch.setattr(planner, "SLOW_S", float("inf"))
     monkeypatch.setattr(Week, "redis", store)
+    for steps in TANGLES:
+        week = Week()
+        week.open(polish=0, cost_per_km=1, opens_s=4 * HOUR)
+        for name, *arguments in steps:
+            getattr(week, name)(*arguments)
+        week.teardown()
     phases = [Phase.generate] if "MUTANT" in os.environ else list(Phase)
     run_state_machine_as_test(Week, settings=settings(max_examples=examples(25), stateful_step_count=40, phases=phases))
