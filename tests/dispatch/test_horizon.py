@@ -181,3 +181,10 @@ def test_pinning_it_to_the_courier_that_it_had_sends_it_too():
 def test_the_papers_simulation_goes_on_into_a_later_shift():
     day = problem([slot("a", DAY, placed_at=0)], [vehicle(shifts=shifts((0, 60), (DAY - 60, DAY + 120)))])
     assert simulate(day, Policy(name="paper")).figures.delivered == 1
+
+
+@pytest.mark.parametrize("leaves", [True, False], ids=["its courier leaves", "its courier goes silent"])
+def test_an_old_order_that_loses_its_courier_is_not_passed_on(leaves):
+    desk = Desk().at(149).place(slot("a", 0)).tell("vehicle_set", vehicle=vehicle("v2")).at(152)
+    assert desk["a"].vehicle == "v1"
+    assert (desk.tell("vehicle_left", vehicle="v1") if leaves else desk.at(155))["a"].hold == "stale"

@@ -93,8 +93,9 @@ class Cycle:
         """What time alone does, before anything is planned: orders fall due, shifts change, couriers go silent."""
         if depot.needs_review:
             depot = horizon.review_changed(depot, self.policy, self.travel, now)
-        depot = silence.flag_silent(horizon.take_due(depot, self.policy, now), self.policy, now)
-        return shifts.follow_rota(depot, now)
+        depot = horizon.take_due(silence.flag_silent(depot, self.policy, now), self.policy, now)
+        on_rota = shifts.follow_rota(depot, now)
+        return depot if on_rota is depot else horizon.take_due(on_rota, self.policy, now)  # a freed order may be stale
 
     def settle(self, depot: Depot, now: float) -> Depot:
         """Do the least that makes the plan true again, and send off the couriers whose time has come."""

@@ -49,7 +49,7 @@ def _off_the_shelf(record: OrderRecord) -> OrderRecord:
 
 
 def _is_stale(depot: Depot, record: OrderRecord, policy: Policy, now: float) -> bool:
-    """An order that a courier is on the way to collect goes. With `refuse_late_s`, a new one is refused instead."""
+    """It goes if a courier who answers is on the way to it. With `refuse_late_s`, a new one is refused instead."""
     if policy.stale_after_s is None or record.status not in ("received", "unserved", "assigned"):
         return False
     order, long_ago = record.order, now - policy.stale_after_s
@@ -58,7 +58,8 @@ def _is_stale(depot: Depot, record: OrderRecord, policy: Policy, now: float) -> 
         return False
     if record.status == "received":
         return record.accepted or policy.refuse_late_s is None
-    heading = depot.couriers[record.vehicle].heading if record.vehicle else None
+    courier = depot.couriers[record.vehicle] if record.vehicle else None
+    heading = courier.heading if courier and courier.silent_since is None else None
     return heading is None or heading.order != order.id or heading.finish <= long_ago
 
 
