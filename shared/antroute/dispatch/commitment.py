@@ -3,6 +3,7 @@
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import Depot
+from antroute.dispatch.waiting import move_to
 from antroute.model.order import Stop, StopKind, StopRef
 from antroute.model.place import Point
 from antroute.model.plan import PlannedStop
@@ -33,16 +34,15 @@ def release(depot: Depot, courier: Courier, now: float) -> Depot:
     """
     heading = courier.heading
     assert heading is not None
-    freed = courier.but(heading=None, before=None, stops=(heading, *courier.stops) if heading.ref else courier.stops)
+    freed = courier.uncommitted()
     depot = depot.but(needs_plan=True)
     if not heading.km or now < min(heading.set_off + NOT_YET_GONE_S, heading.arrive):
         return depot.with_courier(freed)
     state = courier.state.but(hired=True)
     if depot.rules.matrices and now < heading.arrive:
-        times = {"set_off": heading.set_off, **dict.fromkeys(("arrive", "start", "finish"), heading.arrive)}
-        onward = PlannedStop(**heading.coordinates, kind="move", km=heading.km, **times)
+        onward = move_to(heading, heading.set_off, heading.km, heading.arrive - heading.set_off)
         return depot.with_courier(freed.but(heading=onward, state=state))
-    share = _share(heading.set_off, heading.arrive - heading.setup_s, now)
+    share = heading.share_driven(heading.set_off, now)
     state = state.but(at=Stop(**_whereabouts(courier, heading, now).coordinates), free_at=now, visiting=False)
     return depot.with_courier(freed.but(state=state)).counting(now, km=share * heading.km)
 
@@ -53,8 +53,4 @@ def _whereabouts(courier: Courier, heading: PlannedStop, now: float) -> Point:
     since = heading.set_off
     if courier.position and courier.position_at and courier.position_at > since:
         origin, since = courier.position, courier.position_at
-    return origin.towards(heading, _share(since, heading.arrive - heading.setup_s, now))
-
-
-def _share(begins: float, ends: float, now: float) -> float:
-    return 1.0 if now >= ends else max(0.0, now - begins) / max(1e-9, ends - begins)
+    return origin.towards(heading, heading.share_driven(since, now))

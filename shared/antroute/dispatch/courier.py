@@ -1,6 +1,6 @@
 """A vehicle as a depot keeps it: its duty, where it is, and its route."""
 
-from typing import Literal
+from typing import Literal, Self
 
 from antroute.model.fields import Instant, Model
 from antroute.model.order import StopRef
@@ -63,6 +63,17 @@ class Courier(Model):
     @property
     def is_collecting(self) -> bool:
         return self.heading is not None and self.heading.kind == "pickup"
+
+    @property
+    def is_away(self) -> bool:
+        """It has yet to get home, and can."""
+        home, is_fit = self.vehicle.home, self.duty != "broken_down" and not self.fault
+        return is_fit and self.state.hired and home is not None and self.state.at.place != home.place
+
+    def uncommitted(self) -> Self:
+        """The stop that it was sent to is open again, and its last report can no longer be taken back."""
+        stops = self.route if self.heading and self.heading.ref else self.stops
+        return self.but(heading=None, stops=stops, before=None)
 
     def is_working(self, when: float) -> bool:
         shift, is_fit = self.shift, self.duty == "on" and not self.fault and self.silent_since is None

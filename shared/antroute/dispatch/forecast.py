@@ -58,12 +58,7 @@ def _needed(depot: Depot, now: float, records: list[OrderRecord], horizon_s: flo
     if any(record.status == "unserved" for record in records) or not any(on_call(each, by) for each in couriers):
         by = max(by, furthest)
     carriers = {record.carrier for record in records}
-    return [c for c in couriers if c.route or c.vehicle.id in carriers or on_call(c, by) or _is_away(c)]
-
-
-def _is_away(courier: Courier) -> bool:
-    home, state = courier.vehicle.home, courier.state
-    return state.hired and home is not None and courier.duty != "broken_down" and state.at.place != home.place
+    return [c for c in couriers if c.route or c.vehicle.id in carriers or on_call(c, by) or c.is_away]
 
 
 def _problem(depot: Depot, now: float, records: list[OrderRecord], couriers: list[Courier], until: float) -> Snapshot:

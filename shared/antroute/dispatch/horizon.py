@@ -88,7 +88,7 @@ def review(depot: Depot, keys: Iterable[str], policy: Policy, travel: Travel, no
 def _reviewed(depot: Depot, record: OrderRecord, policy: Policy, travel: Travel, now: float) -> OrderRecord:
     carrier = depot.couriers[record.carrier] if record.carrier else None
     if carrier and (fault := carrier.fault):
-        return record.unplanned("unserved", f"it is aboard {record.carrier}, and {fault}").but(hold="fault")
+        return record.held_aboard(fault)
     if misplaced(depot.rules, record):
         return record if record.status == "needs_location" or record.hold else awaiting_plan(depot, record)
     if record.hold == "stale":
@@ -96,7 +96,7 @@ def _reviewed(depot: Depot, record: OrderRecord, policy: Policy, travel: Travel,
     if record.status == "needs_location" or record.hold:
         record = awaiting_plan(depot, record)
     if carrier and (fault := why_out_of_reach(record.job(depot.rules).delivery, travel, carrier.vehicle)):
-        return record.unplanned("unserved", f"its delivery {fault}").but(hold="fault", release_at=None)
+        return record.held(f"its delivery {fault}")
     timed = with_lead_times(depot, record, policy, travel, now)
     if timed.release_at is None:
         return timed if record.release_at is None else _off_the_shelf(timed)

@@ -42,11 +42,10 @@ def _relocated(depot: Depot, courier: Courier, now: float) -> Courier:
     if not any(point and depot.rules.misfit(point) for point in points):
         return courier.but(fault=None)
     assert courier.vehicle.start is not None
-    state, heading = courier.state, courier.heading
+    state = courier.state
     if depot.rules.misfit(state.at):
         state = state.but(at=Stop(**vars(courier.vehicle.start)), free_at=now, visiting=False)
-    stops = (heading, *courier.stops) if heading and heading.ref else courier.stops
-    return courier.but(fault=None, state=state, heading=None, stops=stops, position=None, before=None)
+    return courier.uncommitted().but(fault=None, state=state, position=None)
 
 
 def hold_vehicle(depot: Depot, courier: Courier, fault: str) -> Depot:
@@ -54,8 +53,8 @@ def hold_vehicle(depot: Depot, courier: Courier, fault: str) -> Depot:
     key, freed = courier.vehicle.id, {}
     for order_id, record in depot.orders.items():
         if record.vehicle == key and not record.finished:
-            held = record.unplanned("unserved", f"it is aboard {key}, and {fault}").but(hold="fault", release_at=None)
-            freed[order_id] = held if record.carrier else record.unplanned("unserved", f"{key} is held")
+            is_aboard = record.carrier is not None
+            freed[order_id] = record.held_aboard(fault) if is_aboard else record.unplanned("unserved", f"{key} is held")
     idle = courier.but(fault=fault, heading=None, stops=(), cost=Cost(), position=None, before=None)
     couriers, needs_times = depot.couriers | {key: idle}, depot.needs_times - {key}
     return depot.but(orders=depot.orders | freed, couriers=couriers, needs_times=needs_times, needs_plan=True)
@@ -113,5 +112,5 @@ def _holding(depot: Depot, held: set[_Suspect], cause: str, now: float) -> Depot
     for key in sorted(each.key for each in held if each.is_order):
         record = depot.orders[key]
         depot = off_route(depot, record, now)
-        records[key] = record.unplanned("unserved", fault).but(hold="fault", release_at=None)
+        records[key] = record.held(fault)
     return depot.but(orders=depot.orders | records, needs_review=depot.needs_review.difference(records))

@@ -116,6 +116,13 @@ class OrderRecord(Model):
         is_admitted = self.status in ("unserved", "assigned", "picked_up", "returning")
         return is_admitted and self.release_at is None and self.hold is None
 
+    def held(self, reason: str) -> Self:
+        """Out of planning for a fault, until it is reviewed."""
+        return self.unplanned("unserved", reason).but(hold="fault", release_at=None)
+
+    def held_aboard(self, vehicles_fault: str) -> Self:
+        return self.held(f"it is aboard {self.carrier}, and {vehicles_fault}")
+
     def unplanned(self, status: Status, reason: str | None) -> Self:
         """With no times, and with no courier but one who has its goods. Goods on their way keep their status."""
         status = self.status if self.carrier or self.ends_as else status

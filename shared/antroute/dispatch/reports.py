@@ -129,15 +129,13 @@ def _serve(depot: Depot, courier: Courier, record: OrderRecord, tap: Milestone) 
         return depot
     ref, heading = StopRef(kind, record.order.id), courier.heading
     state = courier.state.but(at=stop, free_at=max(tap.at, courier.state.free_at), visiting=True, hired=True)
-    stops = tuple(planned for planned in courier.stops if planned.ref != ref)
+    stops = tuple(planned for planned in courier.uncommitted().stops if planned.ref != ref)
     if heading and heading.ref == ref and heading.place == stop.place:
         stray_s = min(abs(tap.at - heading.finish), MOST_STRAY_S)
         if heading.km:
             depot = depot.but(stray_s=STRAY_MEMORY * depot.stray_s + (1 - STRAY_MEMORY) * stray_s)
     else:
-        # It went elsewhere than it was sent, so that stop is open again.
-        stops = (heading, *stops) if heading and heading.ref not in (None, ref) else stops
-        depot = depot.but(needs_plan=True)
+        depot = depot.but(needs_plan=True)  # it went elsewhere than it was sent
     depot = depot.counting(tap.at, km=heading.km if heading and heading.place == stop.place else 0)
     served = courier.but(state=state, before=courier.state, heading=None, stops=stops, tapped_at=tap.at)
     return depot.with_courier(served)
@@ -184,8 +182,7 @@ def _back_a_stop(depot: Depot, courier: Courier, record: OrderRecord, event: Sto
         state = courier.before.but(aboard=state.aboard)
     elif heading is None or heading.order != record.order.id:
         return depot
-    stops = (heading, *courier.stops) if heading and heading.ref else courier.stops
-    return depot.with_courier(courier.but(state=state, heading=None, stops=stops, before=None, tapped_at=None))
+    return depot.with_courier(courier.uncommitted().but(state=state, tapped_at=None))
 
 
 def _with_stop_again(depot: Depot, record: OrderRecord, event: StopReported) -> Depot:

@@ -93,6 +93,4 @@ def _is_out(depot: Depot, courier: Courier, coming: Shift) -> bool:
     for record in (depot.orders[key] for key in courier.state.aboard):
         if record.is_planned_for and coming.is_ahead(record.job(depot.rules).delivery.earliest or 0.0):
             return True
-    home = courier.vehicle.home
-    is_away = home is not None and courier.state.hired and courier.state.at.place != home.place
-    return is_away and courier.duty != "broken_down" and not courier.fault
+    return courier.is_away

@@ -28,6 +28,11 @@ class PlannedStop(Stop):
     load: tuple[float, ...] = ()
     """Aboard after this stop."""
 
+    def share_driven(self, since: float, now: float) -> float:
+        """How much is done of the drive here that was left at `since`."""
+        ends = self.arrive - self.setup_s
+        return 1.0 if now >= ends else max(0.0, now - since) / max(1e-9, ends - since)
+
     def starting_at(self, start: float, **changes: float) -> "PlannedStop":
         late_s = 0.0 if self.latest is None else max(0.0, start - self.latest)
         return self.but(start=start, finish=start + self.service_s, late_s=late_s, **changes)

@@ -76,7 +76,7 @@ class VirtualCourier:
         stop = self.doing
         if stop is None or not stop.km:
             return Point(**self.at.coordinates)
-        share = min(1.0, max(0.0, now - stop.set_off) / max(1e-9, stop.arrive - stop.setup_s - stop.set_off))
+        share = stop.share_driven(stop.set_off, now)
         return self.at.towards(stop, share if self.at.row is None else float(share >= 1))
 
     def report_position(self, now: float) -> PositionReported | None:
