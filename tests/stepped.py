@@ -1,18 +1,29 @@
 """A real store, intake's own routes and a real scheduler in one process, with a clock and steps moved by hand."""
 
+import io
 import json
+import logging
 import secrets
+import tempfile
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from unittest.mock import patch
 
 from fastapi import Response
 
+from antroute_board.desk import Desk
 from antroute_bus import keys
+from antroute_bus.logs import _Formatter, _Repeats
 from antroute_bus.messages import QuoteAsked, Verdict
+from antroute_bus.pulse import beat
 from antroute_bus.set_aside import newest_set_aside
 from antroute_bus.settings import Settings
 from antroute_bus.snapshot import restore_snapshot, take_snapshot
 from antroute_bus.store import check_format
+from antroute_cli import backups
 from antroute_intake import orders, trackers, vehicles
 from antroute_intake.access import DISPATCHER
+from antroute_intake.depot import get_health
 from antroute_intake.door import Door
 from antroute_intake.feeds import routes
 from antroute_intake.fixes import read_fix
@@ -32,6 +43,18 @@ def near(north_km, east_km=0.0, **fields):
     return {"lat": KITCHEN["lat"] + north_km / 111.2, "lon": KITCHEN["lon"] + east_km / 55.3, **fields}
 
 
+@contextmanager
+def logged(name):
+    """The lines that a service's own handler writes meanwhile, once the block is left."""
+    handler, lines = _Repeats(), []
+    handler.setStream(io.StringIO())
+    handler.setFormatter(_Formatter(name, as_json=True))
+    with patch.object(logging.getLogger(name), "handlers", [handler]):
+        yield lines
+    handler.close()
+    lines += map(json.loads, handler.stream.getvalue().splitlines())
+
+
 class Stepped:
     """Every change is acknowledged at once, and applied by the next `settle`."""
 
@@ -46,7 +69,8 @@ class Stepped:
         self.redis.delete(keys.LEASE)
         self.settings = Settings(**self._settings | changed)
         self.door, self.scheduler = Door(self.redis, self.settings), Scheduler(self.redis, self.settings)
-        self.scheduler._clock = self.door.clock
+        self.board = Desk(self.redis, self.settings)
+        self.scheduler._clock = self.board.clock = self.door.clock
         self.scheduler._wait_s = lambda depot: 0.0
         return self.wait(0)
 
@@ -56,6 +80,22 @@ class Stepped:
         self.redis.flushall()
         restore_snapshot(self.redis, backup)
         return self.restart().wait(after_s)
+
+    def restore_by_command(self, meanwhile):
+        """Returns what the commands said."""
+        store = patch.object(backups, "opened_store", lambda *_, **__: nullcontext(self.redis))
+        with tempfile.TemporaryDirectory() as folder, store, backups.err.capture() as said:
+            backups.back_up(Path(folder) / "backup", None, self.settings)
+            meanwhile()
+            self.redis.flushall()
+            backups.restore(Path(folder) / "backup", None, self.settings)
+        self.restart()
+        return said.get()
+
+    def health(self):
+        beat(self.redis, "scheduler", "here")
+        get_health(self.door, response := Response())
+        return response.status_code
 
     def wait(self, seconds):
         self.now += seconds

@@ -4,7 +4,6 @@ from datetime import datetime
 
 import pytest
 
-from antroute_board.desk import Desk
 from antroute_board.files import static_files
 from tests.board.visitors import api, new_courier, new_order, stranger
 from tests.stepped import DAY, Stepped
@@ -87,12 +86,8 @@ def test_the_service_worker_keeps_every_file_of_the_page():
 
 def test_a_link_can_be_set_to_end_after_long_disuse(store):
     live = Stepped(store, board={"courier_link_idle_s": 30 * DAY}).vehicle("used").vehicle("unused")
-    desk = Desk(store, live.settings)
-    desk.clock = live.door.clock
-    tokens = [desk.courier_token(key) for key in ("used", "unused")]
-    live.wait(20 * DAY)
-    assert desk.courier_of(tokens[0]) == "used"
-    live.wait(20 * DAY).restore(0)
-    desk.clock = live.door.clock
-    assert [desk.courier_of(token) for token in tokens] == ["used", None]
-    assert desk.courier_of(desk.courier_token("unused")) == "unused" and desk.courier_of(tokens[1]) is None
+    tokens = [live.board.courier_token(key) for key in ("used", "unused")]
+    assert live.wait(20 * DAY).board.courier_of(tokens[0]) == "used"
+    board = live.wait(20 * DAY).restore(0).board
+    assert [board.courier_of(token) for token in tokens] == ["used", None]
+    assert board.courier_of(board.courier_token("unused")) == "unused" and board.courier_of(tokens[1]) is None

@@ -21,6 +21,8 @@ MUTANTS = {
     "recall": [(DISPATCH + "retention.py", "record = history(event.order)", "record = None")],
     "bounds": [(DISPATCH + "limits.py", "        raise InputError(message)", "        pass")],
     "isolation": [(DISPATCH + "isolation.py", "if not works({*orders, *vehicles}):", "if True:")],
+    "health": [(INTAKE + "depot.py", "scheduler_trouble(door.redis) if", "None if")],
+    "log-counts": [("shared/antroute_bus/logs.py", "if record.levelno < logging.WARNING:", "if True:")],
     "changed-settings": [
         (
             SCHEDULER + "service.py",
@@ -69,6 +71,8 @@ MUTANTS = {
         (INTAKE + "feeds/following.py", "if owner == self._owner or is_of_format_1 else None", ""),
     ],
     "discreet-quotes": [(SCHEDULER + "decisions.py", "if question.for_feed:", "if False:")],
+    "link-expiry": [("shared/antroute_bus/links.py", "idle_s is None or unused_s <= idle_s", "True")],
+    "restore-warning": [("services/antroute_cli/backups.py", "err.print(REVIVES_LINKS,", "err.print(")],
 }
 
 

@@ -8,29 +8,33 @@ import os
 from collections import Counter
 from contextlib import suppress
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import pytest
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
+from antroute.dispatch import cycle
 from antroute.errors import InputError
 from antroute.model.problem import Problem
 from antroute.travel import table
 from antroute.travel.matrix import straight_km
 from antroute_bus import keys
+from antroute_bus.links import NOTE_USE_EVERY_S
 from antroute_bus.vitals import scheduler_trouble
 from antroute_scheduler import planner
 from antroute_scheduler.solve_jobs import SolveJobs
 from tests.conftest import examples
 from tests.dispatch.promise import check_promise
-from tests.stepped import DAY, HOUR, MINUTE, Stepped, near
+from tests.stepped import DAY, HOUR, MINUTE, Stepped, logged, near
 from tests.week import mutants, rules_of_dispatch
 from tests.week.world import Goods, Phone
 
 FLEET = ("v1", "v2", "v3")
 MOST_OPEN = 6
 LAST = 32_503_679_999
+LINKS_LAST_A_DAY = {"courier_link_idle_s": DAY}
 CURSED = near(1.234, 1.234)
 """Travel to it raises, as a fault in dispatch itself would."""
 
@@ -51,7 +55,7 @@ class Week(RuleBasedStateMachine):
     )
     def open(self, polish, cost_per_km, opens_s):
         """A new depot sends its first two orders at once, and by two couriers if they lie apart."""
-        self.live = live = Stepped(self.redis, policy={"polish_iterations": polish})
+        self.live = live = Stepped(self.redis, policy={"polish_iterations": polish}, board=LINKS_LAST_A_DAY)
         self.goods, self.phones, self.tickets = {}, {key: Phone() for key in FLEET}, {}
         self.finished, self.holds, self.held = {}, Counter(), {}
         live.watch = self.note_holds
@@ -287,6 +291,16 @@ class Week(RuleBasedStateMachine):
         assert self.live.depot.couriers[key].position is None, "a wild position was believed"
         assert self.live[order].eta < eta + HOUR
 
+    @rule(key=vehicles)
+    def open_the_link(self, key):
+        """A courier whose link has ended is handed a new one."""
+        phone, board = self.phones[key], self.live.board
+        if phone.link:
+            unused_s, works = self.live.now - phone.opened_at, board.courier_of(phone.link) == key
+            is_near_the_limit = DAY - NOTE_USE_EVERY_S < unused_s <= DAY
+            assert is_near_the_limit or works == (unused_s < DAY), f"a link unused for {unused_s} s works: {works}"
+        phone.link, phone.opened_at = board.courier_token(key), self.live.now
+
     # Feeds
 
     @rule(number=st.integers(1, 2), spot=spots)
@@ -324,6 +338,27 @@ class Week(RuleBasedStateMachine):
     def start_again(self, gap_s, how):
         self.live.restore(gap_s) if how == "restore" else self.live.restart().wait(gap_s)
         self.settle()
+
+    @rule(key=vehicles)
+    def restore_from_before_a_link_was_revoked(self, key):
+        self.open_the_link(key)
+        told = self.live.restore_by_command(meanwhile=lambda: self.live.board.courier_links.revoke(key))
+        assert "revoked" in told or not self.live.board.courier_of(self.phones[key].link), "a link is revived unsaid"
+        self.settle()
+
+    @rule(spot=spots)
+    def fail_at_all_planning_for_a_while(self, spot):
+        self.settle()
+        with patch.object(cycle, "merge", None), logged("antroute_scheduler") as lines:
+            self.place(spot, None, settle=False)
+            for _ in range(4):
+                self.live.scheduler.step()
+                self.note_holds()
+                assert self.live.health() == 503, "health is good while nothing is dispatched"
+        errors = [line.get("repeats", 1) for line in lines if line["level"] == "error"]
+        assert errors == [1, 3], f"four like errors were logged as {errors}"
+        self.settle()
+        assert self.live.health() == 200
 
     @rule()
     def start_with_a_matrix_that_fits_nothing(self):
@@ -431,6 +466,8 @@ TANGLES = (
     [("order_what_nobody_can_carry",), ("wait", 3 * HOUR), ("start_again", 1, "restart")],
     [("ring_up_a_ticket", 1, AWAY), ("ring_up_a_ticket", 1, AWAY), ("a_feed_reaches_for_what_is_not_its_own", AWAY)],
     [("send_something_absurd", "placed_at"), ("order_what_dispatch_fails_on", "v1")],
+    [("open_the_link", "v1"), ("wait", DAY), ("wait", HOUR), ("restore_from_before_a_link_was_revoked", "v1")],
+    [("fail_at_all_planning_for_a_while", AWAY)],
 )
 """These weeks are always played, so that what a short run covers does not depend on its seed."""
 

@@ -37,3 +37,5 @@ class Phone:
     sent: list = field(default_factory=list)
     heard_at: float = 0.0
     is_broken: bool = False
+    link: str | None = None
+    opened_at: float = 0.0
