@@ -106,11 +106,13 @@ def _step_clock(day, seconds):
 
 
 def old_taps(day):
-    """They are over an hour old, and the scheduler finds them all waiting as an interval ends."""
+    """They are over an hour old, and the scheduler finds them all waiting as an interval ends.
+
+    One that was only frozen would wake with the first tap alone, and end the interval before it read the rest.
+    """
     _tap_with_no_signal(day)
-    with day.parts.frozen("scheduler"):
+    with day.parts.killed("scheduler"):
         _find_the_signal(day)
-        day.pause(1, 1.5)
 
 
 def restore(day):
