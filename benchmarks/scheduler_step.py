@@ -9,7 +9,7 @@ import time
 
 from antroute.dispatch.cycle import Cycle
 from antroute.dispatch.policy import Policy
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.events import OrderPlaced, VehicleSet
 from antroute.solver.solving import load_kernels
 from antroute.travel.matrix import StraightLine
@@ -22,7 +22,7 @@ TIMED = 5
 
 
 def step_times(size):
-    cycle, depot, times = Cycle(Policy(), StraightLine(), MOST_POLISHED_ORDERS), Depot(), []
+    cycle, depot, times = Cycle(Policy(), StraightLine(), MOST_POLISHED_ORDERS), DispatchState(), []
     events = [OrderPlaced(at=NOW, order=order | {"placed_at": NOW}) for order in synthetic_orders(size + TIMED)]
     for number in range(size // ORDERS_PER_VEHICLE):
         depot = cycle.apply(

@@ -11,20 +11,20 @@ from unittest.mock import patch
 
 from fastapi import Response
 
-from antroute_board.desk import Desk
+from antroute_board.context import BoardContext
 from antroute_bus import keys
+from antroute_bus.dead_letters import newest_dead_letters
+from antroute_bus.heartbeat import beat
 from antroute_bus.logs import _Formatter, _Repeats
 from antroute_bus.messages import QuoteAsked, Verdict
-from antroute_bus.pulse import beat
-from antroute_bus.set_aside import newest_set_aside
 from antroute_bus.settings import Settings
 from antroute_bus.snapshot import restore_snapshot, take_snapshot
 from antroute_bus.store import check_format
 from antroute_cli import backups
 from antroute_intake import orders, trackers, vehicles
 from antroute_intake.access import DISPATCHER
+from antroute_intake.context import IntakeContext
 from antroute_intake.depot import get_health
-from antroute_intake.door import Door
 from antroute_intake.feeds import routes
 from antroute_intake.fixes import read_fix
 from antroute_scheduler.service import Scheduler
@@ -68,9 +68,9 @@ class Stepped:
     def restart(self, **changed):
         self.redis.delete(keys.LEASE)
         self.settings = Settings(**self._settings | changed)
-        self.door, self.scheduler = Door(self.redis, self.settings), Scheduler(self.redis, self.settings)
-        self.board = Desk(self.redis, self.settings)
-        self.scheduler._clock = self.board.clock = self.door.clock
+        self.intake, self.scheduler = IntakeContext(self.redis, self.settings), Scheduler(self.redis, self.settings)
+        self.board = BoardContext(self.redis, self.settings)
+        self.scheduler._clock = self.board.clock = self.intake.clock
         self.scheduler._wait_s = lambda depot: 0.0
         return self.wait(0)
 
@@ -94,70 +94,70 @@ class Stepped:
 
     def health(self):
         beat(self.redis, "scheduler", "here")
-        get_health(self.door, response := Response())
+        get_health(self.intake, response := Response())
         return response.status_code
 
     def wait(self, seconds):
         self.now += seconds
-        self.door.clock.hold(self.now, speed=1)
+        self.intake.clock.hold(self.now, speed=1)
         return self
 
     def settle(self):
         for _ in range(100):
             assert self.scheduler.step()
             self.watch()
-            if not (self.door.inbox.backlog() or self.scheduler._planner.has_work or self.depot.needs_review):
+            if not (self.intake.inbox.backlog() or self.scheduler._planner.has_work or self.depot.needs_review):
                 return self
         raise AssertionError("the scheduler never comes to rest")
 
     @property
     def depot(self):
-        return self.door.reader.load().depot
+        return self.intake.reader.load().depot
 
     def __getitem__(self, order_id):
-        return self.door.reader.order(order_id)
+        return self.intake.reader.order(order_id)
 
     def vehicle(self, key, **fields):
-        vehicles.put_vehicle(key, vehicles.VehicleRequest(**{"start": KITCHEN} | fields), self.door, Response(), 0)
+        vehicles.put_vehicle(key, vehicles.VehicleRequest(**{"start": KITCHEN} | fields), self.intake, Response(), 0)
         return self
 
     def leave(self, key):
-        vehicles.take_off_shift(key, self.door, Response(), 0)
+        vehicles.take_off_shift(key, self.intake, Response(), 0)
         return self
 
     def break_down(self, key):
-        vehicles.report_breakdown(key, self.door, Response(), None, 0)
+        vehicles.report_breakdown(key, self.intake, Response(), None, 0)
         return self
 
     def place(self, key, delivery, **fields):
-        assert self.door.place(orders.Order(id=key, delivery=delivery, **fields), self.now) in ("new", "repeat")
+        assert self.intake.place(orders.Order(id=key, delivery=delivery, **fields), self.now) in ("new", "repeat")
         return self
 
     def change(self, key, **changes):
-        orders.change_order(key, changes, self.door, DISPATCHER, Response(), 0)
+        orders.change_order(key, changes, self.intake, DISPATCHER, Response(), 0)
         return self
 
     def cancel(self, key):
-        orders.cancel_order(key, self.door, DISPATCHER, Response(), 0)
+        orders.cancel_order(key, self.intake, DISPATCHER, Response(), 0)
         return self
 
     def tap(self, vehicle, key, outcome, **fields):
         report = vehicles.ReportRequest(order=key, outcome=outcome, **fields)
-        vehicles.report_stop(vehicle, report, self.door, Response(), None, 0)
+        vehicles.report_stop(vehicle, report, self.intake, Response(), None, 0)
         return self
 
     def position(self, vehicle, point):
-        vehicles.report_position(vehicle, vehicles.PositionRequest(**point), self.door, Response(), 0)
+        vehicles.report_position(vehicle, vehicles.PositionRequest(**point), self.intake, Response(), 0)
         return self
 
     def fix(self, vehicle, point, more=""):
         tracker = trackers.Links(self.redis, "tracker").token_for(vehicle)
-        trackers._take(self.door, read_fix(f"id={tracker}&lat={point['lat']}&lon={point['lon']}{more}", b""))
+        trackers._take(self.intake, read_fix(f"id={tracker}&lat={point['lat']}&lon={point['lon']}{more}", b""))
         return self
 
     def till(self, kind, data, message_id=None, feed="till", **more):
         body = json.dumps({"type": kind, "data": data, **more}).encode()
-        return routes._take(self.door, feed, {"webhook-id": message_id or secrets.token_hex(8)}, body)
+        return routes._take(self.intake, feed, {"webhook-id": message_id or secrets.token_hex(8)}, body)
 
     def quote(self, delivery, for_feed=False, **fields):
         order = orders.Order(id="quote", delivery=delivery, placed_at=self.now, **fields)
@@ -171,4 +171,4 @@ class Stepped:
         return [body["type"].removeprefix("order.") for body in bodies if body["data"]["id"] == order_id]
 
     def set_aside(self):
-        return [message.reason for message in newest_set_aside(self.redis) if message.kind != "job"]
+        return [message.reason for message in newest_dead_letters(self.redis) if message.kind != "job"]

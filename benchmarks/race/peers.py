@@ -60,7 +60,7 @@ def commiv(whole: Whole, seconds: float, seed: int) -> Routes:
 
 
 def pyvrp(whole: Whole, seconds: float, seed: int) -> Routes:
-    from pyvrp import Depot, Location, ProblemData, Shipment, VehicleType, solve, stop
+    from pyvrp import DispatchState, Location, ProblemData, Shipment, VehicleType, solve, stop
 
     def times(node: int) -> tuple[int, int, int]:
         return whole.opens[node], whole.closes[node], whole.service[node]
@@ -72,7 +72,7 @@ def pyvrp(whole: Whole, seconds: float, seed: int) -> Routes:
     ]
     fleet = VehicleType(whole.fleet, [whole.capacity * scale], fixed_cost=whole.hire, tw_late=whole.horizon)
     locations = [Location(point.x, point.y) for point in whole.points]
-    data = ProblemData(locations, [], [Depot(0)], [fleet], [whole.travel], [whole.travel], shipments=shipments)
+    data = ProblemData(locations, [], [DispatchState(0)], [fleet], [whole.travel], [whole.travel], shipments=shipments)
     result = solve(data, stop.MaxRuntime(seconds), seed=seed, collect_stats=False)
     return [
         [whole.pickups[visit.idx] + visit.is_delivery() for visit in route if visit.is_shipment()]

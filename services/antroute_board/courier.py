@@ -8,11 +8,11 @@ from pydantic import Field
 
 from antroute.dispatch.limits import believable
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.events import Report, StopReported
 from antroute.model.fields import Instant
 from antroute.model.plan import PlannedStop
-from antroute_board.desk import Desk, TheDesk
+from antroute_board.context import Board, BoardContext
 from antroute_board.overview import duty_of
 from antroute_board.responses import DeadLinkError, asset, data, dead_link_page, page
 from antroute_board.scene import Json, drawn_stop, name_of, present
@@ -30,8 +30,8 @@ class Tap(Report):
     """It came with the stop, and shows that the order was this courier's, even if it no longer is."""
 
 
-def _own_vehicle(token: str, desk: TheDesk) -> str:
-    if vehicle_id := desk.courier_of(token):
+def _own_vehicle(token: str, context: Board) -> str:
+    if vehicle_id := context.courier_of(token):
         return vehicle_id
     raise DeadLinkError
 
@@ -40,8 +40,8 @@ OwnVehicle = Annotated[str, Depends(_own_vehicle)]
 
 
 @router.get("/")
-def courier_page(token: str, desk: TheDesk) -> Response:
-    return page("courier") if desk.courier_of(token) else dead_link_page()
+def courier_page(token: str, context: Board) -> Response:
+    return page("courier") if context.courier_of(token) else dead_link_page()
 
 
 @router.get("/assets/{folder}/{name}", dependencies=[Depends(_own_vehicle)])
@@ -56,12 +56,12 @@ def service_worker(request: Request) -> Response:
 
 
 @router.get("/state")
-def courier_state(vehicle_id: OwnVehicle, desk: TheDesk) -> Response:
+def courier_state(vehicle_id: OwnVehicle, context: Board) -> Response:
     """`settled` says that every tap stored before this request shows in its answer."""
-    settled, depot, time = not desk.inbox.backlog(), desk.reader.load().depot, desk.time()
+    settled, depot, time = not context.inbox.backlog(), context.reader.load().depot, context.time()
     if (courier := depot.couriers.get(vehicle_id)) is None:
         raise DeadLinkError
-    stops = [_stop(desk, depot, vehicle_id, stop) for stop in courier.route]
+    stops = [_stop(context, depot, vehicle_id, stop) for stop in courier.route]
     kept = [_kept(record) for key in courier.state.aboard if not (record := depot.orders[key]).is_planned_for]
     who = {"name": name_of(courier.vehicle), "duty": duty_of(courier, time["now"])}
     route = {"sent": courier.heading is not None, "stops": stops, "kept": kept}
@@ -69,26 +69,26 @@ def courier_state(vehicle_id: OwnVehicle, desk: TheDesk) -> Response:
 
 
 @router.post("/taps")
-def tap(vehicle_id: OwnVehicle, tap: Tap, desk: TheDesk) -> Response:
+def tap(vehicle_id: OwnVehicle, tap: Tap, context: Board) -> Response:
     """200 once dispatch has applied it, and 202 if it is only stored."""
-    if tap.order is not None and not _was_given(desk, vehicle_id, tap.order, tap.proof):
+    if tap.order is not None and not _was_given(context, vehicle_id, tap.order, tap.proof):
         raise HTTPException(status.HTTP_403_FORBIDDEN, f"order {tap.order!r} is not on your route")
     report = tap.model_dump(include=set(Report.model_fields))
-    event = StopReported(**report, vehicle=vehicle_id, at=believable(tap.at, desk.clock.now()))
-    verdict = desk.inbox.send(event, VERDICT_WAIT_S, once=f"{vehicle_id}/{tap.key}")
+    event = StopReported(**report, vehicle=vehicle_id, at=believable(tap.at, context.clock.now()))
+    verdict = context.inbox.send(event, VERDICT_WAIT_S, once=f"{vehicle_id}/{tap.key}")
     if verdict and verdict.refusal:
         raise HTTPException(status.HTTP_409_CONFLICT, verdict.reason)
     return data({}, status.HTTP_200_OK if verdict else status.HTTP_202_ACCEPTED)
 
 
-def _proof(desk: Desk, vehicle_id: str, order_id: str) -> str:
-    return desk.sessions.signature(f"stop/{vehicle_id}/{order_id}")
+def _proof(context: BoardContext, vehicle_id: str, order_id: str) -> str:
+    return context.sessions.signature(f"stop/{vehicle_id}/{order_id}")
 
 
-def _was_given(desk: Desk, vehicle_id: str, order_id: str, proof: str) -> bool:
-    if hmac.compare_digest(proof.encode(errors="replace"), _proof(desk, vehicle_id, order_id).encode()):
+def _was_given(context: BoardContext, vehicle_id: str, order_id: str, proof: str) -> bool:
+    if hmac.compare_digest(proof.encode(errors="replace"), _proof(context, vehicle_id, order_id).encode()):
         return True
-    record = desk.reader.order(order_id)
+    record = context.reader.order(order_id)
     return record is not None and record.vehicle == vehicle_id
 
 
@@ -97,10 +97,10 @@ def _kept(record: OrderRecord) -> Json:
     return present(order=record.order.id, reference=record.order.reference or None, eta=record.eta)
 
 
-def _stop(desk: Desk, depot: Depot, vehicle_id: str, stop: PlannedStop) -> Json:
+def _stop(context: BoardContext, depot: DispatchState, vehicle_id: str, stop: PlannedStop) -> Json:
     home = depot.rules.depot
     at_depot = home is not None and stop.place == home.place
-    navigate = desk.settings.board.navigation_url.replace("{lat}", str(stop.lat)).replace("{lon}", str(stop.lon))
+    navigate = context.settings.board.navigation_url.replace("{lat}", str(stop.lat)).replace("{lon}", str(stop.lon))
     shown = drawn_stop(stop, depot.orders) | present(
         visit=repr(stop.visit),
         at_depot=at_depot,
@@ -113,4 +113,4 @@ def _stop(desk: Desk, depot: Depot, vehicle_id: str, stop: PlannedStop) -> Json:
         return shown
     order = record.order
     own = present(customer=order.customer, phone=order.phone, going_back=record.ends_as)
-    return shown | own | {"proof": _proof(desk, vehicle_id, order.id)}
+    return shown | own | {"proof": _proof(context, vehicle_id, order.id)}

@@ -8,7 +8,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Request, Response
 
 from antroute.dispatch.order_record import OrderRecord
-from antroute_board.desk import Desk, TheDesk
+from antroute_board.context import Board, BoardContext
 from antroute_board.responses import DeadLinkError, asset, data, dead_link_page, page
 from antroute_board.scene import present
 
@@ -20,21 +20,21 @@ def subject_for(record: OrderRecord) -> str:
     return f"{record.order.id}/{record.order.placed_at or 0:.0f}"
 
 
-def _record_of(token: str, desk: Desk) -> OrderRecord | None:
-    subject = desk.customer_links.subject_of(token)
-    record = desk.reader.order(subject.partition("/")[0]) if subject else None
+def _record_of(token: str, context: BoardContext) -> OrderRecord | None:
+    subject = context.customer_links.subject_of(token)
+    record = context.reader.order(subject.partition("/")[0]) if subject else None
     return record if record and subject_for(record) == subject else None
 
 
-def _own_order(token: str, desk: TheDesk) -> OrderRecord:
-    if record := _record_of(token, desk):
+def _own_order(token: str, context: Board) -> OrderRecord:
+    if record := _record_of(token, context):
         return record
     raise DeadLinkError
 
 
 @router.get("/")
-def customer_page(token: str, desk: TheDesk) -> Response:
-    return page("customer") if _record_of(token, desk) else dead_link_page()
+def customer_page(token: str, context: Board) -> Response:
+    return page("customer") if _record_of(token, context) else dead_link_page()
 
 
 @router.get("/assets/{folder}/{name}", dependencies=[Depends(_own_order)])
@@ -43,7 +43,7 @@ def customer_asset(folder: str, name: str, request: Request) -> Response:
 
 
 @router.get("/state")
-def customer_state(record: Annotated[OrderRecord, Depends(_own_order)], desk: TheDesk) -> Response:
+def customer_state(record: Annotated[OrderRecord, Depends(_own_order)], context: Board) -> Response:
     delivery = record.order.delivery
     order = present(
         id=record.order.reference or record.order.id,
@@ -55,4 +55,4 @@ def customer_state(record: Annotated[OrderRecord, Depends(_own_order)], desk: Th
         placed_at=record.order.placed_at,
         picked_up_at=record.picked_up_at,
     )
-    return data({"time": desk.time(), "order": order})
+    return data({"time": context.time(), "order": order})

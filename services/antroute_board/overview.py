@@ -4,13 +4,13 @@ from datetime import datetime
 
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.state import Depot, Totals
+from antroute.dispatch.state import DispatchState, Totals
 from antroute.model.order import Stop
 from antroute_board.attention import concern
 from antroute_board.scene import Json, drawn_route, ground, present, spot
 
 
-def overview(depot: Depot, now: float, at_risk_s: float) -> Json:
+def overview(depot: DispatchState, now: float, at_risk_s: float) -> Json:
     today = datetime.fromtimestamp(now, depot.rules.zone).date().isoformat()
     return ground(depot.rules) | {
         "placed": depot.rules.depot is not None,
@@ -32,7 +32,7 @@ def duty_of(courier: Courier, now: float) -> str:
     return "early" if shift.is_ahead(now) else "off" if shift.is_over(now) else "on"
 
 
-def _courier(depot: Depot, courier: Courier, now: float) -> Json:
+def _courier(depot: DispatchState, courier: Courier, now: float) -> Json:
     shift = courier.vehicle.shift_at(now)
     return drawn_route(courier.vehicle, courier.last_seen, courier.route, depot.orders) | present(
         duty=duty_of(courier, now),
@@ -46,7 +46,7 @@ def _courier(depot: Depot, courier: Courier, now: float) -> Json:
     )
 
 
-def _order(depot: Depot, record: OrderRecord, now: float, at_risk_s: float) -> Json:
+def _order(depot: DispatchState, record: OrderRecord, now: float, at_risk_s: float) -> Json:
     order, trouble = record.order, concern(record, depot.couriers.get(record.vehicle or ""), now, at_risk_s)
     return present(
         id=order.id,

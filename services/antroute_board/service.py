@@ -5,13 +5,13 @@ from typing import Any
 from fastapi import FastAPI
 
 from antroute_board import courier, customer, dispatcher, reference, sharing, sign_in
-from antroute_board.desk import Desk
+from antroute_board.context import BoardContext
 from antroute_bus.settings import Settings
 
 ROUTERS = (sign_in.router, dispatcher.router, reference.router, sharing.router, courier.router, customer.router)
 
 
 def mount(app: FastAPI, redis: Any, settings: Settings) -> None:
-    app.state.desk = Desk(redis, settings)
+    app.state.board = BoardContext(redis, settings)
     for router in ROUTERS:
         app.include_router(router)

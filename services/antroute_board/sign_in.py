@@ -5,7 +5,7 @@ from urllib.parse import parse_qs
 
 from fastapi import APIRouter, Depends, HTTPException, Request, Response, status
 
-from antroute_board.desk import Desk, TheDesk, require_dispatcher
+from antroute_board.context import Board, BoardContext, require_dispatcher
 from antroute_board.responses import asset, dead_link_page, page, redirect
 from antroute_bus.links import Links
 from antroute_bus.sessions import COOKIE
@@ -42,34 +42,34 @@ def sign_in_asset(name: Literal["base.css", "icon.svg"], request: Request) -> Re
 
 
 @router.post("/sign-in")
-def sign_in(request: Request, desk: TheDesk, key: Annotated[str, Depends(_typed_key)]) -> Response:
+def sign_in(request: Request, context: Board, key: Annotated[str, Depends(_typed_key)]) -> Response:
     address = request.client.host if request.client else ""
-    if wait_s := desk.sessions.count_attempt(address):
+    if wait_s := context.sessions.count_attempt(address):
         trouble = f"Too many attempts. Try again in {wait_s} seconds."
         response = page("sign-in", status.HTTP_429_TOO_MANY_REQUESTS, trouble=trouble)
         response.headers["Retry-After"] = str(wait_s)
         return response
-    if not desk.sessions.is_key(key):
+    if not context.sessions.is_key(key):
         return page("sign-in", status.HTTP_401_UNAUTHORIZED, trouble="That is not this depot's key.")
-    desk.sessions.forget_attempts(address)
-    return _signed_in(request, desk)
+    context.sessions.forget_attempts(address)
+    return _signed_in(request, context)
 
 
 @router.get("/enter/{token}")
-def enter(token: str, request: Request, desk: TheDesk) -> Response:
-    return _signed_in(request, desk) if Links(desk.redis, "invitation").subject_of(token) else dead_link_page()
+def enter(token: str, request: Request, context: Board) -> Response:
+    return _signed_in(request, context) if Links(context.redis, "invitation").subject_of(token) else dead_link_page()
 
 
 @router.post("/sign-out", dependencies=[Depends(require_dispatcher)])
-def sign_out(request: Request, desk: TheDesk) -> Response:
-    desk.sessions.close(request.cookies.get(COOKIE, ""))
+def sign_out(request: Request, context: Board) -> Response:
+    context.sessions.close(request.cookies.get(COOKIE, ""))
     response = Response(status_code=status.HTTP_204_NO_CONTENT)
     response.delete_cookie(COOKIE)
     return response
 
 
-def _signed_in(request: Request, desk: Desk) -> Response:
-    board, response = desk.settings.board, redirect("/")
+def _signed_in(request: Request, context: BoardContext) -> Response:
+    board, response = context.settings.board, redirect("/")
     secure = request.url.scheme == "https" or board.public_url == f"https://{request.url.netloc}"
-    response.set_cookie(COOKIE, desk.sessions.open(), round(board.session_s), secure=secure, httponly=True)
+    response.set_cookie(COOKIE, context.sessions.open(), round(board.session_s), secure=secure, httponly=True)
     return response

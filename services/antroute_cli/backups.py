@@ -19,8 +19,8 @@ from antroute.errors import InputError
 from antroute.formats.text import read_bytes
 from antroute.model.fields import Instant, Model
 from antroute_bus import keys
+from antroute_bus.heartbeat import alive
 from antroute_bus.history import history_csv
-from antroute_bus.pulse import alive
 from antroute_bus.settings import Settings
 from antroute_bus.snapshot import Kept, restore_snapshot, take_snapshot
 from antroute_bus.store import FORMAT_VERSION

@@ -20,7 +20,7 @@ from redis import RedisError
 
 from antroute.errors import InputError
 from antroute_bus.connection import connect
-from antroute_bus.pulse import alive
+from antroute_bus.heartbeat import alive
 from antroute_bus.settings import Settings
 from antroute_bus.store import check_format
 from antroute_cli.embedded import server_command

@@ -21,8 +21,8 @@ from antroute.simulation.figures import Figures, figures_of
 from antroute.simulation.roads import Roads
 from antroute.simulation.world import Trace, World
 from antroute_bus.clock import Clock
+from antroute_bus.integration_settings import TravelSettings
 from antroute_bus.logs import fields, set_up_logging
-from antroute_bus.outside_settings import TravelSettings
 from antroute_bus.settings import CONFIG_VARIABLE, Settings, load_settings
 from antroute_cli.client import Client, segment
 from antroute_cli.console import show_figures

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from antroute.dispatch.policy import Policy
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.errors import InputError
 from antroute.formats.documents import validate
 from antroute.formats.trace import trace_csv
@@ -42,7 +42,7 @@ def simulate_day(
     finished: set[str] = set()
     with progress_bar() as show:
 
-        def watch(now: float, depot: Depot) -> None:
+        def watch(now: float, depot: DispatchState) -> None:
             finished.update(key for key, record in depot.orders.items() if record.finished)
             show(len(finished) / max(1, len(day.orders)), f"{clock_time(day, now)}, {len(finished)} orders done")
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from redis import RedisError
 
 from antroute_bus.connection import TIMEOUT_S
+from antroute_bus.health import HealthReport, health_report, write_refusal
 from antroute_bus.settings import Settings
 from antroute_bus.store import Reader, check_format
-from antroute_bus.vitals import Vitals, take_vitals, write_refusal
 from antroute_cli.console import out, printable
 from antroute_cli.stores import running_store, store_trouble
 
@@ -46,23 +46,23 @@ def _examine(folder: Path | None, settings: Settings) -> list[str]:
         ]
     if not write_refusal(redis):
         check_format(redis)
-    vitals = take_vitals(redis, Reader(redis, settings), settings)
-    totals = vitals.depot.totals
-    for name, counts in (("services", vitals.services), ("orders", vitals.statuses), ("vehicles", vitals.duties)):
+    health = health_report(redis, Reader(redis, settings), settings)
+    totals = health.depot.totals
+    for name, counts in (("services", health.services), ("orders", health.statuses), ("vehicles", health.duties)):
         listed = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
         out.print(f"{name:9} {listed or 'none'}", soft_wrap=True)
     if totals.day:
         out.print(
             f"totals    {totals.placed:,} placed, {totals.delivered:,} delivered, {totals.late:,} late on {totals.day}"
         )
-    out.print(f"store     {vitals.server['used_memory'] / 1e6:,.1f} MB, backlog {vitals.backlog:,}")
-    return [*_of_store(vitals, folder), *_of_services(vitals, settings), *_of_orders(vitals, settings)]
+    out.print(f"store     {health.server['used_memory'] / 1e6:,.1f} MB, backlog {health.backlog:,}")
+    return [*_of_store(health, folder), *_of_services(health, settings), *_of_orders(health, settings)]
 
 
-def _of_store(vitals: Vitals, folder: Path | None) -> Iterator[str]:
-    server = vitals.server
-    if vitals.write_refusal:
-        yield f"Redis refuses writes, so intake answers 503. It says: {vitals.write_refusal}"
+def _of_store(health: HealthReport, folder: Path | None) -> Iterator[str]:
+    server = health.server
+    if health.write_refusal:
+        yield f"Redis refuses writes, so intake answers 503. It says: {health.write_refusal}"
     if not server.get("aof_enabled"):
         yield "Redis keeps no log, so a crash loses orders. Set `appendonly yes` and `appendfsync always`."
     if server.get("maxmemory") and server.get("maxmemory_policy") != "noeviction":
@@ -71,39 +71,39 @@ def _of_store(vitals: Vitals, folder: Path | None) -> Iterator[str]:
         yield f"The disk has {free / 1e6:.0f} MB left. Make room, since a full one stops the depot."
 
 
-def _of_services(vitals: Vitals, settings: Settings) -> Iterator[str]:
+def _of_services(health: HealthReport, settings: Settings) -> Iterator[str]:
     for service, consequence in WITHOUT.items():
-        if not vitals.services[service] and (service != "notifier" or settings.webhooks):
+        if not health.services[service] and (service != "notifier" or settings.webhooks):
             yield f"No {service} is running. {consequence} Look at its log, or start one: `antroute serve {service}`."
-    if vitals.services["scheduler"] and vitals.trouble:
-        yield f"{vitals.trouble[0].upper()}{vitals.trouble[1:]}. Look at its log."
-    elif vitals.services["scheduler"] and vitals.backlog_s > LONGEST_BACKLOG_S:
-        yield f"The scheduler is {vitals.backlog_s:.0f} s behind. Look at its log, and at the machine's load."
-    if vitals.depot.estimated:
+    if health.services["scheduler"] and health.trouble:
+        yield f"{health.trouble[0].upper()}{health.trouble[1:]}. Look at its log."
+    elif health.services["scheduler"] and health.backlog_s > LONGEST_BACKLOG_S:
+        yield f"The scheduler is {health.backlog_s:.0f} s behind. Look at its log, and at the machine's load."
+    if health.depot.estimated:
         yield "Some travel is an estimate. The scheduler's log says why the provider has not answered."
-    if vitals.set_aside:
-        yield f"Messages set aside within the last hour: {vitals.set_aside:,}. GET /v1/set-aside says why."
-    if vitals.undeliverable:
-        yield f"Notices given up within the last hour: {vitals.undeliverable:,}. See GET /v1/webhooks/undeliverable."
-    for receiver, waiting in vitals.notices.items():
+    if health.set_aside:
+        yield f"Messages set aside within the last hour: {health.set_aside:,}. GET /v1/set-aside says why."
+    if health.undeliverable:
+        yield f"Notices given up within the last hour: {health.undeliverable:,}. See GET /v1/webhooks/undeliverable."
+    for receiver, waiting in health.notices.items():
         if waiting > MOST_NOTICES_WAITING:
             yield f"{waiting:,} notices wait for the receiver {receiver}. The notifier's log says why."
 
 
-def _of_orders(vitals: Vitals, settings: Settings) -> Iterator[str]:
-    if vitals.open_orders + vitals.backlog >= (most := settings.limits.open_orders):
-        waiting = f" Entries waiting in the producers' stream: {vitals.producers:,}." if vitals.producers else ""
+def _of_orders(health: HealthReport, settings: Settings) -> Iterator[str]:
+    if health.open_orders + health.backlog >= (most := settings.limits.open_orders):
+        waiting = f" Entries waiting in the producers' stream: {health.producers:,}." if health.producers else ""
         yield f"New orders are refused at the limit of {most:,}. Finish some, or raise `limits.open_orders`.{waiting}"
-    if vitals.open_orders and not vitals.duties["on"]:
+    if health.open_orders and not health.duties["on"]:
         yield "Orders are open, and no vehicle is on duty. Add one on the board, or with PUT /v1/vehicles/{id}."
-    for key, courier in vitals.depot.couriers.items():
+    for key, courier in health.depot.couriers.items():
         if courier.fault:
             yield f"Vehicle {key} gets no route: {courier.fault}."
         elif courier.silent_since is not None and (courier.duty == "on" or courier.state.aboard):
-            minutes = (vitals.now - courier.silent_since) / 60
+            minutes = (health.now - courier.silent_since) / 60
             yield f"Vehicle {key} is silent: it was due at a stop {minutes:,.0f} min ago. Call its courier."
     held = [
-        each for each in vitals.depot.orders.values() if each.reason and (each.is_held or each.status == "received")
+        each for each in health.depot.orders.values() if each.reason and (each.is_held or each.status == "received")
     ]
     for record in held[:MOST_ORDERS_NAMED]:
         yield f"Order {record.order.id} has no courier: {record.reason}."

@@ -10,7 +10,7 @@ from fastapi.security import HTTPBearer
 from pydantic import SecretStr
 
 from antroute_bus.settings import Settings
-from antroute_intake.door import Door
+from antroute_intake.context import IntakeContext
 
 GUARDED = ("/v1/", "/metrics", "/openapi.json")
 OWN_CREDENTIAL = re.compile(r"/v1/(track|feeds/[^/]+)")
@@ -29,17 +29,19 @@ class Caller(NamedTuple):
 DISPATCHER = Caller("dispatcher")
 
 
-async def admit(request: Request, door: Door) -> None:
+async def admit(request: Request, context: IntakeContext) -> None:
     """Count the request, and refuse it unless it may go on to its route."""
     scheme, _, key = request.headers.get("authorization", "").partition(" ")
     caller, address, path = None, address_of(request), request.scope["path"]
     if scheme.lower() == "bearer":
-        caller = _holder_of(key.strip(), door.settings)
-        door.throttle.vet(address, caller)
-    door.throttle.count(address, caller)
+        caller = _holder_of(key.strip(), context.settings)
+        context.throttle.vet(address, caller)
+    context.throttle.count(address, caller)
     if not path.startswith(GUARDED) or OWN_CREDENTIAL.fullmatch(path):
         return
-    if not caller and await run_in_threadpool(door.sessions.admits, request.method, request.headers, request.cookies):
+    if not caller and await run_in_threadpool(
+        context.sessions.admits, request.method, request.headers, request.cookies
+    ):
         caller = DISPATCHER
     if not caller:
         message = "send the depot's key as `Authorization: Bearer KEY`"

@@ -9,10 +9,10 @@ from antroute.dispatch.state import Totals
 from antroute.model.events import DepotSet, TrafficSet
 from antroute.model.fields import Instant, Model, TrafficFactor
 from antroute.model.place import Point
-from antroute_bus.pulse import alive
-from antroute_bus.set_aside import SetAside, newest_set_aside
-from antroute_bus.vitals import scheduler_trouble, write_refusal
-from antroute_intake.door import NOT_YET_APPLIED, USUAL_WAIT_S, TheDoor, Wait
+from antroute_bus.dead_letters import SetAside, newest_dead_letters
+from antroute_bus.health import scheduler_trouble, write_refusal
+from antroute_bus.heartbeat import alive
+from antroute_intake.context import NOT_YET_APPLIED, USUAL_WAIT_S, Intake, Wait
 from antroute_intake.views import LivePlan
 
 router = APIRouter(tags=["depot"])
@@ -45,19 +45,19 @@ class Health(Model):
 
 @router.get("/plan", response_model=LivePlan, response_model_exclude_none=True, responses={304: {}})
 def get_plan(
-    door: TheDoor, response: Response, if_none_match: Annotated[str | None, Header()] = None
+    context: Intake, response: Response, if_none_match: Annotated[str | None, Header()] = None
 ) -> LivePlan | Response:
     """What each courier has left to do. Send the last `ETag` as `If-None-Match` to poll cheaply."""
-    if if_none_match == f'"{door.reader.revision()}"':
+    if if_none_match == f'"{context.reader.revision()}"':
         return Response(status_code=status.HTTP_304_NOT_MODIFIED)
-    stored = door.reader.load()
+    stored = context.reader.load()
     response.headers["ETag"] = f'"{stored.revision}"'
     return LivePlan.of(stored.depot)
 
 
 @router.get("/status")
-def get_status(door: TheDoor) -> DepotStatus:
-    depot, now = door.reader.load().depot, door.clock.now()
+def get_status(context: Intake) -> DepotStatus:
+    depot, now = context.reader.load().depot, context.clock.now()
     return DepotStatus(
         now=now,
         timezone=depot.rules.timezone,
@@ -65,39 +65,39 @@ def get_status(door: TheDoor) -> DepotStatus:
         traffic=depot.traffic or depot.rules.traffic_at(now),
         interval=depot.interval,
         planned_at=depot.planned_at,
-        backlog=door.inbox.backlog(),
-        services={service: len(names) for service, names in alive(door.redis).items()},
+        backlog=context.inbox.backlog(),
+        services={service: len(names) for service, names in alive(context.redis).items()},
         today=depot.totals,
     )
 
 
 @router.put("/depot", responses=NOT_YET_APPLIED)
-def put_depot(place: Point, door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S) -> Point:
+def put_depot(place: Point, context: Intake, response: Response, wait_s: Wait = USUAL_WAIT_S) -> Point:
     """Where later orders are picked up and later vehicles start, unless they say otherwise."""
-    if door.settings.rules.depot:
+    if context.settings.rules.depot:
         raise HTTPException(status.HTTP_409_CONFLICT, "the depot's place is set in the configuration; change it there")
-    door.tell(DepotSet(at=door.clock.now(), place=place), wait_s, response)
+    context.tell(DepotSet(at=context.clock.now(), place=place), wait_s, response)
     return place
 
 
 @router.put("/traffic", responses=NOT_YET_APPLIED)
-def put_traffic(traffic: Traffic, door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S) -> Traffic:
-    door.tell(TrafficSet(at=door.clock.now(), factor=traffic.factor), wait_s, response)
+def put_traffic(traffic: Traffic, context: Intake, response: Response, wait_s: Wait = USUAL_WAIT_S) -> Traffic:
+    context.tell(TrafficSet(at=context.clock.now(), factor=traffic.factor), wait_s, response)
     return traffic
 
 
 @router.get("/set-aside")
-def list_set_aside(door: TheDoor) -> list[SetAside]:
+def list_set_aside(context: Intake) -> list[SetAside]:
     """The newest messages that could not be used, each with the reason."""
-    return newest_set_aside(door.redis)
+    return newest_dead_letters(context.redis)
 
 
 @open_router.get("/healthz", response_model_exclude_none=True, responses={503: {"model": Health}})
-def get_health(door: TheDoor, response: Response) -> Health:
+def get_health(context: Intake, response: Response) -> Health:
     """200 while orders can be stored and a scheduler is dispatching them."""
     try:
-        detail = scheduler_trouble(door.redis) if "scheduler" in alive(door.redis) else "no scheduler is running"
-        detail = "Redis refuses writes" if write_refusal(door.redis) else detail
+        detail = scheduler_trouble(context.redis) if "scheduler" in alive(context.redis) else "no scheduler is running"
+        detail = "Redis refuses writes" if write_refusal(context.redis) else detail
     except RedisError:
         detail = "Redis does not answer"
     if detail:

@@ -9,7 +9,7 @@ from antroute.formats.writing import plan_csv, plan_geojson
 from antroute.model.plan import Plan
 from antroute.model.problem import Problem
 from antroute_bus.history import history_csv
-from antroute_intake.door import Door, TheDoor
+from antroute_intake.context import Intake, IntakeContext
 from antroute_intake.views import LivePlan
 
 router = APIRouter(tags=["depot"])
@@ -25,31 +25,31 @@ class GeoJsonResponse(Response):
 
 
 @router.get("/plan.csv", response_class=CsvResponse)
-def export_csv(door: TheDoor) -> CsvResponse:
+def export_csv(context: Intake) -> CsvResponse:
     """A row for each stop that is left, and for each held order. No cell can run as a formula."""
-    return CsvResponse(_written(door, plan_csv), headers={"Content-Disposition": 'attachment; filename="plan.csv"'})
+    return CsvResponse(_written(context, plan_csv), headers={"Content-Disposition": 'attachment; filename="plan.csv"'})
 
 
 @router.get("/plan.geojson", response_class=GeoJsonResponse, responses={200: {"content": GEOJSON}})
-def export_geojson(door: TheDoor) -> GeoJsonResponse:
+def export_geojson(context: Intake) -> GeoJsonResponse:
     """A line for each route, and a point for each stop and each held order."""
-    return GeoJsonResponse(_written(door, plan_geojson))
+    return GeoJsonResponse(_written(context, plan_geojson))
 
 
 @router.get("/history.csv", response_class=CsvResponse)
-def export_history(door: TheDoor, since: date | None = None, until: date | None = None) -> CsvResponse:
+def export_history(context: Intake, since: date | None = None, until: date | None = None) -> CsvResponse:
     """A row for each order that finished within the retention, on these local days, both included."""
-    text = history_csv(door.redis, door.settings.rules.zone, since, until)
+    text = history_csv(context.redis, context.settings.rules.zone, since, until)
     return CsvResponse(text, headers={"Content-Disposition": 'attachment; filename="history.csv"'})
 
 
-def _written(door: Door, writer: Callable[[Problem, Plan], str]) -> str:
-    depot = door.reader.load().depot
+def _written(context: IntakeContext, writer: Callable[[Problem, Plan], str]) -> str:
+    depot = context.reader.load().depot
     problem = Problem.model_construct(
         **vars(depot.rules),
         vehicles=tuple(courier.vehicle for courier in depot.couriers.values()),
         orders=tuple(record.order for record in depot.orders.values()),
         states={key: courier.state for key, courier in depot.couriers.items()},
-        now=door.clock.now(),
+        now=context.clock.now(),
     )
     return writer(problem, LivePlan.of(depot))

@@ -7,7 +7,7 @@ from antroute.dispatch.limits import order_faults
 from antroute.errors import InputError
 from antroute.model.order import Order
 from antroute_bus.inbox import Outcome
-from antroute_intake.door import DepotFullError, Door
+from antroute_intake.context import DepotFullError, IntakeContext
 
 
 class _Waiting(NamedTuple):
@@ -17,8 +17,8 @@ class _Waiting(NamedTuple):
 
 
 class GroupCommit:
-    def __init__(self, door: Door) -> None:
-        self._door = door
+    def __init__(self, context: IntakeContext) -> None:
+        self._context = context
         self._waiting: list[_Waiting] = []
         self._task: asyncio.Task[None] | None = None
 
@@ -30,7 +30,7 @@ class GroupCommit:
         if isinstance(result := await asyncio.shield(waiting.answer), Exception):
             raise result
         if result[0] == "full":
-            raise DepotFullError(self._door.settings)
+            raise DepotFullError(self._context.settings)
         return result
 
     async def _drain(self) -> None:
@@ -49,8 +49,8 @@ class GroupCommit:
                     each.answer.set_result(result)
 
     def _store(self, orders: list[Order], owner: str) -> list[tuple[Outcome, float] | Exception]:
-        now = self._door.clock.now()
+        now = self._context.clock.now()
         faults = ["\n".join(order_faults(order, now)) for order in orders]
         sound = [order for order, fault in zip(orders, faults, strict=True) if not fault]
-        outcomes = iter(self._door.place_many(sound, now, owner))
+        outcomes = iter(self._context.place_many(sound, now, owner))
         return [InputError(fault) if fault else (next(outcomes), now) for fault in faults]

@@ -16,7 +16,7 @@ from antroute.model.fields import Model
 from antroute.model.order import Order
 from antroute_bus.inbox import Outcome
 from antroute_intake.access import TheCaller
-from antroute_intake.door import DepotFullError, Door, TheDoor
+from antroute_intake.context import DepotFullError, Intake, IntakeContext
 
 MOST_IN_A_BATCH = 1000
 FILE_BODY = {
@@ -45,12 +45,12 @@ class ImportOptions(SheetOptions):
 
 @router.post("/orders/batch")
 def place_orders(
-    orders: Annotated[list[Any], Body(max_length=MOST_IN_A_BATCH)], door: TheDoor, caller: TheCaller
+    orders: Annotated[list[Any], Body(max_length=MOST_IN_A_BATCH)], context: Intake, caller: TheCaller
 ) -> list[BatchResult]:
     """An array of orders, each treated as if posted alone. The results are in the same order."""
     results: dict[int, BatchResult] = {}
     valid: dict[int, Order] = {}
-    now = door.clock.now()
+    now = context.clock.now()
     for number, fields in enumerate(orders):
         try:
             check_order(order := validate(Order, fields, ""), now)
@@ -59,9 +59,9 @@ def place_orders(
             key = fields.get("id") if isinstance(fields, dict) else None
             shown = _encodable(str(key)[:128]) if isinstance(key, str | int) else None
             results[number] = BatchResult(id=shown, outcome="invalid", detail=_encodable(str(fault)))
-    outcomes = door.place_many(list(valid.values()), now, caller.feed)
+    outcomes = context.place_many(list(valid.values()), now, caller.feed)
     for (number, order), outcome in zip(valid.items(), outcomes, strict=True):
-        results[number] = BatchResult(id=order.id, outcome=outcome, detail=_why_not(door, order, outcome))
+        results[number] = BatchResult(id=order.id, outcome=outcome, detail=_why_not(context, order, outcome))
     return [results[number] for number in range(len(orders))]
 
 
@@ -71,38 +71,38 @@ async def _file(request: Request) -> bytes:
 
 @router.post("/imports", openapi_extra={"requestBody": FILE_BODY}, response_model_exclude_defaults=True)
 def import_file(
-    data: Annotated[bytes, Depends(_file)], options: Annotated[ImportOptions, Query()], door: TheDoor
+    data: Annotated[bytes, Depends(_file)], options: Annotated[ImportOptions, Query()], context: Intake
 ) -> Import:
     """The body is a CSV or xlsx file. Importing it twice adds nothing.
 
     A file that can be read answers 200 even if rows are bad: look at `stored` and `faults`.
     """
-    zone, now = door.settings.rules.zone, door.clock.now()
+    zone, now = context.settings.rules.zone, context.clock.now()
     sheet = read_sheet(data, options.name, options, zone, datetime.fromtimestamp(now, zone).date())
     reasons = ((row, why) for row, order in sheet.orders.items() for why in order_faults(order, now))
     bounds = [Fault(row=row, column=None, header=None, message=why) for row, why in reasons]
     faults, out_of_bounds = [*sheet.faults, *bounds], {fault.row for fault in bounds}
     rows = {row: order for row, order in sheet.orders.items() if row not in out_of_bounds}
-    outcomes = door.foresee(list(rows.values()))
+    outcomes = context.foresee(list(rows.values()))
     has_bad_rows = faults or "conflict" in outcomes or "full" in outcomes
     stored = not options.dry_run and (options.skip_bad_rows or not has_bad_rows)
     if stored:
-        outcomes = door.place_many(list(rows.values()), door.clock.now())
+        outcomes = context.place_many(list(rows.values()), context.clock.now())
     ids = ((column.column, column.header) for column in sheet.reading.columns if column.field == "id")
     column, header = next(ids, (None, None))
     orders = []
     for (row, order), outcome in zip(rows.items(), outcomes, strict=True):
-        if why := _why_not(door, order, outcome):
+        if why := _why_not(context, order, outcome):
             faults.append(Fault(row=row, column=column, header=header, message=why))
         else:
             orders.append(ImportedOrder(row=row, outcome=outcome, order=order))
     return Import(stored=stored, reading=sheet.reading, orders=orders, faults=sorted(faults, key=lambda f: f.row))
 
 
-def _why_not(door: Door, order: Order, outcome: Outcome) -> str | None:
+def _why_not(context: IntakeContext, order: Order, outcome: Outcome) -> str | None:
     if outcome == "conflict":
         return f"order {order.id!r} exists with other content; change that order, or use another id"
-    return str(DepotFullError(door.settings)) if outcome == "full" else None
+    return str(DepotFullError(context.settings)) if outcome == "full" else None
 
 
 def _encodable(text: str) -> str:

@@ -11,8 +11,8 @@ from redis import RedisError
 
 from antroute.dispatch.order_record import Status
 from antroute.model.plan import LATE_AFTER_S
-from antroute_bus.vitals import Vitals, take_vitals
-from antroute_intake.door import Door
+from antroute_bus.health import HealthReport, health_report
+from antroute_intake.context import IntakeContext
 
 BUCKETS_S = (0.005, 0.02, 0.05, 0.2, 0.5, 2, 10)
 
@@ -30,8 +30,8 @@ def get_metrics(request: Request) -> MetricsResponse:
 
 
 class Metrics(Collector):
-    def __init__(self, door: Door) -> None:
-        self._door, self.registry = door, CollectorRegistry()
+    def __init__(self, context: IntakeContext) -> None:
+        self._context, self.registry = context, CollectorRegistry()
         self._requests = Counter("antroute_requests", "Requests answered.", ["route", "status"], registry=self.registry)
         self._times = Histogram(
             "antroute_request_seconds", "Time to answer.", ["route"], buckets=BUCKETS_S, registry=self.registry
@@ -46,33 +46,33 @@ class Metrics(Collector):
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         try:
-            vitals = take_vitals(self._door.redis, self._door.reader, self._door.settings)
+            health = health_report(self._context.redis, self._context.reader, self._context.settings)
         except RedisError:
-            vitals = None
-        yield _gauge("store_up", "1 if Redis answers and takes writes.", bool(vitals and not vitals.write_refusal))
-        yield _gauge("open_orders_limit", "The most open orders.", self._door.settings.limits.open_orders)
-        if vitals:
-            yield from _of_services(vitals)
-            yield from _of_dispatch(vitals)
+            health = None
+        yield _gauge("store_up", "1 if Redis answers and takes writes.", bool(health and not health.write_refusal))
+        yield _gauge("open_orders_limit", "The most open orders.", self._context.settings.limits.open_orders)
+        if health:
+            yield from _of_services(health)
+            yield from _of_dispatch(health)
 
 
-def _of_services(vitals: Vitals) -> Iterator[GaugeMetricFamily]:
-    yield _gauges("services", "Live processes.", "service", vitals.services)
-    yield _gauge("store_bytes", "Redis's memory.", vitals.server["used_memory"])
-    yield _gauge("backlog", "Messages that wait for the scheduler.", vitals.backlog)
-    yield _gauge("backlog_seconds", "How long the oldest has waited.", vitals.backlog_s)
-    yield _gauge("producer_backlog", "Entries that wait in the producers' stream.", vitals.producers)
-    yield _gauge("set_aside", "Messages set aside within the last hour.", vitals.set_aside)
-    yield _gauge("undeliverable", "Notices given up within the last hour.", vitals.undeliverable)
-    yield _gauges("notices_waiting", "Notices that wait for a receiver.", "receiver", vitals.notices)
+def _of_services(health: HealthReport) -> Iterator[GaugeMetricFamily]:
+    yield _gauges("services", "Live processes.", "service", health.services)
+    yield _gauge("store_bytes", "Redis's memory.", health.server["used_memory"])
+    yield _gauge("backlog", "Messages that wait for the scheduler.", health.backlog)
+    yield _gauge("backlog_seconds", "How long the oldest has waited.", health.backlog_s)
+    yield _gauge("producer_backlog", "Entries that wait in the producers' stream.", health.producers)
+    yield _gauge("set_aside", "Messages set aside within the last hour.", health.set_aside)
+    yield _gauge("undeliverable", "Notices given up within the last hour.", health.undeliverable)
+    yield _gauges("notices_waiting", "Notices that wait for a receiver.", "receiver", health.notices)
 
 
-def _of_dispatch(vitals: Vitals) -> Iterator[GaugeMetricFamily]:
-    depot, statuses, duties = vitals.depot, vitals.statuses, vitals.duties
+def _of_dispatch(health: HealthReport) -> Iterator[GaugeMetricFamily]:
+    depot, statuses, duties = health.depot, health.statuses, health.duties
     late = sum(not record.finished and record.late_s > LATE_AFTER_S for record in depot.orders.values())
     by_status = {status: statuses[status] for status in get_args(Status)}
     yield _gauges("orders", "Orders that are open, or finished within the last hour.", "status", by_status)
-    yield _gauge("open_orders", "Orders that are not finished.", vitals.open_orders)
+    yield _gauge("open_orders", "Orders that are not finished.", health.open_orders)
     yield _gauge("late_orders", "Open orders that are expected late.", late)
     yield _gauges("vehicles", "Vehicles.", "duty", {duty: duties[duty] for duty in ("on", "off", "broken_down")})
     yield _gauge("interval", "The present interval's number.", depot.interval)

@@ -14,7 +14,7 @@ from antroute.model.fields import Id
 from antroute.model.order import Order
 from antroute_bus.messages import QuoteAsked
 from antroute_intake.access import TheCaller
-from antroute_intake.door import USUAL_WAIT_S, TheDoor, Wait
+from antroute_intake.context import USUAL_WAIT_S, Intake, Wait
 from antroute_intake.errors import RETRY_AFTER_S
 from antroute_intake.views import OrderView
 
@@ -41,9 +41,9 @@ async def place_order(order: Order, request: Request, response: Response, wait_s
 
     Posting the same order again changes nothing. The same id with other content is a 409.
     """
-    door, owner = request.app.state.door, request.state.caller.feed
+    context, owner = request.app.state.intake, request.state.caller.feed
     if wait_s:
-        outcome = await run_in_threadpool(lambda: door.place(order, door.clock.now(), wait_s, owner))
+        outcome = await run_in_threadpool(lambda: context.place(order, context.clock.now(), wait_s, owner))
     else:
         outcome, now = await request.app.state.group_commit.place(order, owner)
     if outcome == "conflict":
@@ -53,29 +53,29 @@ async def place_order(order: Order, request: Request, response: Response, wait_s
         response.status_code = status.HTTP_200_OK
     elif not wait_s:
         return OrderView.of(OrderRecord(order=order if order.placed_at is not None else order.but(placed_at=now)))
-    return OrderView.of(await run_in_threadpool(door.order, order.id), owner)
+    return OrderView.of(await run_in_threadpool(context.order, order.id), owner)
 
 
 @router.get("/orders")
-def list_orders(door: TheDoor, caller: TheCaller, status: Status | None = None) -> list[OrderView]:
+def list_orders(context: Intake, caller: TheCaller, status: Status | None = None) -> list[OrderView]:
     """The open orders, and those finished within the last hour."""
-    records = list(door.reader.load().depot.orders.values())
+    records = list(context.reader.load().depot.orders.values())
     if caller.feed:
-        owners = door.inbox.owners([record.order.id for record in records])
+        owners = context.inbox.owners([record.order.id for record in records])
         records = [record for record, owner in zip(records, owners, strict=True) if owner == caller.feed]
     return [OrderView.of(record, caller.feed) for record in records if status in (None, record.status)]
 
 
 @router.get("/orders/{id}")
-def get_order(id: Id, door: TheDoor, caller: TheCaller) -> OrderView:
-    return OrderView.of(door.order(id, caller.feed), caller.feed)
+def get_order(id: Id, context: Intake, caller: TheCaller) -> OrderView:
+    return OrderView.of(context.order(id, caller.feed), caller.feed)
 
 
 @router.patch("/orders/{id}", responses=STORED)
 def change_order(
     id: Id,
     changes: Annotated[dict[str, Any], Body()],
-    door: TheDoor,
+    context: Intake,
     caller: TheCaller,
     response: Response,
     wait_s: Wait = USUAL_WAIT_S,
@@ -84,34 +84,34 @@ def change_order(
 
     A late kitchen is `{"pickup": {"earliest": ...}}`, and a pin is `{"pinned_to": "v1"}`.
     """
-    order, now = _open(door.order(id, caller.feed)).order, door.clock.now()
+    order, now = _open(context.order(id, caller.feed)).order, context.clock.now()
     try:
         check_change(order, order.patched(changes), now)
     except ValidationError as error:
         raise invalid("", error.errors()) from None
-    door.tell(OrderChanged(at=now, order=id, changes=changes), wait_s, response)
-    return OrderView.of(door.order(id), caller.feed)
+    context.tell(OrderChanged(at=now, order=id, changes=changes), wait_s, response)
+    return OrderView.of(context.order(id), caller.feed)
 
 
 @router.delete("/orders/{id}", responses=STORED)
 def cancel_order(
-    id: Id, door: TheDoor, caller: TheCaller, response: Response, wait_s: Wait = USUAL_WAIT_S
+    id: Id, context: Intake, caller: TheCaller, response: Response, wait_s: Wait = USUAL_WAIT_S
 ) -> OrderView:
     """Goods that are already picked up go back to the depot."""
-    if (record := door.order(id, caller.feed)).status != "cancelled":
-        door.tell(OrderCancelled(at=door.clock.now(), order=_open(record).order.id), wait_s, response)
-    return OrderView.of(door.order(id), caller.feed)
+    if (record := context.order(id, caller.feed)).status != "cancelled":
+        context.tell(OrderCancelled(at=context.clock.now(), order=_open(record).order.id), wait_s, response)
+    return OrderView.of(context.order(id), caller.feed)
 
 
 @router.post("/quotes")
-def ask_quote(order: QuoteRequest, door: TheDoor, caller: TheCaller, response: Response) -> Quote:
+def ask_quote(order: QuoteRequest, context: Intake, caller: TheCaller, response: Response) -> Quote:
     """Whether the order could be served, when, and at what added cost. Nothing is reserved.
 
     A feed's key gets the km and cost of the order served alone, and an ETA rounded up to the minute.
     """
-    check_order(order, now := door.clock.now())
+    check_order(order, now := context.clock.now())
     asked = Order(**vars(order) | {"placed_at": now if order.placed_at is None else order.placed_at})
-    verdict = door.tell(QuoteAsked(at=now, order=asked, for_feed=bool(caller.feed)), USUAL_WAIT_S, response)
+    verdict = context.tell(QuoteAsked(at=now, order=asked, for_feed=bool(caller.feed)), USUAL_WAIT_S, response)
     if verdict is None or verdict.quote is None:
         headers = {"Retry-After": str(RETRY_AFTER_S)}
         raise HTTPException(status.HTTP_503_SERVICE_UNAVAILABLE, "the scheduler did not answer in time", headers)

@@ -1,4 +1,4 @@
-"""The front door as an application, and as a process."""
+"""Intake as an application, and as a process."""
 
 import gc
 from collections.abc import Callable, Iterable
@@ -9,19 +9,19 @@ import uvicorn
 from fastapi import Depends, FastAPI
 
 from antroute.errors import InputError
-from antroute_bus.chores import repeating
+from antroute_bus.background import repeating
 from antroute_bus.connection import connect
-from antroute_bus.pulse import beating, unique_name
+from antroute_bus.heartbeat import beating, unique_name
 from antroute_bus.settings import Settings
 from antroute_intake import depot, exports, imports, metrics, orders, trackers, vehicles, webhooks
 from antroute_intake.access import admitted
-from antroute_intake.door import Door
+from antroute_intake.context import IntakeContext
 from antroute_intake.errors import ERRORS, handle_errors
 from antroute_intake.feeds import routes as feeds
 from antroute_intake.feeds.stream import ProducerStream
-from antroute_intake.gate import Gate
 from antroute_intake.geocoding.locator import Locator
 from antroute_intake.group_commit import GroupCommit
+from antroute_intake.middleware import AccessMiddleware
 
 DESCRIPTION = """Times are ISO 8601 with an offset, durations are seconds, and distances are km.
 A point is `{"lat": ..., "lon": ...}`. Every error is `{"detail": "..."}`."""
@@ -44,10 +44,10 @@ def create_app(redis: Any, settings: Settings, mounts: Iterable[Mount] = ()) -> 
     about: dict[str, Any] = {"title": "antroute", "version": version("antroute"), "description": DESCRIPTION}
     # FastAPI's own telemetry would hand paths and bodies to any OpenTelemetry collector in the environment.
     app = FastAPI(**about, docs_url=None, redoc_url=None, telemetry={"tracing": False, "metrics": False, "logs": False})
-    app.state.door = Door(redis, settings)
-    app.state.group_commit = GroupCommit(app.state.door)
-    app.state.metrics = metrics.Metrics(app.state.door)
-    app.add_middleware(Gate, door=app.state.door, metrics=app.state.metrics)
+    app.state.intake = IntakeContext(redis, settings)
+    app.state.group_commit = GroupCommit(app.state.intake)
+    app.state.metrics = metrics.Metrics(app.state.intake)
+    app.add_middleware(AccessMiddleware, context=app.state.intake, metrics=app.state.metrics)
     handle_errors(app)
     app.include_router(orders.rush_router, prefix="/v1", responses=ERRORS)
     for router in KEYED_ROUTERS:
@@ -66,9 +66,9 @@ def serve(settings: Settings, mounts: Iterable[Mount] = ()) -> None:
         raise InputError("set ANTROUTE_API_KEY: there is no default key")
     redis = connect(settings)
     app = create_app(redis, settings, mounts)
-    chores = {"stream": ProducerStream(app.state.door).step}
+    chores = {"stream": ProducerStream(app.state.intake).step}
     if settings.geocoder.url:
-        chores["geocoder"] = Locator(app.state.door).step
+        chores["geocoder"] = Locator(app.state.intake).step
     gc.freeze()  # or each full collection holds up every request while it walks the imported modules
     with beating(redis, "intake", unique_name()), repeating(chores):
         # No access log: it would record the private links of couriers and customers.

@@ -14,7 +14,7 @@ from antroute.model.events import PositionReported
 from antroute.model.fields import Id, Instant, Model
 from antroute.model.place import Point
 from antroute_bus.links import Links
-from antroute_intake.door import Door, TheDoor
+from antroute_intake.context import Intake, IntakeContext
 from antroute_intake.fixes import Fix, read_fix
 
 OLDEST_FIX_S = 600
@@ -46,35 +46,35 @@ class _Position(Model):
 
 
 @router.get("/vehicles/{id}/tracker")
-def get_tracker(id: Id, door: TheDoor, request: Request) -> Tracker:
+def get_tracker(id: Id, context: Intake, request: Request) -> Tracker:
     """What to type into the courier's tracking app. It stays the same until it is revoked."""
-    token = Links(door.redis, "tracker").token_for(door.courier(id).vehicle.id)
-    url = (door.settings.board.public_url or str(request.base_url).rstrip("/")) + "/v1/track"
+    token = Links(context.redis, "tracker").token_for(context.courier(id).vehicle.id)
+    url = (context.settings.board.public_url or str(request.base_url).rstrip("/")) + "/v1/track"
     return Tracker(id=token, url=url, osmand_url=f"{url}?id={token}&lat={{0}}&lon={{1}}&timestamp={{2}}")
 
 
 @router.delete("/vehicles/{id}/tracker", status_code=status.HTTP_204_NO_CONTENT)
-def revoke_tracker(id: Id, door: TheDoor) -> None:
-    Links(door.redis, "tracker").revoke(door.courier(id).vehicle.id)
+def revoke_tracker(id: Id, context: Intake) -> None:
+    Links(context.redis, "tracker").revoke(context.courier(id).vehicle.id)
 
 
 @open_router.get("/track", response_model_exclude_none=True, operation_id="take_fix_in_query")
 @open_router.post("/track", response_model_exclude_none=True)
-async def take_fix(request: Request, door: TheDoor) -> FixReceipt:
+async def take_fix(request: Request, context: Intake) -> FixReceipt:
     """`id`, `lat`, `lon` and `timestamp` in the query or a form, or Traccar Client's JSON."""
     try:
         fix = await run_in_threadpool(read_fix, request.url.query, await request.body())
-        await run_in_threadpool(_take, door, fix)
+        await run_in_threadpool(_take, context, fix)
     except InputError as fault:
         return FixReceipt(outcome="dropped", reason=str(fault))
     return FixReceipt(outcome="taken")
 
 
-def _take(door: Door, fix: Fix) -> None:
-    vehicle = Links(door.redis, "tracker").subject_of(fix.tracker)
-    if vehicle is None or (courier := door.reader.courier(vehicle)) is None:
+def _take(context: IntakeContext, fix: Fix) -> None:
+    vehicle = Links(context.redis, "tracker").subject_of(fix.tracker)
+    if vehicle is None or (courier := context.reader.courier(vehicle)) is None:
         raise InputError("id: no vehicle has this tracker")
-    position, now = validate(_Position, fix.values, "", UTC), door.clock.now()
+    position, now = validate(_Position, fix.values, "", UTC), context.clock.now()
     at = now if position.at is None else min(position.at, now)
     if courier.duty == "off" and not courier.route:
         raise InputError("the courier is off duty")
@@ -84,4 +84,4 @@ def _take(door: Door, fix: Fix) -> None:
         raise InputError("it is out of date")
     if not could_reach(courier, place := Point(lat=position.lat, lon=position.lon), at):
         raise InputError("the courier could not have got there since it was last seen")
-    door.inbox.send(PositionReported(at=at, vehicle=vehicle, place=place))
+    context.inbox.send(PositionReported(at=at, vehicle=vehicle, place=place))

@@ -10,7 +10,7 @@ from antroute.model import events
 from antroute.model.fields import Id, Instant, Model
 from antroute.model.place import Point
 from antroute.model.vehicle import Vehicle
-from antroute_intake.door import NOT_YET_APPLIED, USUAL_WAIT_S, Door, TheDoor, Wait
+from antroute_intake.context import NOT_YET_APPLIED, USUAL_WAIT_S, Intake, IntakeContext, Wait
 from antroute_intake.views import VehicleView
 
 router = APIRouter(tags=["vehicles"], responses=NOT_YET_APPLIED)
@@ -36,47 +36,47 @@ class BreakdownRequest(Model):
 
 
 @router.get("/vehicles")
-def list_vehicles(door: TheDoor) -> list[VehicleView]:
-    return [VehicleView.of(courier) for courier in door.reader.load().depot.couriers.values()]
+def list_vehicles(context: Intake) -> list[VehicleView]:
+    return [VehicleView.of(courier) for courier in context.reader.load().depot.couriers.values()]
 
 
 @router.get("/vehicles/{id}")
-def get_vehicle(id: Id, door: TheDoor) -> VehicleView:
-    return VehicleView.of(door.courier(id))
+def get_vehicle(id: Id, context: Intake) -> VehicleView:
+    return VehicleView.of(context.courier(id))
 
 
 @router.put("/vehicles/{id}")
 def put_vehicle(
-    id: Id, vehicle: VehicleRequest, door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S
+    id: Id, vehicle: VehicleRequest, context: Intake, response: Response, wait_s: Wait = USUAL_WAIT_S
 ) -> VehicleView | None:
     """Add a vehicle, change it, or bring it back on duty. The first one's `start` becomes the depot, if none is set."""
     if vehicle.id not in (None, id):
         raise InputError(f"id: {vehicle.id!r} in the body is not {id!r} in the path")
-    check_vehicle(vehicle, now := door.clock.now())
+    check_vehicle(vehicle, now := context.clock.now())
     event = events.VehicleSet(at=now, vehicle=Vehicle(**vars(vehicle) | {"id": id}))
-    return _told(door, id, event, wait_s, response)
+    return _told(context, id, event, wait_s, response)
 
 
 @router.delete("/vehicles/{id}")
-def take_off_shift(id: Id, door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S) -> VehicleView | None:
+def take_off_shift(id: Id, context: Intake, response: Response, wait_s: Wait = USUAL_WAIT_S) -> VehicleView | None:
     """It delivers what it carries, and its other orders go to other vehicles. Its later `shifts` stand."""
-    return _told(door, id, events.VehicleLeft(at=door.clock.now(), vehicle=id), wait_s, response)
+    return _told(context, id, events.VehicleLeft(at=context.clock.now(), vehicle=id), wait_s, response)
 
 
 @router.post("/vehicles/{id}/breakdown")
 def report_breakdown(
-    id: Id, door: TheDoor, response: Response, breakdown: BreakdownRequest | None = None, wait_s: Wait = USUAL_WAIT_S
+    id: Id, context: Intake, response: Response, breakdown: BreakdownRequest | None = None, wait_s: Wait = USUAL_WAIT_S
 ) -> VehicleView | None:
     """It goes no further, and other vehicles collect its goods from where it stands."""
-    event = events.VehicleBrokeDown(at=door.clock.now(), vehicle=id, place=breakdown.place if breakdown else None)
-    return _told(door, id, event, wait_s, response)
+    event = events.VehicleBrokeDown(at=context.clock.now(), vehicle=id, place=breakdown.place if breakdown else None)
+    return _told(context, id, event, wait_s, response)
 
 
 @router.post("/vehicles/{id}/reports")
 def report_stop(
     id: Id,
     report: ReportRequest,
-    door: TheDoor,
+    context: Intake,
     response: Response,
     idempotency_key: Annotated[str | None, Header(max_length=128)] = None,
     wait_s: Wait = USUAL_WAIT_S,
@@ -85,23 +85,28 @@ def report_stop(
 
     An `Idempotency-Key` makes a retry harmless even after the report was taken back.
     """
-    event = events.StopReported(**vars(report) | {"at": believable(report.at, door.clock.now()), "vehicle": id})
-    return _told(door, id, event, wait_s, response, idempotency_key and f"{id}/{idempotency_key}")
+    event = events.StopReported(**vars(report) | {"at": believable(report.at, context.clock.now()), "vehicle": id})
+    return _told(context, id, event, wait_s, response, idempotency_key and f"{id}/{idempotency_key}")
 
 
 @router.post("/vehicles/{id}/position")
 def report_position(
-    id: Id, position: PositionRequest, door: TheDoor, response: Response, wait_s: Wait = USUAL_WAIT_S
+    id: Id, position: PositionRequest, context: Intake, response: Response, wait_s: Wait = USUAL_WAIT_S
 ) -> VehicleView | None:
     """Corrects the ETAs of a courier who is on the road. A position that it could not have reached is ignored."""
     if not position.located:
         raise InputError("lat: a position needs lat and lon")
-    at = believable(position.at, door.clock.now())
+    at = believable(position.at, context.clock.now())
     event = events.PositionReported(at=at, vehicle=id, place=Point(**position.coordinates))
-    return _told(door, id, event, wait_s, response)
+    return _told(context, id, event, wait_s, response)
 
 
 def _told(
-    door: Door, vehicle_id: str, event: events.AnyEvent, wait_s: float, response: Response, once: str | None = None
+    context: IntakeContext,
+    vehicle_id: str,
+    event: events.AnyEvent,
+    wait_s: float,
+    response: Response,
+    once: str | None = None,
 ) -> VehicleView | None:
-    return VehicleView.of(door.courier(vehicle_id)) if door.tell(event, wait_s, response, once) else None
+    return VehicleView.of(context.courier(vehicle_id)) if context.tell(event, wait_s, response, once) else None

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord, Status, Window, whole_minute
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.fields import Instant, Model
 from antroute.model.order import Order
 from antroute.model.place import Point
@@ -59,7 +59,7 @@ class LivePlan(Plan):
     planned_at: Instant | None
 
     @classmethod
-    def of(cls, depot: Depot) -> Self:
+    def of(cls, depot: DispatchState) -> Self:
         routes = tuple(LiveRoute.of(courier) for courier in depot.couriers.values() if courier.route)
         held = (record for record in depot.orders.values() if record.is_held)
         return cls(

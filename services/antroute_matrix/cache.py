@@ -10,7 +10,7 @@ from antroute.model.place import Place
 from antroute.travel.blocks import Block
 from antroute.travel.matrix import Matrix
 from antroute_bus import keys
-from antroute_bus.outside_settings import TravelSettings
+from antroute_bus.integration_settings import TravelSettings
 
 UNKNOWN = struct.pack("<dd", np.nan, np.nan)
 

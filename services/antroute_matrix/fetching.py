@@ -8,8 +8,8 @@ from antroute.model.place import Place
 from antroute.travel.blocks import Block
 from antroute.travel.matrix import Matrix
 from antroute.travel.table import TravelTable
-from antroute_bus.outside import OutsideError
-from antroute_bus.outside_settings import TravelSettings
+from antroute_bus.http_client import OutsideError
+from antroute_bus.integration_settings import TravelSettings
 from antroute_bus.pacing import Backoff, Quota
 from antroute_matrix.source import Source
 

@@ -8,7 +8,7 @@ from antroute.model.rules import Rules
 from antroute.travel.legs import places_of
 from antroute.travel.matrix import StraightLine, Travel, default_travel
 from antroute.travel.reach import Reach
-from antroute_bus.outside_settings import TravelSettings
+from antroute_bus.integration_settings import TravelSettings
 from antroute_bus.settings import Settings
 from antroute_matrix.source import Source
 

@@ -8,9 +8,9 @@ import numpy as np
 from antroute.travel.blocks import Block, covering
 from antroute.travel.matrix import Matrix, StraightLine
 from antroute_bus.connection import connect
+from antroute_bus.http_client import OutsideError
+from antroute_bus.integration_settings import TravelSettings
 from antroute_bus.messages import MatrixAnswer, MatrixBlock, MatrixRequest
-from antroute_bus.outside import OutsideError
-from antroute_bus.outside_settings import TravelSettings
 from antroute_bus.queues import MATRIX, work
 from antroute_bus.settings import Settings
 from antroute_matrix.cache import Cache

@@ -4,10 +4,10 @@ import logging
 import signal
 import threading
 
-from antroute_bus.chores import repeating
+from antroute_bus.background import repeating
 from antroute_bus.connection import connect
+from antroute_bus.heartbeat import beating, unique_name
 from antroute_bus.logs import fields
-from antroute_bus.pulse import beating, unique_name
 from antroute_bus.settings import Settings
 from antroute_notifier.sender import Sender
 

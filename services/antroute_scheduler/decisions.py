@@ -11,7 +11,7 @@ from antroute.dispatch.admission import discreet_quote, quote
 from antroute.dispatch.cycle import Cycle, Turn
 from antroute.dispatch.isolation import isolate
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.state import Depot, RefusedError
+from antroute.dispatch.state import DispatchState, RefusedError
 from antroute.errors import invalid
 from antroute.model.events import OrderChanged, OrderPlaced
 from antroute.model.order import Order, Sequences
@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class Decision:
-    depot: Depot
+    depot: DispatchState
     verdicts: dict[str, Verdict] = field(default_factory=dict)
     unusable: list[tuple[Entry, str]] = field(default_factory=list)
     turn: Turn | None = None
@@ -41,7 +41,11 @@ class Decision:
 
 
 def decide(
-    planner: Planner, depot: Depot, entries: Sequence[Entry], now: float, results: Mapping[str, Sequences] | None
+    planner: Planner,
+    depot: DispatchState,
+    entries: Sequence[Entry],
+    now: float,
+    results: Mapping[str, Sequences] | None,
 ) -> Decision:
     """With `results`, even none, the interval ends. Whatever makes dispatch fail holds up nothing else."""
     decision, questions = Decision(depot), []
@@ -86,7 +90,7 @@ def _apply(cycle: Cycle, decision: Decision, entry: Entry, message: AnyMessage, 
 def _plan(
     planner: Planner,
     decision: Decision,
-    before: Depot,
+    before: DispatchState,
     now: float,
     results: Mapping[str, Sequences] | None,
     quoted: list[Order],
@@ -108,7 +112,7 @@ def _plan(
     decision.trouble = f"planning fails ({cause})"
 
 
-def _answer(cycle: Cycle, depot: Depot, question: QuoteAsked, now: float) -> Verdict:
+def _answer(cycle: Cycle, depot: DispatchState, question: QuoteAsked, now: float) -> Verdict:
     try:
         if question.for_feed:
             answer = discreet_quote(depot, question.order, cycle.travel, cycle.policy, now, question.at)
@@ -120,7 +124,7 @@ def _answer(cycle: Cycle, depot: Depot, question: QuoteAsked, now: float) -> Ver
     return Verdict(quote=answer)
 
 
-def _looked_up(cycle: Cycle, depot: Depot, answer: AddressLookedUp, now: float) -> Depot:
+def _looked_up(cycle: Cycle, depot: DispatchState, answer: AddressLookedUp, now: float) -> DispatchState:
     record = depot.orders.get(answer.order)
     if record is None or not record.lacks_location:
         return depot

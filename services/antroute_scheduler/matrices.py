@@ -7,7 +7,7 @@ from typing import Any
 
 from redis import RedisError
 
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.order import Order
 from antroute.model.place import Place
 from antroute.model.problem import Problem
@@ -15,8 +15,8 @@ from antroute.travel.blocks import Block
 from antroute.travel.legs import places_of
 from antroute.travel.reach import Reach
 from antroute.travel.table import TravelTable
+from antroute_bus.integration_settings import USUAL_RADIUS_KM, TravelSettings
 from antroute_bus.logs import fields
-from antroute_bus.outside_settings import USUAL_RADIUS_KM, TravelSettings
 from antroute_scheduler.matrix_jobs import MatrixJobs
 from antroute_scheduler.places import places_in_use, places_past_refusing
 
@@ -35,7 +35,7 @@ class Matrices:
         self._profiles: set[str] = set()
         self._incomplete: set[str] = set()
         """The profiles that may lack cells between the places."""
-        self._seen: Depot | None = None
+        self._seen: DispatchState | None = None
         self._unused_cells = False
         self._expires_at = time.monotonic() + settings.cache_s
 
@@ -47,27 +47,27 @@ class Matrices:
         """Whether a worker can work out this travel from the problem alone."""
         return bool(problem.matrices) or (self._table.straight_is_exact and not self.travel.outside(places_of(problem)))
 
-    def locate(self, depot: Depot) -> None:
+    def locate(self, depot: DispatchState) -> None:
         """Centre the service area."""
         if depot.rules.depot is not None and not depot.rules.matrices:
             self.travel.depot = depot.rules.depot.place
             self._table.straight_is_exact = self._settings.provider == "haversine" or not self.travel.depot.on_map
 
-    def prepare(self, depot: Depot, quoted: list[Order]) -> Depot:
+    def prepare(self, depot: DispatchState, quoted: list[Order]) -> DispatchState:
         """Ask for the cells that are lacking, and have an estimated plan made again once they are here."""
         if depot.rules.matrices or depot.rules.depot is None:
             return depot
-        has_news = self._follow(depot, quoted)
+        has_changes = self._follow(depot, quoted)
         with suppress(RedisError):  # it is no fault of the messages in hand, and the commit will meet it too
             self._exchange()
-            if has_news and not self._table.straight_is_exact:
+            if has_changes and not self._table.straight_is_exact:
                 self._wait()
         if self._unused_cells and not self._jobs.hopeful:
             self._unused_cells = False
             return depot.but(needs_plan=True) if depot.estimated else depot
         return depot
 
-    def _follow(self, depot: Depot, quoted: list[Order]) -> bool:
+    def _follow(self, depot: DispatchState, quoted: list[Order]) -> bool:
         """Returns whether there is a new place or profile."""
         if depot is self._seen and not quoted:
             return False
@@ -80,12 +80,12 @@ class Matrices:
         for profile in profiles - self._profiles:
             if not self._settings.covers(profile):
                 log.warning("no provider for a profile; planning on estimates", extra=fields(profile=profile))
-        has_news = not (self._profiles >= profiles and set(self._places).issuperset(places))
+        has_changes = not (self._profiles >= profiles and set(self._places).issuperset(places))
         self._places, self._profiles = places, profiles
-        if has_news:
+        if has_changes:
             self._incomplete = set(filter(self._settings.covers, profiles))
             self._table.forget_all_but(places)
-        return has_news
+        return has_changes
 
     def _exchange(self) -> None:
         self._unused_cells |= self._jobs.collect()

@@ -10,13 +10,13 @@ from rq.job import Job
 
 from antroute.travel.blocks import Block
 from antroute.travel.table import TravelTable
+from antroute_bus.dead_letters import dead_letter
+from antroute_bus.heartbeat import DEAD_AFTER_S, alive
+from antroute_bus.integration_settings import TravelSettings
 from antroute_bus.logs import fields
 from antroute_bus.messages import MatrixAnswer, MatrixRequest
-from antroute_bus.outside_settings import TravelSettings
 from antroute_bus.pacing import Backoff, Quota
-from antroute_bus.pulse import DEAD_AFTER_S, alive
 from antroute_bus.queues import MATRIX, discard, enqueue, outcome_of
-from antroute_bus.set_aside import set_aside
 
 MOST_CELLS = {"haversine": 250_000, "osrm": 10_000, "google": 625}
 """In one job, so that a new order never waits long behind one."""
@@ -85,7 +85,7 @@ class MatrixJobs:
                     gained |= bool((matrix.km >= 0).any())
                 troubles = answer.troubles
         except (ValueError, TypeError) as fault:
-            set_aside(self._redis, "result", f"the matrix service's answer is malformed: {fault}")
+            dead_letter(self._redis, "result", f"the matrix service's answer is malformed: {fault}")
         self._asked = None
         for profile in self._profiles:
             self._note(profile, troubles.get(profile))

@@ -8,10 +8,10 @@ from typing import Any
 
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.orders import LACKS_POINT
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute_bus import keys
+from antroute_bus.integration_settings import NoticeType
 from antroute_bus.outbox import Notice, Outbox
-from antroute_bus.outside_settings import NoticeType
 from antroute_bus.settings import Settings
 
 SHOWN = {"status", "vehicle", "eta", "pickup_eta", "late_s", "reason", "offer", "picked_up_at", "finished_at"}
@@ -29,24 +29,24 @@ class Notices:
             stored = self._redis.hgetall(keys.told_etas(name))
             self._told_etas[name] = {order.decode(): float(eta) for order, eta in stored.items()}
 
-    def write(self, pipe: Any, before: Depot, after: Depot, now: float) -> None:
+    def write(self, pipe: Any, before: DispatchState, after: DispatchState, now: float) -> None:
         if not self._receivers:
             return
         pairs = ((before.orders.get(key), record) for key, record in after.orders.items())
-        changes = [(record, self._news(old, record)) for old, record in pairs if old is not record]
+        changes = [(record, self._due(old, record)) for old, record in pairs if old is not record]
         for name, receiver in self._receivers.items():
             notices = []
-            for record, news in changes:
-                types = (kind for kind in news if kind in receiver.events)
+            for record, due in changes:
+                types = (kind for kind in due if kind in receiver.events)
                 types_sent = self._with_eta(pipe, name, record, list(types))
                 notices += [_notice(kind, record, now) for kind in types_sent]
             if notices:
                 Outbox(pipe, name).add(notices, receiver.most_waiting)
 
-    def _news(self, old: OrderRecord | None, new: OrderRecord) -> list[NoticeType]:
+    def _due(self, old: OrderRecord | None, new: OrderRecord) -> list[NoticeType]:
         old, held = old or OrderRecord(order=new.order), self._held_as(new)
-        news = list(_happenings(old, new))
-        return news if held in (None, self._held_as(old)) else [*news, "order.held"]
+        due = list(_happenings(old, new))
+        return due if held in (None, self._held_as(old)) else [*due, "order.held"]
 
     def _held_as(self, record: OrderRecord) -> str | None:
         """A hold is told when it begins, whatever becomes of its reason. An address is the geocoder's to give up on."""

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.order import Order
 from antroute.model.place import Place, Point
 
 
-def places_in_use(depot: Depot, quoted: Iterable[Order] = ()) -> list[Place]:
+def places_in_use(depot: DispatchState, quoted: Iterable[Order] = ()) -> list[Place]:
     points = [depot.rules.depot, *_couriers_points(depot)]
     for record in depot.orders.values():
         if record.is_planned_for or record.status == "received":
@@ -18,7 +18,7 @@ def places_in_use(depot: Depot, quoted: Iterable[Order] = ()) -> list[Place]:
     return list(dict.fromkeys(point.place for point in points if point))
 
 
-def places_past_refusing(depot: Depot) -> set[Place]:
+def places_past_refusing(depot: DispatchState) -> set[Place]:
     """Where couriers are, and where goods that have left their pickup must go. A courier sent to collect counts."""
     points = _couriers_points(depot)
     sent_for = {courier.heading.order for courier in depot.couriers.values() if courier.heading}
@@ -28,7 +28,7 @@ def places_past_refusing(depot: Depot) -> set[Place]:
     return {point.place for point in points if point}
 
 
-def _couriers_points(depot: Depot) -> list[Point | None]:
+def _couriers_points(depot: DispatchState) -> list[Point | None]:
     couriers = depot.couriers.values()
     working = (each for each in couriers if not each.fault and (each.duty == "on" or each.route or each.state.aboard))
     return [point for c in working for point in (c.vehicle.start, c.vehicle.end, c.state.at, c.heading)]

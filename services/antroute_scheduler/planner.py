@@ -11,11 +11,11 @@ from dataclasses import replace
 
 from antroute.dispatch.cycle import Cycle, Turn
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.order import Order, Sequences
 from antroute_bus.logs import fields
 
-Prepare = Callable[[Depot, list[Order]], Depot]
+Prepare = Callable[[DispatchState, list[Order]], DispatchState]
 """Readies travel for a depot whose events are applied, and for the orders to be quoted, before anything is planned."""
 
 USUAL_BATCH, LEAST_BATCH = 50, 5
@@ -44,8 +44,13 @@ class Planner:
         return self._has_queue and time.monotonic() >= self._rests_until
 
     def plan(
-        self, before: Depot, depot: Depot, now: float, results: Mapping[str, Sequences] | None, quoted: list[Order]
-    ) -> tuple[Depot, Turn | None]:
+        self,
+        before: DispatchState,
+        depot: DispatchState,
+        now: float,
+        results: Mapping[str, Sequences] | None,
+        quoted: list[Order],
+    ) -> tuple[DispatchState, Turn | None]:
         """`depot` is `before` with this step's events applied. With `results`, even none, the interval ends."""
         depot = self.cycle.advance(depot, now)
         self._note_retries(before, depot)
@@ -71,20 +76,20 @@ class Planner:
             return depot, turn
         return planned.but(orders=planned.orders | queued | told) if queued else planned, turn
 
-    def rehearse(self, depot: Depot, now: float, ends_interval: bool) -> None:
+    def rehearse(self, depot: DispatchState, now: float, ends_interval: bool) -> None:
         """Do what `plan` would, to see whether it fails."""
         depot = self.cycle.advance(depot, now)
         ready = self._prepare(_without(depot, self._waiting(depot)[self._batch :]), [])
         _ = self.cycle.turn(ready, now, {}) if ends_interval else self.cycle.settle(ready, now)
 
-    def _note_retries(self, before: Depot, depot: Depot) -> None:
+    def _note_retries(self, before: DispatchState, depot: DispatchState) -> None:
         """A new or changed vehicle may suit every order that had none, and that is a burst too."""
         fleet = ((before.couriers.get(key), courier) for key, courier in depot.couriers.items())
         if not all(old and old.vehicle is new.vehicle for old, new in fleet):
             idle = {key for key, record in depot.orders.items() if _is_idle(record)}
             self._retries = idle if len(idle) > USUAL_BATCH else set()
 
-    def _waiting(self, depot: Depot) -> list[str]:
+    def _waiting(self, depot: DispatchState) -> list[str]:
         if not self.cycle.policy.insert_on_arrival:
             return []
         waiting = {
@@ -94,7 +99,7 @@ class Planner:
         }
         return sorted(waiting, key=waiting.__getitem__)
 
-    def _line_up(self, depot: Depot) -> tuple[list[str], dict[str, OrderRecord]]:
+    def _line_up(self, depot: DispatchState) -> tuple[list[str], dict[str, OrderRecord]]:
         """The orders that are let in now, and those that must wait."""
         waiting, room = self._waiting(depot), self._batch if time.monotonic() >= self._rests_until else 0
         return waiting[:room], {key: depot.orders[key] for key in waiting[room:]}
@@ -115,6 +120,6 @@ def _is_idle(record: OrderRecord) -> bool:
     return record.status == "unserved" and record.is_planned_for and not record.accepted
 
 
-def _without(depot: Depot, order_ids: Collection[str]) -> Depot:
+def _without(depot: DispatchState, order_ids: Collection[str]) -> DispatchState:
     left_out = set(order_ids)
     return depot.but(orders={k: r for k, r in depot.orders.items() if k not in left_out}) if left_out else depot

@@ -4,7 +4,7 @@ from typing import TypeVar
 
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.fields import Model
 from antroute.model.rules import Promise
 
@@ -13,7 +13,7 @@ CLOCKS_DIFFER_S = 5
 """Reports are stamped by intake, which may be on another machine."""
 
 
-def rewound(depot: Depot, now: float) -> Depot:
+def rewound(depot: DispatchState, now: float) -> DispatchState:
     """Move back the times that the depot stamped itself. Windows and shifts that it was given stand."""
     step_s = (depot.planned_at or now) - now
     if step_s > CLOCKS_DIFFER_S:
@@ -50,7 +50,7 @@ def _is_ahead(courier: Courier, now: float) -> bool:
     return max(courier.state.free_at, sent_at, courier.position_at or 0, courier.heard_at or 0) > now + CLOCKS_DIFFER_S
 
 
-def _courier_back(depot: Depot, courier: Courier, now: float) -> Courier:
+def _courier_back(depot: DispatchState, courier: Courier, now: float) -> Courier:
     aboard = {key: min(since, now) for key, since in courier.state.aboard.items()}
     state, heading = courier.state.but(free_at=min(courier.state.free_at, now), aboard=aboard), courier.heading
     if heading and heading.set_off > now:

@@ -13,18 +13,18 @@ from redis import RedisError
 from antroute.dispatch.cycle import DEPLOYED, Cycle, Turn
 from antroute.dispatch.isolation import conformed
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.solver.solving import load_kernels
 from antroute.travel.matrix import OwnMatrices
 from antroute_bus import keys
-from antroute_bus.chores import repeating
+from antroute_bus.background import repeating
 from antroute_bus.clock import Clock
 from antroute_bus.connection import connect
+from antroute_bus.dead_letters import dead_letter
+from antroute_bus.heartbeat import BEAT_S, beat, unique_name
 from antroute_bus.inbox import Inbox, answer
 from antroute_bus.logs import fields
 from antroute_bus.migration import migrate, with_history
-from antroute_bus.pulse import BEAT_S, beat, unique_name
-from antroute_bus.set_aside import set_aside
 from antroute_bus.settings import Settings
 from antroute_bus.store import Reader, Stored, trim_streams, write_changes
 from antroute_scheduler.decisions import Decision, decide
@@ -43,7 +43,7 @@ LONGEST_WAIT_S = 0.25
 MATRIX_POLL_S = 0.03
 RETRY_AFTER_S = 0.3
 LONGEST_STEP_S = 300
-"""A scheduler whose step takes longer counts as stuck, and loses its pulse and its lease."""
+"""A scheduler whose step takes longer counts as stuck, and loses its heartbeat and its lease."""
 
 log = logging.getLogger(__name__)
 
@@ -148,7 +148,7 @@ class Scheduler:
             self._recalled[order_id] = record = with_history(record)
         return record
 
-    def _wait_s(self, depot: Depot) -> float:
+    def _wait_s(self, depot: DispatchState) -> float:
         until_due_s = (self._cycle.next_change_at(depot) - self._clock.now()) / self._clock.pace.speed
         longest = MATRIX_POLL_S if self._matrices.waiting else LONGEST_WAIT_S
         is_unsettled = depot.needs_plan or depot.needs_review or not self._is_conformed
@@ -163,7 +163,7 @@ class Scheduler:
             write_changes(pipe, stored.depot, decision.depot, forgotten, position, retention_s)
             self._notices.write(pipe, before, decision.depot, now)
             for entry, reason in decision.unusable:
-                set_aside(pipe, "event", reason, entry.body)
+                dead_letter(pipe, "event", reason, entry.body)
             for reply_to, verdict in decision.verdicts.items():
                 answer(pipe, reply_to, verdict)
         self._stored = Stored(decision.depot, position, stored.revision + 1)
@@ -183,7 +183,7 @@ class Scheduler:
             )
 
 
-def _log_orders(before: Depot, after: Depot) -> None:
+def _log_orders(before: DispatchState, after: DispatchState) -> None:
     for key, record in after.orders.items():
         old = before.orders.get(key)
         if old is not record and (old is None or (old.status, old.vehicle) != (record.status, record.vehicle)):

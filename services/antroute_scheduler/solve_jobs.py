@@ -13,11 +13,11 @@ from antroute.model.order import Sequences
 from antroute.travel.legs import places_of
 from antroute_bus import keys
 from antroute_bus.connection import server_time
+from antroute_bus.dead_letters import dead_letter
+from antroute_bus.heartbeat import alive
 from antroute_bus.logs import fields
 from antroute_bus.messages import MatrixBlock, MatrixRequest, SolveJob, SolveResult
-from antroute_bus.pulse import alive
 from antroute_bus.queues import SOLVE, discard, enqueue, outcome_of
-from antroute_bus.set_aside import set_aside
 from antroute_scheduler.matrices import Matrices
 
 SEARCH_SHARE = 0.75
@@ -68,7 +68,7 @@ class SolveJobs:
                     results |= {f"worker {number} best": result.best, f"worker {number} latest": result.latest}
             except ValueError as fault:
                 log.warning("malformed result set aside", extra=fields(job=job.id))
-                set_aside(self._redis, "result", f"job {job.id}: {fault}")
+                dead_letter(self._redis, "result", f"job {job.id}: {fault}")
             discard(job)
         if queued:
             self._redis.delete(keys.interval(self._token))

@@ -6,7 +6,7 @@ CLOCK = "antroute:clock"
 
 EVENTS = "antroute:events"
 """A stream of what the scheduler has yet to apply."""
-SET_ASIDE = "antroute:set-aside"
+DEAD_LETTERS = "antroute:set-aside"
 """A stream of the messages that could not be used, each with the reason."""
 
 DEPOT = "antroute:depot"
@@ -21,7 +21,7 @@ FENCE = "antroute:fence"
 """Counts the leases ever granted. Only the holder of the latest may commit."""
 TROUBLE = "antroute:trouble"
 """Why the scheduler is not dispatching, for as long as it is not."""
-PULSES = "antroute:pulses"
+HEARTBEATS = "antroute:pulses"
 """A sorted set of `service/name`, scored by when each last said that it was alive."""
 
 PRODUCERS = "antroute:in:v1"

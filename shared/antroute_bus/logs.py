@@ -12,7 +12,7 @@ from typing import Any
 from antroute_bus.settings import Settings
 
 FIRST_COUNT_S, LONGEST_COUNT_S = 60, 3600
-CAUSES = ("cause", "error", "reason", "service", "chore", "feed", "receiver", "profile")
+CAUSES = ("cause", "error", "reason", "service", "task", "feed", "receiver", "profile")
 """The fields that tell one error from another with the same message."""
 
 

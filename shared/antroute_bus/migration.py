@@ -10,7 +10,7 @@ from redis import WatchError
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.milestones import Milestone
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.fields import LAST_INSTANT
 from antroute_bus import keys
 from antroute_bus.clock import Clock
@@ -35,7 +35,9 @@ def migrate(redis: Any) -> None:
 def _from_format_1(redis: Any, pipe: Any) -> None:
     orders = {key: OrderRecord.model_validate(_read(text)) for key, text in redis.hgetall(keys.ORDERS).items()}
     couriers = {key: Courier.model_validate(_read(text)) for key, text in redis.hgetall(keys.COURIERS).items()}
-    planned_at = Depot(planned_at=json.loads(redis.hget(keys.DEPOT, "state") or "{}").get("planned_at")).planned_at
+    planned_at = DispatchState(
+        planned_at=json.loads(redis.hget(keys.DEPOT, "state") or "{}").get("planned_at")
+    ).planned_at
     links, now = Links(redis, "courier"), Clock(redis).now()
     linked = [courier.vehicle.id for courier in couriers.values() if links.has_token(courier.vehicle.id)]
     pipe.multi()

@@ -16,9 +16,9 @@ from rq.results import Result
 from rq.serializers import JSONSerializer
 
 from antroute_bus.connection import connect
+from antroute_bus.dead_letters import dead_letter
+from antroute_bus.heartbeat import beating, unique_name
 from antroute_bus.logs import fields
-from antroute_bus.pulse import beating, unique_name
-from antroute_bus.set_aside import set_aside
 from antroute_bus.settings import Settings
 
 SOLVE, MATRIX = "solve", "matrix"
@@ -58,7 +58,7 @@ class OwnJob(Job):
             if isinstance(fault, ResponseError) and "WRONGTYPE" not in str(fault):
                 raise
             log.warning("malformed job set aside", extra=fields(job=self.id))
-            set_aside(self.connection, "job", f"job {self.id}: its record is unreadable: {fault}")
+            dead_letter(self.connection, "job", f"job {self.id}: its record is unreadable: {fault}")
             self.connection.delete(self.key)
             raise NoSuchJobError(self.id) from None
 
@@ -110,7 +110,7 @@ class OwnWorker(Worker):
         """RQ's own would log the job's arguments, and with them where customers live."""
         reason = f"{type(exc_info[1]).__name__}: {exc_info[1]}"
         self._failure[:] = type(exc_info[1]).__name__.encode()[:LONGEST_NAME].ljust(LONGEST_NAME)
-        set_aside(self.connection, "job", reason, job.data or b"")
+        dead_letter(self.connection, "job", reason, job.data or b"")
 
 
 class _Outages(logging.Filter):

@@ -14,7 +14,7 @@ from antroute.formats.text import decode, read_bytes
 from antroute.model.fields import Model
 from antroute.model.rules import Rules
 from antroute_bus.board_settings import BoardSettings
-from antroute_bus.outside_settings import FeedSettings, GeocoderSettings, Name, TravelSettings, WebhookSettings
+from antroute_bus.integration_settings import FeedSettings, GeocoderSettings, Name, TravelSettings, WebhookSettings
 
 CONFIG_VARIABLE = "ANTROUTE_CONFIG"
 SHORTEST_KEY = 16

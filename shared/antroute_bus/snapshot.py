@@ -14,7 +14,7 @@ from antroute.model.fields import Model
 from antroute_bus import keys
 
 PASSING = (
-    *(keys.LEASE, keys.PULSES, keys.TROUBLE, keys.CLOCK, keys.lock(""), keys.interval(""), keys.travel("")),
+    *(keys.LEASE, keys.HEARTBEATS, keys.TROUBLE, keys.CLOCK, keys.lock(""), keys.interval(""), keys.travel("")),
     *("antroute:session:", "antroute:sign-in:"),
 )
 """How the keys start that a depot makes again by itself."""

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import new_depot_rules
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.errors import InputError
 from antroute.model.fields import Model
 from antroute.model.place import Point
@@ -23,7 +23,7 @@ Record = TypeVar("Record", bound=Model)
 
 
 class Stored(NamedTuple):
-    depot: Depot
+    depot: DispatchState
     position: str
     """The last event that it includes."""
     revision: int
@@ -87,13 +87,18 @@ class Reader:
         rules = self._settings.rules
         rules = rules if KEEPS_FIRST_DEFAULTS in head else new_depot_rules(rules, self._settings.policy)
         rules = rules if rules.depot or not place else rules.but(depot=Point.model_validate(place))
-        depot = Depot.model_validate(state)
+        depot = DispatchState.model_validate(state)
         depot = depot.but(rules=rules, orders=parse(OrderRecord, orders), couriers=parse(Courier, couriers))
         return Stored(depot, head.get(b"position", b"0-0").decode(), int(head.get(b"revision", 0)))
 
 
 def write_changes(
-    pipe: Any, before: Depot, after: Depot, forgotten: Mapping[str, OrderRecord], position: str, retention_s: float
+    pipe: Any,
+    before: DispatchState,
+    after: DispatchState,
+    forgotten: Mapping[str, OrderRecord],
+    position: str,
+    retention_s: float,
 ) -> None:
     """Queue, on a transaction, what turns the stored `before` into `after` as of a position in the event stream.
 
@@ -118,7 +123,7 @@ def write_changes(
 def trim_streams(redis: Any, retention_s: float) -> None:
     """What was set aside or given up may hold customers' details, and is kept no longer than their orders."""
     oldest = max(0, round((server_time(redis) - retention_s) * 1000))
-    for key in (keys.SET_ASIDE, keys.UNDELIVERABLE):
+    for key in (keys.DEAD_LETTERS, keys.UNDELIVERABLE):
         redis.xtrim(key, minid=oldest, approximate=False)
 
 

@@ -5,7 +5,7 @@ from pydantic import ValidationError
 
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.state import Depot, Totals
+from antroute.dispatch.state import DispatchState, Totals
 from antroute.model.plan import PlannedStop
 from antroute.model.vehicle import VehicleState
 from antroute_board.attention import concern
@@ -43,7 +43,7 @@ def test_an_overdue_courier_puts_its_orders_at_risk():
 
 
 def test_the_figures_of_yesterday_are_not_shown_as_todays():
-    depot = Depot(totals=Totals(day="1970-01-01", delivered=3))
+    depot = DispatchState(totals=Totals(day="1970-01-01", delivered=3))
     assert [overview(depot, now, 45)["today"]["delivered"] for now in (100, 90_000)] == [3, 0]
 
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from antroute.model.order import Order
 from antroute_bus import keys
 from antroute_bus.clock import Clock
+from antroute_bus.heartbeat import alive
 from antroute_bus.inbox import Inbox
-from antroute_bus.pulse import alive
 from antroute_bus.settings import Settings
 from antroute_bus.store import Reader
 from antroute_cli.up import stop_on_any_signal
@@ -32,7 +32,7 @@ def burst(day, orders, seconds):
     while (began := time.monotonic()) < ends:
         day.until("a report is applied", lambda: _is_applied(day))
         waits.append(time.monotonic() - began)
-        assert "scheduler" in alive(day.redis), "the scheduler lost its pulse"
+        assert "scheduler" in alive(day.redis), "the scheduler lost its heartbeat"
         day.pause(0.2, 0.2)
     assert day.redis.get(keys.FENCE) == fence, "the scheduler lost its lease"
     reader = Reader(day.redis, Settings())

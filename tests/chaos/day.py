@@ -30,7 +30,7 @@ class Recovery(NamedTuple):
     dispatch_s: float
     """Until a new order had a courier, and some courier had been sent to its next stop."""
     whole_s: float
-    """Until every process had a pulse, both queues ran jobs, and a webhook had told of that order."""
+    """Until every process had a heartbeat, both queues ran jobs, and a webhook had told of that order."""
 
 
 class Day:
@@ -118,7 +118,7 @@ class Day:
         return order["id"]
 
     def _await_parts(self):
-        self.until("every process has a pulse", lambda: all(map(self.parts.beats, EVERYTHING[1:])))
+        self.until("every process has a heartbeat", lambda: all(map(self.parts.beats, EVERYTHING[1:])))
         self.until("the depot is healthy", lambda: self.line.ask("GET", "/healthz"))
         for name, arguments in PROBES.items():
             job = enqueue(self.redis, name, arguments, PATIENCE_S)

@@ -5,7 +5,7 @@ import secrets
 from base64 import b64encode
 
 from antroute_bus import keys
-from antroute_bus.pulse import beating
+from antroute_bus.heartbeat import beating
 from antroute_bus.queues import MATRIX, SOLVE, enqueue, queue
 from tests.chaos.parts import WORKERS
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from antroute_bus import keys
 from antroute_bus.clock import Clock
-from antroute_bus.pulse import alive
+from antroute_bus.heartbeat import alive
 from antroute_cli.local_depot import SERVICES
 from antroute_cli.supervisor import Child
 
@@ -104,9 +104,9 @@ class Parts:
             _send(signal.SIGCONT, forks + pids)
 
     def beats(self, name, service=None):
-        """Whether this very process has a pulse, as `service` if that is given."""
-        pulses = alive(self._depot.redis)
-        names = pulses.get(service, ()) if service else [each for names in pulses.values() for each in names]
+        """Whether this very process has a heartbeat, as `service` if that is given."""
+        heartbeats = alive(self._depot.redis)
+        names = heartbeats.get(service, ()) if service else [each for names in heartbeats.values() for each in names]
         return any(f"/{self.pid(name)}-" in each for each in names)
 
     def back_up_and_restore(self):

@@ -4,7 +4,7 @@ from pydantic import TypeAdapter
 
 from antroute.dispatch.cycle import Cycle
 from antroute.dispatch.policy import Policy
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.events import Event
 from antroute.model.rules import Rules
 from antroute.travel.matrix import StraightLine
@@ -16,7 +16,7 @@ EVENT = TypeAdapter(Event)
 class Desk:
     def __init__(self, *vehicles, rules=None, **policy):
         self.cycle = Cycle(Policy(**{"margin_s": 0, "learn_margin": False, **policy}), StraightLine())
-        self.depot, self.now = Depot(rules=Rules(**{"depot": {"x": 0, "y": 0}, **(rules or {})})), 0.0
+        self.depot, self.now = DispatchState(rules=Rules(**{"depot": {"x": 0, "y": 0}, **(rules or {})})), 0.0
         for each in vehicles or [vehicle()]:
             self.tell("vehicle_set", vehicle=each)
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 from antroute.dispatch.isolation import conformed
-from antroute.dispatch.state import Depot, RefusedError
+from antroute.dispatch.state import DispatchState, RefusedError
 from antroute.model.order import StopRef
 from antroute.model.problem import Problem
 from tests.builders import order, stop, vehicle
@@ -115,7 +115,7 @@ class Day(RuleBasedStateMachine):
 
     @rule()
     def restart(self):
-        stored = Depot.model_validate_json(self.desk.depot.model_dump_json(exclude_none=True))
+        stored = DispatchState.model_validate_json(self.desk.depot.model_dump_json(exclude_none=True))
         self.desk.depot = self.desk.cycle.settle(
             conformed(stored, self.desk.cycle.policy, self.desk.now), self.desk.now
         )

@@ -1,7 +1,7 @@
 import pytest
 
 from antroute.model.problem import Problem
-from antroute_bus.outside_settings import GeocoderSettings
+from antroute_bus.integration_settings import GeocoderSettings
 from antroute_intake.geocoding.files import with_points
 from tests.depots import KITCHEN, eventually
 

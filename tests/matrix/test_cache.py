@@ -3,8 +3,8 @@ import pytest
 
 from antroute.model.place import Place
 from antroute.travel.table import TravelTable
+from antroute_bus.integration_settings import TravelSettings
 from antroute_bus.messages import MatrixAnswer, MatrixRequest
-from antroute_bus.outside_settings import TravelSettings
 from antroute_bus.queues import MATRIX, queue
 from antroute_matrix.service import Answerer
 from antroute_scheduler.matrix_jobs import MatrixJobs

@@ -7,9 +7,9 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from antroute.dispatch.order_record import OrderRecord
 from antroute_bus import keys
-from antroute_bus.pulse import beat
-from antroute_bus.set_aside import set_aside
-from antroute_bus.vitals import SERVICES
+from antroute_bus.dead_letters import dead_letter
+from antroute_bus.health import SERVICES
+from antroute_bus.heartbeat import beat
 from tests.board.visitors import api, link_of
 from tests.cli.running import antroute
 from tests.depots import bare_depot, eventually
@@ -60,7 +60,7 @@ def test_status_is_content_only_while_nothing_is_wrong(tmp_path):
     with bare_depot(tmp_path) as depot:
         assert status()[0] == 0 and status().out.endswith("All is well.\n")
         depot.redis.xadd(keys.EVENTS, {"message": "from long ago"}, "1-1")
-        set_aside(depot.redis, "feed", "a reason")
+        dead_letter(depot.redis, "feed", "a reason")
         depot.redis.config_set("appendonly", "no", "maxmemory", "1gb", "maxmemory-policy", "allkeys-lru")
         run = status()
         assert run.status == 1

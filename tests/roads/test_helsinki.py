@@ -7,7 +7,7 @@ import pytest
 from antroute.model.place import Place
 from antroute.model.problem import Problem
 from antroute.solver.solving import solve
-from antroute_bus.outside import session_for
+from antroute_bus.http_client import session_for
 from antroute_bus.settings import Settings
 from antroute_matrix.providers import file_travel
 from tests.depots import eventually, running_depot

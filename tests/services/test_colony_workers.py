@@ -9,7 +9,7 @@ from antroute.simulation.restaurant import restaurant_day
 from antroute.solver.budget import Budget
 from antroute.solver.solving import load_kernels, optimise
 from antroute.travel.legs import Legs
-from antroute_bus.pulse import alive
+from antroute_bus.heartbeat import alive
 from antroute_bus.queues import SOLVE, queue
 from antroute_bus.settings import Settings
 from antroute_scheduler.matrices import Matrices

@@ -9,11 +9,11 @@ from antroute.model.events import OrderCancelled, VehicleSet
 from antroute.travel.table import TravelTable
 from antroute_bus import keys
 from antroute_bus.clock import Clock
+from antroute_bus.dead_letters import newest_dead_letters
+from antroute_bus.heartbeat import alive
 from antroute_bus.inbox import Inbox
 from antroute_bus.messages import MatrixBlock
-from antroute_bus.pulse import alive
 from antroute_bus.queues import MATRIX, SOLVE, discard, enqueue, queue
-from antroute_bus.set_aside import newest_set_aside
 from antroute_bus.settings import Settings
 from antroute_bus.store import FORMAT_VERSION, Reader, check_format
 from antroute_scheduler.lease import Lease, LeaseLostError
@@ -35,7 +35,7 @@ def depot(tmp_path_factory):
 
 @pytest.fixture
 def redis(depot):
-    depot.redis.delete(*(key for key in depot.redis.keys("antroute:*") if key.decode() != keys.PULSES))
+    depot.redis.delete(*(key for key in depot.redis.keys("antroute:*") if key.decode() != keys.HEARTBEATS))
     Clock(depot.redis).hold(0, speed=1)
     return depot.redis
 
@@ -91,7 +91,7 @@ def test_bad_messages_are_set_aside_and_block_nothing(redis):
     Inbox(redis).send(OrderCancelled(at=0, order="ghost"))
     started(redis, later("a", 1))
     assert stored(redis).orders["a"].status == "assigned"
-    assert [message.reason.split()[0] for message in newest_set_aside(redis)] == ["there", "Invalid", "Invalid"]
+    assert [message.reason.split()[0] for message in newest_dead_letters(redis)] == ["there", "Invalid", "Invalid"]
 
 
 def test_data_of_a_later_release_is_refused_by_its_version(redis):
@@ -123,7 +123,7 @@ def test_the_matrix_service_answers_and_runs_nothing_but_its_own_function(depot,
     (block,) = eventually(lambda: own.return_value(refresh=True))["blocks"]
     assert MatrixBlock.model_validate(block).matrix.km.tolist() == [[5]]
     assert (stranger.get_status(), victim.exists()) == ("failed", True)
-    assert "does not offer" in newest_set_aside(redis)[0].reason
+    assert "does not offer" in newest_dead_letters(redis)[0].reason
 
 
 def test_a_burst_is_planned_a_batch_at_a_time_and_the_rest_say_why_they_wait(redis):
@@ -147,7 +147,7 @@ def test_orders_that_had_no_vehicle_queue_for_the_first_one(redis):
     eventually(lambda: scheduler.step() and {each.status for each in stored(redis).orders.values()} == {"assigned"})
 
 
-def test_the_lease_and_the_pulse_are_kept_through_a_long_step(redis):
+def test_the_lease_and_the_heartbeat_are_kept_through_a_long_step(redis):
     scheduler, stop, stepping, may_end = Scheduler(redis, SETTINGS), Event(), Event(), Event()
 
     def slow_collect():
@@ -160,7 +160,7 @@ def test_the_lease_and_the_pulse_are_kept_through_a_long_step(redis):
     thread.start()
     try:
         assert stepping.wait(60)
-        redis.delete(keys.LEASE, keys.PULSES)
+        redis.delete(keys.LEASE, keys.HEARTBEATS)
         eventually(lambda: redis.exists(keys.LEASE) and "scheduler" in alive(redis))
         assert not Lease(redis).hold()
     finally:

@@ -9,7 +9,7 @@ from antroute.dispatch import cycle, slack
 from antroute.dispatch.horizon import REVIEWED_AT_A_TIME
 from antroute.model.problem import Problem
 from antroute_bus import keys
-from antroute_bus.pulse import beat
+from antroute_bus.heartbeat import beat
 from antroute_intake.depot import get_health
 from antroute_scheduler.planner import USUAL_BATCH
 from tests.dispatch.promise import check_promise
@@ -23,7 +23,7 @@ def live(store):
 
 def health(live):
     beat(live.redis, "scheduler", "here")
-    return get_health(live.door, Response()).detail
+    return get_health(live.intake, Response()).detail
 
 
 def matrix(size, profile="default"):

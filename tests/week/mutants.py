@@ -21,7 +21,7 @@ MUTANTS = {
     "recall": [(DISPATCH + "retention.py", "record = history(event.order)", "record = None")],
     "bounds": [(DISPATCH + "limits.py", "        raise InputError(message)", "        pass")],
     "isolation": [(DISPATCH + "isolation.py", "if not works({*orders, *vehicles}):", "if True:")],
-    "health": [(INTAKE + "depot.py", "scheduler_trouble(door.redis) if", "None if")],
+    "health": [(INTAKE + "depot.py", "scheduler_trouble(context.redis) if", "None if")],
     "log-counts": [("shared/antroute_bus/logs.py", "if record.levelno < logging.WARNING:", "if True:")],
     "changed-settings": [
         (

@@ -21,8 +21,8 @@ from antroute.model.problem import Problem
 from antroute.travel import table
 from antroute.travel.matrix import straight_km
 from antroute_bus import keys
+from antroute_bus.health import scheduler_trouble
 from antroute_bus.links import NOTE_USE_EVERY_S
-from antroute_bus.vitals import scheduler_trouble
 from antroute_scheduler import planner
 from antroute_scheduler.solve_jobs import SolveJobs
 from tests.conftest import examples

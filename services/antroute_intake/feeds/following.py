@@ -1,4 +1,4 @@
-"""Keeping the depot's order in step with a feed's, whose news may come twice, late or all at once."""
+"""Keeping the depot's order in step with a feed's, whose updates may come twice, late or all at once."""
 
 import hashlib
 import json
@@ -13,11 +13,11 @@ from antroute.model.events import OrderCancelled, OrderChanged
 from antroute.model.fields import Id, Instant, Model
 from antroute.model.order import Order
 from antroute_bus import keys
-from antroute_bus.outside_settings import FeedSettings
-from antroute_intake.door import Door
+from antroute_bus.integration_settings import FeedSettings
+from antroute_intake.context import IntakeContext
 from antroute_intake.feeds.mapping import nested
 from antroute_intake.feeds.memory import MOST_USES, Memory, Use
-from antroute_intake.feeds.news import Fields, News
+from antroute_intake.feeds.updates import Fields, OrderUpdate
 
 REMEMBER_S = 400 * 86_400
 """So that touching an old order in the shop does not deliver it again."""
@@ -47,57 +47,57 @@ class _Head(Model):
 
 
 class Follower:
-    def __init__(self, door: Door, name: str, feed: FeedSettings) -> None:
-        self._door, self._name, self._zone = door, name, door.settings.rules.zone
+    def __init__(self, context: IntakeContext, name: str, feed: FeedSettings) -> None:
+        self._context, self._name, self._zone = context, name, context.settings.rules.zone
         self._prefix = f"{name}-" if feed.id_prefix is None else feed.id_prefix
         self._owner = f"feeds/{name}"  # no feed's key has a slash in its name
         self._reuses_numbers = feed.kind == "standard"
 
-    def follow(self, news: News, delivery_id: bytes) -> Receipt:
-        """Raises `InputError` if the news is of no use. The memory is written last, so a retry finishes the job."""
-        head = self._head(news)
-        redis, key = self._door.redis, keys.fed(self._name, head.id)
+    def follow(self, update: OrderUpdate, delivery_id: bytes) -> Receipt:
+        """Raises `InputError` if the update is of no use. The memory is written last, so a retry finishes the job."""
+        head = self._head(update)
+        redis, key = self._context.redis, keys.fed(self._name, head.id)
         with redis.lock(keys.lock(key), timeout=3, sleep=0.01, blocking_timeout=4):
             memory = self._recall(key, head)
-            use = self._use_meant(memory, news, head)
+            use = self._use_meant(memory, update, head)
             # A till that starts its numbers again may start its messages' ids again too.
             delivery = _digest(delivery_id + (use.suffix.encode() if use and head.placed_at else b""))
             if use is None or delivery in memory.deliveries:
                 known = next((each for each in memory.uses if use and each.suffix == use.suffix), memory)
                 return self._receipt("ignored", head, known, "it is a repeat" if use else "it is finished")
-            if head.changed_at is not None and head.changed_at < use.changed_at <= self._door.clock.now() + DAY_S:
-                return self._receipt("ignored", head, use, "newer news of this order has come")
-            receipt, use = self._act(news, head, use)
+            if head.changed_at is not None and head.changed_at < use.changed_at <= self._context.clock.now() + DAY_S:
+                return self._receipt("ignored", head, use, "a newer update of this order has come")
+            receipt, use = self._act(update, head, use)
             use = use.but(changed_at=head.changed_at or use.changed_at, placed_at=use.placed_at or head.placed_at)
             memory = memory.with_use(use).but(deliveries=(*memory.deliveries, delivery)[-DELIVERIES_REMEMBERED:])
             redis.set(key, memory.model_dump_json(exclude_defaults=True), ex=REMEMBER_S)
             return receipt
 
-    def _head(self, news: News) -> _Head:
+    def _head(self, update: OrderUpdate) -> _Head:
         """A time far in the future says nothing, and would outrank all true ones."""
-        placed_at = news.fields.get("placed_at") if self._reuses_numbers else None
-        given = {"id": news.fields.get("id"), "changed_at": news.changed_at, "placed_at": placed_at}
-        head, now = validate(_Head, given, "", self._zone), self._door.clock.now()
+        placed_at = update.fields.get("placed_at") if self._reuses_numbers else None
+        given = {"id": update.fields.get("id"), "changed_at": update.changed_at, "placed_at": placed_at}
+        head, now = validate(_Head, given, "", self._zone), self._context.clock.now()
         return head.but(changed_at=now) if (head.changed_at or 0) > now + DAY_S else head
 
     def _recall(self, key: str, head: _Head) -> Memory:
         """Format 1 did not note when it first heard. The order says, or else the age of the key comes close."""
-        stored, left_s = self._door.redis.pipeline().get(key).ttl(key).execute()
-        memory, now = Memory.model_validate_json(stored or "{}"), self._door.clock.now()
+        stored, left_s = self._context.redis.pipeline().get(key).ttl(key).execute()
+        memory, now = Memory.model_validate_json(stored or "{}"), self._context.clock.now()
         if stored is None:
             return memory.but(heard_at=now, placed_at=head.placed_at)
         if memory.heard_at is not None:
             return memory
-        written_at, record = now - (REMEMBER_S - left_s), self._door.reader.order(self._id(head, memory))
+        written_at, record = now - (REMEMBER_S - left_s), self._context.reader.order(self._id(head, memory))
         placed_at = record and record.order.placed_at
         return memory.but(heard_at=placed_at if placed_at and placed_at < written_at + 2 else written_at)
 
-    def _use_meant(self, memory: Memory, news: News, head: _Head) -> Use | None:
+    def _use_meant(self, memory: Memory, update: OrderUpdate, head: _Head) -> Use | None:
         """A placing time that no earlier order under this number had begins a new one. None if it is too old to say."""
-        uses, digests = memory.uses, _digests(news.fields)
+        uses, digests = memory.uses, _digests(update.fields)
         if head.placed_at is None:
             use = memory.use_at(head.changed_at)
-            is_another = news.is_creation and use.placings and _differs(DESTINATION, digests, use)
+            is_another = update.is_creation and use.placings and _differs(DESTINATION, digests, use)
             is_another = is_another and (_differs(RECIPIENT, digests, use) or not self._is_open(head, use))
             return self._new_use(head, uses, digests) if is_another else use
         for use in sorted(uses, key=lambda use: use.placed_at is None):
@@ -116,15 +116,15 @@ class Follower:
         for number in range(2, 2 + len(uses)):
             suffix = f"{stamp}-{number}" if any(use.suffix == suffix for use in uses) else suffix
         cancelled_at = max(use.unclaimed_cancellation_at or 0.0 for use in uses)
-        use = Use(suffix=suffix, placed_at=head.placed_at, heard_at=self._door.clock.now())
+        use = Use(suffix=suffix, placed_at=head.placed_at, heard_at=self._context.clock.now())
         return use.but(cancelled_at=cancelled_at) if when and cancelled_at > when else use
 
     def _own_record(self, head: _Head, use: Use) -> OrderRecord | None:
         """Ids are shared by all callers, so one under this feed's prefix may be another's."""
         key = self._id(head, use)
-        if not use.placings or (record := self._door.reader.order(key)) is None:
+        if not use.placings or (record := self._context.reader.order(key)) is None:
             return None
-        (owner,) = self._door.inbox.owners([key])
+        (owner,) = self._context.inbox.owners([key])
         is_of_format_1 = not owner and not use.has_owner and (record.order.placed_at or 0) <= (use.heard_at or 0) + 1
         return record if owner == self._owner or is_of_format_1 else None
 
@@ -132,35 +132,35 @@ class Follower:
         record = self._own_record(head, use)
         return record is not None and not record.finished and use.cancelled_at is None
 
-    def _act(self, news: News, head: _Head, use: Use) -> tuple[Receipt, Use]:
+    def _act(self, update: OrderUpdate, head: _Head, use: Use) -> tuple[Receipt, Use]:
         is_open = self._is_open(head, use)
-        if news.wish == "cancel":
+        if update.wish == "cancel":
             use = use.but(cancelled_at=head.changed_at or use.changed_at)
             if not is_open:
                 use = use if head.placed_at else use.but(unclaimed_cancellation_at=head.changed_at)
                 return self._receipt("ignored", head, use, "it is not open"), use
-            self._door.inbox.send(OrderCancelled(at=self._door.clock.now(), order=self._id(head, use)))
+            self._context.inbox.send(OrderCancelled(at=self._context.clock.now(), order=self._id(head, use)))
             return self._receipt("cancelled", head, use), use
         if is_open:
-            return self._change(news.fields, head, use)
-        if news.wish == "wait":
-            return self._receipt("ignored", head, use, news.why), use
+            return self._change(update.fields, head, use)
+        if update.wish == "wait":
+            return self._receipt("ignored", head, use, update.why), use
         record = self._own_record(head, use)
         is_revived = use.cancelled_at is not None and (head.changed_at or 0) > use.cancelled_at
         is_cancelled = use.cancelled_at is not None and not is_revived
         if not is_cancelled and (not use.placings or (is_revived and record and record.status != "delivered")):
-            return self._place(news.fields, head, use)
-        may_be_another = self._reuses_numbers and news.is_creation is None and head.placed_at is None
-        if may_be_another and use.placings and _differs(DESTINATION, _digests(news.fields), use):
+            return self._place(update.fields, head, use)
+        may_be_another = self._reuses_numbers and update.is_creation is None and head.placed_at is None
+        if may_be_another and use.placings and _differs(DESTINATION, _digests(update.fields), use):
             raise InputError(f"id: an order that is over had {head.id!r}; map placed_at, which tells a new one from it")
         return self._receipt("ignored", head, use, "it was cancelled" if is_cancelled else "it is finished"), use
 
     def _place(self, fields: Fields, head: _Head, use: Use) -> tuple[Receipt, Use]:
         use = use.but(placings=use.placings + 1, cancelled_at=None, has_owner=True, fields=_digests(fields))
-        order, now = self._order(fields, head, use), self._door.clock.now()
+        order, now = self._order(fields, head, use), self._context.clock.now()
         if use.placings > 1 or not 0 <= now - (order.placed_at or 0) <= OLDEST_PLACING_S:
             order = order.but(placed_at=None)
-        if self._door.place(order.but(reference=order.reference or head.id), now, owner=self._owner) == "conflict":
+        if self._context.place(order.but(reference=order.reference or head.id), now, owner=self._owner) == "conflict":
             raise InputError(f"id: order {order.id!r} exists with other content; give the feed another id_prefix")
         return self._receipt("placed", head, use), use
 
@@ -172,10 +172,10 @@ class Follower:
             return self._receipt("ignored", head, use, "nothing that we use has changed"), use
         for place in ({f"{kind}.{name}" for name in PLACE_FIELDS} for kind in ("pickup", "delivery")):
             changed |= place if changed & place else set()
-        order, now = self._order(fields, head, use), self._door.clock.now()
+        order, now = self._order(fields, head, use), self._context.clock.now()
         check_order(order.but(placed_at=None), now)
         values = {name: _value(order, name) if name in fields else None for name in sorted(changed)}
-        self._door.inbox.send(OrderChanged(at=now, order=order.id, changes=nested(values)))
+        self._context.inbox.send(OrderChanged(at=now, order=order.id, changes=nested(values)))
         return self._receipt("changed", head, use), use.but(fields=digests)
 
     def _order(self, fields: Fields, head: _Head, use: Use) -> Order:

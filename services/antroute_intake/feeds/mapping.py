@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from antroute_bus.outside_settings import Condition, FeedSettings
-from antroute_intake.feeds.news import Fields, News
+from antroute_bus.integration_settings import Condition, FeedSettings
+from antroute_intake.feeds.updates import Fields, OrderUpdate
 
 TEXT_FIELDS = ("customer", "phone", "address", "notes")
 LONGEST_TEXT = 2000
@@ -32,21 +32,21 @@ def joined(body: Any, *paths: str, between: str = ", ") -> str | None:
     return between.join(str(value) for path in paths if (value := at_path(body, path)) is not None) or None
 
 
-def configured(feed: FeedSettings, body: dict[str, Any], news: News) -> News:
+def configured(feed: FeedSettings, body: dict[str, Any], update: OrderUpdate) -> OrderUpdate:
     """The feed's own mapping, defaults and conditions, over what its dialect read."""
     mapped = {
         name: joined(body, *paths) if paths[1:] else at_path(body, paths[0]) for name, paths in feed.fields.items()
     }
-    fields = {**feed.defaults, **_present(news.fields), **_present(mapped)}
+    fields = {**feed.defaults, **_present(update.fields), **_present(mapped)}
     fields |= {name: _as_text(value) for name, value in fields.items() if name.endswith(TEXT_FIELDS)}
-    news = news._replace(
-        fields=fields, changed_at=at_path(body, feed.changed_at) if feed.changed_at else news.changed_at
+    update = update._replace(
+        fields=fields, changed_at=at_path(body, feed.changed_at) if feed.changed_at else update.changed_at
     )
     if feed.cancel_when and _holds(feed.cancel_when, body):
-        return news._replace(wish="cancel")
-    if news.wish == "dispatch" and not _holds(feed.dispatch_when, body):
-        return news._replace(wish="wait", why="it does not meet the feed's dispatch_when")
-    return news
+        return update._replace(wish="cancel")
+    if update.wish == "dispatch" and not _holds(feed.dispatch_when, body):
+        return update._replace(wish="wait", why="it does not meet the feed's dispatch_when")
+    return update
 
 
 def flattened(order: dict[str, Any]) -> Iterator[tuple[str, Any]]:

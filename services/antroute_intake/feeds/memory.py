@@ -56,6 +56,6 @@ class Memory(Use):
         return Memory(**vars(latest), earlier=tuple(earlier), deliveries=self.deliveries)
 
     def use_at(self, when: float | None) -> Use:
-        """The one that news of that time is about."""
+        """The one that an update of that time is about."""
         begun = [use for use in self.uses if when is None or use.began <= when + CLOCKS_DIFFER_S]
         return begun[-1] if begun else self.uses[0]

@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from antroute_bus.outside_settings import FeedSettings
+from antroute_bus.integration_settings import FeedSettings
 from antroute_intake.feeds.mapping import at_path, joined
-from antroute_intake.feeds.news import News, shop_dialect
+from antroute_intake.feeds.updates import OrderUpdate, shop_dialect
 
 WHOLE_ORDER_TOPICS = ("create", "updated", "paid", "cancelled", "fulfilled", "partially_fulfilled")
 
 
-def _read(feed: FeedSettings, topic: str, order: dict[str, Any]) -> News | None:
+def _read(feed: FeedSettings, topic: str, order: dict[str, Any]) -> OrderUpdate | None:
     if topic == "orders/delete":
-        return News("cancel", {"id": order.get("id")})
+        return OrderUpdate("cancel", {"id": order.get("id")})
     if topic and topic not in (f"orders/{name}" for name in WHOLE_ORDER_TOPICS):
         return None
     address = order.get("shipping_address")
@@ -32,9 +32,9 @@ def _read(feed: FeedSettings, topic: str, order: dict[str, Any]) -> News | None:
         or topic == "orders/cancelled"
         or order.get("financial_status") in ("voided", "refunded")
     ):
-        return News("cancel", fields, changed_at)
+        return OrderUpdate("cancel", fields, changed_at)
     why = _why_not(feed, order)
-    return News("wait" if why else "dispatch", fields, changed_at, why)
+    return OrderUpdate("wait" if why else "dispatch", fields, changed_at, why)
 
 
 def _why_not(feed: FeedSettings, order: dict[str, Any]) -> str | None:

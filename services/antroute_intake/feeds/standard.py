@@ -4,9 +4,9 @@ from typing import Any
 
 from standardwebhooks import Webhook, WebhookVerificationError
 
-from antroute_bus.outside_settings import FeedSettings
+from antroute_bus.integration_settings import FeedSettings
 from antroute_intake.feeds.mapping import flattened
-from antroute_intake.feeds.news import Dialect, Headers, News
+from antroute_intake.feeds.updates import Dialect, Headers, OrderUpdate
 
 
 def _is_signed(feed: FeedSettings, headers: Headers, body: bytes) -> bool:
@@ -17,15 +17,15 @@ def _is_signed(feed: FeedSettings, headers: Headers, body: bytes) -> bool:
     return True
 
 
-def _read(feed: FeedSettings, headers: Headers, body: dict[str, Any]) -> News:
+def _read(feed: FeedSettings, headers: Headers, body: dict[str, Any]) -> OrderUpdate:
     """Without a mapping, `data` is one of our own orders."""
     order = body.get("data")
     fields = dict(flattened(order)) if not feed.fields and isinstance(order, dict) else {}
     cancels = not feed.cancel_when and body.get("type") == "order.cancelled"
-    news = News("cancel" if cancels else "dispatch", fields)
+    update = OrderUpdate("cancel" if cancels else "dispatch", fields)
     if feed.fields:
-        return news
-    return news._replace(changed_at=body.get("timestamp"), is_creation=body.get("type") == "order.created")
+        return update
+    return update._replace(changed_at=body.get("timestamp"), is_creation=body.get("type") == "order.created")
 
 
 STANDARD = Dialect(_is_signed, lambda headers, body: headers["webhook-id"].encode(), _read)

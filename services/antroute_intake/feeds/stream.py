@@ -9,10 +9,10 @@ from antroute.formats.text import decode
 from antroute.model.events import OrderCancelled, OrderChanged
 from antroute.model.order import Order
 from antroute_bus import keys
-from antroute_bus.chores import turn
+from antroute_bus.background import turn
+from antroute_bus.dead_letters import dead_letter
 from antroute_bus.logs import fields
-from antroute_bus.set_aside import set_aside
-from antroute_intake.door import DepotFullError, Door
+from antroute_intake.context import DepotFullError, IntakeContext
 
 BATCH = 100
 WAIT_MS = 1000
@@ -23,8 +23,8 @@ log = logging.getLogger(__name__)
 
 
 class ProducerStream:
-    def __init__(self, door: Door) -> None:
-        self._door, self._redis = door, door.redis
+    def __init__(self, context: IntakeContext) -> None:
+        self._context, self._redis = context, context.redis
 
     def step(self) -> None:
         """Taking turns keeps entries in order when there are several intakes. Taking one twice adds nothing."""
@@ -43,16 +43,16 @@ class ProducerStream:
                     break
                 except ValueError as fault:
                     body = b" ".join(b"%s %s" % pair for pair in values.items())
-                    set_aside(pipe, "stream", f"entry {position.decode()}: {fault}", body)
+                    dead_letter(pipe, "stream", f"entry {position.decode()}: {fault}", body)
                     log.warning("stream entry set aside", extra=fields(position=position.decode()))
                 pipe.xdel(keys.PRODUCERS, position)
             pipe.execute()
 
     def _take(self, position: str, values: dict[bytes, bytes]) -> None:
-        inbox, now, once = self._door.inbox, self._door.clock.now(), f"producers {position}"
+        inbox, now, once = self._context.inbox, self._context.clock.now(), f"producers {position}"
         if values.keys() == {b"order"}:
             order = validate(Order, parse_json(decode(values[b"order"], "order"), "order"), "order")
-            if self._door.place(order, now) == "conflict":
+            if self._context.place(order, now) == "conflict":
                 raise InputError(f"id: order {order.id!r} exists with other content; change it, or use another id")
         elif values.keys() == {b"cancel"}:
             cancel = {"at": now, "order": values[b"cancel"].decode(errors="replace")}

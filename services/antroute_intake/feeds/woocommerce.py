@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-from antroute_bus.outside_settings import FeedSettings
+from antroute_bus.integration_settings import FeedSettings
 from antroute_intake.feeds.mapping import at_path, joined
-from antroute_intake.feeds.news import News, shop_dialect
+from antroute_intake.feeds.updates import OrderUpdate, shop_dialect
 
 CALLED_OFF = ("cancelled", "refunded", "failed", "trash")
 COLLECTED_BY_CUSTOMER = ("local_pickup", "pickup_location")
@@ -16,9 +16,9 @@ def is_ping(body: bytes) -> bool:
     return re.fullmatch(rb"webhook_id=\d+", body) is not None
 
 
-def _read(feed: FeedSettings, topic: str, order: dict[str, Any]) -> News | None:
+def _read(feed: FeedSettings, topic: str, order: dict[str, Any]) -> OrderUpdate | None:
     if topic == "order.deleted":
-        return News("cancel", {"id": order.get("id")})
+        return OrderUpdate("cancel", {"id": order.get("id")})
     if topic and not topic.startswith("order."):
         return None
     side = "shipping" if at_path(order, "shipping.address_1") else "billing"
@@ -34,12 +34,12 @@ def _read(feed: FeedSettings, topic: str, order: dict[str, Any]) -> News | None:
     }
     changed_at = _in_utc(at_path(order, "date_modified_gmt"))
     if status in CALLED_OFF:
-        return News("cancel", fields, changed_at)
+        return OrderUpdate("cancel", fields, changed_at)
     if at_path(order, "shipping_lines.0.method_id") in COLLECTED_BY_CUSTOMER:
-        return News("wait", fields, changed_at, "the customer collects it")
+        return OrderUpdate("wait", fields, changed_at, "the customer collects it")
     if status != "processing" and "status" not in feed.dispatch_when:
-        return News("wait", fields, changed_at, "its status is not `processing`")
-    return News("dispatch", fields, changed_at)
+        return OrderUpdate("wait", fields, changed_at, "its status is not `processing`")
+    return OrderUpdate("dispatch", fields, changed_at)
 
 
 def _in_utc(time: Any) -> Any:

@@ -3,8 +3,8 @@
 import logging
 
 from antroute.model.problem import Problem
-from antroute_bus.outside import OutsideError
-from antroute_bus.outside_settings import GeocoderSettings
+from antroute_bus.http_client import OutsideError
+from antroute_bus.integration_settings import GeocoderSettings
 from antroute_intake.geocoding.nominatim import Nominatim
 
 log = logging.getLogger(__name__)

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 from pydantic import TypeAdapter
 
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.order import StopKind
 from antroute.model.place import Place
 from antroute_bus import keys
+from antroute_bus.http_client import OutsideError
 from antroute_bus.logs import fields
 from antroute_bus.messages import AddressLookedUp
-from antroute_bus.outside import OutsideError
 from antroute_bus.pacing import Backoff
-from antroute_intake.door import Door
+from antroute_intake.context import IntakeContext
 from antroute_intake.geocoding.nominatim import Finding, Nominatim
 
 LOOK_EVERY_S = 0.1
@@ -35,14 +35,14 @@ class _Question(NamedTuple):
 
 
 class Locator:
-    def __init__(self, door: Door) -> None:
-        self._door, self._settings = door, door.settings.geocoder
+    def __init__(self, context: IntakeContext) -> None:
+        self._context, self._settings = context, context.settings.geocoder
         self._server, self._backoff = Nominatim(self._settings), Backoff(0.5, 30)
         self._said: dict[_Question, tuple[Finding, float]] = {}
 
     def step(self) -> None:
         time.sleep(LOOK_EVERY_S)
-        depot = self._door.reader.load().depot
+        depot = self._context.reader.load().depot
         if depot.rules.depot is None or not depot.rules.depot.place.on_map:
             return
         questions = list(_questions(depot))
@@ -56,12 +56,14 @@ class Locator:
     def _answer(self, question: _Question, near: Place, said: Finding | None, said_at: float) -> None:
         failures, finding = self._backoff.failures, self._find(question.address, near)
         if finding.point or finding != said:
-            self._door.inbox.send(AddressLookedUp(at=self._door.clock.now(), **question._asdict(), **finding._asdict()))
+            self._context.inbox.send(
+                AddressLookedUp(at=self._context.clock.now(), **question._asdict(), **finding._asdict())
+            )
         skipped = finding is OUTAGE and self._backoff.failures == failures
         self._said[question] = finding, said_at if skipped else time.monotonic()
 
     def _find(self, address: str, near: Place) -> Finding:
-        settings, redis = self._settings, self._door.redis
+        settings, redis = self._settings, self._context.redis
         asked = settings.url, settings.within_km, settings.least_rank, near, " ".join(address.casefold().split())
         key = keys.geocoded(hashlib.sha256(repr(asked).encode()).hexdigest())
         if kept := redis.get(key):
@@ -81,7 +83,7 @@ class Locator:
         return finding
 
 
-def _questions(depot: Depot) -> Iterator[_Question]:
+def _questions(depot: DispatchState) -> Iterator[_Question]:
     for key, record in depot.orders.items():
         if record.lacks_location:
             for kind in ("pickup", "delivery"):

@@ -11,7 +11,7 @@ from antroute.dispatch.orders import awaiting_plan, terms
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.silence import closed_to, others_can_take, shunned
 from antroute.dispatch.slack import margin_s
-from antroute.dispatch.state import Depot, RefusedError
+from antroute.dispatch.state import DispatchState, RefusedError
 from antroute.dispatch.waiting import with_waiting
 from antroute.evaluator.reasons import CROWDED_OUT, why_unserved
 from antroute.evaluator.timing import Timer
@@ -38,7 +38,7 @@ class Trial(NamedTuple):
     """The deployed plan with the order in it. None if it is not servable, or is for a later shift."""
 
 
-def quote(depot: Depot, order: Order, travel: Travel, policy: Policy, now: float) -> Trial:
+def quote(depot: DispatchState, order: Order, travel: Travel, policy: Policy, now: float) -> Trial:
     """Try the order against the deployed plan, and then against the later shifts. Nothing is changed."""
     record = _as_placed(depot, order, travel, policy, now)
     if record.status != "received":
@@ -68,7 +68,9 @@ def quote(depot: Depot, order: Order, travel: Travel, policy: Policy, now: float
     return Trial(refusals[0].but(offer=offer))
 
 
-def discreet_quote(depot: Depot, order: Order, travel: Travel, policy: Policy, now: float, asked_at: float) -> Quote:
+def discreet_quote(
+    depot: DispatchState, order: Order, travel: Travel, policy: Policy, now: float, asked_at: float
+) -> Quote:
     """For a caller who should not learn of other customers: the figures of the order alone, and whole minutes.
 
     The deadline counts in whole minutes too, or moving it until the answer flipped would give the seconds away.
@@ -89,7 +91,7 @@ def discreet_quote(depot: Depot, order: Order, travel: Travel, policy: Policy, n
     return answer.but(eta=whole_minute(answer.eta), **alone)
 
 
-def admit_change(before: OrderRecord, depot: Depot, travel: Travel, policy: Policy, now: float) -> None:
+def admit_change(before: OrderRecord, depot: DispatchState, travel: Travel, policy: Policy, now: float) -> None:
     """With `refuse_late_s`, a change is refused if a new order like it would be. A late kitchen is no request."""
     record = depot.orders[before.order.id]
     if policy.refuse_late_s is None or before.status not in ("assigned", "scheduled") or before.stranded_at:
@@ -102,7 +104,7 @@ def admit_change(before: OrderRecord, depot: Depot, travel: Travel, policy: Poli
         raise RefusedError("conflict", f"the order stays as it was, because with this change {answer.reason}")
 
 
-def _as_placed(depot: Depot, order: Order, travel: Travel, policy: Policy, now: float) -> OrderRecord:
+def _as_placed(depot: DispatchState, order: Order, travel: Travel, policy: Policy, now: float) -> OrderRecord:
     known = depot.orders.get(order.id)
     if known and known.status != "received":
         order = order.but(id=f"{order.id}/quoted")  # no stored id has a slash
@@ -110,7 +112,9 @@ def _as_placed(depot: Depot, order: Order, travel: Travel, policy: Policy, now: 
     return with_lead_times(depot, record, policy, travel, now) if record.status == "received" else record
 
 
-def _tried_later(depot: Depot, job: Order, roster: Roster, travel: Travel, policy: Policy, begins: float) -> Quote:
+def _tried_later(
+    depot: DispatchState, job: Order, roster: Roster, travel: Travel, policy: Policy, begins: float
+) -> Quote:
     """Beside the orders that are scheduled for about the same time."""
     first = min(vehicle.shift.start or 0.0 for vehicle in roster)
     about, reach_s = max(begins, first, job.delivery.earliest or 0.0), policy.horizon_s or 0.0
@@ -123,7 +127,7 @@ def _tried_later(depot: Depot, job: Order, roster: Roster, travel: Travel, polic
     return _tried(depot, Snapshot(problem, {key: booked.get(key, []) for key in timer.vehicles}), job, timer, policy)[0]
 
 
-def _tried(depot: Depot, current: Snapshot, order: Order, timer: Timer, policy: Policy) -> Trial:
+def _tried(depot: DispatchState, current: Snapshot, order: Order, timer: Timer, policy: Policy) -> Trial:
     others, deployed = _protected(current, timer, policy), current.deployed
     closes = None if order.delivery.latest is None else order.delivery.latest + _grace_s(current.problem, policy)
     if placed := _insert(others, _closing(order, closes), timer, deployed):

@@ -2,7 +2,7 @@
 
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.dispatch.waiting import move_to
 from antroute.model.order import Stop, StopKind, StopRef
 from antroute.model.place import Point
@@ -12,7 +12,7 @@ NOT_YET_GONE_S = 30
 """A courier sent off less than this ago is still where it was."""
 
 
-def off_route(depot: Depot, record: OrderRecord, now: float, *kinds: StopKind) -> Depot:
+def off_route(depot: DispatchState, record: OrderRecord, now: float, *kinds: StopKind) -> DispatchState:
     """Take an order's stops, by default both, off its courier's route."""
     if record.vehicle is None:
         return depot
@@ -27,7 +27,7 @@ def off_route(depot: Depot, record: OrderRecord, now: float, *kinds: StopKind) -
     return depot.with_courier(courier.but(stops=stops)).but(needs_plan=True)
 
 
-def release(depot: Depot, courier: Courier, now: float) -> Depot:
+def release(depot: DispatchState, courier: Courier, now: float) -> DispatchState:
     """The courier is free from wherever it has got to, and the stop that it was sent to is open again.
 
     Between the rows of a matrix there is no such place, so there it carries on to the end of its leg.

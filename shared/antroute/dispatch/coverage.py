@@ -9,7 +9,7 @@ from antroute.dispatch.courier import Courier
 from antroute.dispatch.limits import DAY_S
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.shifts import remaining_shifts
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.evaluator.reasons import REASONS, unsuited, why_unserved
 from antroute.evaluator.timing import Timer
 from antroute.model.order import Order, StopRef
@@ -38,7 +38,7 @@ class Cover(NamedTuple):
 
 
 def rosters(
-    depot: Depot, job: Order, now: float, most_late_s: float | None, planned: Mapping[str, Shift] | None = None
+    depot: DispatchState, job: Order, now: float, most_late_s: float | None, planned: Mapping[str, Shift] | None = None
 ) -> list[Roster]:
     """Each suitable vehicle's first shift that might serve the order, then each one's second, and so on.
 
@@ -48,7 +48,7 @@ def rosters(
 
 
 def _rotas(
-    depot: Depot, job: Order, now: float, most_late_s: float | None, planned: Mapping[str, Shift]
+    depot: DispatchState, job: Order, now: float, most_late_s: float | None, planned: Mapping[str, Shift]
 ) -> Iterator[list[Vehicle]]:
     after = max(now, job.pickup.earliest or 0.0, job.placed_at or 0.0)
     before = math.inf if job.delivery.latest is None or most_late_s is None else job.delivery.latest + most_late_s
@@ -59,12 +59,12 @@ def _rotas(
             yield [courier.vehicle.working(shift) for shift in others]
 
 
-def first_guess(depot: Depot, job: Order, now: float) -> list[Roster]:
+def first_guess(depot: DispatchState, job: Order, now: float) -> list[Roster]:
     """One vehicle and shift that will usually do, which spares looking at the whole fleet."""
     return [(rota[0],) for rota in islice(_rotas(depot, job, now, 0.0, {}), 1)]
 
 
-def orders_affected(depot: Depot, old: Courier | None, new: Courier) -> set[str]:
+def orders_affected(depot: DispatchState, old: Courier | None, new: Courier) -> set[str]:
     """The orders on the shelf that a change to a courier may give a shift to, or take one from."""
     had, has = set(remaining_shifts(old, 0.0) if old else ()), set(remaining_shifts(new, 0.0))
     is_alike = old is not None and _without_shifts(old.vehicle) == _without_shifts(new.vehicle)
@@ -86,12 +86,14 @@ def _without_shifts(vehicle: Vehicle) -> Vehicle:
     return vehicle.but(name=None, shift=Shift(), shifts=None)
 
 
-def roster_problem(depot: Depot, roster: Roster, orders: Iterable[Order], begins: float) -> Problem:
+def roster_problem(depot: DispatchState, roster: Roster, orders: Iterable[Order], begins: float) -> Problem:
     """Today's override of the traffic says nothing about a later shift."""
     return Problem.model_construct(**vars(depot.rules), vehicles=roster, orders=tuple(orders), now=begins)
 
 
-def covers(depot: Depot, job: Order, shifts: Iterable[Roster], travel: Travel, begins: float) -> Iterator[Cover]:
+def covers(
+    depot: DispatchState, job: Order, shifts: Iterable[Roster], travel: Travel, begins: float
+) -> Iterator[Cover]:
     alone = [StopRef("pickup", job.id), StopRef("delivery", job.id)]
     for roster in shifts:
         problem = roster_problem(depot, _one_of_each_kind(roster), [job], begins)
@@ -113,7 +115,7 @@ def soonest(found: Iterable[Cover], most_late_s: float | None) -> Cover | None:
     return min(late, key=lambda cover: cover.late_s, default=None)
 
 
-def why_uncovered(depot: Depot, job: Order, shifts: list[Roster], travel: Travel, begins: float) -> str:
+def why_uncovered(depot: DispatchState, job: Order, shifts: list[Roster], travel: Travel, begins: float) -> str:
     if shifts:
         problem = roster_problem(depot, shifts[0], [job], begins)
         return why_unserved(Timer(problem, Legs(problem, travel)), job)

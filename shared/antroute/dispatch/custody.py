@@ -5,14 +5,16 @@ from collections.abc import Iterable
 from antroute.dispatch.commitment import off_route
 from antroute.dispatch.milestones import Milestone, Progress, progress
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.place import Point
 from antroute.model.plan import LATE_AFTER_S
 
 FOLLOWING = ("picked_up_at", "finished_at", "failures", "retry_at", "ends_as", "stranded_at", "last_outcome")
 
 
-def with_milestones(depot: Depot, record: OrderRecord, milestones: Iterable[Milestone], now: float) -> Depot:
+def with_milestones(
+    depot: DispatchState, record: OrderRecord, milestones: Iterable[Milestone], now: float
+) -> DispatchState:
     new = _after(record, _past_breakdown(depot, tuple(milestones)), now)
     key = record.order.id
     if new.finished or new.vehicle != record.vehicle:
@@ -34,7 +36,7 @@ def with_milestones(depot: Depot, record: OrderRecord, milestones: Iterable[Mile
     return _counted(_counted(depot, record, now, -1), new, now, +1).with_record(new)
 
 
-def _past_breakdown(depot: Depot, milestones: tuple[Milestone, ...]) -> tuple[Milestone, ...]:
+def _past_breakdown(depot: DispatchState, milestones: tuple[Milestone, ...]) -> tuple[Milestone, ...]:
     """Goods that turn out to be on a vehicle that has broken down are stranded where it stands."""
     so_far = progress(milestones)
     courier = depot.couriers.get(so_far.vehicle or "")
@@ -73,7 +75,7 @@ def _finished(record: OrderRecord, so_far: Progress) -> OrderRecord:
     return record.but(status="delivered", eta=start, late_s=max(0.0, start - (delivery.latest or start)))
 
 
-def _counted(depot: Depot, record: OrderRecord, now: float, sign: int) -> Depot:
+def _counted(depot: DispatchState, record: OrderRecord, now: float, sign: int) -> DispatchState:
     """A delivery counts on the day that it is heard of."""
     if record.status != "delivered" or record.eta is None:
         return depot

@@ -15,7 +15,7 @@ from antroute.dispatch.forecast import Snapshot, end_state, snapshot
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.slack import note_workload, with_slack
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.dispatch.waiting import move_to
 from antroute.evaluator.plans import evaluate
 from antroute.evaluator.timing import Timer
@@ -44,7 +44,7 @@ class Job(NamedTuple):
 
 
 class Turn(NamedTuple):
-    depot: Depot
+    depot: DispatchState
     winner: str
     """The name of the candidate that was deployed."""
     job: Job | None
@@ -61,7 +61,7 @@ class Cycle:
     most_polished_orders: int = 1000
     history: retention.History = lambda order_id: None
 
-    def apply(self, depot: Depot, event: events.AnyEvent, now: float) -> Depot:
+    def apply(self, depot: DispatchState, event: events.AnyEvent, now: float) -> DispatchState:
         """Record what happened at the event's time, as heard of `now`. Raises `RefusedError` if it cannot have."""
         match event:
             case events.OrderPlaced():
@@ -89,7 +89,7 @@ class Cycle:
             case _:
                 assert_never(event)
 
-    def advance(self, depot: Depot, now: float) -> Depot:
+    def advance(self, depot: DispatchState, now: float) -> DispatchState:
         """What time alone does, before anything is planned: orders fall due, shifts change, couriers go silent."""
         if depot.needs_review:
             depot = horizon.review_changed(depot, self.policy, self.travel, now)
@@ -97,7 +97,7 @@ class Cycle:
         on_rota = shifts.follow_rota(depot, now)
         return depot if on_rota is depot else horizon.take_due(on_rota, self.policy, now)  # a freed order may be stale
 
-    def settle(self, depot: Depot, now: float) -> Depot:
+    def settle(self, depot: DispatchState, now: float) -> DispatchState:
         """Do the least that makes the plan true again, and send off the couriers whose time has come."""
         depot, arrivals = self.advance(depot, now), list[str]()
         if self.policy.insert_on_arrival:
@@ -108,7 +108,7 @@ class Cycle:
             depot = retime(depot, self.travel, self.policy, now)
         return send_off(depot, now)
 
-    def turn(self, depot: Depot, now: float, results: Mapping[str, Sequences]) -> Turn:
+    def turn(self, depot: DispatchState, now: float, results: Mapping[str, Sequences]) -> Turn:
         """End an interval: insert the buffered orders into each result and the deployed plan, deploy the cheapest,
         and predict the next interval's end state. A result is only advice, and may be about any earlier state.
         """
@@ -121,24 +121,24 @@ class Cycle:
         job = self._job(depot, end_state(depot, depot.interval_ends, self.policy.horizon_s))
         return Turn(depot, winner, job, forgotten)
 
-    def advance_job(self, depot: Depot, now: float) -> Job | None:
+    def advance_job(self, depot: DispatchState, now: float) -> Job | None:
         """The pre-optimisation of the orders that are known before anyone sets off."""
         depot = horizon.review(depot, _buffered(depot), self.policy, self.travel, now)
         return self._job(depot, snapshot(depot, now, _buffered(depot), self.policy.horizon_s))
 
-    def next_change_at(self, depot: Depot) -> float:
+    def next_change_at(self, depot: DispatchState) -> float:
         """When `settle` or `turn` next has work that no event brings."""
         steps = (next_step_at(courier) for courier in depot.couriers.values())
         return min([depot.interval_ends, next_release_at(depot), *(step for step in steps if step is not None)])
 
-    def _job(self, depot: Depot, predicted: Snapshot) -> Job | None:
+    def _job(self, depot: DispatchState, predicted: Snapshot) -> Job | None:
         problem, start = predicted
         if not problem.orders or not problem.vehicles:
             return None
         searched = silence.closed_to(with_slack(problem, depot, self.policy), silence.shunned(depot, problem))
         return Job(searched, start, self.policy.iterations_per_order * len(problem.orders))
 
-    def _take_in(self, depot: Depot, now: float) -> tuple[Depot, list[str]]:
+    def _take_in(self, depot: DispatchState, now: float) -> tuple[DispatchState, list[str]]:
         """Refuse, accept or shelve the buffered orders. Also returns those that are left to insert."""
         if self.policy.refuse_late_s is not None:
             for key in _buffered(depot):
@@ -147,7 +147,7 @@ class Cycle:
         depot = horizon.review(depot, _buffered(depot), self.policy, self.travel, now)
         return depot, _buffered(depot)
 
-    def _admit(self, depot: Depot, now: float, key: str) -> Depot:
+    def _admit(self, depot: DispatchState, now: float, key: str) -> DispatchState:
         """Each in turn, so that those accepted a moment earlier count."""
         record = depot.orders[key]
         answer, sequences = admission.quote(depot, record.order, self.travel, self.policy, now)
@@ -164,8 +164,8 @@ class Cycle:
         return self._deploy(depot, problem, legs, merge(problem, legs, [sequences or deployed]).sequences, now)
 
     def _replan(
-        self, depot: Depot, now: float, results: Mapping[str, Sequences], arrivals: list[str]
-    ) -> tuple[Depot, str]:
+        self, depot: DispatchState, now: float, results: Mapping[str, Sequences], arrivals: list[str]
+    ) -> tuple[DispatchState, str]:
         depot = silence.release_pickups(depot, self.travel, now)
         problem, deployed = snapshot(depot, now, arrivals, self.policy.horizon_s)
         legs, candidates = Legs(problem, self.travel), {DEPLOYED: deployed, **results}
@@ -181,7 +181,9 @@ class Cycle:
             sequences = silence.as_last_resort(searched, legs, sequences, {key: deployed[key] for key in silent})
         return self._deploy(depot, problem, legs, sequences, now), list(candidates)[winner]
 
-    def _deploy(self, depot: Depot, problem: Problem, legs: Legs, sequences: Sequences, now: float) -> Depot:
+    def _deploy(
+        self, depot: DispatchState, problem: Problem, legs: Legs, sequences: Sequences, now: float
+    ) -> DispatchState:
         """An order that is left out waits for a later shift if one suits it. One that had a courier first runs late."""
         plan = evaluate(problem, sequences, legs)
         fresh = [each.order for each in plan.unserved if depot.orders[each.order].vehicle is None]
@@ -194,10 +196,12 @@ class Cycle:
         depot = deploy(depot, Timer(problem, legs), plan, self.policy, now)
         return depot.but(orders=depot.orders | later) if later else depot
 
-    def _for_later_shifts(self, depot: Depot, problem: Problem, keys: list[str], now: float) -> dict[str, OrderRecord]:
+    def _for_later_shifts(
+        self, depot: DispatchState, problem: Problem, keys: list[str], now: float
+    ) -> dict[str, OrderRecord]:
         return horizon.for_later_shifts(depot, problem, keys, self.policy, self.travel, now) if keys else {}
 
-    def _reposition(self, depot: Depot, now: float) -> Depot:
+    def _reposition(self, depot: DispatchState, now: float) -> DispatchState:
         couriers = dict(depot.couriers)
         for key, point in waiting_places(depot, now).items():
             courier = couriers[key]
@@ -211,11 +215,11 @@ class Cycle:
         return depot.but(couriers=couriers)
 
 
-def next_release_at(depot: Depot) -> float:
+def next_release_at(depot: DispatchState) -> float:
     return min((each.release_at for each in depot.orders.values() if each.release_at is not None), default=math.inf)
 
 
-def _buffered(depot: Depot) -> list[str]:
+def _buffered(depot: DispatchState) -> list[str]:
     return [key for key, record in depot.orders.items() if record.status == "received"]
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from antroute.dispatch.courier import Courier
-from antroute.dispatch.state import Demand, Depot
+from antroute.dispatch.state import Demand, DispatchState
 from antroute.model.order import Stop
 from antroute.model.place import Point
 from antroute.travel.matrix import straight_km
@@ -19,7 +19,7 @@ SHIFT_LEFT_S = 10 * 60
 """A courier with less of its shift to go stays where it is."""
 
 
-def note_pickup(depot: Depot, pickup: Stop) -> Depot:
+def note_pickup(depot: DispatchState, pickup: Stop) -> DispatchState:
     place = pickup.place
     for index, seen in enumerate(depot.demand):
         if seen.place.place == place:
@@ -33,7 +33,7 @@ def note_pickup(depot: Depot, pickup: Stop) -> Depot:
     return depot.but(demand=tuple(demand))
 
 
-def waiting_places(depot: Depot, now: float) -> dict[str, Point]:
+def waiting_places(depot: DispatchState, now: float) -> dict[str, Point]:
     """A better place for each idle courier that has one.
 
     A pickup place is covered by the couriers near it, and by those who will soon be free near it. Each idle courier

@@ -9,7 +9,7 @@ from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.reports import arrive
 from antroute.dispatch.slack import margin_s
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.dispatch.waiting import with_waiting
 from antroute.evaluator.timing import Timer
 from antroute.model.plan import Cost, Plan, Route
@@ -20,7 +20,7 @@ ASSUME_ARRIVED_AFTER_S = 300
 """Couriers need not report the end of a drive home or a move."""
 
 
-def deploy(depot: Depot, timer: Timer, plan: Plan, policy: Policy, now: float) -> Depot:
+def deploy(depot: DispatchState, timer: Timer, plan: Plan, policy: Policy, now: float) -> DispatchState:
     """Make a verified plan the depot's own."""
     routes = {route.vehicle: route for route in plan.routes}
     couriers = [_following(depot, timer, depot.couriers[key], routes.get(key), policy) for key in timer.vehicles]
@@ -30,7 +30,7 @@ def deploy(depot: Depot, timer: Timer, plan: Plan, policy: Policy, now: float) -
     return depot.but(orders=depot.orders | unserved, **settled)
 
 
-def retime(depot: Depot, travel: Travel, policy: Policy, now: float) -> Depot:
+def retime(depot: DispatchState, travel: Travel, policy: Policy, now: float) -> DispatchState:
     """Bring the times of the routes in `needs_times` up to date, changing nobody's stops."""
     couriers = []
     for key in sorted(key for key in depot.needs_times if not depot.couriers[key].fault):
@@ -40,7 +40,7 @@ def retime(depot: Depot, travel: Travel, policy: Policy, now: float) -> Depot:
     return _announce(depot, couriers, now).but(needs_times=frozenset())
 
 
-def _following(depot: Depot, timer: Timer, courier: Courier, route: Route | None, policy: Policy) -> Courier:
+def _following(depot: DispatchState, timer: Timer, courier: Courier, route: Route | None, policy: Policy) -> Courier:
     if route is None or courier.duty == "broken_down":
         return courier.but(stops=(), cost=Cost()) if courier.stops else courier
     stops = with_waiting(timer, route, policy, margin_s(depot, policy))
@@ -49,7 +49,7 @@ def _following(depot: Depot, timer: Timer, courier: Courier, route: Route | None
     )
 
 
-def _announce(depot: Depot, couriers: Iterable[Courier], now: float) -> Depot:
+def _announce(depot: DispatchState, couriers: Iterable[Courier], now: float) -> DispatchState:
     """Store the couriers, and give each order on their routes its vehicle and times."""
     fleet, orders, reassigned = dict(depot.couriers), dict(depot.orders), 0
     for courier in couriers:
@@ -95,7 +95,7 @@ def next_step_at(courier: Courier) -> float | None:
     return courier.heading.finish + (0 if courier.sequence else ASSUME_ARRIVED_AFTER_S)
 
 
-def send_off(depot: Depot, now: float) -> Depot:
+def send_off(depot: DispatchState, now: float) -> DispatchState:
     """Commit each courier whose time has come to its next stop."""
     for key in depot.couriers:
         while (due := next_step_at(courier := depot.couriers[key])) is not None and due <= now + 1e-6:

@@ -6,7 +6,7 @@ from antroute.dispatch.coverage import orders_affected
 from antroute.dispatch.custody import with_milestones
 from antroute.dispatch.orders import awaiting_plan
 from antroute.dispatch.shifts import back_at
-from antroute.dispatch.state import Depot, RefusedError, check_reach
+from antroute.dispatch.state import DispatchState, RefusedError, check_reach
 from antroute.model.events import DepotSet, VehicleBrokeDown, VehicleLeft, VehicleSet
 from antroute.model.order import Stop
 from antroute.model.place import Point
@@ -17,14 +17,14 @@ FURTHEST_HOME_KM = 200
 """A courier may live outside the service area, but further off than this is a mistake."""
 
 
-def set_depot(depot: Depot, event: DepotSet) -> Depot:
+def set_depot(depot: DispatchState, event: DepotSet) -> DispatchState:
     if not event.place.located:
         raise RefusedError("invalid", "the depot needs lat and lon")
     depot.check_point("place", event.place)
     return _with_depot_at(depot, event.place)
 
 
-def _with_depot_at(depot: Depot, place: Point) -> Depot:
+def _with_depot_at(depot: DispatchState, place: Point) -> DispatchState:
     """Orders that were waiting for a depot can now be planned, or turn out to be on another kind of map."""
     first = depot.rules.depot is None
     depot = depot.but(rules=depot.rules.but(depot=place), needs_plan=True)
@@ -33,7 +33,7 @@ def _with_depot_at(depot: Depot, place: Point) -> Depot:
     return depot.but(orders=depot.orders | waiting, needs_review=depot.needs_review | unplanned)
 
 
-def set_vehicle(depot: Depot, event: VehicleSet, travel: Travel, now: float) -> Depot:
+def set_vehicle(depot: DispatchState, event: VehicleSet, travel: Travel, now: float) -> DispatchState:
     vehicle = depot.rules.complete_vehicle(event.vehicle)
     if vehicle.start is None:
         raise RefusedError("invalid", "start: the first vehicle needs a start, which becomes the depot")
@@ -61,7 +61,7 @@ def set_vehicle(depot: Depot, event: VehicleSet, travel: Travel, now: float) -> 
     return _with_changed(depot.but(needs_review=depot.needs_review | aboard), courier)
 
 
-def _with_changed(depot: Depot, courier: Courier) -> Depot:
+def _with_changed(depot: DispatchState, courier: Courier) -> DispatchState:
     affected = orders_affected(depot, depot.couriers.get(courier.vehicle.id), courier)
     return depot.with_courier(courier).but(needs_plan=True, needs_review=depot.needs_review | affected)
 
@@ -82,7 +82,7 @@ def _has_moved(known: Courier, event: VehicleSet) -> bool:
     return not known.state.aboard and event.vehicle.start not in (None, known.vehicle.start)
 
 
-def leave(depot: Depot, event: VehicleLeft) -> Depot:
+def leave(depot: DispatchState, event: VehicleLeft) -> DispatchState:
     courier = depot.courier(event.vehicle)
     if courier.duty != "on":
         return depot
@@ -90,7 +90,7 @@ def leave(depot: Depot, event: VehicleLeft) -> Depot:
     return _with_changed(depot, gone)
 
 
-def break_down(depot: Depot, event: VehicleBrokeDown, travel: Travel, now: float) -> Depot:
+def break_down(depot: DispatchState, event: VehicleBrokeDown, travel: Travel, now: float) -> DispatchState:
     courier = depot.courier(event.vehicle)
     if event.place and not event.place.located:
         raise RefusedError("invalid", "place: needs lat and lon")

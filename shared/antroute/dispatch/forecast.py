@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.order import Order, Sequences, Stop, StopRef
 from antroute.model.plan import PlannedStop
 from antroute.model.problem import Problem
@@ -23,7 +23,7 @@ class Snapshot(NamedTuple):
     deployed: Sequences
 
 
-def snapshot(depot: Depot, now: float, admit: Collection[str] = (), horizon_s: float | None = 0) -> Snapshot:
+def snapshot(depot: DispatchState, now: float, admit: Collection[str] = (), horizon_s: float | None = 0) -> Snapshot:
     """The problem that is left once each courier has finished the stop it is driving to.
 
     Buffered orders are part of it only if named in `admit`. If couriers are short, so are the shifts that start
@@ -33,19 +33,19 @@ def snapshot(depot: Depot, now: float, admit: Collection[str] = (), horizon_s: f
     return _problem(depot, now, records, _needed(depot, now, records, horizon_s), -math.inf)
 
 
-def end_state(depot: Depot, until: float, horizon_s: float | None = 0) -> Snapshot:
+def end_state(depot: DispatchState, until: float, horizon_s: float | None = 0) -> Snapshot:
     """The problem that will be left at `until`, if every courier keeps to its route."""
     records = [record for record in depot.orders.values() if record.is_planned_for]
     return _problem(depot, until, records, _needed(depot, until, records, horizon_s), until)
 
 
-def one_route(depot: Depot, courier: Courier, now: float) -> Snapshot:
+def one_route(depot: DispatchState, courier: Courier, now: float) -> Snapshot:
     keys = dict.fromkeys([*courier.state.aboard, *(stop.order for stop in courier.route if stop.order is not None)])
     records = [record for key in keys if (record := depot.orders[key]).is_planned_for]
     return _problem(depot, now, records, [courier], -math.inf)
 
 
-def _needed(depot: Depot, now: float, records: list[OrderRecord], horizon_s: float | None) -> list[Courier]:
+def _needed(depot: DispatchState, now: float, records: list[OrderRecord], horizon_s: float | None) -> list[Courier]:
     stops = [stop for record in records for stop in (record.order.pickup, record.order.delivery)]
     opens = [stop.earliest for stop in stops if stop.earliest is not None]
     furthest = math.inf if horizon_s is None else now + max(horizon_s, SHIFTS_AHEAD_S)
@@ -61,7 +61,9 @@ def _needed(depot: Depot, now: float, records: list[OrderRecord], horizon_s: flo
     return [c for c in couriers if c.route or c.vehicle.id in carriers or on_call(c, by) or c.is_away]
 
 
-def _problem(depot: Depot, now: float, records: list[OrderRecord], couriers: list[Courier], until: float) -> Snapshot:
+def _problem(
+    depot: DispatchState, now: float, records: list[OrderRecord], couriers: list[Courier], until: float
+) -> Snapshot:
     """Take each courier's heading as done, and with it every stop that it sets off for by `until`."""
     jobs = {record.order.id: record.job(depot.rules) for record in records}
     vehicles, states, deployed, delivered = [], {}, {}, set()
@@ -86,7 +88,7 @@ def _problem(depot: Depot, now: float, records: list[OrderRecord], couriers: lis
     return Snapshot(problem, deployed)
 
 
-def _as_planned(depot: Depot, courier: Courier, jobs: Mapping[str, Order], now: float) -> Vehicle:
+def _as_planned(depot: DispatchState, courier: Courier, jobs: Mapping[str, Order], now: float) -> Vehicle:
     """Goods that wait aboard for a later time take up room, but do not keep the courier from other work."""
     vehicle = courier.vehicle.working(courier.shift)
     for key in courier.state.aboard:

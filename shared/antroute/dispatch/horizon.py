@@ -11,7 +11,7 @@ from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.orders import awaiting_plan, misplaced
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.shifts import plannable_from, remaining_shifts
-from antroute.dispatch.state import Depot, why_out_of_reach
+from antroute.dispatch.state import DispatchState, why_out_of_reach
 from antroute.evaluator.reasons import CROWDED_OUT, unsuited
 from antroute.model.order import Order
 from antroute.model.problem import Problem
@@ -25,7 +25,7 @@ LOOK_AGAIN_S = 60
 REVIEWED_AT_A_TIME = 50
 
 
-def take_due(depot: Depot, policy: Policy, now: float) -> Depot:
+def take_due(depot: DispatchState, policy: Policy, now: float) -> DispatchState:
     """Take off the shelf the orders whose time has come, and hold those whose time is long past."""
     changed = {}
     for key, record in depot.orders.items():
@@ -48,7 +48,7 @@ def _off_the_shelf(record: OrderRecord) -> OrderRecord:
     return record.but(status="received") if record.status == "scheduled" else record
 
 
-def _is_stale(depot: Depot, record: OrderRecord, policy: Policy, now: float) -> bool:
+def _is_stale(depot: DispatchState, record: OrderRecord, policy: Policy, now: float) -> bool:
     """It goes if a courier who answers is on the way to it. With `refuse_late_s`, a new one is refused instead."""
     if policy.stale_after_s is None or record.status not in ("received", "unserved", "assigned"):
         return False
@@ -63,7 +63,7 @@ def _is_stale(depot: Depot, record: OrderRecord, policy: Policy, now: float) -> 
     return heading is None or heading.order != order.id or heading.finish <= long_ago
 
 
-def review_changed(depot: Depot, policy: Policy, travel: Travel, now: float) -> Depot:
+def review_changed(depot: DispatchState, policy: Policy, travel: Travel, now: float) -> DispatchState:
     """Review the orders that need it. Of those on the shelf the soonest go first, and a few at a time."""
     records = ((key, depot.orders.get(key)) for key in depot.needs_review)
     shelved = sorted((record.release_at, key) for key, record in records if record and record.release_at is not None)
@@ -71,7 +71,7 @@ def review_changed(depot: Depot, policy: Policy, travel: Travel, now: float) -> 
     return review(depot, sorted(depot.needs_review - later), policy, travel, now).but(needs_review=later)
 
 
-def review(depot: Depot, keys: Iterable[str], policy: Policy, travel: Travel, now: float) -> Depot:
+def review(depot: DispatchState, keys: Iterable[str], policy: Policy, travel: Travel, now: float) -> DispatchState:
     """Decide for each of these orders whether it is planned now, put on the shelf, or held for want of a place."""
     changed = {}
     for key in keys:
@@ -85,7 +85,7 @@ def review(depot: Depot, keys: Iterable[str], policy: Policy, travel: Travel, no
     return depot.but(orders=depot.orders | changed) if changed else depot
 
 
-def _reviewed(depot: Depot, record: OrderRecord, policy: Policy, travel: Travel, now: float) -> OrderRecord:
+def _reviewed(depot: DispatchState, record: OrderRecord, policy: Policy, travel: Travel, now: float) -> OrderRecord:
     carrier = depot.couriers[record.carrier] if record.carrier else None
     if carrier and (fault := carrier.fault):
         return record.held_aboard(fault)
@@ -111,7 +111,9 @@ def _reviewed(depot: Depot, record: OrderRecord, policy: Policy, travel: Travel,
     return timed.unplanned("unserved", TOO_LATE if reason == CROWDED_OUT else reason).but(covered_by=None)
 
 
-def with_lead_times(depot: Depot, record: OrderRecord, policy: Policy, travel: Travel, now: float) -> OrderRecord:
+def with_lead_times(
+    depot: DispatchState, record: OrderRecord, policy: Policy, travel: Travel, now: float
+) -> OrderRecord:
     """Set when its goods may be collected, and when it comes off the shelf, if either is still to come.
 
     An order at a place that cannot be served stays in planning, where the reason is found.
@@ -133,7 +135,7 @@ def with_lead_times(depot: Depot, record: OrderRecord, policy: Policy, travel: T
     return record.but(release_at=release_at) if release_at > now and is_reachable else record
 
 
-def _drives(depot: Depot, record: OrderRecord, job: Order, travel: Travel) -> tuple[float, float, bool]:
+def _drives(depot: DispatchState, record: OrderRecord, job: Order, travel: Travel) -> tuple[float, float, bool]:
     """The seconds to the pickup and from there to the door, on the slowest vehicle that may get the order."""
     fleet = [each.vehicle for each in depot.couriers.values() if not each.fault and not unsuited(each.vehicle, job)]
     vehicle = min(fleet, key=lambda each: each.speed_kmh, default=Vehicle(id="any"))
@@ -149,7 +151,7 @@ def _drives(depot: Depot, record: OrderRecord, job: Order, travel: Travel) -> tu
     return approach_s + job.pickup.setup_s, ride_s + handling_s, is_reachable
 
 
-def _kept_aboard(depot: Depot, record: OrderRecord) -> OrderRecord:
+def _kept_aboard(depot: DispatchState, record: OrderRecord) -> OrderRecord:
     assert record.carrier is not None
     job = record.job(depot.rules)
     opens = max(job.delivery.earliest or 0.0, job.placed_at or 0.0)
@@ -168,7 +170,7 @@ def _scheduled(record: OrderRecord, cover: Cover) -> OrderRecord:
 
 
 def for_later_shifts(
-    depot: Depot, problem: Problem, keys: Iterable[str], policy: Policy, travel: Travel, now: float
+    depot: DispatchState, problem: Problem, keys: Iterable[str], policy: Policy, travel: Travel, now: float
 ) -> dict[str, OrderRecord]:
     """Of orders that the problem's shifts leave unserved, those that another shift can serve, put on the shelf."""
     if policy.horizon_s is None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from antroute.dispatch.commitment import off_route
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.policy import Policy
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.order import Stop
 from antroute.model.plan import Cost
 from antroute.model.rules import Rules
@@ -16,7 +16,7 @@ MOST_CULPRITS = 60
 """If more seem to be at fault, the fault lies elsewhere."""
 
 
-def conformed(depot: Depot, policy: Policy, now: float) -> Depot:
+def conformed(depot: DispatchState, policy: Policy, now: float) -> DispatchState:
     """The stored depot under the present settings, which may have changed. Whatever was held is tried again."""
     for courier in depot.couriers.values():
         fault = _misfit(depot.rules, courier)
@@ -36,7 +36,7 @@ def _misfit(rules: Rules, courier: Courier) -> str | None:
     return next((f"its {name} {fault}" for name, fault in faults if fault), None)
 
 
-def _relocated(depot: Depot, courier: Courier, now: float) -> Courier:
+def _relocated(depot: DispatchState, courier: Courier, now: float) -> Courier:
     """A courier at, or bound for, a place that is no longer on the map or in the matrix is taken to be at its start."""
     points = (courier.state.at, courier.heading, courier.position, courier.before and courier.before.at)
     if not any(point and depot.rules.misfit(point) for point in points):
@@ -48,7 +48,7 @@ def _relocated(depot: Depot, courier: Courier, now: float) -> Courier:
     return courier.uncommitted().but(fault=None, state=state, position=None)
 
 
-def hold_vehicle(depot: Depot, courier: Courier, fault: str) -> Depot:
+def hold_vehicle(depot: DispatchState, courier: Courier, fault: str) -> DispatchState:
     """Others get what it has not collected, and what it carries is held with it."""
     key, freed = courier.vehicle.id, {}
     for order_id, record in depot.orders.items():
@@ -65,7 +65,9 @@ class _Suspect(NamedTuple):
     key: str
 
 
-def isolate(depot: Depot, plan: Callable[[Depot], object], cause: str, now: float) -> Depot | None:
+def isolate(
+    depot: DispatchState, plan: Callable[[DispatchState], object], cause: str, now: float
+) -> DispatchState | None:
     """Find by halving what makes `plan` fail, and hold just that. None if no few things do.
 
     An order and a vehicle may fail only together, so the blame goes to whichever needs the fewer held.
@@ -105,7 +107,7 @@ def _culprits(groups: Sequence[list[_Suspect]], works: Callable[[set[_Suspect]],
     return held if found <= MOST_CULPRITS else None
 
 
-def _holding(depot: Depot, held: set[_Suspect], cause: str, now: float) -> Depot:
+def _holding(depot: DispatchState, held: set[_Suspect], cause: str, now: float) -> DispatchState:
     fault, records = f"dispatch failed on it ({cause}); it is tried again once it is changed", {}
     for key in sorted(each.key for each in held if not each.is_order):
         depot = hold_vehicle(depot, depot.couriers[key], fault)

@@ -10,7 +10,7 @@ from antroute.dispatch.demand import note_pickup
 from antroute.dispatch.limits import check_change
 from antroute.dispatch.milestones import Milestone, progress
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.state import Depot, RefusedError, check_reach
+from antroute.dispatch.state import DispatchState, RefusedError, check_reach
 from antroute.errors import InputError, invalid
 from antroute.model.events import OrderCancelled, OrderChanged, OrderPlaced
 from antroute.model.order import Order, Stop
@@ -21,7 +21,7 @@ FIXED_AT_PICKUP = ("pickup", "load", "skills")
 LACKS_POINT = "has an address but no coordinates"
 
 
-def place_order(depot: Depot, event: OrderPlaced) -> Depot:
+def place_order(depot: DispatchState, event: OrderPlaced) -> DispatchState:
     """The order is buffered: it is `received` until a plan admits it."""
     if event.order.id in depot.orders:
         return depot
@@ -30,7 +30,7 @@ def place_order(depot: Depot, event: OrderPlaced) -> Depot:
     return depot.with_record(record).counting(event.at, placed=1)
 
 
-def awaiting_plan(depot: Depot, record: OrderRecord) -> OrderRecord:
+def awaiting_plan(depot: DispatchState, record: OrderRecord) -> OrderRecord:
     """Fill in the order's defaults, and hold it if one of its stops has no usable place."""
     record = record.but(order=_completed(depot.rules, record.order), release_at=None, covered_by=None, hold=None)
     if fault := misplaced(depot.rules, record):
@@ -59,7 +59,7 @@ def misplaced(rules: Rules, record: OrderRecord) -> str | None:
     return None
 
 
-def change_order(depot: Depot, event: OrderChanged, travel: Travel, now: float) -> Depot:
+def change_order(depot: DispatchState, event: OrderChanged, travel: Travel, now: float) -> DispatchState:
     """A change of wording leaves the plan alone. Any other frees the order, and a courier who was sent for it."""
     record = _open_record(depot, event.order)
     old, order = record.order, _patched(depot, record.order, event)
@@ -114,7 +114,7 @@ def _rebooks(record: OrderRecord, order: Order) -> bool:
     return bool(record.given_to and is_new and order.located)
 
 
-def _reworded(depot: Depot, record: OrderRecord) -> Depot:
+def _reworded(depot: DispatchState, record: OrderRecord) -> DispatchState:
     """Store the record, and show its new details to a courier who stays on the way to it."""
     depot = depot.with_record(record)
     if record.vehicle is None:
@@ -126,7 +126,7 @@ def _reworded(depot: Depot, record: OrderRecord) -> Depot:
     return depot.with_courier(courier)
 
 
-def _patched(depot: Depot, order: Order, event: OrderChanged) -> Order:
+def _patched(depot: DispatchState, order: Order, event: OrderChanged) -> Order:
     try:
         patched = order.patched(event.changes)
         patched = _completed(depot.rules, patched.but(placed_at=patched.placed_at or order.placed_at))
@@ -145,7 +145,7 @@ def _patched(depot: Depot, order: Order, event: OrderChanged) -> Order:
     return patched
 
 
-def _check_change_aboard(depot: Depot, record: OrderRecord, order: Order, travel: Travel) -> None:
+def _check_change_aboard(depot: DispatchState, record: OrderRecord, order: Order, travel: Travel) -> None:
     """Goods aboard cannot be held as a new order would be, so a change that would hold them is refused."""
     assert record.carrier is not None
     for name in FIXED_AT_PICKUP:
@@ -159,7 +159,7 @@ def _check_change_aboard(depot: Depot, record: OrderRecord, order: Order, travel
         check_reach("delivery", order.delivery, travel, depot.couriers[record.carrier].vehicle)
 
 
-def cancel_order(depot: Depot, event: OrderCancelled, now: float) -> Depot:
+def cancel_order(depot: DispatchState, event: OrderCancelled, now: float) -> DispatchState:
     """Goods that have left their pickup go back to the depot."""
     if depot.record(event.order).status == "cancelled":
         return depot
@@ -169,7 +169,7 @@ def cancel_order(depot: Depot, event: OrderCancelled, now: float) -> Depot:
     return with_milestones(depot, record, (*record.milestones, Milestone(kind="cancelled", at=event.at)), now)
 
 
-def _open_record(depot: Depot, order_id: str) -> OrderRecord:
+def _open_record(depot: DispatchState, order_id: str) -> OrderRecord:
     record = depot.record(order_id)
     if record.finished:
         raise RefusedError("conflict", f"order {order_id!r} is already {record.status}")

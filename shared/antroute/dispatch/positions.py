@@ -2,7 +2,7 @@
 
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.silence import heard_from
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.events import PositionReported
 from antroute.model.place import Point
 from antroute.travel.matrix import straight_km
@@ -17,7 +17,7 @@ TAP_WITHIN_KM = 2.5
 """How far from a stop its tap may be made."""
 
 
-def note_position(depot: Depot, event: PositionReported) -> Depot:
+def note_position(depot: DispatchState, event: PositionReported) -> DispatchState:
     """The paper's vehicle position update: what is left of the leg, at its planned pace, gives a new arrival."""
     courier = depot.courier(event.vehicle)
     depot.check_point("place", event.place)

@@ -6,7 +6,7 @@ from antroute.dispatch.milestones import Milestone, progress
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.silence import heard_from
-from antroute.dispatch.state import Depot, RefusedError
+from antroute.dispatch.state import DispatchState, RefusedError
 from antroute.model.events import StopReported
 from antroute.model.order import Stop, StopKind, StopRef
 from antroute.model.plan import PlannedStop
@@ -20,7 +20,7 @@ WRONG_CLOCK_S = 86_400
 """An order may be entered after the event, but a tap dated this long before its placing has the wrong date."""
 
 
-def take_report(depot: Depot, event: StopReported, policy: Policy, now: float) -> Depot:
+def take_report(depot: DispatchState, event: StopReported, policy: Policy, now: float) -> DispatchState:
     depot = heard_from(depot, depot.courier(event.vehicle).but(heard_at=now))
     courier = depot.couriers[event.vehicle]
     if event.outcome == "here":
@@ -112,14 +112,14 @@ def _missed_pickup(record: OrderRecord, tap: Milestone) -> list[Milestone]:
     return [Milestone(kind="picked_up", at=tap.at, vehicle=tap.vehicle)]
 
 
-def arrive(depot: Depot, courier: Courier, when: float) -> Depot:
+def arrive(depot: DispatchState, courier: Courier, when: float) -> DispatchState:
     """End a drive home or a move."""
     assert courier.heading is not None
     state = courier.state.but(at=Stop(**courier.heading.coordinates), free_at=when, visiting=False)
     return depot.with_courier(courier.but(state=state, heading=None)).counting(when, km=courier.heading.km)
 
 
-def _serve(depot: Depot, courier: Courier, record: OrderRecord, tap: Milestone) -> Depot:
+def _serve(depot: DispatchState, courier: Courier, record: OrderRecord, tap: Milestone) -> DispatchState:
     """Put the courier at a stop that it has finished, unless it is known to have been elsewhere since."""
     kind: StopKind = "pickup" if tap.kind == "picked_up" else "delivery"
     then = progress(_until(record, tap.at))
@@ -141,7 +141,9 @@ def _serve(depot: Depot, courier: Courier, record: OrderRecord, tap: Milestone) 
     return depot.with_courier(served)
 
 
-def _undo(depot: Depot, courier: Courier, record: OrderRecord, event: StopReported, now: float) -> Depot:
+def _undo(
+    depot: DispatchState, courier: Courier, record: OrderRecord, event: StopReported, now: float
+) -> DispatchState:
     """Only an order's last report can be taken back. Taking back what was never said changes nothing."""
     key = record.order.id
     if record.vehicle != event.vehicle or record.last_outcome != event.outcome:
@@ -174,7 +176,7 @@ def _kind(event: StopReported) -> StopKind:
     return "pickup" if event.outcome == "picked_up" else "delivery"
 
 
-def _back_a_stop(depot: Depot, courier: Courier, record: OrderRecord, event: StopReported) -> Depot:
+def _back_a_stop(depot: DispatchState, courier: Courier, record: OrderRecord, event: StopReported) -> DispatchState:
     """If this was the courier's last tap, it never left for the next stop."""
     as_tapped = record.but(ends_as=None) if event.outcome == "failed" else record
     state, heading = courier.state, courier.heading
@@ -185,7 +187,7 @@ def _back_a_stop(depot: Depot, courier: Courier, record: OrderRecord, event: Sto
     return depot.with_courier(courier.uncommitted().but(state=state, tapped_at=None))
 
 
-def _with_stop_again(depot: Depot, record: OrderRecord, event: StopReported) -> Depot:
+def _with_stop_again(depot: DispatchState, record: OrderRecord, event: StopReported) -> DispatchState:
     key, kind = record.order.id, _kind(event)
     depot = depot.but(needs_plan=True)
     if record.finished or record.vehicle != event.vehicle:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.events import StopReported
 
 FORGET_AFTER_S = 3600
@@ -15,7 +15,7 @@ History = Callable[[str], OrderRecord | None]
 """Finds an order that the depot has forgotten."""
 
 
-def forget(depot: Depot, now: float) -> tuple[Depot, dict[str, OrderRecord]]:
+def forget(depot: DispatchState, now: float) -> tuple[DispatchState, dict[str, OrderRecord]]:
     """Also returns the orders that leave, which belong in history."""
     leaving = {
         key: record
@@ -31,7 +31,7 @@ def forget(depot: Depot, now: float) -> tuple[Depot, dict[str, OrderRecord]]:
     return depot.but(orders=kept, couriers=depot.couriers | rested).counting(now), leaving
 
 
-def recall(depot: Depot, event: StopReported, history: History) -> Depot:
+def recall(depot: DispatchState, event: StopReported, history: History) -> DispatchState:
     """A tap may be heard long after its order was cancelled, or may take back a delivery."""
     if event.order is None or event.order in depot.orders:
         return depot

@@ -4,7 +4,7 @@ import math
 
 from antroute.dispatch.commitment import release
 from antroute.dispatch.courier import Courier
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.order import Stop
 from antroute.model.vehicle import Shift, Vehicle, VehicleState
 
@@ -13,7 +13,7 @@ BETWEEN_SHIFTS = Shift(end=0, overtime=True)
 ROUNDING_S = 1e-3
 
 
-def follow_rota(depot: Depot, now: float) -> Depot:
+def follow_rota(depot: DispatchState, now: float) -> DispatchState:
     for key, courier in depot.couriers.items():
         if courier.is_collecting and not _may_collect(courier, now):
             depot = release(depot, courier, now)
@@ -50,7 +50,7 @@ def plannable_from(courier: Courier, shift: Shift) -> float:
     return max([courier.back_at or 0.0, *(earlier.end or 0.0 for earlier in rota[: rota.index(shift)])])
 
 
-def next_shift_at(depot: Depot, now: float) -> float:
+def next_shift_at(depot: DispatchState, now: float) -> float:
     """When a courier next goes on to another of its shifts."""
     couriers = depot.couriers.values()
     ends = (each.shift.end for each in couriers if each.shift != each.vehicle.rota[-1])
@@ -70,7 +70,7 @@ def _may_collect(courier: Courier, now: float) -> bool:
     return not shift.is_over(now) or (under_way and not shift.is_over(begins - ROUNDING_S))
 
 
-def _on_rota(depot: Depot, courier: Courier, now: float) -> Courier:
+def _on_rota(depot: DispatchState, courier: Courier, now: float) -> Courier:
     if courier.back_at is not None and now >= courier.back_at:
         courier = courier.but(duty="on", back_at=None, silent_since=None)
     shift = courier.vehicle.shift_at(now)
@@ -86,7 +86,7 @@ def _on_rota(depot: Depot, courier: Courier, now: float) -> Courier:
     return courier.but(shift=shift, state=state, before=None, tapped_at=now, silent_since=None)
 
 
-def _is_out(depot: Depot, courier: Courier, coming: Shift) -> bool:
+def _is_out(depot: DispatchState, courier: Courier, coming: Shift) -> bool:
     """It is on the road, has goods that should not wait for the coming shift, or has yet to get home."""
     if courier.heading:
         return True

@@ -4,7 +4,7 @@ from antroute.dispatch.commitment import release
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.forecast import snapshot
 from antroute.dispatch.policy import Policy
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.evaluator.reasons import rule_against
 from antroute.evaluator.timing import Timer
 from antroute.model.order import Order, Sequences
@@ -14,7 +14,7 @@ from antroute.travel.legs import Legs
 from antroute.travel.matrix import Travel
 
 
-def flag_silent(depot: Depot, policy: Policy, now: float) -> Depot:
+def flag_silent(depot: DispatchState, policy: Policy, now: float) -> DispatchState:
     if policy.silent_after_s is None:
         return depot
     for courier in depot.couriers.values():
@@ -26,12 +26,12 @@ def flag_silent(depot: Depot, policy: Policy, now: float) -> Depot:
     return depot
 
 
-def heard_from(depot: Depot, courier: Courier) -> Depot:
+def heard_from(depot: DispatchState, courier: Courier) -> DispatchState:
     couriers = {**depot.couriers, courier.vehicle.id: courier.but(silent_since=None)}
     return depot.but(couriers=couriers, needs_plan=depot.needs_plan or courier.silent_since is not None)
 
 
-def shunned(depot: Depot, problem: Problem) -> set[str]:
+def shunned(depot: DispatchState, problem: Problem) -> set[str]:
     """The problem's silent couriers, unless nobody else is collecting."""
     on_shift = (vehicle.id for vehicle in problem.vehicles if not vehicle.shift.is_over(problem.begins))
     collecting = {key for key in on_shift if not problem.states[key].closed}
@@ -49,7 +49,7 @@ def others_can_take(timer: Timer, order: Order, silent: set[str]) -> bool:
     return any(rule_against(timer, key, order) is None for key in timer.vehicles if key not in silent)
 
 
-def release_pickups(depot: Depot, travel: Travel, now: float) -> Depot:
+def release_pickups(depot: DispatchState, travel: Travel, now: float) -> DispatchState:
     """End each silent courier's commitment to collect an order that another could."""
     sent = [each for each in depot.couriers.values() if each.silent_since is not None and each.is_collecting]
     if not sent:

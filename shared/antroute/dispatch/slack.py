@@ -1,7 +1,7 @@
 """Room for what is not known yet, learnt only from the past: a margin for traffic, and time for orders to come."""
 
 from antroute.dispatch.policy import Policy
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.fields import MOST_QUANTITY
 from antroute.model.order import Order
 from antroute.model.problem import Problem
@@ -10,13 +10,13 @@ MARGIN_PER_STRAY = 4
 BUSY_MEMORY_S = 20 * 60
 
 
-def note_workload(depot: Depot, now: float, interval_s: float) -> Depot:
+def note_workload(depot: DispatchState, now: float, interval_s: float) -> DispatchState:
     working = [courier for courier in depot.couriers.values() if courier.is_working(now)]
     share = sum(courier.has_orders for courier in working) / len(working) if working else 0.0
     return depot.but(busy_share=depot.busy_share + (share - depot.busy_share) * min(1.0, interval_s / BUSY_MEMORY_S))
 
 
-def with_slack(problem: Problem, depot: Depot, policy: Policy) -> Problem:
+def with_slack(problem: Problem, depot: DispatchState, policy: Policy) -> Problem:
     """The problem that searches are given. Its windows close early, and a busy fleet's driving costs more."""
     problem = _with_margin(problem, margin_s(depot, policy))
     per_min = policy.slack_price * depot.busy_share**2
@@ -27,7 +27,7 @@ def with_slack(problem: Problem, depot: Depot, policy: Policy) -> Problem:
     return problem.but(vehicles=tuple(dearer))
 
 
-def margin_s(depot: Depot, policy: Policy) -> float:
+def margin_s(depot: DispatchState, policy: Policy) -> float:
     return policy.margin_s + (MARGIN_PER_STRAY * depot.stray_s if policy.learn_margin else 0.0)
 
 

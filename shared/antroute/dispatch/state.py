@@ -44,7 +44,7 @@ class Demand(Model):
     weight: float
 
 
-class Depot(Model):
+class DispatchState(Model):
     rules: Rules = Rules()
     orders: dict[str, OrderRecord] = Field(default_factory=dict)
     """The open orders, and those finished so lately that a report may yet be taken back."""

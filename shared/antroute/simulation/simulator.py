@@ -8,7 +8,7 @@ from antroute.dispatch.cycle import Cycle, Job, next_release_at
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.shifts import next_shift_at
-from antroute.dispatch.state import Depot, RefusedError
+from antroute.dispatch.state import DispatchState, RefusedError
 from antroute.model.events import AnyEvent
 from antroute.model.order import Sequences
 from antroute.model.problem import Problem
@@ -45,13 +45,13 @@ def simulate(
     noise: float = 0.0,
     seed: int = 0,
     travel: Travel | None = None,
-    watch: Callable[[float, Depot], None] | None = None,
+    watch: Callable[[float, DispatchState], None] | None = None,
 ) -> PlayedDay:
     """Play the day until nothing more can happen. `watch` sees the time and the depot after every decision."""
     policy, travel = policy or Policy(), travel or default_travel(day)
     happenings = feed(day, travel, lookahead_s, 0.0 if policy.insert_on_arrival else policy.interval_s)
     world = World(happenings, Roads(day.rules, travel, noise, policy.interval_s, seed, day.traffic))
-    run = _Run(policy, travel, world, Depot(rules=day.rules, traffic=day.traffic), seed)
+    run = _Run(policy, travel, world, DispatchState(rules=day.rules, traffic=day.traffic), seed)
     now = happenings[0].at if happenings else 0.0
     run.hear(world.until(now), now)
     run.optimise(run.cycle.advance_job(run.depot, now), ADVANCE_EFFORT)
@@ -67,7 +67,7 @@ def simulate(
 
 
 class _Run:
-    def __init__(self, policy: Policy, travel: Travel, world: World, depot: Depot, seed: int) -> None:
+    def __init__(self, policy: Policy, travel: Travel, world: World, depot: DispatchState, seed: int) -> None:
         self.world, self.depot, self.seed = world, depot, seed
         self.results: dict[str, Sequences] = {}
         self.forgotten: dict[str, OrderRecord] = {}

@@ -6,7 +6,7 @@ import pytest
 
 from antroute.dispatch.cycle import Cycle
 from antroute.dispatch.policy import Policy
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute.model.events import OrderPlaced, PositionReported, StopReported, VehicleSet
 from antroute.simulation.restaurant import restaurant_day
 from antroute.simulation.simulator import simulate
@@ -32,7 +32,7 @@ def first_planned(day, **options):
 
 def depot_with(*orders):
     day = problem([])
-    cycle, depot = Cycle(PAPER, default_travel(day)), Depot(rules=day.rules)
+    cycle, depot = Cycle(PAPER, default_travel(day)), DispatchState(rules=day.rules)
     for event in (
         VehicleSet(at=0, vehicle=vehicle(open_route=True)),
         *(OrderPlaced(at=0, order=each) for each in orders),

@@ -33,7 +33,7 @@ function drawHealth() {
   const { health, depot } = live, [tone, label, alarm = ""] = diagnosis(live);
   reconcile(byId("verdict"), [label], () => h(`span.tag.${tone}`, {}, label));
   if (byId("alarm").textContent !== alarm) byId("alarm").textContent = alarm;
-  fill(byId("vitals"), health ? terms([
+  fill(byId("health-details"), health ? terms([
     ["Scheduler", health.services.scheduler ? "running" : "not running"],
     ["Workers", health.services.worker ?? "none, so plans are not improved"],
     ["Last interval", depot.planned_at ? `number ${depot.interval}, planned ${time(depot.planned_at)}` : "none yet"],

@@ -6,12 +6,12 @@ from typing import Any
 
 from redis import ResponseError
 
-from antroute.dispatch.state import Depot
+from antroute.dispatch.state import DispatchState
 from antroute_bus import keys
 from antroute_bus.clock import Clock
 from antroute_bus.connection import server_time
+from antroute_bus.heartbeat import alive
 from antroute_bus.outbox import Outbox, written_at
-from antroute_bus.pulse import alive
 from antroute_bus.settings import Settings
 from antroute_bus.store import Reader
 
@@ -22,9 +22,9 @@ STUCK_AFTER_S = 60
 
 
 @dataclass(frozen=True)
-class Vitals:
+class HealthReport:
     now: float
-    depot: Depot
+    depot: DispatchState
     services: dict[str, int]
     backlog: int
     backlog_s: float
@@ -55,17 +55,17 @@ class Vitals:
         return Counter(courier.duty for courier in self.depot.couriers.values())
 
 
-def take_vitals(redis: Any, reader: Reader, settings: Settings) -> Vitals:
+def health_report(redis: Any, reader: Reader, settings: Settings) -> HealthReport:
     wall, names = server_time(redis), alive(redis)
     lately = round((wall - LATELY_S) * 1000)
-    return Vitals(
+    return HealthReport(
         now=Clock(redis).now(),
         depot=reader.load().depot,
         services={service: len(names.get(service, ())) for service in SERVICES},
         backlog=redis.xlen(keys.EVENTS),
         backlog_s=_backlog_s(redis),
         producers=redis.xlen(keys.PRODUCERS),
-        set_aside=len(redis.xrange(keys.SET_ASIDE, lately)),
+        set_aside=len(redis.xrange(keys.DEAD_LETTERS, lately)),
         undeliverable=len(redis.xrange(keys.UNDELIVERABLE, lately)),
         notices={name: Outbox(redis, name).size() for name in settings.webhooks},
         write_refusal=write_refusal(redis),

@@ -14,7 +14,7 @@ from antroute_bus.settings import Settings
 from antroute_bus.store import Reader
 
 
-class Desk:
+class BoardContext:
     def __init__(self, redis: Any, settings: Settings) -> None:
         self.redis, self.settings = redis, settings
         self.inbox, self.clock, self.reader = Inbox(redis), Clock(redis), Reader(redis, settings)
@@ -41,17 +41,17 @@ class Desk:
         return {"now": now, "speed": pace.speed if now > pace.origin else 0, "zone": self.settings.rules.timezone}
 
 
-async def _desk(request: Request) -> Desk:
-    desk: Desk = request.app.state.desk
-    return desk
+async def _context(request: Request) -> BoardContext:
+    context: BoardContext = request.app.state.board
+    return context
 
 
-TheDesk = Annotated[Desk, Depends(_desk)]
+Board = Annotated[BoardContext, Depends(_context)]
 Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 
 
-def require_dispatcher(request: Request, desk: TheDesk, bearer: Bearer) -> None:
-    has_key = bearer and desk.sessions.is_key(bearer.credentials)
-    if not (has_key or desk.sessions.admits(request.method, request.headers, request.cookies)):
+def require_dispatcher(request: Request, context: Board, bearer: Bearer) -> None:
+    has_key = bearer and context.sessions.is_key(bearer.credentials)
+    if not (has_key or context.sessions.admits(request.method, request.headers, request.cookies)):
         message = "sign in, or send the depot's key as `Authorization: Bearer KEY`"
         raise HTTPException(status.HTTP_401_UNAUTHORIZED, message, {"WWW-Authenticate": "Bearer"})

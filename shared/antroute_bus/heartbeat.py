@@ -34,8 +34,10 @@ def unique_name() -> str:
 def beat(redis: Any, service: str, name: str) -> None:
     now = server_time(redis)
     with redis.pipeline() as pipe:
-        pipe.zadd(keys.PULSES, {f"{service}/{name}": now})
-        pipe.zremrangebyscore(keys.PULSES, "-inf", now - 60).zremrangebyscore(keys.PULSES, now + 60, "+inf").execute()
+        pipe.zadd(keys.HEARTBEATS, {f"{service}/{name}": now})
+        pipe.zremrangebyscore(keys.HEARTBEATS, "-inf", now - 60).zremrangebyscore(
+            keys.HEARTBEATS, now + 60, "+inf"
+        ).execute()
 
 
 @contextmanager
@@ -57,18 +59,18 @@ def beating(redis: Any, service: str, name: str) -> Iterator[None]:
         done.set()
         thread.join(1)
         with suppress(RedisError):
-            redis.zrem(keys.PULSES, f"{service}/{name}")
+            redis.zrem(keys.HEARTBEATS, f"{service}/{name}")
 
 
 def alive(redis: Any) -> dict[str, list[str]]:
     """The names of the live processes, by service."""
     now, names = server_time(redis), dict[str, list[str]]()
-    for member in redis.zrangebyscore(keys.PULSES, now - DEAD_AFTER_S, now + DEAD_AFTER_S):
+    for member in redis.zrangebyscore(keys.HEARTBEATS, now - DEAD_AFTER_S, now + DEAD_AFTER_S):
         service, _, name = member.decode().partition("/")
         names.setdefault(service, []).append(name)
     return names
 
 
 def claim(redis: Any, chore: str, service: str, name: str) -> bool:
-    """Whether the chore is this process's. It stays with one process for as long as that has a pulse."""
-    return bool(redis.eval(_CLAIM, 2, keys.lock(chore), keys.PULSES, f"{service}/{name}", DEAD_AFTER_S))
+    """Whether the task is this process's. It stays with one process for as long as that has a heartbeat."""
+    return bool(redis.eval(_CLAIM, 2, keys.lock(chore), keys.HEARTBEATS, f"{service}/{name}", DEAD_AFTER_S))

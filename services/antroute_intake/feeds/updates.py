@@ -6,14 +6,14 @@ import hmac
 from collections.abc import Callable, Mapping
 from typing import Any, Literal, NamedTuple
 
-from antroute_bus.outside_settings import FeedSettings
+from antroute_bus.integration_settings import FeedSettings
 
 Headers = Mapping[str, str]
 Fields = dict[str, Any]
 """An order's fields by dotted name, such as `delivery.address`."""
 
 
-class News(NamedTuple):
+class OrderUpdate(NamedTuple):
     wish: Literal["dispatch", "cancel", "wait"]
     """`wait` places nothing, though it still updates an order that is already placed."""
     fields: Fields
@@ -28,12 +28,12 @@ class Dialect(NamedTuple):
     is_signed: Callable[[FeedSettings, Headers, bytes], bool]
     delivery_id: Callable[[Headers, bytes], bytes]
     """What a retry has in common with the first attempt."""
-    read: Callable[[FeedSettings, Headers, dict[str, Any]], News | None]
+    read: Callable[[FeedSettings, Headers, dict[str, Any]], OrderUpdate | None]
     """None if it is not about an order."""
 
 
 def shop_dialect(
-    signature_header: str, topic_header: str, read: Callable[[FeedSettings, str, dict[str, Any]], News | None]
+    signature_header: str, topic_header: str, read: Callable[[FeedSettings, str, dict[str, Any]], OrderUpdate | None]
 ) -> Dialect:
     """A shop signs the raw body with HMAC-SHA256, and names its topic in a header."""
 

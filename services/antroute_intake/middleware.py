@@ -11,14 +11,14 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from antroute.errors import InputError
 from antroute_intake.access import admit
 from antroute_intake.bodies import checked_body
-from antroute_intake.door import Door
+from antroute_intake.context import IntakeContext
 from antroute_intake.errors import answer_to
 from antroute_intake.metrics import Metrics
 
 
-class Gate:
-    def __init__(self, app: ASGIApp, door: Door, metrics: Metrics) -> None:
-        self._app, self._door, self._metrics = app, door, metrics
+class AccessMiddleware:
+    def __init__(self, app: ASGIApp, context: IntakeContext, metrics: Metrics) -> None:
+        self._app, self._context, self._metrics = app, context, metrics
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -40,7 +40,7 @@ class Gate:
     async def _let_in(self, scope: Scope, receive: Receive, send: Send) -> None:
         request = Request(scope, receive)
         try:
-            await admit(request, self._door)
+            await admit(request, self._context)
             unread: Iterator[Message] = iter([{"type": "http.request", "body": await checked_body(request)}])
         except (HTTPException, InputError, RedisError) as fault:
             await answer_to(fault)(scope, receive, send)

@@ -29,7 +29,7 @@ def repeating(steps: Mapping[str, Callable[[], None]]) -> Iterator[None]:
             try:
                 step()
             except Exception as fault:
-                details = fields(chore=name, cause=type(fault).__name__)
+                details = fields(task=name, cause=type(fault).__name__)
                 log.warning("trying again", extra=details, exc_info=not isinstance(fault, RedisError))
                 done.wait(RETRY_AFTER_S)
 

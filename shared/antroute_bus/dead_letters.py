@@ -17,16 +17,16 @@ class SetAside(Model):
     body: str
 
 
-def set_aside(redis: Any, kind: str, reason: str, body: bytes | str = "") -> None:
+def dead_letter(redis: Any, kind: str, reason: str, body: bytes | str = "") -> None:
     """`redis` may be a pipeline."""
     values = {"kind": kind, "reason": reason[:1000].encode(errors="replace"), "body": body[:LONGEST_BODY]}
-    redis.xadd(keys.SET_ASIDE, values, maxlen=MOST_KEPT, approximate=False)
+    redis.xadd(keys.DEAD_LETTERS, values, maxlen=MOST_KEPT, approximate=False)
 
 
-def newest_set_aside(redis: Any, count: int = 100) -> list[SetAside]:
+def newest_dead_letters(redis: Any, count: int = 100) -> list[SetAside]:
     return [
         SetAside(
             id=position.decode(), **{name.decode(): value.decode(errors="replace") for name, value in values.items()}
         )
-        for position, values in redis.xrevrange(keys.SET_ASIDE, count=count)
+        for position, values in redis.xrevrange(keys.DEAD_LETTERS, count=count)
     ]

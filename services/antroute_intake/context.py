@@ -28,7 +28,7 @@ class DepotFullError(Exception):
         super().__init__(f"the depot is at its limit of {most:,} open orders; send this one again once some are done")
 
 
-class Door:
+class IntakeContext:
     def __init__(self, redis: Any, settings: Settings) -> None:
         self.redis, self.settings = redis, settings
         self.inbox, self.clock, self.reader = Inbox(redis), Clock(redis), Reader(redis, settings)
@@ -81,12 +81,12 @@ class Door:
         raise HTTPException(status.HTTP_404_NOT_FOUND, f"there is no vehicle {vehicle_id!r}")
 
 
-async def _door(request: Request) -> Door:
-    door: Door = request.app.state.door
-    return door
+async def _context(request: Request) -> IntakeContext:
+    context: IntakeContext = request.app.state.intake
+    return context
 
 
-TheDoor = Annotated[Door, Depends(_door)]
+Intake = Annotated[IntakeContext, Depends(_context)]
 NOT_YET_APPLIED: dict[int | str, dict[str, Any]] = {
     202: {"description": "Stored; the scheduler has not applied it yet."}
 }
