@@ -1,6 +1,7 @@
 """A plan or a played day as one HTML file that opens offline."""
 
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 
 from antroute.model.order import Order
 from antroute.model.plan import LATE_AFTER_S, Cost, Plan, PlannedStop, Unserved
@@ -70,7 +71,14 @@ def _day_cost(day: Problem, trace: Stops, figures: Figures) -> Cost:
         waiting=prices.waiting_per_min * sum(stop.start - stop.arrive for _, stop in stops if stop.ref) / 60,
         customer_waiting=prices.customer_per_min * (figures.click_to_door_minutes or 0.0) * figures.delivered,
         reassignment=prices.reassignment * figures.reassigned,
+        hours=sum(vehicles[key].cost_per_hour * _hours_out(vehicles[key], done) for key, done in trace.items()),
     )
+
+
+def _hours_out(vehicle: Vehicle, done: Sequence[PlannedStop]) -> float:
+    driven = (stop for stop in done if stop.kind != "break")
+    shifts = (list(stops) for _, stops in groupby(driven, lambda stop: vehicle.shift_at(stop.set_off)))
+    return sum(stops[-1].finish - stops[0].set_off for stops in shifts) / 3600
 
 
 def _reaches_customer(stop: PlannedStop, orders: Mapping[str, Order]) -> bool:

@@ -93,6 +93,7 @@ def solve(
         "iterations": iterations,
         "threads": threads,
         "colony": settings and settings.policy.colony,
+        "search": settings and settings.policy.search,
     }
     solve_problem(problem, start, out, method, seed=seed, travel=travel_for(problem, settings), **budget)
 

@@ -16,7 +16,7 @@ from antroute_cli.kernels import ready_kernels
 
 def chosen_policy(configured: Policy, name: str | None, interval_s: float | None) -> Policy:
     """The flags over the settings."""
-    fields = configured.model_dump(exclude_unset=True) if name in (None, configured.name) else {}
+    fields = configured.model_dump(exclude_unset=True)
     flags = {"name": name, "interval_s": interval_s}
     return validate(Policy, fields | {field: value for field, value in flags.items() if value is not None}, "policy")
 

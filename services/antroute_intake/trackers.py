@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, status
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 
-from antroute.dispatch.positions import could_reach
+from antroute.dispatch.plausibility import could_reach
 from antroute.errors import InputError
 from antroute.formats.documents import validate
 from antroute.model.events import PositionReported

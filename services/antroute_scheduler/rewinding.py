@@ -52,13 +52,14 @@ def _is_ahead(courier: Courier, now: float) -> bool:
 
 def _courier_back(depot: DispatchState, courier: Courier, now: float) -> Courier:
     aboard = {key: min(since, now) for key, since in courier.state.aboard.items()}
-    state, heading = courier.state.but(free_at=min(courier.state.free_at, now), aboard=aboard), courier.heading
+    set_off_at, heading = courier.state.set_off_at and min(courier.state.set_off_at, now), courier.heading
+    state = courier.state.but(free_at=min(courier.state.free_at, now), aboard=aboard, set_off_at=set_off_at)
     if heading and heading.set_off > now:
         if ref := heading.ref:
             stop = depot.orders[ref.order].job(depot.rules).stop(ref.kind)
             heading = heading.but(earliest=stop.earliest, latest=stop.latest)
         arrive = now + heading.arrive - heading.set_off
-        heading = heading.starting_at(max(arrive, heading.earliest or 0.0), set_off=now, arrive=arrive)
+        heading = heading.starting_at(heading.open_from(arrive), set_off=now, arrive=arrive)
     stamps = {name: getattr(courier, name) for name in ("position_at", "tapped_at", "heard_at", "silent_since")}
     stamps = {name: when and min(when, now) for name, when in stamps.items()}
     return courier.but(state=state, heading=heading, before=None, **stamps)

@@ -39,6 +39,7 @@ class SolveJobs:
             return
         self._token, deadline = f"{interval}-{secrets.token_hex(4)}", server_time(self._redis) + SEARCH_SHARE * wall_s
         search: dict[str, Any] = {"method": self._policy.method, "colony": self._policy.colony, "deadline": deadline}
+        search["search"] = self._policy.search
         message = SolveJob.model_construct(**job._asdict(), **search)
         shared = {"job": message.model_dump_json(exclude_none=True)}
         if not self._matrices.follows_from(job.problem):

@@ -27,11 +27,13 @@ def solve_interval(redis: Any, threads: int, token: str, seed: int) -> dict[str,
     if stored is None:
         return None
     job = SolveJob.model_validate_json(stored)
-    legs = Legs(job.problem, _travel(blocks))
+    legs = Legs(job.problem, _travel(blocks), stores_all=job.method == "aco")
     if (seconds := job.deadline - server_time(redis)) <= 0:
         return None
     budget = Budget(seconds, job.iterations)
-    outcome = optimise(job.problem, legs, job.start, budget, seed, threads, job.method, colony=job.colony)
+    outcome = optimise(
+        job.problem, legs, job.start, budget, seed, threads, job.method, colony=job.colony, search=job.search
+    )
     return SolveResult(**outcome._asdict()).model_dump(mode="json")
 
 

@@ -13,6 +13,7 @@ from antroute.model.order import Order, Sequences, StopKind
 from antroute.model.place import Place, Point
 from antroute.model.problem import Problem
 from antroute.solver.colony.parameters import ColonyParameters
+from antroute.solver.lns.parameters import SearchParameters
 from antroute.travel.matrix import Cells, Matrix
 
 
@@ -57,6 +58,7 @@ class SolveJob(Model):
     iterations: int
     method: Literal["ruin", "aco"]
     colony: ColonyParameters
+    search: SearchParameters = SearchParameters()
     deadline: float
     """On the Redis server's clock."""
 

@@ -18,12 +18,12 @@ MARKUP = "<img src=x onerror=alert(1)>$data"
 
 def planned(name=None):
     orders = [
-        order("a", stop(10, opens=15), placed_at=0),
+        order("a", stop(10, opens=15), stop(0, closes=0), placed_at=0),
         order("b", stop(10, 10, closes=20), placed_at=0),
         order(MARKUP, 5, skills=["crane"]),
     ]
     prices = {"waiting_per_min": 2, "customer_per_min": 0.5, "late_per_min": 3}
-    day = problem(orders, [vehicle(hire_cost=7, name=MARKUP)], name=name, prices=prices)
+    day = problem(orders, [vehicle(hire_cost=7, cost_per_hour=6, name=MARKUP)], name=name, prices=prices)
     return day, evaluate(day, {"v1": refs("+a +b -a -b")}, Legs(day, default_travel(day)))
 
 

@@ -2,7 +2,6 @@
 
 import pytest
 
-import antroute
 from antroute.dispatch.admission import quote
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import RefusedError
@@ -151,13 +150,6 @@ def test_a_simulated_week_of_shifts_delivers_each_days_order_in_its_window():
     rota = shifts(*((day * DAY + 60, day * DAY + 200) for day in range(4)))
     played = simulate(problem(orders, [vehicle(shifts=rota)]), Policy(), watch=lambda _, depot: check_promise(depot))
     assert (played.figures.delivered, played.figures.late, played.figures.km) == (4, 0, 80)
-
-
-def test_one_plan_takes_one_shift_of_each_vehicle():
-    day = problem([slot("a", 0)], [vehicle(shifts=shifts((100, 200)))])
-    assert antroute.solve(day, iterations=1).routes[0].stops[1].start == 110 * 60
-    with pytest.raises(antroute.InputError, match=r"vehicles\[0\].shifts: a plan covers one shift"):
-        antroute.solve(day.but(vehicles=(vehicle(shifts=shifts((0, 9), (10, 99))),)), iterations=1)
 
 
 @pytest.mark.parametrize(

@@ -38,14 +38,14 @@ def test_every_term_of_the_cost():
         "reassignment": 13,
     }
     day = problem(
-        [order("a", stop(4, closes=5), stop(0, opens=2), placed_at=60)],
-        [vehicle(hire_cost=10, cost_per_km=1.5)],
+        [order("a", stop(4, opens=6), stop(0, closes=0), placed_at=60)],
+        [vehicle(hire_cost=10, cost_per_km=1.5, cost_per_hour=60)],
         prices=prices,
         told={"a": "v2"},
     )
     cost = evaluate(day, {"v1": refs("+a -a")}).cost
     assert dict(cost) == pytest.approx(
-        {"travel": 24, "hire": 30, "lateness": 5, "waiting": 14, "customer_waiting": 55, "reassignment": 13}
+        {"travel": 24, "hire": 30, "lateness": 5, "waiting": 7, "customer_waiting": 55, "reassignment": 13, "hours": 9}
     )
 
 

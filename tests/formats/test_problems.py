@@ -89,7 +89,6 @@ def test_a_doubtful_code_page_is_asked_for_and_not_guessed(text, encoding):
         ('{\n"orders": [,', "line 2, column 12"),
         ('{"orders": [], "orders": []}', "'orders' appears twice"),
         (DAY.replace('"load": 2', '"laod": 2'), r"orders\[0\].laod: no such field"),
-        (DAY.replace('"timezone": "Europe/Lisbon",', ""), "no UTC offset"),
         (LI_LIM.replace("967", "9x7"), "line 3: latest is not a number"),
         (LI_LIM.replace("\t2\t0\n", "\t1\t0\n"), "line 3: node 1 is paired with 1"),
         (SARTORI_BURIOL.replace("8 9 0\n", ""), "2 rows of edges"),

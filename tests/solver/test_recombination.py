@@ -1,4 +1,4 @@
-"""Plans made of the parts of others: grafts onto the best plan, and partitions of pooled routes."""
+"""Plans made of the parts of others: routes merged into the best plan, and partitions of pooled routes."""
 
 import random
 
@@ -12,10 +12,11 @@ from antroute.model.problem import Problem
 from antroute.solver.budget import Budget
 from antroute.solver.encoding import Encoding
 from antroute.solver.layout import empty_routes
+from antroute.solver.lns import partition as partitioning
+from antroute.solver.lns.best import merge_improved_routes, new_best, note_if_best
+from antroute.solver.lns.parameters import SearchParameters
+from antroute.solver.lns.pool import add_route, new_pool
 from antroute.solver.routes import load_tour
-from antroute.solver.ruin import partition as partitioning
-from antroute.solver.ruin.best import graft, new_best, note_if_best
-from antroute.solver.ruin.pool import add_route, new_pool
 from antroute.solver.solving import optimise
 from antroute.travel.legs import Legs
 
@@ -47,9 +48,9 @@ def groups_in(encoding, tour):
 
 
 @numba.njit(_nrt=False)
-def grafted(first, second, best):
+def merged(instance, first, second, best):
     note_if_best(first, best, 0.0, first.heads["cost"].sum())
-    graft(second, best)
+    merge_improved_routes(instance, second, best)
 
 
 @numba.njit(_nrt=False)
@@ -77,14 +78,14 @@ def towns():
 )
 def test_the_best_plan_takes_whole_groups_that_are_cheaper(towns, other, expected):
     best = new_best(towns.instance)
-    grafted(loaded(towns, "ac", "bd", "AB", "CD"), loaded(towns, *other), best)
+    merged(towns.instance, loaded(towns, "ac", "bd", "AB", "CD"), loaded(towns, *other), best)
     assert tuple(groups_in(towns, best.tour).values()) == expected
-    assert best.standing[0]["cost"] == pytest.approx(loaded(towns, *expected).heads["cost"].sum())
+    assert best.objective[0]["cost"] == pytest.approx(loaded(towns, *expected).heads["cost"].sum())
 
 
-def test_a_graft_leaves_out_the_orders_that_the_best_plan_does(towns):
+def test_a_merge_leaves_out_the_orders_that_the_best_plan_does(towns):
     best = new_best(towns.instance)
-    grafted(loaded(towns, "ac", "bd", "AC", "B"), loaded(towns, "ab", "cd", "AB", "CD"), best)
+    merged(towns.instance, loaded(towns, "ac", "bd", "AC", "B"), loaded(towns, "ab", "cd", "AB", "CD"), best)
     assert tuple(groups_in(towns, best.tour).values()) == ("ab", "cd", "AC", "B")
 
 
@@ -117,7 +118,10 @@ def test_a_long_search_of_short_routes_recombines_them_and_still_repeats(monkeyp
     day = day.but(hard_windows=True)
     monkeypatch.setattr(partitioning, "partition", lambda *given: found.append(real(*given)) or found[-1])
     monkeypatch.setattr(partitioning, "SLICE_PIVOTS", 5)
-    first, second = (optimise(day, Legs(day), {}, Budget(iterations=120_000), seed=1).best for _ in range(2))
+    short_rounds = SearchParameters(single_annealing={"round_steps": 250})
+    first, second = (
+        optimise(day, Legs(day), {}, Budget(iterations=120_000), 1, search=short_rounds).best for _ in "ab"
+    )
     assert first == second
     assert not evaluate(day, first).unserved
     assert any(each.absent == 0 for each in found)

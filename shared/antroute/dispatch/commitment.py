@@ -3,6 +3,7 @@
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import DispatchState
+from antroute.dispatch.usage import having_driven
 from antroute.dispatch.waiting import move_to
 from antroute.model.order import Stop, StopKind, StopRef
 from antroute.model.place import Point
@@ -38,12 +39,13 @@ def release(depot: DispatchState, courier: Courier, now: float) -> DispatchState
     depot = depot.but(needs_plan=True)
     if not heading.km or now < min(heading.set_off + NOT_YET_GONE_S, heading.arrive):
         return depot.with_courier(freed)
-    state = courier.state.but(hired=True)
+    state = having_driven(courier.state, 0.0, heading.set_off)
     if depot.rules.matrices and now < heading.arrive:
         onward = move_to(heading, heading.set_off, heading.km, heading.arrive - heading.set_off)
         return depot.with_courier(freed.but(heading=onward, state=state))
     share = heading.share_driven(heading.set_off, now)
     state = state.but(at=Stop(**_whereabouts(courier, heading, now).coordinates), free_at=now, visiting=False)
+    state = state.but(km=state.km + share * heading.km)
     return depot.with_courier(freed.but(state=state)).counting(now, km=share * heading.km)
 
 

@@ -26,7 +26,7 @@ from antroute.model.problem import Problem
 from antroute.solver.budget import Budget
 from antroute.solver.merging import merge
 from antroute.solver.solving import optimise
-from antroute.travel.legs import Legs, ride_on
+from antroute.travel.legs import Legs, one_drive
 from antroute.travel.matrix import Travel
 
 DEPLOYED = "deployed"
@@ -176,7 +176,9 @@ class Cycle:
         is_small = len(problem.orders) <= self.most_polished_orders and longest <= LONGEST_POLISHED_ROUTE
         if (arrivals or depot.needs_plan) and self.policy.polish_iterations and is_small:
             budget = Budget(iterations=self.policy.polish_iterations)
-            sequences = optimise(preferred, legs, sequences, budget, seed=depot.interval).best
+            sequences = optimise(
+                preferred, legs, sequences, budget, seed=depot.interval, search=self.policy.search
+            ).best
         if silent:
             sequences = silence.as_last_resort(searched, legs, sequences, {key: deployed[key] for key in silent})
         return self._deploy(depot, problem, legs, sequences, now), list(candidates)[winner]
@@ -206,12 +208,10 @@ class Cycle:
         for key, point in waiting_places(depot, now).items():
             courier = couriers[key]
             matrix = self.travel.matrix([courier.state.at.place], [point.place], courier.vehicle.profile)
-            ride = ride_on(
-                matrix, courier.vehicle, depot.rules.round_up_s, depot.traffic or depot.rules.traffic_at(now)
-            )
-            if (seconds := ride.time.item() * ride.pace) < LONGEST_MOVE_S:
-                set_off = now + courier.state.at.teardown_s * courier.state.visiting
-                couriers[key] = courier.but(stops=(move_to(point, set_off, ride.km.item(), seconds),))
+            set_off = now + courier.state.at.teardown_s * courier.state.visiting
+            km, seconds = one_drive(matrix, courier.vehicle, depot.rules, depot.traffic, set_off)
+            if seconds < LONGEST_MOVE_S:
+                couriers[key] = courier.but(stops=(move_to(point, set_off, km, seconds),))
         return depot.but(couriers=couriers)
 
 

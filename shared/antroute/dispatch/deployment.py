@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from antroute.dispatch.breaks import with_next_break
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.forecast import one_route
 from antroute.dispatch.milestones import progress
@@ -12,7 +13,7 @@ from antroute.dispatch.slack import margin_s
 from antroute.dispatch.state import DispatchState
 from antroute.dispatch.waiting import with_waiting
 from antroute.evaluator.timing import Timer
-from antroute.model.plan import Cost, Plan, Route
+from antroute.model.plan import LATE_AFTER_S, Cost, Plan, PlannedStop, Route
 from antroute.travel.legs import Legs
 from antroute.travel.matrix import Travel
 
@@ -41,12 +42,12 @@ def retime(depot: DispatchState, travel: Travel, policy: Policy, now: float) -> 
 
 
 def _following(depot: DispatchState, timer: Timer, courier: Courier, route: Route | None, policy: Policy) -> Courier:
-    if route is None or courier.duty == "broken_down":
-        return courier.but(stops=(), cost=Cost()) if courier.stops else courier
-    stops = with_waiting(timer, route, policy, margin_s(depot, policy))
-    return (
-        courier if (stops, route.cost) == (courier.stops, courier.cost) else courier.but(stops=stops, cost=route.cost)
-    )
+    stops: tuple[PlannedStop, ...] = ()
+    cost = Cost()
+    if route is not None and courier.duty != "broken_down":
+        stops, cost = with_waiting(timer, route, policy, margin_s(depot, policy)), route.cost
+    stops = with_next_break(timer, courier, stops, policy.interval_s)
+    return courier if (stops, cost) == (courier.stops, courier.cost) else courier.but(stops=stops, cost=cost)
 
 
 def _announce(depot: DispatchState, couriers: Iterable[Courier], now: float) -> DispatchState:
@@ -92,7 +93,9 @@ def next_step_at(courier: Courier) -> float | None:
         return stop.set_off - (state.at.teardown_s if state.visiting and not stays else 0.0)
     if courier.heading.ref is not None:
         return None
-    return courier.heading.finish + (0 if courier.sequence else ASSUME_ARRIVED_AFTER_S)
+    return courier.heading.finish + (
+        0 if courier.sequence or courier.heading.kind == "break" else ASSUME_ARRIVED_AFTER_S
+    )
 
 
 def send_off(depot: DispatchState, now: float) -> DispatchState:
@@ -105,7 +108,7 @@ def send_off(depot: DispatchState, now: float) -> DispatchState:
             heading, tardy_s = courier.stops[0], max(0.0, now - due)
             leg_s = heading.arrive - heading.set_off - heading.setup_s if heading.km else 0.0
             times = {"set_off": heading.set_off + tardy_s, "arrive": heading.arrive + tardy_s}
-            heading = heading.starting_at(max(heading.start, times["arrive"]), **times)
+            heading = heading.starting_at(max(heading.start, heading.open_from(times["arrive"], LATE_AFTER_S)), **times)
             courier = courier.but(heading=heading, leg=courier.leg + 1, leg_s=leg_s, stops=courier.stops[1:])
             depot = depot.but(couriers={**depot.couriers, key: courier})
     return depot

@@ -50,7 +50,8 @@ def set_vehicle(depot: DispatchState, event: VehicleSet, travel: Travel, now: fl
     if known and known.is_collecting and (not _is_as_able(vehicle, known.vehicle) or _has_moved(known, event)):
         depot = release(depot, known, now)
         known = depot.couriers[vehicle.id]
-    fresh = VehicleState(at=Stop(**vars(vehicle.start)), free_at=event.at)
+    last_break = known.state.last_break if known else None
+    fresh = VehicleState(at=Stop(**vars(vehicle.start)), free_at=event.at, last_break=last_break)
     if known is None or _starts_afresh(known, event):
         courier = Courier(vehicle=vehicle, shift=vehicle.shift_at(now), state=fresh, leg=known.leg if known else 0)
     else:

@@ -5,9 +5,11 @@ from collections.abc import Collection, Iterable, Mapping
 from itertools import zip_longest
 from typing import NamedTuple
 
+from antroute.dispatch.breaks import with_overrun_breaks
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import DispatchState
+from antroute.dispatch.usage import having_done
 from antroute.model.order import Order, Sequences, Stop, StopRef
 from antroute.model.plan import PlannedStop
 from antroute.model.problem import Problem
@@ -72,7 +74,7 @@ def _problem(
         ahead = [stop for stop in courier.stops if stop.set_off > until]
         done = courier.route[: len(courier.route) - len(ahead)]
         states[key] = state = _after(courier, done, jobs)
-        vehicles.append(_as_planned(depot, courier, jobs, now))
+        vehicles.append(with_overrun_breaks(_as_planned(depot, courier, jobs, now), state, now))
         deployed[key] = _with_goods_aboard([ref for stop in ahead if (ref := stop.ref)], state, jobs)
         delivered |= {stop.order for stop in done if stop.kind == "delivery"}
     left = [record for record in records if record.order.id not in delivered]
@@ -118,7 +120,6 @@ def _after(courier: Courier, done: Iterable[PlannedStop], jobs: Mapping[str, Ord
     for stop in done:
         aboard = {key: since for key, since in state.aboard.items() if key != stop.order}
         aboard |= {stop.order: stop.finish} if stop.order is not None and stop.kind == "pickup" else {}
-        serves = stop.ref is not None
         at = Stop.model_construct(**{name: getattr(stop, name) for name in Stop.model_fields})
-        state = state.but(at=at, free_at=stop.finish, visiting=serves, aboard=aboard, hired=state.hired or serves)
+        state = having_done(state, stop).but(at=at, free_at=stop.finish, visiting=stop.ref is not None, aboard=aboard)
     return state

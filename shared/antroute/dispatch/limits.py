@@ -13,7 +13,7 @@ DAY_S = 86_400
 YEAR_S = 366 * DAY_S
 FURTHEST_YEARS = 100
 MOST_SKILLS = 100
-MOST_COST_PER_KM = 1e6
+MOST_PRICE = 1e6
 TOO_FAR_OFF = f"is more than {FURTHEST_YEARS} years away; check the year"
 
 
@@ -53,14 +53,19 @@ def order_faults(order: Order, now: float) -> Iterator[str]:
     for kind, stop in (("pickup", order.pickup), ("delivery", order.delivery)):
         if _is_far_off(stop.earliest, now):
             yield f"{kind}.earliest: {TOO_FAR_OFF}"
+        elif stop.windows and _is_far_off(stop.windows[-1].earliest, now):
+            yield f"{kind}.windows: the last {TOO_FAR_OFF}"
         for name in ("service_s", "setup_s", "teardown_s"):
             if getattr(stop, name) > DAY_S:
                 yield f"{kind}.{name}: is more than a day; it is in seconds"
 
 
 def _vehicle_faults(vehicle: Vehicle, now: float) -> Iterator[str]:
-    if vehicle.cost_per_km > MOST_COST_PER_KM:
-        yield f"cost_per_km: must be at most {MOST_COST_PER_KM:,.0f}"
+    for name in ("cost_per_km", "cost_per_hour"):
+        if getattr(vehicle, name) > MOST_PRICE:
+            yield f"{name}: must be at most {MOST_PRICE:,.0f}"
+    if vehicle.breaks and _is_far_off(vehicle.breaks[-1].earliest, now):
+        yield f"breaks: the last {TOO_FAR_OFF}"
     if len(vehicle.skills) > MOST_SKILLS:
         yield f"skills: give at most {MOST_SKILLS}"
     if _is_far_off(vehicle.rota[-1].start, now):

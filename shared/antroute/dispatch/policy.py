@@ -1,16 +1,17 @@
 """How a depot decides."""
 
-from typing import Any, Literal
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
 from antroute.model.fields import Model, Quantity, Seconds
 from antroute.model.rules import Promise, Rules
 from antroute.solver.colony.parameters import ColonyParameters
+from antroute.solver.lns.parameters import SearchParameters
 
 PAPER = {
     "method": "aco",
-    "interval_s": 15 * 60,
+    "interval_s": 900.0,
     "insert_on_arrival": False,
     "polish_iterations": 0,
     "waiting": "drive_first",
@@ -32,6 +33,7 @@ class Policy(Model):
     """`paper` is the published system, and changes the defaults of the other fields."""
     method: Literal["ruin", "aco"] = "ruin"
     """The workers' search."""
+    search: SearchParameters = SearchParameters()
     colony: ColonyParameters = ColonyParameters()
     interval_s: float = Field(60, ge=1, le=86_400)
     insert_on_arrival: bool = True
@@ -63,10 +65,12 @@ class Policy(Model):
     silent_after_s: Seconds | None = 5 * 60
     """A courier this long overdue at a stop, with no tap and no position, gets only what nobody else can take."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _named_defaults(cls, fields: Any) -> Any:
-        return PAPER | fields if isinstance(fields, dict) and fields.get("name") == "paper" else fields
+    @model_validator(mode="after")
+    def _named_defaults(self) -> Self:
+        """They stay unset, so that another name can replace them."""
+        if self.name == "paper":
+            self.__dict__.update({name: value for name, value in PAPER.items() if name not in self.model_fields_set})
+        return self
 
 
 def new_depot_rules(configured: Rules, policy: Policy) -> Rules:

@@ -7,6 +7,7 @@ from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.silence import heard_from
 from antroute.dispatch.state import DispatchState, RefusedError
+from antroute.dispatch.usage import having_done, having_driven
 from antroute.model.events import StopReported
 from antroute.model.order import Stop, StopKind, StopRef
 from antroute.model.plan import PlannedStop
@@ -26,6 +27,8 @@ def take_report(depot: DispatchState, event: StopReported, policy: Policy, now: 
     if event.outcome == "here":
         return depot
     if event.outcome == "arrived":
+        if courier.heading is None and courier.stops and courier.stops[0].kind == "break":  # taken with no signal
+            courier = courier.but(heading=courier.stops[0], stops=courier.stops[1:])
         drives = courier.heading is not None and courier.heading.ref is None and courier.heading.set_off <= event.at
         return arrive(depot, courier, event.at) if drives and not event.undo else depot
     if event.order is None:
@@ -113,9 +116,10 @@ def _missed_pickup(record: OrderRecord, tap: Milestone) -> list[Milestone]:
 
 
 def arrive(depot: DispatchState, courier: Courier, when: float) -> DispatchState:
-    """End a drive home or a move."""
+    """End a drive home, a move or a break."""
     assert courier.heading is not None
-    state = courier.state.but(at=Stop(**courier.heading.coordinates), free_at=when, visiting=False)
+    state = having_done(courier.state, courier.heading)
+    state = state.but(at=Stop(**courier.heading.coordinates), free_at=when, visiting=False)
     return depot.with_courier(courier.but(state=state, heading=None)).counting(when, km=courier.heading.km)
 
 
@@ -128,8 +132,13 @@ def _serve(depot: DispatchState, courier: Courier, record: OrderRecord, tap: Mil
     if is_outdated or not stop.located or depot.rules.misfit(stop):
         return depot
     ref, heading = StopRef(kind, record.order.id), courier.heading
-    state = courier.state.but(at=stop, free_at=max(tap.at, courier.state.free_at), visiting=True, hired=True)
-    stops = tuple(planned for planned in courier.uncommitted().stops if planned.ref != ref)
+    planned = next((each for each in courier.route if each.ref == ref), None)
+    state = having_driven(
+        courier.state, planned.km if planned else 0.0, min(tap.at, heading.set_off if heading else tap.at)
+    )
+    state = state.but(at=stop, free_at=max(tap.at, state.free_at), visiting=True)
+    state = state.but(orders=state.orders + 1) if tap.kind == "delivered" else state
+    stops = tuple(each for each in courier.uncommitted().stops if each.ref != ref)
     if heading and heading.ref == ref and heading.place == stop.place:
         stray_s = min(abs(tap.at - heading.finish), MOST_STRAY_S)
         if heading.km:

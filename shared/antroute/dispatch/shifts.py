@@ -5,6 +5,7 @@ import math
 from antroute.dispatch.commitment import release
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.state import DispatchState
+from antroute.dispatch.usage import in_a_new_shift
 from antroute.model.order import Stop
 from antroute.model.vehicle import Shift, Vehicle, VehicleState
 
@@ -80,7 +81,8 @@ def _on_rota(depot: DispatchState, courier: Courier, now: float) -> Courier:
         return courier
     is_new = (shift.start or 0.0) > courier.state.free_at and courier.duty != "broken_down"
     if not is_new or courier.heading or _is_out(depot, courier, shift):
-        return courier.but(shift=shift)
+        begins_anew = shift.start is not None and courier.shift.is_over(shift.start + ROUNDING_S)
+        return courier.but(shift=shift, state=in_a_new_shift(courier.state) if begins_anew else courier.state)
     assert courier.vehicle.start is not None
     state = VehicleState(at=Stop(**vars(courier.vehicle.start)), free_at=now, aboard=courier.state.aboard)
     return courier.but(shift=shift, state=state, before=None, tapped_at=now, silent_since=None)

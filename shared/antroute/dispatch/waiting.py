@@ -1,16 +1,38 @@
 """Waiting strategies: when a courier with time to spare should set off."""
 
 import math
+from typing import NamedTuple
 
 from antroute.dispatch.policy import Policy
 from antroute.evaluator.timing import Timer
 from antroute.model.place import Point
 from antroute.model.plan import PlannedStop, Route
+from antroute.travel.traffic import Traffic
 
+ROUNDING_S = 1e-3
 WORTH_A_MOVE_S = 60
 """With this much to spare, a courier drives home without being tied to an order there."""
 LEAST_SHIFT_LEFT_S = 5
 """A pickup put off to a shift's last instant would be missed by a step that came a moment late."""
+
+
+class _Approach(NamedTuple):
+    """The drive to a stop and the set-up there, at any time of day."""
+
+    traffic: Traffic
+    drive_s: float
+    setup_s: float
+
+    @classmethod
+    def to(cls, stop: PlannedStop, traffic: Traffic) -> "_Approach":
+        setup_s = stop.setup_s if stop.km else stop.arrive - stop.set_off
+        return cls(traffic, traffic.free_flow_s(stop.set_off, stop.arrive - setup_s), setup_s)
+
+    def arrival(self, set_off: float) -> float:
+        return self.traffic.arrival(set_off, self.drive_s) + self.setup_s
+
+    def departure(self, arrive: float) -> float:
+        return self.traffic.departure(arrive - self.setup_s, self.drive_s)
 
 
 def with_waiting(timer: Timer, route: Route, policy: Policy, margin_s: float) -> tuple[PlannedStop, ...]:
@@ -18,36 +40,37 @@ def with_waiting(timer: Timer, route: Route, policy: Policy, margin_s: float) ->
 
     `drive_first` leaves at once and waits on arrival. `wait_first` leaves for every stop at the last harmless moment.
     `commit_late` does that, less the margin, for pickups alone: goods collected early are tied to one courier
-    for nothing, while goods aboard are best delivered soon.
+    for nothing, while goods aboard are best delivered soon. Nobody is sent on a break before its time.
     """
+    traffic = timer.legs.traffic
     if policy.waiting == "drive_first" or not route.stops:
-        return route.stops
+        return tuple(_just_in_time(stop, traffic) if stop.kind == "break" else stop for stop in route.stops)
     commit_late = policy.waiting == "commit_late"
     margin_s = margin_s if commit_late else 0.0
     latest = _latest_starts(timer, route, margin_s, delays_deliveries=not commit_late)
     stops: list[PlannedStop] = []
     delay, home = 0.0, timer.vehicles[route.vehicle].home
     for stop, last_start in zip(route.stops, latest, strict=True):
-        approach_s, ready = stop.arrive - stop.set_off, stop.set_off + delay
-        start = max(stop.start, ready + approach_s)
+        approach, ready = _Approach.to(stop, traffic), stop.set_off + delay
+        start = max(stop.start, stop.open_from(approach.arrival(ready), ROUNDING_S))
         if stop.kind == "pickup" or (not commit_late and stop.ref):
             start = max(start, last_start)
-        set_off = max(ready, start - approach_s - (margin_s if stop.km else 0.0))
-        start = max(stop.start, set_off + approach_s)
+        set_off = max(ready, approach.departure(start) - (margin_s if stop.km else 0.0))
+        start = max(stop.start, stop.open_from(arrive := approach.arrival(set_off), ROUNDING_S))
         first_goods = stop.kind == "pickup" and not stops and not timer.states[route.vehicle].aboard
-        if (
-            commit_late
-            and first_goods
-            and home
-            and home.place == stop.place
-            and stop.km
-            and set_off - ready >= WORTH_A_MOVE_S
-        ):
-            stops.append(move_to(stop, ready, stop.km, approach_s - stop.setup_s).but(kind="depot"))
-            set_off, approach_s, stop = start - stop.setup_s, stop.setup_s, stop.but(km=0.0)
-        stops.append(stop.starting_at(start, set_off=set_off, arrive=set_off + approach_s))
+        is_home = home is not None and home.place == stop.place
+        if commit_late and first_goods and is_home and stop.km and set_off - ready >= WORTH_A_MOVE_S:
+            stops.append(
+                move_to(stop, ready, stop.km, approach.arrival(ready) - stop.setup_s - ready).but(kind="depot")
+            )
+            set_off, arrive, stop = start - stop.setup_s, start, stop.but(km=0.0)
+        stops.append(stop.starting_at(start, set_off=set_off, arrive=arrive))
         delay = start - stop.start
     return tuple(stops)
+
+
+def _just_in_time(stop: PlannedStop, traffic: Traffic) -> PlannedStop:
+    return stop.but(set_off=max(stop.set_off, _Approach.to(stop, traffic).departure(stop.start)), arrive=stop.start)
 
 
 def move_to(point: Point, set_off: float, km: float, seconds: float) -> PlannedStop:
@@ -68,7 +91,9 @@ def _latest_starts(timer: Timer, route: Route, margin_s: float, delays_deliverie
         elif stop.order is not None:
             pressing = timer.problem.prices.customer_per_min or timer.orders[stop.order].max_aboard_s is not None
             own = own if delays_deliveries and stop.latest is not None and not pressing else stop.start
+        elif stop.kind == "break":
+            own = stop.start
         teardown_s = following.set_off - stop.finish if following else 0.0
-        starts.append(max(stop.start, min(own, next_set_off - teardown_s - stop.service_s)))
-        following, next_set_off = stop, starts[-1] - (stop.arrive - stop.set_off)
+        starts.append(max(stop.start, stop.open_until(min(own, next_set_off - teardown_s - stop.service_s))))
+        following, next_set_off = stop, _Approach.to(stop, timer.legs.traffic).departure(starts[-1])
     return starts[::-1]

@@ -14,9 +14,9 @@ class InfeasibleError(Exception):
     """A plan breaks a rule of its problem."""
 
 
-def evaluate(problem: Problem, sequences: Sequences, legs: Legs | None = None) -> Plan:
+def evaluate(problem: Problem, sequences: Sequences, legs: Legs | None = None, just_in_time: bool = False) -> Plan:
     """Time and price the sequences, and give each order that they leave out its reason."""
-    timer = Timer(problem, legs or Legs(problem))
+    timer = Timer(problem, legs or Legs(problem), just_in_time)
     delivered = Counter(ref.order for refs in sequences.values() for ref in refs if ref.kind == "delivery")
     strangers = {ref.order for refs in sequences.values() for ref in refs} - timer.orders.keys()
     if unknown := sorted(strangers | (sequences.keys() - timer.vehicles.keys())):

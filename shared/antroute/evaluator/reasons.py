@@ -9,7 +9,11 @@ REASONS = {
     "skills": "no vehicle has the skills it needs: {skills}",
     "capacity": "its load is more than any suitable vehicle carries",
     "way": "no suitable vehicle has a way to its pickup, on to its delivery and home",
+    "max_orders": "no suitable vehicle may take another order in its shift",
+    "max_km": "no suitable vehicle can serve it within its limit on distance",
     "shift": "no suitable vehicle can serve it within its shift",
+    "max_duration_s": "no suitable vehicle can serve it within its limit on time",
+    "break": "no suitable vehicle can serve it and take its breaks",
     "aboard": "no suitable vehicle can deliver it within the limit on time aboard",
     "window": "no suitable vehicle can reach it before its window closes",
 }
@@ -24,12 +28,15 @@ def why_unserved(timer: Timer, order: Order) -> str:
         faults = [matrix.faults.get(stop.place) for matrix in timer.legs.matrices.values()]
         if faults and all(faults):
             return f"its {kind} {faults[0]}"
-    if order.pinned_to is not None and order.pinned_to not in timer.vehicles:
+    candidates = timer.unlike_vehicles
+    if order.pinned_to is not None:
+        candidates = [key for key, vehicle in timer.vehicles.items() if vehicle.own_id == order.pinned_to]
+    if order.pinned_to is not None and not candidates:
         return f"it is pinned to {order.pinned_to}, which is not on duty"
     if not timer.vehicles:
         return "there is no vehicle on duty"
     rules = set()
-    for key in timer.vehicles if order.pinned_to is None else [order.pinned_to]:
+    for key in candidates:
         rule = rule_against(timer, key, order)
         if rule is None:
             return CROWDED_OUT
@@ -40,7 +47,7 @@ def why_unserved(timer: Timer, order: Order) -> str:
 
 def unsuited(vehicle: Vehicle, order: Order) -> str | None:
     """The rule that keeps an order off a vehicle wherever and whenever it is."""
-    if order.pinned_to not in (None, vehicle.id):
+    if order.pinned_to not in (None, vehicle.own_id):
         return "pin"
     if not set(order.skills) <= set(vehicle.skills):
         return "skills"
@@ -54,5 +61,5 @@ def rule_against(timer: Timer, vehicle_id: str, order: Order) -> str | None:
     if rule := unsuited(timer.vehicles[vehicle_id], order):
         return rule
     duties = [StopRef("delivery", key) for key in timer.states[vehicle_id].aboard]
-    fault = timer.time(vehicle_id, [*duties, StopRef("pickup", order.id), StopRef("delivery", order.id)]).fault
+    fault = timer.time(vehicle_id, [*duties, *timer.refs(order.id)]).fault
     return fault.rule if fault else None

@@ -1,23 +1,18 @@
-"""One route: its earliest schedule, its cost, and the first rule that it breaks."""
+"""One route: its schedule, its cost, and the first rule that it breaks."""
 
-import math
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
-from typing import NamedTuple
+from functools import cached_property
+from itertools import accumulate, chain
+from typing import Any, NamedTuple
 
-from antroute.model.order import Order, Stop, StopRef
+from antroute.evaluator.calls import calls_of
+from antroute.evaluator.faults import Fault, route_faults, sequence_faults, stop_faults
+from antroute.evaluator.schedule import Call, Rest, Schedule, Scheduler
+from antroute.model.order import Stop, StopRef
 from antroute.model.plan import Cost, PlannedStop, Route
 from antroute.model.problem import Problem
 from antroute.model.vehicle import Vehicle
 from antroute.travel.legs import Legs
-
-TOLERANCE = 2e-5
-
-
-class Fault(NamedTuple):
-    rule: str
-    """Which rule: way, capacity, skills, pin, window, shift, aboard, place or sequence."""
-    detail: str
 
 
 class Timed(NamedTuple):
@@ -25,174 +20,138 @@ class Timed(NamedTuple):
     fault: Fault | None
 
 
-class _Call(NamedTuple):
-    """A stop with the leg that leads to it."""
-
-    kind: str
-    order: Order | None
-    stop: Stop
-    km: float
-    teardown_s: float
-    approach_s: float  # driving, then setting up
-    reachable: bool
-
-
 class Timer:
-    """Times any sequence of one problem's stops."""
+    """Times any sequence of one problem's stops.
 
-    def __init__(self, problem: Problem, legs: Legs) -> None:
-        self.problem, self.legs = problem, legs
+    A vehicle that has yet to set off leaves as late as saves anything. With `just_in_time` it also does where that
+    saves nothing, as long as no customer is served later. Live dispatch has waiting strategies of its own.
+    """
+
+    def __init__(self, problem: Problem, legs: Legs, just_in_time: bool = False) -> None:
+        self.problem, self.legs, self._just_in_time = problem, legs, just_in_time
         self.orders = {order.id: order for order in problem.orders}
         self.vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
         self.states = problem.starting_states()
         self._late_per_min = problem.late_per_min
 
-    def time(self, vehicle_id: str, sequence: Sequence[StopRef]) -> Timed:
-        """A route that only delivers what is aboard breaks no limit: those goods go, however late."""
-        vehicle = self.vehicles[vehicle_id]
-        calls = list(self._calls(vehicle, sequence))
-        starts, within_limits = self._schedule(vehicle, calls)
-        stops = tuple(self._stops(vehicle, calls, starts))
-        km = sum(stop.km for stop in stops)
-        route = Route(vehicle=vehicle_id, stops=stops, km=km, cost=self._cost(vehicle, stops, km))
-        fault = next(self._sequence_faults(vehicle, sequence), None)
-        if fault is None and any(ref.kind == "pickup" for ref in sequence):
-            fault = next(self._limit_faults(vehicle, calls, stops), None)
-            if fault is None and not within_limits:
-                fault = Fault("aboard", "an order is aboard for longer than its limit")
-        return Timed(route, fault)
+    @cached_property
+    def unlike_vehicles(self) -> list[str]:
+        """The first of each kind. One that is under way is a kind of its own."""
+        kinds: dict[object, str] = {}
+        for key, vehicle in self.vehicles.items():
+            traits = vehicle.but(id="", name=None), self.problem.vroom and self.problem.vroom.vehicle(key)
+            kinds.setdefault(key if key in self.problem.states else traits, key)
+        return list(kinds.values())
 
-    def _calls(self, vehicle: Vehicle, sequence: Sequence[StopRef]) -> Iterator[_Call]:
-        state = self.states[vehicle.id]
-        targets: list[tuple[str, Order | None, Stop]] = [
-            (ref.kind, self.orders[ref.order], self.orders[ref.order].stop(ref.kind)) for ref in sequence
-        ]
-        if vehicle.home and (sequence or (state.hired and state.at.place != vehicle.home.place)):
-            targets.append(("depot", None, Stop(**vars(vehicle.home))))
-        here, visiting = state.at, state.visiting
-        for kind, order, stop in targets:
-            km, seconds = self.legs.between(vehicle, here.place, stop.place)
-            reachable = math.isfinite(km + seconds)
-            if not reachable:
-                km = seconds = 0.0
-            if visiting and order and here.visit == stop.visit:
-                yield _Call(kind, order, stop, km, 0.0, seconds, reachable)
-            else:
-                yield _Call(kind, order, stop, km, here.teardown_s * visiting, seconds + stop.setup_s, reachable)
-            here, visiting = stop, True
+    def refs(self, order_id: str) -> list[StopRef]:
+        """The stops of an order that is not aboard."""
+        is_job = self.problem.vroom is not None and order_id in self.problem.vroom.jobs
+        return [StopRef("pickup", order_id), StopRef("delivery", order_id)][is_job:]
 
-    def _schedule(self, vehicle: Vehicle, calls: list[_Call]) -> tuple[list[float], bool]:
-        """The earliest starts, with pickups put off where that keeps an order within its time aboard."""
-        opens = [max(call.stop.earliest or 0.0, (call.order and call.order.placed_at) or 0.0) for call in calls]
-        pickups = {call.order.id: n for n, call in enumerate(calls) if call.order and call.kind == "pickup"}
-        limits = [
-            (pickups[call.order.id], n, call.order.max_aboard_s + call.order.pickup.service_s)
-            for n, call in enumerate(calls)
-            if call.kind == "delivery" and call.order and call.order.max_aboard_s is not None
-            if call.order.id in pickups
-        ]
-        earliest = starts = self._earliest_starts(vehicle, calls, opens)
-        for _ in range(len(limits) + 1):  # each round settles one more limit, unless they cannot all hold
-            broken = [(p, d, most) for p, d, most in limits if starts[d] - starts[p] > most + TOLERANCE]
-            if not broken:
-                return starts, True
-            for pickup, delivery, most in broken:
-                opens[pickup] = starts[delivery] - most
-            starts = self._earliest_starts(vehicle, calls, opens)
-        return earliest, False
-
-    def _earliest_starts(self, vehicle: Vehicle, calls: list[_Call], opens: list[float]) -> list[float]:
-        clock, starts = self.states[vehicle.id].free_at, []
-        for call, opening in zip(calls, opens, strict=True):
-            starts.append(max(opening, clock + call.teardown_s + call.approach_s))
-            clock = starts[-1] + call.stop.service_s
-        return starts
-
-    def _stops(self, vehicle: Vehicle, calls: list[_Call], starts: list[float]) -> Iterator[PlannedStop]:
-        state = self.states[vehicle.id]
-        clock, aboard = state.free_at, {key: self.orders[key].load for key in state.aboard}
-        for call, start in zip(calls, starts, strict=True):
-            if call.order and call.kind == "pickup":
-                aboard[call.order.id] = call.order.load
-            elif call.order:
-                aboard.pop(call.order.id, None)
-            set_off, clock = clock + call.teardown_s, start + call.stop.service_s
-            yield PlannedStop.model_construct(
-                **vars(call.stop),
-                kind=call.kind,  # type: ignore[arg-type]
-                order=call.order.id if call.order else None,
-                set_off=set_off,
-                arrive=set_off + call.approach_s,
-                start=start,
-                finish=clock,
-                late_s=0.0 if call.stop.latest is None else max(0.0, start - call.stop.latest),
-                km=call.km,
-                load=tuple(map(math.fsum, zip_longest(*aboard.values(), fillvalue=0.0))),
-            )
-
-    def _cost(self, vehicle: Vehicle, stops: tuple[PlannedStop, ...], km: float) -> Cost:
-        """Eq. 3, with waiting counted from arrival, and two more terms."""
-        prices, told = self.problem.prices, self.problem.told
-        served = [(stop, self.orders[stop.order]) for stop in stops if stop.order is not None]
-        waits = [s.start - o.placed_at for s, o in served if s.kind == "delivery" and o.placed_at is not None]
-        moved = sum(s.kind == "pickup" and told.get(o.id, vehicle.id) != vehicle.id for s, o in served)
-        return Cost(
-            travel=prices.travel * vehicle.cost_per_km * km,
-            hire=prices.hire * vehicle.hire_cost if served and not self.states[vehicle.id].hired else 0.0,
-            lateness=self._late_per_min * sum(stop.late_s for stop in stops) / 60,
-            waiting=prices.waiting_per_min * sum(stop.start - stop.arrive for stop in stops) / 60,
-            customer_waiting=prices.customer_per_min * sum(waits) / 60,
-            reassignment=prices.reassignment * moved,
+    def scheduler(self, vehicle_id: str, sequence: Sequence[StopRef]) -> Scheduler:
+        problem, vehicle, state = self.problem, self.vehicles[vehicle_id], self.states[vehicle_id]
+        calls = list(calls_of(problem, self.legs, vehicle, state, self.orders, sequence))
+        return Scheduler(
+            calls, state.free_at, problem.breaks_due(vehicle, state), self.legs.traffic, bool(problem.vroom)
         )
 
-    def _sequence_faults(self, vehicle: Vehicle, sequence: Sequence[StopRef]) -> Iterator[Fault]:
-        """Eq. 6: each order is collected once, then delivered once, by this vehicle."""
-        aboard = set(self.states[vehicle.id].aboard)
-        seen = set(aboard)
-        for kind, key in sequence:
-            if kind == "pickup":
-                if key in seen:
-                    yield Fault("sequence", f"{key} is collected twice")
-                aboard.add(key)
-                seen.add(key)
-            elif key in aboard:
-                aboard.remove(key)
-            else:
-                yield Fault("sequence", f"{key} is delivered without being aboard")
-        yield from (Fault("sequence", f"{key} is never delivered") for key in sorted(aboard))
+    def time(self, vehicle_id: str, sequence: Sequence[StopRef]) -> Timed:
+        """A route that only delivers what is aboard breaks no limit: those goods go, however late."""
+        problem, vehicle, state = self.problem, self.vehicles[vehicle_id], self.states[vehicle_id]
+        faults = sequence_faults(problem, state, sequence)
+        if not sequence and not (state.hired and vehicle.home and state.at.place != vehicle.home.place):
+            return Timed(Route(vehicle=vehicle_id, stops=(), km=0.0, cost=Cost()), next(faults, None))
+        scheduler = self.scheduler(vehicle_id, sequence)
+        calls, schedule = scheduler.calls, self._schedule(vehicle, scheduler)
+        if any(ref.order not in state.aboard for ref in sequence):
+            faults = chain(
+                faults,
+                stop_faults(problem, vehicle, state, self.orders, calls, schedule),
+                route_faults(problem, vehicle, state, calls, schedule),
+            )
+        stops, km = self.stops(vehicle_id, calls, schedule), sum(call.leg.km for call in calls)
+        route = Route(vehicle=vehicle_id, stops=stops, km=km, cost=self._cost(vehicle, calls, schedule))
+        return Timed(route, next(faults, None))
 
-    def _limit_faults(self, vehicle: Vehicle, calls: list[_Call], stops: tuple[PlannedStop, ...]) -> Iterator[Fault]:
-        state = self.states[vehicle.id]
-        sources = {key: self.orders[key].pickup.place for key in state.aboard}
-        shift_end = math.inf if vehicle.shift.end is None else vehicle.shift.end + TOLERANCE
-        for call, stop in zip(calls, stops, strict=True):
-            name = f"the {stop.kind} of {stop.order}" if call.order else "its end"
-            if not call.reachable:
-                yield Fault("way", f"there is no way to {name}")
-            if call.order and call.kind == "pickup":
-                yield from self._pickup_faults(vehicle, call.order, stop)
-                if self.problem.one_pickup_place and any(place != stop.place for place in sources.values()):
-                    yield Fault("place", f"{name} is made with another place's goods aboard")
-                if state.closed or stop.start > shift_end:
-                    yield Fault("shift", f"{name} is after the shift")
-                sources[call.order.id] = stop.place
-            elif call.order:
-                del sources[call.order.id]
-                since, most = state.aboard.get(call.order.id), call.order.max_aboard_s
-                if since is not None and most is not None and stop.start > since + most + TOLERANCE:
-                    yield Fault("aboard", f"{call.order.id} is aboard for longer than its limit")
-            if self.problem.hard_windows and stop.late_s > TOLERANCE:
-                yield Fault("window", f"{name} is {stop.late_s / 60:.1f} min after its window")
-        last = calls[-1]
-        ends = stops[-1].finish + last.stop.teardown_s
-        if not vehicle.shift.overtime and ends > shift_end:
-            yield Fault("shift", "the route ends after the shift")
+    def _schedule(self, vehicle: Vehicle, scheduler: Scheduler) -> Schedule:
+        prices, calls, early = self.problem.prices, scheduler.calls, scheduler.earliest(scheduler.free_at)
+        if self.states[vehicle.id].hired:
+            return early
+        if prices.waiting_per_min or vehicle.cost_per_hour or vehicle.max_duration_s is not None:
+            return scheduler.delayed(early, [bool(prices.customer_per_min) and _is_awaited(call) for call in calls])
+        if self._just_in_time:
+            is_out = accumulate((call.kind != "pickup" or call.leg.km > 0 for call in calls), max)
+            return scheduler.delayed(early, list(is_out))
+        return early
 
-    @staticmethod
-    def _pickup_faults(vehicle: Vehicle, order: Order, stop: PlannedStop) -> Iterator[Fault]:
-        if order.pinned_to not in (None, vehicle.id):
-            yield Fault("pin", f"{order.id} is pinned to {order.pinned_to}")
-        if lacking := sorted(set(order.skills) - set(vehicle.skills)):
-            yield Fault("skills", f"{order.id} needs {', '.join(lacking)}")
-        if any(load > most + TOLERANCE for load, most in zip(stop.load, vehicle.capacity, strict=False)):
-            yield Fault("capacity", f"the load is over capacity after collecting {order.id}")  # Eq. 5
+    def stops(self, vehicle_id: str, calls: Sequence[Call], schedule: Schedule) -> tuple[PlannedStop, ...]:
+        stops: list[PlannedStop] = []
+        here = self.states[vehicle_id].at
+        for call, visit, following in zip(calls, schedule.visits, (*calls[1:], calls[-1]), strict=True):
+            stops += _breaks(here, call, visit.rests)
+            here, latest = call.stop, call.stop.latest
+            fields: dict[str, Any] = vars(here) | {"service_s": call.service_s}
+            if call.kind != "end":
+                stops.append(
+                    PlannedStop.model_construct(
+                        **fields,
+                        kind=call.kind,  # type: ignore[arg-type]
+                        order=call.order.id if call.order else None,
+                        set_off=visit.set_off,
+                        arrive=visit.arrive,
+                        start=visit.start,
+                        finish=visit.start + call.service_s,
+                        late_s=0.0 if latest is None else max(0.0, visit.start - latest),
+                        km=call.leg.km * (1 - visit.rests[-1].driven) if visit.rests else call.leg.km,
+                        load=following.load,
+                    )
+                )
+        return tuple(stops)
+
+    def _cost(self, vehicle: Vehicle, calls: Sequence[Call], schedule: Schedule) -> Cost:
+        """Eq. 3, with waiting counted from arrival, and three more terms."""
+        prices, told, visits = self.problem.prices, self.problem.told, schedule.visits
+        served = [(call, call.order, visit) for call, visit in zip(calls, visits, strict=True) if call.order]
+        waits = [visit.start - (order.placed_at or 0.0) for call, order, visit in served if _is_awaited(call)]
+        moved = sum(call.kind == "pickup" and told.get(o.id, vehicle.own_id) != vehicle.own_id for call, o, _ in served)
+        idle_s = sum(visit.start - visit.arrive for visit in visits)
+        idle_s += sum(rest.start - rest.arrive for visit in visits for rest in visit.rests)
+        travel = prices.travel * vehicle.cost_per_km * sum(call.leg.priced for call in calls)
+        hours = vehicle.cost_per_hour * (schedule.ends - schedule.leaves) / 3600
+        if self.problem.vroom:
+            terms = self.problem.vroom.vehicle(vehicle.id)
+            travel += terms.cost_per_driving_hour * sum(call.leg.seconds for call in calls) / 3600
+            hours += terms.cost_per_task_hour * sum(call.service_s for call in calls) / 3600
+        return Cost(
+            travel=travel,
+            hire=prices.hire * vehicle.hire_cost if served and not self.states[vehicle.id].hired else 0.0,
+            lateness=self._late_per_min * schedule.late_s / 60,
+            waiting=prices.waiting_per_min * idle_s / 60,
+            customer_waiting=prices.customer_per_min * sum(waits) / 60,
+            reassignment=prices.reassignment * moved,
+            hours=hours,
+        )
+
+
+def _is_awaited(call: Call) -> bool:
+    return call.kind == "delivery" and call.order is not None and call.order.placed_at is not None
+
+
+def _breaks(origin: Stop, call: Call, rests: Sequence[Rest]) -> Iterator[PlannedStop]:
+    driven = 0.0
+    for rest in rests:
+        windows, service_s = rest.rule.windows, rest.rule.duration_s
+        yield PlannedStop.model_construct(
+            **origin.towards(call.stop, rest.driven).coordinates,
+            kind="break",
+            earliest=windows[0][0],
+            latest=windows[-1][1],
+            service_s=service_s,
+            set_off=rest.set_off,
+            arrive=rest.arrive,
+            start=rest.start,
+            finish=rest.start + service_s,
+            km=call.leg.km * (rest.driven - driven),
+            load=call.load,
+        )
+        driven = rest.driven

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from datetime import tzinfo
+from datetime import UTC, tzinfo
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -74,5 +74,5 @@ def validate(model: type[ModelT], fields: Any, source: str, zone: tzinfo | None 
 def read_problem(text: str, source: str) -> Problem:
     fields = parse_json(text, source)
     named = isinstance(fields, dict) and "timezone" in fields
-    zone = validate(Rules, {"timezone": fields["timezone"]}, source).zone if named else None
+    zone = validate(Rules, {"timezone": fields["timezone"]}, source).zone if named else UTC
     return validate(Problem, fields, source, zone)

@@ -1,12 +1,39 @@
 """An order: a pickup and a delivery on one vehicle."""
 
+import math
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any, Literal, NamedTuple, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from antroute.model.fields import Amounts, Id, Instant, Model, Reference, Seconds, Text
 from antroute.model.place import Place, Point
+
+MOST_WINDOWS = 400
+
+
+class TimeWindow(Model):
+    earliest: Instant | None = None
+    latest: Instant | None = None
+
+    @model_validator(mode="after")
+    def _opens_first(self) -> Self:
+        _check_window(self.earliest, self.latest)
+        return self
+
+
+def _check_window(earliest: float | None, latest: float | None) -> None:
+    if earliest is not None and latest is not None and latest < earliest:
+        raise ValueError("latest is before earliest")
+
+
+def _in_order(windows: tuple[TimeWindow, ...]) -> tuple[TimeWindow, ...]:
+    ordered = sorted(enumerate(windows), key=lambda each: each[1].earliest or 0.0)
+    for (one, first), (other, second) in pairwise(ordered):
+        if first.latest is None or (second.earliest or 0.0) < first.latest:
+            raise ValueError(f"windows[{one}] and windows[{other}] overlap")
+    return tuple(window for _, window in ordered)
 
 
 class Stop(Point):
@@ -16,6 +43,8 @@ class Stop(Point):
     """Service never starts before this."""
     latest: Instant | None = None
     """Service should start by this. Later is priced, or forbidden under `hard_windows`."""
+    windows: tuple[TimeWindow, ...] | None = Field(None, min_length=1, max_length=MOST_WINDOWS)
+    """Several, in place of `earliest` and `latest`, which then say when the first opens and the last closes."""
     service_s: Seconds = 0
     setup_s: Seconds = 0
     """Spent on arriving, once per visit however many orders it handles: parking, walking in."""
@@ -27,9 +56,40 @@ class Stop(Point):
 
     @model_validator(mode="after")
     def _window_opens_first(self) -> Self:
-        if self.earliest is not None and self.latest is not None and self.latest < self.earliest:
-            raise ValueError("latest is before earliest")
+        _check_window(self.earliest, self.latest)
+        if self.windows:
+            windows = _in_order(self.windows)
+            span = {"earliest": windows[0].earliest, "latest": windows[-1].latest}
+            if any(getattr(self, name) not in (None, when) for name, when in span.items()):
+                raise ValueError("give earliest and latest, or windows, not both")
+            self.__dict__.update(span, windows=windows)  # the model is frozen to its users, but is still being built
         return self
+
+    def but(self, **changes: Any) -> Self:
+        """A new `earliest` or `latest` moves the outer edge of the windows, and drops those that it passes."""
+        stop = super().but(**changes)
+        if not stop.windows or "windows" in changes or not changes.keys() & {"earliest", "latest"}:
+            return stop
+        opens, closes = stop.earliest or 0.0, math.inf if stop.latest is None else stop.latest
+        kept = [w for w in stop.windows if (w.earliest or 0.0) <= closes and (w.latest is None or w.latest >= opens)]
+        if len(kept) < 2:
+            return stop.but(windows=None)
+        kept[0], kept[-1] = kept[0].but(earliest=stop.earliest), kept[-1].but(latest=stop.latest)
+        return stop.but(windows=tuple(kept))
+
+    def open_from(self, when: float, tolerance_s: float = 0.0) -> float:
+        """The first time from `when` on at which service may start. After the last window that is at once, and late."""
+        if self.windows:
+            window = next((w for w in self.windows[:-1] if when <= (w.latest or 0.0) + tolerance_s), self.windows[-1])
+            return max(when, window.earliest or 0.0)
+        return max(when, self.earliest or 0.0)
+
+    def open_until(self, when: float, tolerance_s: float = 0.0) -> float:
+        """The last time up to `when` that lies in no gap between its windows."""
+        for window, following in pairwise(self.windows or ()):
+            if when < (following.earliest or 0.0) - tolerance_s:
+                return min(when, window.latest or 0.0)
+        return when
 
     @property
     def visit(self) -> tuple[Place, str | None]:
@@ -48,6 +108,8 @@ class Order(Model):
     load: Amounts = ()
     skills: tuple[Id, ...] = ()
     """The vehicle needs all of these."""
+    priority: int = Field(0, ge=0, le=100)
+    """When not all orders can be served, the sum of the priorities served comes first."""
     max_aboard_s: Seconds | None = None
     """From the end of the pickup's service to the start of the delivery's."""
     pinned_to: Id | None = None
@@ -73,10 +135,19 @@ class Order(Model):
         fields = _merged(self.model_dump(exclude_defaults=True), changes)
         for kind in ("pickup", "delivery"):
             change, stop = changes.get(kind), self.stop(kind)
+            if isinstance(change, Mapping):
+                fields[kind] = _merged(fields.get(kind), _replaced_times(stop, change))
             moved = isinstance(change, Mapping) and change.get("address") not in (None, stop.address)
             if moved and change and not change.keys() & stop.coordinates.keys():
                 fields[kind] = _merged(fields[kind], dict.fromkeys(stop.coordinates))
         return Order.model_validate(fields)
+
+
+def _replaced_times(stop: Stop, change: Mapping[str, Any]) -> dict[str, None]:
+    """`windows` and the single pair replace each other."""
+    if change.get("windows") or (stop.windows and "windows" in change):
+        return dict.fromkeys({"earliest", "latest"} - change.keys())
+    return {"windows": None} if change.keys() & {"earliest", "latest"} else {}
 
 
 def _merged(fields: Any, changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -7,13 +7,14 @@ from pydantic import computed_field
 
 from antroute.model.fields import Instant, Model
 from antroute.model.order import Sequences, Stop, StopRef
+from antroute.model.vehicle import shift_key
 
 LATE_AFTER_S = 1.0
 """Less than this past a window is rounding, and is not reported as late."""
 
 
 class PlannedStop(Stop):
-    kind: Literal["pickup", "delivery", "depot", "move"]
+    kind: Literal["pickup", "delivery", "depot", "move", "break"]
     """`depot` is the drive home, and `move` takes an idle vehicle to where orders are likely."""
     order: str | None = None
     set_off: Instant
@@ -51,10 +52,13 @@ class Cost(Model):
     waiting: float = 0
     customer_waiting: float = 0
     reassignment: float = 0
+    hours: float = 0
+    """Each vehicle's `cost_per_hour`."""
 
     @property
     def total(self) -> float:
-        return self.travel + self.hire + self.lateness + self.waiting + self.customer_waiting + self.reassignment
+        time = self.lateness + self.waiting + self.customer_waiting + self.hours
+        return self.travel + self.hire + time + self.reassignment
 
     @classmethod
     def sum(cls, costs: Iterable["Cost"]) -> "Cost":
@@ -64,6 +68,8 @@ class Cost(Model):
 
 class Route(Model):
     vehicle: str
+    shift: int | None = None
+    """Which of the vehicle's `shifts`, from 0, if it has several."""
     stops: tuple[PlannedStop, ...]
     km: float
     cost: Cost
@@ -100,4 +106,4 @@ class Plan(Model):
 
     @property
     def sequences(self) -> Sequences:
-        return {route.vehicle: sequence for route in self.routes if (sequence := route.sequence)}
+        return {shift_key(route.vehicle, route.shift): refs for route in self.routes if (refs := route.sequence)}

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -12,15 +12,17 @@ from antroute.model.order import Order, Stop
 from antroute.model.place import Point
 from antroute.model.rules import Rules
 from antroute.model.vehicle import Vehicle, VehicleState
+from antroute.model.vroom import BreakRule, VroomTerms
 
 KM_WORTH_A_LATE_SECOND = 50
+MOST_ORDERS, MOST_VEHICLES = 50_000, 20_000
 
 
 class Problem(Rules):
     name: Text | None = None
     vehicles: tuple[Vehicle, ...]
     orders: tuple[Order, ...]
-    source: Literal["json", "li-lim", "sartori-buriol", "grubhub"] = "json"
+    source: Literal["json", "li-lim", "sartori-buriol", "grubhub", "vrplib"] = "json"
     """Benchmark files count in minutes from zero, and their plans and traces are written that way."""
     now: Instant | None = None
     """No vehicle leaves before this."""
@@ -32,6 +34,17 @@ class Problem(Rules):
     """The orders already accepted, each with the vehicle that was told of it."""
     events: tuple[Happening, ...] = ()
     """What else happens when the day is simulated or replayed."""
+    vroom: VroomTerms | None = None
+    """Set by the reader of VROOM's JSON, whose rules then apply."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _within_limits(cls, fields: Any) -> Any:
+        """Before any of them is read."""
+        for name, most in (("orders", MOST_ORDERS), ("vehicles", MOST_VEHICLES)):
+            if isinstance(fields, dict) and isinstance(given := fields.get(name), list | tuple) and len(given) > most:
+                raise ValueError(f"{name}: there are {len(given):,}, and a problem may have {most:,}; split it")
+        return fields
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -98,6 +111,7 @@ class Problem(Rules):
             return self.prices.late_per_min
         hire = self.prices.hire * max((vehicle.hire_cost for vehicle in self.vehicles), default=0)
         km = self.prices.travel * max((vehicle.cost_per_km for vehicle in self.vehicles), default=0)
+        km += max((vehicle.cost_per_hour / vehicle.speed_kmh for vehicle in self.vehicles), default=0)
         return 60 * max(1.0, hire + KM_WORTH_A_LATE_SECOND * km)
 
     def starting_states(self) -> dict[str, VehicleState]:
@@ -109,6 +123,14 @@ class Problem(Rules):
             state = self.states.get(vehicle.id) or VehicleState(at=Stop(**vehicle.start.coordinates), free_at=ready)
             states[vehicle.id] = state if state.free_at >= ready else state.but(free_at=ready)
         return states
+
+    def breaks_due(self, vehicle: Vehicle, state: VehicleState) -> tuple[BreakRule, ...]:
+        """Those of a vehicle with one shift that it has yet to take, and still can."""
+        if self.vroom:
+            return self.vroom.vehicle(vehicle.id).breaks
+        breaks = vehicle.breaks_in(vehicle.shift) if vehicle.breaks else ()
+        due = (each for each in breaks if each.latest >= state.free_at and not state.has_taken(each))
+        return tuple(BreakRule(((each.earliest, each.latest),), each.duration_s) for each in due)
 
     def with_hire_cost(self, cost: float) -> Self:
         return self.but(vehicles=tuple(vehicle.but(hire_cost=cost) for vehicle in self.vehicles))

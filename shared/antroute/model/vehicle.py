@@ -5,12 +5,13 @@ from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
-from antroute.model.fields import Amounts, Id, Instant, Model, Quantity, Text
+from antroute.model.fields import Amounts, Id, Instant, Model, Quantity, Seconds, Text
 from antroute.model.order import Stop
 from antroute.model.place import Point
 
 DEFAULT_PROFILE = "default"
 MOST_SHIFTS = 1000
+MOST_BREAKS, MOST_BREAKS_IN_A_SHIFT = 3000, 32
 
 
 class Shift(Model):
@@ -32,6 +33,19 @@ class Shift(Model):
         return self.start is not None and self.start > when
 
 
+class Break(Model):
+    earliest: Instant
+    latest: Instant
+    """Both are for its start."""
+    duration_s: float = Field(gt=0, le=86_400)
+
+    @model_validator(mode="after")
+    def _opens_first(self) -> Self:
+        if self.latest < self.earliest:
+            raise ValueError("latest is before earliest")
+        return self
+
+
 class Vehicle(Model):
     id: Id
     name: Text | None = None
@@ -43,10 +57,19 @@ class Vehicle(Model):
     """Which matrix or routing profile it travels by."""
     hire_cost: Quantity = 0
     cost_per_km: Quantity = 1
+    cost_per_hour: Quantity = 0
+    """From setting off to the route's end."""
     skills: tuple[Id, ...] = ()
     shift: Shift = Shift()
     shifts: tuple[Shift, ...] | None = Field(None, min_length=1, max_length=MOST_SHIFTS)
     """Several, in place of `shift`. Each begins at the vehicle's `start` and finishes at its `end`."""
+    breaks: tuple[Break, ...] = Field((), max_length=MOST_BREAKS)
+    """Each belongs to the shift in which it can start."""
+    max_km: Quantity | None = None
+    """For one shift, as are the next two."""
+    max_duration_s: Seconds | None = None
+    """From setting off to the route's end."""
+    max_orders: int | None = Field(None, ge=0, le=1_000_000)
     start: Point | None = None
     """By default, the depot."""
     end: Point | None = None
@@ -63,8 +86,21 @@ class Vehicle(Model):
                 raise ValueError(f"shifts[{one}] and shifts[{other}] overlap")
         return tuple(shift for _, shift in ordered) or None
 
+    @field_validator("breaks")
+    @classmethod
+    def _one_after_another(cls, breaks: tuple[Break, ...]) -> tuple[Break, ...]:
+        ordered, free_at = sorted(enumerate(breaks), key=lambda each: (each[1].earliest, each[1].latest)), 0.0
+        for number, each in ordered:
+            if free_at > each.latest:
+                raise ValueError(f"breaks[{number}] must start before the one before it can end")
+            free_at = max(free_at, each.earliest) + each.duration_s
+        return tuple(each for _, each in ordered)
+
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
+        is_crowded = len(self.breaks) > MOST_BREAKS_IN_A_SHIFT
+        if is_crowded and any(len(self.breaks_in(shift)) > MOST_BREAKS_IN_A_SHIFT for shift in self.rota):
+            raise ValueError(f"a shift may have at most {MOST_BREAKS_IN_A_SHIFT} breaks")
         if self.shifts and self.shift != Shift():
             raise ValueError("give shift or shifts, not both")
         for name, point in (("start", self.start), ("end", self.end)):
@@ -85,6 +121,14 @@ class Vehicle(Model):
             return self.shift
         return next((shift for shift in self.shifts if not shift.is_over(when)), self.shifts[-1])
 
+    def breaks_in(self, shift: Shift) -> tuple[Break, ...]:
+        return tuple(b for b in self.breaks if not shift.is_ahead(b.latest) and not shift.is_over(b.earliest))
+
+    @property
+    def own_id(self) -> str:
+        """Where each shift is planned as a vehicle with a `shift_key` for an id, the id that it was given."""
+        return self.id.partition("/")[0]
+
     def working(self, shift: Shift) -> Self:
         """The vehicle with this shift alone, which is how a search takes it."""
         return self if not self.shifts and shift == self.shift else self.but(shift=shift, shifts=None)
@@ -93,6 +137,11 @@ class Vehicle(Model):
     def home(self) -> Point | None:
         """Where its route ends, if anywhere."""
         return None if self.open_route else self.end or self.start
+
+
+def shift_key(vehicle_id: str, shift: int | None) -> str:
+    """No id has a slash of its own."""
+    return vehicle_id if shift is None else f"{vehicle_id}/{shift}"
 
 
 class VehicleState(Model):
@@ -108,3 +157,14 @@ class VehicleState(Model):
     """Its hire cost is already paid."""
     closed: bool = False
     """It delivers what it carries, and collects nothing more."""
+    set_off_at: Instant | None = None
+    """When it first left in this shift. This and the next two count against the vehicle's limits."""
+    km: float = Field(0, ge=0)
+    orders: int = Field(0, ge=0)
+    """Those that it has collected and no longer carries."""
+    last_break: Break | None = None
+    """It has taken this break, and those before it."""
+
+    def has_taken(self, rest: Break) -> bool:
+        last = self.last_break
+        return last is not None and (rest.earliest, rest.latest) <= (last.earliest, last.latest)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from antroute.model.events import Outcome, PositionReported, StopReported
 from antroute.model.order import Stop
 from antroute.model.place import Point
-from antroute.model.plan import PlannedStop
+from antroute.model.plan import LATE_AFTER_S, PlannedStop
 from antroute.model.vehicle import Vehicle
 from antroute.simulation.roads import Roads
 
@@ -32,7 +32,7 @@ class VirtualCourier:
             if heading is not None and (heading.ref, heading.place) == (doing.ref, doing.place):
                 self.leg = max(self.leg, leg)
                 if heading.earliest != doing.earliest and now <= doing.start:
-                    start = max(now, doing.arrive, heading.earliest or 0.0)
+                    start = heading.open_from(max(now, doing.arrive))
                     self.doing = doing.but(earliest=heading.earliest, latest=heading.latest).starting_at(start)
             elif heading is not None and heading.ref is None and leg == self.leg:
                 self.doing = _as_move(doing, max(now, doing.arrive))
@@ -48,7 +48,7 @@ class VirtualCourier:
         set_off = max(now, heading.set_off, self.free_at + teardown_s)
         km, seconds = self.roads.drive(self.vehicle, self.at.place, heading.place, set_off)
         arrive = set_off + seconds + (0.0 if stays else heading.setup_s)
-        return heading.starting_at(max(arrive, heading.earliest or 0.0), set_off=set_off, arrive=arrive, km=km)
+        return heading.starting_at(heading.open_from(arrive, LATE_AFTER_S), set_off=set_off, arrive=arrive, km=km)
 
     def hold_up(self, seconds: float, now: float) -> None:
         if self.doing is None:

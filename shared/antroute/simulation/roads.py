@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from antroute.model.place import Place
 from antroute.model.rules import Rules
 from antroute.model.vehicle import Vehicle
-from antroute.travel.legs import ride_on
+from antroute.travel.legs import one_drive
 from antroute.travel.matrix import Travel
 
 
@@ -23,8 +23,7 @@ class Roads:
     def drive(self, vehicle: Vehicle, origin: Place, destination: Place, when: float) -> tuple[float, float]:
         """The leg's km and seconds."""
         matrix = self.travel.matrix([origin], [destination], vehicle.profile)
-        ride = ride_on(matrix, vehicle, self.rules.round_up_s, self.traffic or self.rules.traffic_at(when))
-        km, seconds = ride.km.item(), ride.time.item() * ride.pace
+        km, seconds = one_drive(matrix, vehicle, self.rules, self.traffic, when)
         if km + seconds == float("inf"):
             return 0.0, 0.0  # as dispatch has it, for goods aboard that must be delivered regardless
         if self.noise:

@@ -108,7 +108,16 @@ class _Run:
             )
             policy = self.cycle.policy
             seed = self.seed * 1_000_003 + self.depot.interval
-            outcome = optimise(job.problem, legs, job.start, budget, seed, method=policy.method, colony=policy.colony)
+            outcome = optimise(
+                job.problem,
+                legs,
+                job.start,
+                budget,
+                seed,
+                method=policy.method,
+                colony=policy.colony,
+                search=policy.search,
+            )
             self.results = {"best": outcome.best, "latest": outcome.latest}
 
     def next_time(self, now: float) -> float:

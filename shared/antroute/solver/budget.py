@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from antroute.solver.layout import NOBODY, Array
+from antroute.solver.layout import NOBODY, Array, Instance
 
 
 class Progress(NamedTuple):
@@ -19,10 +19,13 @@ class Progress(NamedTuple):
     unserved: int
 
     @classmethod
-    def of_tour(cls, tour: Array, orders: int, cost: float, done: float, iterations: int) -> "Progress":
+    def of_tour(cls, instance: Instance, tour: Array, cost: float, done: float, iterations: int) -> "Progress":
         served = tour != NOBODY
-        vehicles, delivered = int((served[:-1] & ~served[1:]).sum()), int((tour[served] & 1).sum())
-        return cls(done, iterations, cost, vehicles, orders - delivered)
+        vehicles, delivered = (
+            int((served[:-1] & ~served[1:]).sum()),
+            int(instance.stops["completes"][tour[served]].sum()),
+        )
+        return cls(done, iterations, cost, vehicles, len(instance.orders) - delivered)
 
 
 class Found(NamedTuple):

@@ -1,43 +1,33 @@
 """From a problem to the kernels' arrays, and from their tours back to named stops."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from antroute.model.order import Order, Sequences, Stop, StopRef
+from antroute.model.order import Sequences, StopRef
 from antroute.model.problem import Problem
-from antroute.model.vehicle import Vehicle
-from antroute.solver.layout import EPSILON, NEVER, NOBODY, ORDER, STOP, VEHICLE, Array, Instance, Terms, empty_tour
+from antroute.solver.fleet_table import MatrixStack, vehicle_traits
+from antroute.solver.layout import EPSILON, NEVER, NOBODY, VEHICLE, Array, Instance, Terms, empty_tour
+from antroute.solver.stop_table import Numbering, StopTable
 from antroute.travel.legs import Legs
-
-NO_WAY = 1e12
-"""The length and time of an impossible leg: beyond every limit at any speed."""
-HORIZON = 1e9
-"""Every route ends by then, which is how an impossible leg breaks a limit."""
-TOLD_WEIGHT = 1000
-"""An accepted order is not left out to make room for new ones."""
-
-
-class _Numbering(dict[Hashable, int]):
-    def __missing__(self, key: Hashable) -> int:
-        self[key] = len(self)
-        return self[key]
+from antroute.travel.matrix import EARTH_RADIUS_KM
 
 
 class Encoding:
-    """A problem's compiled `instance`, and the numbering that it uses."""
+    """A problem's compiled `instance`, and the numbering that it uses. Each vehicle has one shift.
 
-    def __init__(self, problem: Problem, legs: Legs) -> None:
+    With `condenses`, an order that is loaded at the depot or brought back to it is one stop.
+    """
+
+    def __init__(self, problem: Problem, legs: Legs, condenses: bool = True) -> None:
         self.problem, self._legs = problem, legs
         self.orders = [order for order in problem.orders if order.located]
-        self._order_number = {order.id: number for number, order in enumerate(self.orders)}
-        self._vehicle_number = {vehicle.id: number for number, vehicle in enumerate(problem.vehicles)}
         self._states = problem.starting_states()
-        self._carrier = {key: vehicle for vehicle, state in problem.states.items() for key in state.aboard}
-        self._begins = problem.begins
-        self._late_rate = problem.late_per_min / 60
-        self._doors = _Numbering()
+        self._table = table = StopTable(problem, legs, self.orders, condenses)
+        self._stop_number = {ref: number for number, ref in enumerate(table.refs)}
+        self._stop_number |= {StopRef(kind, key): table.depot for key, kind in table.sides.items()}
+        self._carried = {key for state in problem.states.values() for key in state.aboard}
         self.instance = self._instance()
 
     def tour(self, sequences: Sequences) -> Array:
@@ -45,149 +35,170 @@ class Encoding:
         stops: list[int] = []
         taken: set[str] = set()
         for vehicle in self.problem.vehicles:
-            for kind, key in self._applicable(vehicle.id, sequences.get(vehicle.id, []), taken):
-                stops.append(2 * self._order_number[key] + (kind == "delivery"))
+            for ref in self._applicable(vehicle.id, sequences.get(vehicle.id, []), taken):
+                if stops[-1:] != [number := self._stop_number[ref]]:
+                    stops.append(number)
             stops.append(NOBODY)
         tour = empty_tour(self.instance)
         tour[: len(stops)] = stops
         return tour
 
     def _applicable(self, vehicle_id: str, sequence: Iterable[StopRef], taken: set[str]) -> list[StopRef]:
-        aboard = self._states[vehicle_id].aboard
+        aboard, jobs = self._states[vehicle_id].aboard, self.problem.vroom.jobs if self.problem.vroom else {}
         refs = dict.fromkeys([*sequence, *(StopRef("delivery", key) for key in aboard)])
-        position = {ref: number for number, ref in enumerate(refs)}
+        position = {ref: number for number, ref in enumerate(refs) if ref in self._stop_number}
         whole = {
             key
             for (kind, key), number in position.items()
-            if kind == "pickup" and position.get(StopRef("delivery", key), -1) > number
-            if key in self._order_number and key not in self._carrier and key not in taken
+            if kind == "delivery" and (key in jobs or position.get(StopRef("pickup", key), number) < number)
+            if key not in self._carried and key not in taken
         }
         taken |= whole
-        return [ref for ref in refs if ref.order in whole or (ref.kind == "delivery" and ref.order in aboard)]
+        return [ref for ref in position if ref.order in whole or ref.order in aboard]
 
     def sequences(self, tour: Array) -> Sequences:
         sequences: Sequences = {}
-        vehicle = 0
-        for stop in tour.tolist():
-            if stop == NOBODY:
-                vehicle += 1
-            else:
-                ref = StopRef("delivery" if stop % 2 else "pickup", self.orders[stop // 2].id)
-                sequences.setdefault(self.problem.vehicles[vehicle].id, []).append(ref)
+        stops, first = tour.tolist(), 0
+        for vehicle in self.problem.vehicles:
+            beyond = stops.index(NOBODY, first)
+            if beyond > first:
+                sequences[vehicle.id] = self._written_out(stops[first:beyond])
+            first = beyond + 1
         return sequences
 
+    def _written_out(self, stops: list[int]) -> list[StopRef]:
+        """A visit to the depot delivers what the last trip brought, and picks up for the next as it is ready."""
+        table, trips = self._table, [list[int]()]
+        if table.depot == NOBODY:
+            return [table.refs[stop] for stop in stops]
+        for stop in stops:
+            if stop == table.depot:
+                trips.append([])
+            else:
+                trips[-1].append(stop)
+        refs = []
+        for trip in trips:
+            drops = sorted((stop for stop in trip if table.rows[stop].from_depot), key=lambda n: table.rows[n].ready)
+            refs += [StopRef("pickup", table.refs[stop].order) for stop in drops]
+            refs += [table.refs[stop] for stop in trip]
+            refs += [StopRef("delivery", table.refs[stop].order) for stop in trip if table.rows[stop].to_depot]
+        return refs
+
     def _instance(self) -> Instance:
-        vehicles = self.problem.vehicles
-        dimensions = max([1, *(len(order.load) for order in self.orders)])
-        dimensions = min(dimensions, max([1, *(len(vehicle.capacity) for vehicle in vehicles)]))
-        loads = np.array([_padded(o.load, dimensions, 0.0) for o in self.orders]).reshape(-1, dimensions)
-        capacities = np.array([_padded(v.capacity, dimensions, NEVER) for v in vehicles]) + EPSILON
-        needs = _Numbering()
-        orders = np.array([self._order(o, needs[frozenset(o.skills), o.pinned_to]) for o in self.orders], ORDER)
-        suits = np.array([[self._suits(need, v) for v in vehicles] for need in needs], np.bool_)
-        suits = suits.reshape(-1, len(vehicles))
-        stops = [stop for order in self.orders for stop in self._order_stops(order)]
-        stops += [stop for vehicle in vehicles for stop in self._vehicle_stops(vehicle)]
-        rides = [self._legs.ride(vehicle) for vehicle in vehicles]
-        roads, timings = {id(ride.km): ride.km for ride in rides}, {id(ride.time): ride.time for ride in rides}
-        distance, distance_to = _stacked(list(roads.values()))
-        time, time_to = (distance, distance_to) if list(timings) == list(roads) else _stacked(list(timings.values()))
-        fleet, kinds = np.zeros(len(vehicles), VEHICLE), _Numbering()
-        spoken_for = {*self.problem.told.values()}
-        for number, (vehicle, ride) in enumerate(zip(vehicles, rides, strict=True)):
-            matrices = list(roads).index(id(ride.km)), list(timings).index(id(ride.time))
-            traits = self._vehicle(vehicle, ride.pace, capacities[number, 0])
-            ends = tuple(stops[2 * len(self.orders) + 2 * number :][:2])
-            alike = matrices, traits, ends, capacities[number].tobytes(), suits[:, number].tobytes()
-            fleet[number] = (*matrices, kinds[vehicle.id if vehicle.id in spoken_for else alike], *traits)
-        terms = self._terms(fleet, dimensions)
+        problem, table, vehicles, legs = self.problem, self._table, self.problem.vehicles, self._legs
+        dimensions, needs = self._dimensions(), Numbering()
+        capacities = np.array([(*v.capacity, *[NEVER] * dimensions)[:dimensions] for v in vehicles], float) + EPSILON
+        suit_rows = [needs[frozenset(order.skills), order.pinned_to] for order in self.orders]
+        suits, stack = self._suits(list(needs)), MatrixStack([legs.ride(vehicle) for vehicle in vehicles])
+        owners = Numbering()
+        fleet = self._fleet(stack, capacities, suits, owners)
+        handling = np.zeros((0, 0, 2))
+        if problem.vroom:
+            types = Numbering()
+            fleet["handling"] = [types[problem.vroom.vehicle(vehicle.id).type] for vehicle in vehicles]
+            starts = {state.at.place for state in self._states.values()}
+            handling, is_exact = table.vroom_handling(list(types), starts)  # type: ignore[arg-type]
+            fleet["needs_full_pricing"] |= not is_exact
+        carriers = {key: n for n, vehicle in enumerate(vehicles) for key in self._states[vehicle.id].aboard}
+        stops, orders = table.finish(carriers, dict(owners), suit_rows)  # type: ignore[arg-type]
+        terms = self._terms(stops, orders, fleet)
+        fleet["needs_full_pricing"] |= self._needs_full_pricing(stops, terms, dimensions)
+        kinds = np.unique(fleet["kind"], return_index=True)[1]
         return Instance(
-            np.array(stops, STOP), orders, fleet, distance, distance_to, time, time_to, loads, capacities, suits, terms
+            stops,
+            stops["order"].copy(),
+            orders,
+            fleet,
+            kinds,
+            *stack.stacked(),
+            points=np.zeros((0, 3)) if legs.points is None else legs.points,
+            traffic=np.array(legs.traffic.factors, float),
+            closures=np.array(table.closures, float).reshape(-1, 2),
+            handling=handling,
+            loads=table.loads(dimensions),
+            capacities=capacities,
+            suits=suits,
+            terms=terms,
         )
 
-    def _suits(self, need: Any, vehicle: Vehicle) -> bool:
-        skills, pin = need
-        return pin in (None, vehicle.id) and skills <= set(vehicle.skills) and not self._states[vehicle.id].closed
+    def _dimensions(self) -> int:
+        """Those in which something is carried, and something is limited."""
+        vroom = self.problem.vroom
+        loads = [*(order.load for order in self.orders), *(vroom.jobs.values() if vroom else ())]
+        limits = [vehicle.capacity for vehicle in self.problem.vehicles]
+        limits += [rule.max_load for terms in vroom.vehicles.values() for rule in terms.breaks] if vroom else []
+        return max(1, min(max(map(len, loads)), max(map(len, limits))))
 
-    def _time(self, instant: float | None, default: float) -> float:
-        return default if instant is None else instant - self._begins
+    def _suits(self, needs: list[Any]) -> Array:
+        vehicles, by_skills = self.problem.vehicles, {}
+        is_open = np.array([not self._states[vehicle.id].closed for vehicle in vehicles])
+        for skills in {skills for skills, _ in needs}:
+            by_skills[skills] = is_open & np.array([skills.issubset(vehicle.skills) for vehicle in vehicles])
+        ids = np.array([vehicle.own_id for vehicle in vehicles], object)
+        return np.array([by_skills[skills] & (pin is None or ids == pin) for skills, pin in needs], np.bool_)
 
-    def _order(self, order: Order, suits: int) -> tuple[float, ...]:
-        carrier = self._vehicle_number.get(self._carrier.get(order.id, ""), NOBODY)
-        told = self._vehicle_number.get(self.problem.told.get(order.id, ""), NOBODY)
-        if order.id in self.problem.told and told == NOBODY:
-            told = len(self.problem.vehicles)  # its vehicle has gone, so any other is a change
-        span = NEVER if order.max_aboard_s is None else order.max_aboard_s + order.pickup.service_s + EPSILON
-        weight = TOLD_WEIGHT if order.id in self.problem.told else 1
-        source = self._legs.index[order.pickup.place]
-        return carrier, told, source, suits, self._time(order.placed_at, NEVER), span, weight
+    def _fleet(self, stack: MatrixStack, capacities: Array, suits: Array, owners: Numbering) -> Array:
+        """Kinds are numbered from the one that is free soonest, which so wins a tie."""
+        problem, table, spoken_for, begins = (
+            self.problem,
+            self._table,
+            {*self.problem.told.values()},
+            self.problem.begins,
+        )
+        records, kinds = [], dict[object, list[int]]()
+        for number, vehicle in enumerate(problem.vehicles):
+            state = self._states[vehicle.id]
+            breaks, traits = (
+                problem.breaks_due(vehicle, state),
+                vehicle_traits(problem, self._legs, vehicle, state, begins),
+            )
+            traits |= stack.numbers(self._legs.ride(vehicle)) | {
+                "breaks": len(breaks),
+                "capacity": capacities[number, 0],
+            }
+            traits["needs_full_pricing"] |= bool(breaks)
+            start, own = (
+                table.add_vehicle(vehicle, state, breaks),
+                problem.vroom and problem.vroom.vehicle(vehicle.id).type,
+            )
+            alike = *traits.values(), *table.rows[start : start + 2], breaks, own
+            alike += capacities[number].tobytes(), suits[:, number].tobytes()
+            kinds.setdefault(vehicle.id if vehicle.own_id in spoken_for else alike, []).append(number)
+            traits |= {"start": start, "first_break": start + 2, "owner": owners[vehicle.own_id]}
+            records.append(tuple(traits.get(name, 0) for name in VEHICLE.names or ()))
+        fleet = np.array(records, VEHICLE)
+        by_start = sorted(kinds.values(), key=lambda members: problem.vehicles[members[0]].shift.start or 0.0)
+        for kind, members in enumerate(by_start):
+            fleet["kind"][members], fleet["next_alike"][members] = kind, [*members[1:], members[0]]
+        return fleet
 
-    def _order_stops(self, order: Order) -> tuple[tuple[float, ...], ...]:
-        load, limit = (*order.load, 0.0)[0], HORIZON
-        if order.id in self._carrier and order.max_aboard_s is not None:
-            limit = self._states[self._carrier[order.id]].aboard[order.id] + order.max_aboard_s - self._begins
-        waits_from = self._time(order.placed_at, NEVER) if self.problem.prices.customer_per_min else NEVER
-        pickup = self._stop(order, order.pickup, load, HORIZON, NEVER)
-        return pickup, self._stop(order, order.delivery, -load, limit, waits_from)
-
-    def _stop(self, order: Order, stop: Stop, load: float, limit: float, waits_from: float) -> tuple[float, ...]:
-        earliest = max(self._time(stop.earliest, 0.0), self._time(order.placed_at, 0.0))
-        due = self._time(stop.latest, HORIZON)
-        latest = (min(due, limit) if self.problem.hard_windows else limit) + EPSILON
-        free_until = min(latest, waits_from, due + EPSILON if self._late_rate else NEVER)
-        place, door = self._legs.index[stop.place], self._doors[stop.visit]
-        return place, door, earliest, free_until, due, latest, stop.service_s, stop.setup_s, stop.teardown_s, load
-
-    def _vehicle_stops(self, vehicle: Vehicle) -> tuple[tuple[float, ...], ...]:
-        state, index = self._states[vehicle.id], self._legs.index
-        door, teardown = (self._doors[state.at.visit], state.at.teardown_s) if state.visiting else (-1, 0.0)
-        start = index[state.at.place], door, state.free_at - self._begins, NEVER, NEVER, NEVER, 0, 0, teardown, 0
-        ends = (HORIZON if vehicle.shift.overtime else self._time(vehicle.shift.end, HORIZON)) + EPSILON
-        home = index[vehicle.home.place] if vehicle.home else len(index)
-        return start, (home, -2, 0, ends, NEVER, ends, 0, 0, 0, 0)
-
-    def _vehicle(self, vehicle: Vehicle, pace: float, capacity: float) -> tuple[float, ...]:
-        prices, hired = self.problem.prices, self._states[vehicle.id].hired
-        hire = 0.0 if hired else prices.hire * vehicle.hire_cost
-        last_pickup = self._time(vehicle.shift.end, HORIZON) + EPSILON
-        return hired, pace, prices.travel * vehicle.cost_per_km, hire, capacity, last_pickup
-
-    def _terms(self, fleet: Array, dimensions: int) -> Terms:
-        problem, prices = self.problem, self.problem.prices
-        soft_rates = prices.customer_per_min / 60, 0.0 if problem.hard_windows else self._late_rate
-        spans = any(order.max_aboard_s is not None for order in self.orders)
-        priced = prices.waiting_per_min or prices.customer_per_min or (problem.told and prices.reassignment)
+    def _terms(self, stops: Array, orders: Array, fleet: Array) -> Terms:
+        problem, prices, late_rate = self.problem, self.problem.prices, self.problem.late_per_min / 60
+        soft_rates = prices.customer_per_min / 60, 0.0 if problem.hard_windows else late_rate
         return Terms(
-            late_rate=float(self._late_rate),
+            late_rate=float(late_rate),
             waiting_rate=prices.waiting_per_min / 60,
             customer_rate=prices.customer_per_min / 60,
             reassignment=float(prices.reassignment),
             push_rate=float(min(filter(None, soft_rates), default=NEVER)),
             least_hire=float(fleet["hire"].min()),
-            intricate=bool(priced or spans or dimensions > 1 or problem.one_pickup_place),
-            spans=spans,
+            traffic_begins=float(self._legs.traffic.begins - problem.begins),
+            sphere_radius=EARTH_RADIUS_KM if self._legs.on_map else 0.0,
+            order_stops=len(self._table.refs),
+            depot=self._table.depot,
+            depot_times=bool(stops["ready"].any() or stops["depot_service"].any()),
+            loads_at_ends=bool(problem.vroom),
+            splits_legs=bool(problem.vroom),
+            spans=bool((orders["max_span"] < NEVER).any()),
             one_source=problem.one_pickup_place,
+            is_metric=not problem.matrices,
+            saves_by_inserting=bool(prices.waiting_per_min),
         )
 
-
-def _padded(amounts: tuple[float, ...], dimensions: int, missing: float) -> list[float]:
-    return [float(amount) for amount in (*amounts, *[missing] * dimensions)[:dimensions]]
-
-
-def _stacked(matrices: list[Array]) -> tuple[Array, Array]:
-    """The matrices with the place `nowhere` added, and their transposes, which are the same array if they can be."""
-    size = len(matrices[0])
-    stack = np.zeros((len(matrices), size + 1, size + 1))
-    for layer, matrix in zip(stack, matrices, strict=True):
-        np.minimum(matrix, NO_WAY, out=layer[:size, :size])
-    transposed = stack.transpose(0, 2, 1)
-    return stack, stack if np.array_equal(stack, transposed) else np.ascontiguousarray(transposed)
-
-
-def with_strict_windows(instance: Instance) -> Instance:
-    """The same instance, with lateness forbidden."""
-    stops = instance.stops.copy()
-    stops["latest"] = np.minimum(stops["latest"], stops["due"] + EPSILON)
-    stops["free_until"] = np.minimum(stops["free_until"], stops["latest"])
-    terms = instance.terms._replace(push_rate=instance.terms.customer_rate or NEVER)
-    return instance._replace(stops=stops, terms=terms)
+    def _needs_full_pricing(self, stops: Array, terms: Terms, dimensions: int) -> bool:
+        """On every vehicle."""
+        is_priced = terms.customer_rate or (self.problem.told and terms.reassignment)
+        has_soft_closures = bool(self._table.closures) and terms.push_rate < NEVER
+        takes_time = stops["depot_service"] > 0
+        has_slow_depot = takes_time.any() and (stops["ready"].any() or (takes_time & stops["to_depot"]).any())
+        return any((is_priced, has_soft_closures, has_slow_depot, terms.spans, terms.one_source, dimensions > 1))

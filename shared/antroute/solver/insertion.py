@@ -1,7 +1,7 @@
 """The cheapest place for an order on one route.
 
-A sweep over the cached visits gives each pair of gaps a lower bound in constant time. The bound is the cost itself
-unless something becomes late or the model is intricate; only then, and only if it could win, is the pair priced.
+A sweep over the cached visits gives each place a lower bound in constant time. The bound is the cost itself unless
+something becomes late or the route needs full pricing; only then, and only if it could win, is the place priced.
 """
 
 from typing import NamedTuple
@@ -9,74 +9,180 @@ from typing import NamedTuple
 import numpy as np
 
 from antroute.solver.by_reference import by_reference
-from antroute.solver.chance import uniform
 from antroute.solver.jit import inline, inner
-from antroute.solver.layout import NEVER, NOBODY, Array, Instance, Record, Routes, Terms
-from antroute.solver.pricing import handling, price
+from antroute.solver.layout import NEVER, NOBODY, Array, Instance, Record, Routes
+from antroute.solver.pricing import price
+from antroute.solver.resources import (
+    Probe,
+    arrival_at,
+    assignment_cost,
+    delay_cost,
+    last_start,
+    least_detour,
+    probe_for,
+    service_start,
+    start_cost,
+    travel,
+)
+from antroute.solver.rng import uniform
+from antroute.solver.routes import next_arrival, write_with
 
-CHOICE = np.dtype([("cost", "f8"), ("vehicle", "i8"), ("pickup_gap", "i8"), ("delivery_gap", "i8"), ("blink", "f8")])
+CHOICE = np.dtype(
+    [
+        ("cost", "f8"),  # of the best place so far, which bounds the sweep
+        ("vehicle", "i8"),
+        ("pickup_gap", "i8"),
+        ("last_gap", "i8"),
+        ("priced", "i8"),  # stops priced in full for this order
+        ("blink", "f8"),  # the share of winners to overlook
+        ("splits_up_to", "i8"),  # on routes of up to this many stops, a new depot visit is tried in every gap
+    ]
+)
+MOST_PRICED = 300_000
+"""Once an order has a place, no more stops than this are priced in looking for a better one."""
 # The hottest loops count in unsigned integers, which spares them Numba's test for a negative index.
 ONE, STRIDE = np.uint64(1), np.uint64(6)
 
 
 @by_reference
 class Finder(NamedTuple):
-    choice: Array  # one CHOICE: the best so far, whose cost bounds the sweep, and the share of winners to overlook
+    choice: Array  # one CHOICE
     pickup_detours: Array  # by gap: what the pickup alone costs there
     detours: Array  # by gap: what the delivery alone costs there
     least_from: Array  # by gap: the least of those from there on
-    chance: Array
+    rng: Array
 
 
-def new_finder(routes: Routes, chance: Array) -> Finder:
+def new_finder(routes: Routes, rng: Array) -> Finder:
     width = routes.visits.shape[1]
-    return Finder(np.zeros(1, CHOICE), np.zeros(width), np.zeros(width), np.zeros(width + 1), chance)
+    return Finder(np.zeros(1, CHOICE), np.zeros(width), np.zeros(width), np.zeros(width + 1), rng)
 
 
 @inline
-def _tardiness(terms: Terms, stop: Record, start: float) -> float:
-    """A lower bound on what the stop's own start costs."""
-    if start <= stop.free_until:
-        return 0.0
-    return NEVER if start > stop.latest else float(terms.push_rate * (start - stop.free_until))
+def _base_cost(instance: Instance, routes: Routes, details: Record, vehicle: int) -> float:
+    """What the order adds on this route beyond its detours and delays, at the least."""
+    traits, head = instance.vehicles[vehicle], routes.heads[vehicle]
+    base = traits.hire + routes.visits[vehicle, 0].leg - head.cost if head.size == 0 else -head.credit
+    return float(base + assignment_cost(instance.terms, traits, details))
 
 
 @inline
-def _push(terms: Terms, arrival: float, visit: Record) -> float:
-    """A lower bound on what reaching a visit at this time adds, there and further on."""
-    return 0.0 if arrival <= visit.calm else float(terms.push_rate * (arrival - visit.calm))
-
-
-@inline
-def _start_after(instance: Instance, traits: Record, here: Record, finish: float, new: Record) -> float:
-    drive = instance.time_to[traits.timing, new.place, here.place] * traits.pace + handling(here, new)
-    return float(max(finish + drive, new.earliest))
-
-
-@inline
-def _arrival_from(instance: Instance, traits: Record, new: Record, start: float, visit: Record) -> float:
-    drive = instance.time[traits.timing, new.place, visit.place] * traits.pace
-    return float(start + new.service + drive + handling(new, instance.stops[visit.stop]))
+def _grace(instance: Instance, finder: Finder, base: float) -> float:
+    """The seconds late that could still win."""
+    return 0.0 if instance.terms.push_rate == NEVER else float(finder.choice[0].cost - base) / instance.terms.push_rate
 
 
 @inner
 def scan_route(instance: Instance, routes: Routes, finder: Finder, order: int, vehicle: int) -> None:
     """Improve on `finder.choice` if any place on this route is cheaper. The order is not aboard."""
-    traits, head, terms = instance.vehicles[vehicle], routes.heads[vehicle], instance.terms
-    visits, choice, details = routes.visits[vehicle], finder.choice[0], instance.orders[order]
-    base = traits.hire + traits.km_cost * visits[0].leg - head.cost if head.size == 0 else -head.credit
-    base += terms.reassignment if details.told != NOBODY and details.told != vehicle else 0.0
-    if base >= choice.cost or head.size + 4 > len(visits) or not instance.suits[details.suits, vehicle]:
+    traits, head, details = instance.vehicles[vehicle], routes.heads[vehicle], instance.orders[order]
+    base, is_pair = _base_cost(instance, routes, details, vehicle), details.first != details.last
+    is_full = head.orders >= traits.max_orders or head.size + is_pair >= traits.max_stops
+    is_full = is_full or head.size + 4 > routes.visits.shape[1]
+    if base >= finder.choice[0].cost or is_full or not instance.suits[details.suits, vehicle]:
         return
-    grace = 0.0 if terms.push_rate == NEVER else (choice.cost - base) / terms.push_rate  # affordable seconds late
-    pickup, delivery = instance.stops[2 * order], instance.stops[2 * order + 1]
+    if not is_pair:
+        _scan_trips(instance, routes, finder, order, vehicle, base)
+        if instance.terms.depot == NOBODY:
+            return
+        outer = routes.visits[vehicle, 1 if instance.stops[details.last].from_depot else head.size]
+        if head.size > finder.choice[0].splits_up_to and outer.stop == instance.terms.depot:
+            _scan_own_trips(instance, routes, finder, order, vehicle, base)
+            return
+    _scan_pairs(instance, routes, finder, order, vehicle, base)
+
+
+# One stop, on a trip that the route has already
+
+
+@inline
+def _scan_trips(instance: Instance, routes: Routes, finder: Finder, order: int, vehicle: int, base: float) -> None:
+    visits, size, traits = routes.visits[vehicle], routes.heads[vehicle].size, instance.vehicles[vehicle]
+    stop, depot, at_ends = instance.stops[instance.orders[order].last], 0, instance.terms.loads_at_ends
+    while depot <= size:
+        beyond = visits[depot].trip_end
+        is_served = at_ends or (depot > 0 if stop.from_depot else beyond <= size)
+        if is_served and (not stop.from_depot or visits[depot].load + stop.drop <= traits.capacity):
+            first = beyond if stop.to_depot else depot
+            while first > depot and visits[first - 1].load + stop.collect <= traits.capacity:
+                first -= 1
+            _sweep_trip(instance, routes, finder, order, vehicle, base, depot, first)
+        depot = beyond
+
+
+@inline
+def _sweep_trip(
+    instance: Instance, routes: Routes, finder: Finder, order: int, vehicle: int, base: float, depot: int, first: int
+) -> None:
+    """Loading the order may hold up the whole trip, so the clock is carried forward until waiting absorbs that."""
+    visits, traits, choice = routes.visits[vehicle], instance.vehicles[vehicle], finder.choice[0]
+    stop, finish, pushed = instance.stops[instance.orders[order].last], visits[depot].finish, 0.0
+    if instance.terms.depot_times and stop.from_depot:
+        loaded = finish if traits.needs_full_pricing else finish + stop.depot_service
+        finish = max(loaded, stop.ready + stop.depot_service)
+        if finish - visits[depot].service - stop.depot_service > traits.last_pickup:
+            return
+    probe, room = probe_for(instance, traits, stop, _grace(instance, finder, base)), traits.capacity - stop.drop
+    gap, lowest, beyond = np.uint64(depot), np.uint64(first), np.uint64(visits[depot].trip_end)
+    if finish <= visits[gap].finish:
+        while (
+            gap + ONE < beyond and visits[gap + ONE].latest < probe.earliest + probe.holds and visits[gap].load <= room
+        ):
+            gap += ONE
+        finish = visits[gap].finish
+    while gap < beyond and finish <= probe.closes and (visits[gap].load <= room or not stop.from_depot):
+        here, ahead = visits[gap], visits[gap + ONE]
+        cost = base + least_detour(probe, finish, here, ahead)
+        if cost + pushed < choice.cost and gap >= lowest:
+            _try_last(instance, routes, finder, order, vehicle, NOBODY, int(np.int64(gap)), cost, 0.0, pushed, finish)
+        if finish > here.finish:
+            ready = next_arrival(instance, traits, here, finish, ahead)
+            pushed = max(pushed, delay_cost(ahead, ready))
+            if base + pushed >= choice.cost or (pushed and instance.terms.push_rate == NEVER):
+                return
+            finish = _finish_after(instance, ahead, ready)
+        else:
+            finish = ahead.finish
+        gap += ONE
+
+
+@inline
+def _finish_after(instance: Instance, visit: Record, ready: float) -> float:
+    return float(max(visit.finish, service_start(instance, instance.stops[visit.stop], ready) + visit.service))
+
+
+@inner
+def _scan_own_trips(instance: Instance, routes: Routes, finder: Finder, order: int, vehicle: int, base: float) -> None:
+    """A new trip for the order alone, before each visit to the depot and at the route's end."""
+    visits, traits, details = routes.visits[vehicle], instance.vehicles[vehicle], instance.orders[order]
+    pickup, delivery, beyond = instance.stops[details.pickup], instance.stops[details.delivery], 0
+    ride = travel(instance, traits, pickup.place, delivery.place)[0]
+    while beyond <= routes.heads[vehicle].size and base + ride < finder.choice[0].cost:
+        beyond = visits[beyond].trip_end
+        gap = beyond - 1 if pickup.is_depot or beyond > routes.heads[vehicle].size else beyond
+        here, ahead = visits[gap], visits[gap + 1]
+        cost = base + ride + travel(instance, traits, here.place, pickup.place)[0] - here.leg
+        cost += travel(instance, traits, delivery.place, ahead.place)[0]
+        if cost < finder.choice[0].cost and details.load <= traits.capacity:
+            start = _start_after(instance, traits, here, here.finish, pickup)
+            _try_back_to_back(instance, routes, finder, order, vehicle, gap, cost, start)
+
+
+# Two stops: a pair, or one stop and a new visit to the depot
+
+
+@inner
+def _scan_pairs(instance: Instance, routes: Routes, finder: Finder, order: int, vehicle: int, base: float) -> None:
+    traits, size, details = instance.vehicles[vehicle], routes.heads[vehicle].size, instance.orders[order]
+    visits, choice, grace = routes.visits[vehicle], finder.choice[0], _grace(instance, finder, base)
+    pickup, delivery = instance.stops[details.pickup], instance.stops[details.delivery]
     first, beyond, least = _measure_gaps(
-        _probe(instance, traits, pickup, grace), visits, 0, head.size, finder.pickup_detours
+        probe_for(instance, traits, pickup, grace), visits, 0, size, finder.pickup_detours
     )
     if base + least >= choice.cost:
         return
     opens, closes, least = _measure_gaps(
-        _probe(instance, traits, delivery, grace), visits, first, head.size, finder.detours
+        probe_for(instance, traits, delivery, grace), visits, first, size, finder.detours
     )
     if base + least >= choice.cost:
         return
@@ -85,94 +191,33 @@ def scan_route(instance: Instance, routes: Routes, finder: Finder, order: int, v
         here, ahead, cost = visits[gap], visits[gap + 1], base + finder.pickup_detours[gap]
         if min(max(cost, base + finder.detours[gap]), cost + finder.least_from[gap + 1]) >= choice.cost:
             continue
-        start = _start_after(instance, traits, instance.stops[here.stop], here.finish, pickup)
-        tardiness = _tardiness(terms, pickup, start)
-        if start <= traits.last_pickup and here.load + pickup.load <= traits.capacity:
-            arrival = _arrival_from(instance, traits, pickup, start, ahead)
-            _try_back_to_back(instance, routes, finder, order, vehicle, gap, cost, tardiness, start)
-            _sweep_deliveries(instance, routes, finder, order, vehicle, gap, cost, tardiness, arrival)
-
-
-class _Probe(NamedTuple):
-    """All that trying one stop alone in a gap needs, read once so that it stays in registers."""
-
-    distance_in: Array
-    distance_out: Array
-    time_in: Array
-    time_out: Array
-    km_cost: float
-    pace: float
-    earliest: float
-    closes: float
-    holds: float  # its service, less the seconds that the next stop can afford to be late
+        start = _start_after(instance, traits, here, here.finish, pickup)
+        has_room = pickup.is_depot or here.load + details.load <= traits.capacity  # a visit may also unload
+        if start <= last_start(traits, pickup, NEVER) and has_room:
+            onward = travel(instance, traits, pickup.place, delivery.place)[0]
+            onward += travel(instance, traits, delivery.place, ahead.place)[0]
+            onward -= travel(instance, traits, pickup.place, ahead.place)[0]
+            _try_back_to_back(instance, routes, finder, order, vehicle, gap, cost + onward, start)
+            _sweep_deliveries(instance, routes, finder, order, vehicle, gap, cost, start)
 
 
 @inline
-def _probe(instance: Instance, traits: Record, stop: Record, grace: float) -> _Probe:
-    return _Probe(
-        instance.distance_to[traits.roads, stop.place],
-        instance.distance[traits.roads, stop.place],
-        instance.time_to[traits.timing, stop.place],
-        instance.time[traits.timing, stop.place],
-        traits.km_cost,
-        traits.pace,
-        stop.earliest,
-        stop.free_until + grace,
-        stop.service - grace,
-    )
+def _start_after(instance: Instance, traits: Record, here: Record, finish: float, new: Record) -> float:
+    return service_start(instance, new, arrival_at(instance, traits, instance.stops[here.stop], finish, new))
 
 
 @inline
-def _detour(probe: _Probe, here: Record, ahead: Record) -> float:
-    """What the stop alone costs between two visits; NEVER more if it cannot fit in time, set-up aside.
-
-    It has no branch to mispredict.
-    """
-    start = max(here.finish + probe.time_in[here.place] * probe.pace, probe.earliest)
-    excess = max(start - probe.closes, start + probe.holds + probe.time_out[ahead.place] * probe.pace - ahead.calm)
-    distance = probe.distance_in[here.place] + probe.distance_out[ahead.place] - here.leg
-    return float(probe.km_cost * distance + min(NEVER, max(0.0, excess) * NEVER * NEVER))
-
-
-@inline
-def _measure_gaps(probe: _Probe, visits: Array, first: int, last: int, detours: Array) -> tuple[int, int, float]:
+def _measure_gaps(probe: Probe, visits: Array, first: int, last: int, detours: Array) -> tuple[int, int, float]:
     """Fill `detours` for the gaps that the stop's window overlaps. Returns that range, and the least detour in it."""
     gap, end, least = np.uint64(first), np.uint64(last), NEVER
-    while gap + STRIDE <= end and visits[gap + STRIDE].calm < probe.earliest + probe.holds:
+    while gap + STRIDE <= end and visits[gap + STRIDE].latest < probe.earliest + probe.holds:
         gap += STRIDE
     first = int(np.int64(gap))
     while gap <= end and visits[gap].finish <= probe.closes:
-        detours[gap] = detour = _detour(probe, visits[gap], visits[gap + ONE])
+        detours[gap] = detour = least_detour(probe, visits[gap].finish, visits[gap], visits[gap + ONE])
         least = min(least, detour)
         gap += ONE
     return first, int(np.int64(gap)), least
-
-
-@inline
-def _try_back_to_back(
-    instance: Instance,
-    routes: Routes,
-    finder: Finder,
-    order: int,
-    vehicle: int,
-    gap: int,
-    cost: float,
-    tardiness: float,
-    pickup_start: float,
-) -> None:
-    traits, terms, ahead = instance.vehicles[vehicle], instance.terms, routes.visits[vehicle, gap + 1]
-    pickup, delivery, distance = (
-        instance.stops[2 * order],
-        instance.stops[2 * order + 1],
-        instance.distance[traits.roads],
-    )
-    via_delivery = distance[pickup.place, delivery.place] + distance[delivery.place, ahead.place]
-    cost += traits.km_cost * (via_delivery - distance[pickup.place, ahead.place])
-    if cost + tardiness < finder.choice[0].cost:
-        start = _start_after(instance, traits, pickup, pickup_start + pickup.service, delivery)
-        tardiness += _tardiness(terms, delivery, start)
-        tardiness += _push(terms, _arrival_from(instance, traits, delivery, start, ahead), ahead)
-        _offer(instance, routes, finder, order, vehicle, gap, gap, cost, tardiness)
 
 
 @inline
@@ -186,85 +231,101 @@ def _bound_deliveries(finder: Finder, from_gap: int, first: int, beyond: int) ->
 
 
 @inline
-def _sweep_deliveries(
-    instance: Instance,
-    routes: Routes,
-    finder: Finder,
-    order: int,
-    vehicle: int,
-    pickup_gap: int,
-    cost: float,
-    tardiness: float,
-    arrival: float,
+def _try_back_to_back(
+    instance: Instance, routes: Routes, finder: Finder, order: int, vehicle: int, gap: int, cost: float, start: float
 ) -> None:
-    """Carry the clock forward from the pickup, trying the delivery after each stop."""
-    traits, visits, terms = instance.vehicles[vehicle], routes.visits[vehicle], instance.terms
-    delivery, choice = instance.stops[2 * order + 1], finder.choice[0]
-    room, pushed = traits.capacity + delivery.load, 0.0
-    for gap in range(pickup_gap + 1, routes.heads[vehicle].size + 1):
-        here = visits[gap]
-        pushed = max(pushed, _push(terms, arrival, here))
-        if cost + tardiness + pushed + finder.least_from[gap] >= choice.cost or here.load > room:
-            return
-        stop = instance.stops[here.stop]
-        finish = max(arrival, stop.earliest) + stop.service
-        if cost + tardiness + pushed + finder.detours[gap] < choice.cost:
-            start, ahead = _start_after(instance, traits, stop, finish, delivery), visits[gap + 1]
-            delays = max(pushed, _push(terms, _arrival_from(instance, traits, delivery, start, ahead), ahead))
-            delays += tardiness + _tardiness(terms, delivery, start)
-            _offer(instance, routes, finder, order, vehicle, pickup_gap, gap, cost + finder.detours[gap], delays)
-        arrival = finish + here.drive
+    pickup = instance.stops[instance.orders[order].pickup]
+    tardiness = start_cost(instance.terms, pickup, start)
+    if cost + tardiness < finder.choice[0].cost:
+        _try_last(instance, routes, finder, order, vehicle, gap, gap, cost, tardiness, 0.0, start + pickup.service)
 
 
 @inline
-def _offer(
+def _sweep_deliveries(
+    instance: Instance, routes: Routes, finder: Finder, order: int, vehicle: int, first: int, cost: float, start: float
+) -> None:
+    """Carry the clock forward from the pickup, trying the delivery after each stop."""
+    traits, visits, details = instance.vehicles[vehicle], routes.visits[vehicle], instance.orders[order]
+    pickup, choice, pushed = instance.stops[details.pickup], finder.choice[0], 0.0
+    room, tardiness = (
+        NEVER if pickup.is_depot else traits.capacity - details.load,
+        start_cost(instance.terms, pickup, start),
+    )
+    ready = arrival_at(instance, traits, pickup, start + pickup.service, instance.stops[visits[first + 1].stop])
+    for gap in range(first + 1, routes.heads[vehicle].size + 1):
+        here = visits[gap]
+        pushed = max(pushed, delay_cost(here, ready))
+        if cost + tardiness + pushed + finder.least_from[gap] >= choice.cost or here.load > room:
+            return
+        if details.first == details.last and here.stop == instance.terms.depot:
+            return
+        finish, with_delivery = _finish_after(instance, here, ready), cost + finder.detours[gap]
+        if with_delivery + tardiness + pushed < choice.cost:
+            _try_last(instance, routes, finder, order, vehicle, first, gap, with_delivery, tardiness, pushed, finish)
+        ready = next_arrival(instance, traits, here, finish, visits[gap + 1])
+
+
+@inner
+def _try_last(
     instance: Instance,
     routes: Routes,
     finder: Finder,
     order: int,
     vehicle: int,
     pickup_gap: int,
-    delivery_gap: int,
+    gap: int,
     cost: float,
-    delays: float,
+    tardiness: float,
+    pushed: float,
+    finish: float,
 ) -> None:
-    choice = finder.choice[0]
+    """Complete a place with the order's last stop, which follows one that finishes at `finish`."""
+    traits, details, choice = instance.vehicles[vehicle], instance.orders[order], finder.choice[0]
+    new, ahead = (
+        instance.stops[details.last if pickup_gap == NOBODY else details.delivery],
+        routes.visits[vehicle, gap + 1],
+    )
+    here = instance.stops[details.pickup if pickup_gap == gap else routes.visits[vehicle, gap].stop]
+    start = service_start(instance, new, arrival_at(instance, traits, here, finish, new))
+    ready = arrival_at(instance, traits, new, start + new.service, instance.stops[ahead.stop])
+    delays = tardiness + start_cost(instance.terms, new, start) + max(pushed, delay_cost(ahead, ready))
     if cost + delays >= choice.cost or (delays and instance.terms.push_rate == NEVER):
         return
-    if uniform(finder.chance) < choice.blink:
+    if uniform(finder.rng) < choice.blink:
         return
-    if delays or instance.terms.intricate:
-        cost = _added_cost(instance, routes, order, vehicle, pickup_gap, delivery_gap)
-    if cost < choice.cost:
-        choice.cost, choice.vehicle, choice.pickup_gap, choice.delivery_gap = cost, vehicle, pickup_gap, delivery_gap
+    if delays or traits.needs_full_pricing or (pickup_gap != NOBODY and details.first == details.last):
+        try_exactly(instance, routes, finder, order, vehicle, pickup_gap, gap)
+    else:
+        choice.cost, choice.vehicle, choice.pickup_gap, choice.last_gap = cost, vehicle, pickup_gap, gap
 
 
 @inner
-def _added_cost(
-    instance: Instance, routes: Routes, order: int, vehicle: int, pickup_gap: int, delivery_gap: int
-) -> float:
-    sequence, size = routes.scratch.sequence, 0
-    for gap in range(routes.heads[vehicle].size + 1):
-        if gap:
-            sequence[size] = routes.visits[vehicle, gap].stop
-            size += 1
-        if gap == pickup_gap and instance.orders[order].carrier == NOBODY:
-            sequence[size] = 2 * order
-            size += 1
-        if gap == delivery_gap:
-            sequence[size] = 2 * order + 1
-            size += 1
+def try_exactly(
+    instance: Instance, routes: Routes, finder: Finder, order: int, vehicle: int, pickup_gap: int, gap: int
+) -> None:
+    choice = finder.choice[0]
+    if choice.priced > MOST_PRICED and choice.vehicle != NOBODY:
+        return
+    size = write_with(instance, routes, order, vehicle, pickup_gap, gap)
     cost = price(instance, routes.scratch, vehicle, size)
-    return NEVER if cost >= NEVER else float(cost - routes.heads[vehicle].cost)
+    choice.priced += size
+    if cost < NEVER and cost - routes.heads[vehicle].cost < choice.cost:
+        choice.cost, choice.vehicle = cost - routes.heads[vehicle].cost, vehicle
+        choice.pickup_gap, choice.last_gap = pickup_gap, gap
 
 
 @inner
 def scan_carrier(instance: Instance, routes: Routes, finder: Finder, order: int) -> None:
     """Improve on `finder.choice` for an order that is aboard: only its delivery is placed, on its own vehicle."""
-    vehicle, choice = instance.orders[order].carrier, finder.choice[0]
-    if routes.heads[vehicle].size + 3 > routes.visits.shape[1]:
-        return
-    for gap in range(routes.heads[vehicle].size + 1):
-        cost = _added_cost(instance, routes, order, vehicle, gap, gap)
-        if cost < choice.cost:
-            choice.cost, choice.vehicle, choice.pickup_gap, choice.delivery_gap = cost, vehicle, gap, gap
+    details = instance.orders[order]
+    vehicle, place = details.carrier, instance.stops[details.last].place
+    traits, visits, base = (
+        instance.vehicles[vehicle],
+        routes.visits[vehicle],
+        _base_cost(instance, routes, details, vehicle),
+    )
+    for gap in range(routes.heads[vehicle].size + 1 if routes.heads[vehicle].size + 3 <= len(visits) else 0):
+        detour = travel(instance, traits, visits[gap].place, place)[0] - visits[gap].leg
+        detour += travel(instance, traits, place, visits[gap + 1].place)[0]
+        if base + detour < finder.choice[0].cost or detour > NEVER / 1e6:  # it goes even where there is no way
+            try_exactly(instance, routes, finder, order, vehicle, NOBODY, gap)

@@ -1,13 +1,17 @@
-"""Four ways to compile a function.
+"""Three ways to compile a function.
 
 Kernels run without the GIL and without Numba's reference counting, so passing a tuple of arrays costs
 nothing, and allocating is a compile error: callers bring every array.
+
+Numba would optimise each function together with all that it calls and make machine code of it, once for each level
+of callers and each kind of integer that they pass. That would take minutes, so here only a kernel is optimised, whole.
 """
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import codegen, compiler
 
 from antroute.solver.cache import cache_folder
 
@@ -27,17 +31,47 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Called only from other compiled code."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_COMMON))
+    return cast(Function, _for_linking(function))
 
 
 def inline(function: Function) -> Function:
     """Called only from other compiled code, and so often that the call itself would show."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_COMMON))
+    return cast(Function, _for_linking(function, forceinline=True))
 
 
-def spliced(function: Function) -> Function:
-    """Only a name for a part of its caller, into which it is pasted before that compiles.
+def _for_linking(function: Callable[..., Any], **options: bool) -> Any:
+    dispatcher = numba.njit(function, no_cpython_wrapper=True, pipeline_class=_Linker, **_COMMON, **options)
+    template_for = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda kinds, named: template_for(tuple(map(_widened, kinds)), named)
+    return dispatcher
 
-    Numba optimises all that a function calls once more for each level of callers, so levels cost compile time.
-    """
-    return cast(Function, numba.njit(function, inline="always"))
+
+def _widened(kind: Any) -> Any:
+    kind = numba.types.unliteral(kind)
+    return numba.int64 if isinstance(kind, numba.types.Integer) else kind
+
+
+class _Linker(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _Bitcode(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+class _Bitcode(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Code that is only ever linked into a kernel, and so has no address and no Python environment."""
+
+    def _optimize_final_module(self) -> None:
+        """The kernel's does."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+    @property
+    def codegen(self) -> "_Bitcode":
+        return self
+
+    def set_env(self, name: str, environment: Any) -> None:
+        """Asked of `codegen`."""

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from antroute.model.order import Sequences
 from antroute.model.problem import Problem
-from antroute.solver.chance import seeded
 from antroute.solver.encoding import Encoding
 from antroute.solver.layout import NOBODY, empty_routes
 from antroute.solver.placement import insert_cheapest, most_urgent_first, new_placer
+from antroute.solver.rng import seeded
 from antroute.solver.routes import load_tour, save_tour
 from antroute.travel.legs import Legs
 
@@ -28,12 +28,12 @@ def merge(problem: Problem, legs: Legs, candidates: Sequence[Sequences]) -> Merg
     encoding = Encoding(problem, legs)
     instance = encoding.instance
     routes, urgency = empty_routes(instance), most_urgent_first(instance)
-    placer = new_placer(routes, seeded(0))
+    placer = new_placer(instance, routes, seeded(0))
     results = []
     for index, candidate in enumerate(candidates):
         tour = encoding.tour(candidate)
         load_tour(instance, routes, tour)
-        insert_cheapest(instance, routes, placer, urgency)
+        insert_cheapest(instance, routes, placer, urgency, False)
         save_tour(routes, tour)
         missing = instance.orders["weight"][routes.vehicle_of == NOBODY].sum()
         results.append((missing, routes.heads["cost"].sum() + index * REAL_GAIN, index, tour))

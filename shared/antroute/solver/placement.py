@@ -5,103 +5,140 @@ from typing import NamedTuple
 import numpy as np
 
 from antroute.solver.by_reference import by_reference
-from antroute.solver.insertion import Finder, new_finder, scan_carrier, scan_route
+from antroute.solver.insertion import Finder, new_finder, scan_carrier, scan_route, try_exactly
 from antroute.solver.jit import inline, inner, kernel
-from antroute.solver.layout import NEVER, NOBODY, Array, Instance, Routes
-from antroute.solver.routes import insert
+from antroute.solver.layout import EPSILON, NEVER, NOBODY, Array, Instance, Routes
+from antroute.solver.pricing import price
+from antroute.solver.routes import adopt_sequence, insert
+from antroute.solver.trips import with_depot_visits
 
 ANY_COST = NEVER / 10
 """A bound that lets every possible insertion through."""
-
-
-class Shortlist(NamedTuple):
-    """The vehicles to try for one order."""
-
-    vehicles: Array
-    length: Array  # one element
-    listed: Array  # by vehicle
-    kind_listed: Array  # by kind of vehicle: an empty one is listed
+SHORT_ROUTE = 16
+"""Plain insertion tries a new visit to the depot in every gap of a route with up to this many stops."""
+HURRIED_RIVALS = 8
 
 
 @by_reference
 class Placer(NamedTuple):
     finder: Finder
-    shortlist: Shortlist
+    spares: Array  # by kind of vehicle: the one that was last seen empty
 
 
-def new_placer(routes: Routes, chance: Array) -> Placer:
-    fleet = len(routes.heads)
-    shortlist = Shortlist(
-        np.zeros(fleet, np.int64), np.zeros(1, np.int64), np.zeros(fleet, bool), np.zeros(fleet, bool)
-    )
-    return Placer(new_finder(routes, chance), shortlist)
-
-
-@inline
-def list_vehicle(shortlist: Shortlist, vehicle: int) -> None:
-    if not shortlist.listed[vehicle]:
-        shortlist.listed[vehicle] = True
-        shortlist.vehicles[shortlist.length[0]] = vehicle
-        shortlist.length[0] += 1
-
-
-@inline
-def list_busy(routes: Routes, shortlist: Shortlist) -> None:
-    for vehicle in range(len(routes.heads)):
-        if routes.heads[vehicle].size:
-            list_vehicle(shortlist, vehicle)
-
-
-@inline
-def list_empty(instance: Instance, routes: Routes, shortlist: Shortlist) -> None:
-    """One of each kind."""
-    for vehicle in range(len(routes.heads)):
-        kind = instance.vehicles[vehicle].kind
-        if not shortlist.kind_listed[kind] and routes.heads[vehicle].size == 0:
-            shortlist.kind_listed[kind] = True
-            list_vehicle(shortlist, vehicle)
+def new_placer(instance: Instance, routes: Routes, rng: Array) -> Placer:
+    return Placer(new_finder(routes, rng), instance.kinds.copy())
 
 
 @inline
 def begin_choice(placer: Placer, bound: float) -> None:
     choice = placer.finder.choice[0]
-    choice.cost, choice.vehicle = min(bound, ANY_COST), NOBODY
+    choice.cost, choice.vehicle, choice.priced = min(bound, ANY_COST), NOBODY, 0
+
+
+@inline
+def spare_vehicle(instance: Instance, routes: Routes, placer: Placer, kind: int) -> int:
+    """An empty one of this kind, or NOBODY."""
+    vehicle = first = placer.spares[kind]
+    while routes.heads[vehicle].size:
+        vehicle = instance.vehicles[vehicle].next_alike
+        if vehicle == first:
+            return NOBODY
+    placer.spares[kind] = vehicle
+    return int(vehicle)
+
+
+@inline
+def prefer_first_spares(instance: Instance, placer: Placer) -> None:
+    for kind in range(len(instance.kinds)):
+        placer.spares[kind] = instance.kinds[kind]
+
+
+@inline
+def spare_for_a_trip(instance: Instance, routes: Routes, placer: Placer, vehicle: int) -> int:
+    """An empty vehicle like this one that costs nothing to hire, if this one makes several trips. Or else NOBODY."""
+    traits, head = instance.vehicles[vehicle], routes.heads[vehicle]
+    if instance.terms.depot == NOBODY or head.size <= head.orders + 1 or traits.hire:
+        return NOBODY
+    return spare_vehicle(instance, routes, placer, traits.kind)
 
 
 @inner
-def scan_shortlist(instance: Instance, routes: Routes, placer: Placer, order: int) -> None:
-    """Scan the listed vehicles, and clear the list."""
-    shortlist = placer.shortlist
-    for vehicle in shortlist.vehicles[: shortlist.length[0]]:
-        shortlist.listed[vehicle] = shortlist.kind_listed[instance.vehicles[vehicle].kind] = False
-        scan_route(instance, routes, placer.finder, order, vehicle)
-    shortlist.length[0] = 0
+def hand_over_last_trip(instance: Instance, routes: Routes, vehicle: int, spare: int) -> None:
+    """If that costs no more. Short routes are quicker to search, and serve their orders sooner."""
+    visits, size, sequence = routes.visits[vehicle], routes.heads[vehicle].size, routes.scratch.sequence
+    first = size
+    while instance.stops[visits[first].stop].from_depot:
+        first -= 1
+    if not 1 < first < size or visits[first].stop != instance.terms.depot:
+        return
+    for position in range(1, first):
+        sequence[position - 1] = visits[position].stop
+    kept = with_depot_visits(instance, sequence, first - 1)
+    cost = price(instance, routes.scratch, vehicle, kept) if kept == first - 1 else NEVER
+    for position in range(first, size + 1):
+        sequence[position - first] = visits[position].stop
+    cost += price(instance, routes.scratch, spare, size + 1 - first)
+    if cost <= routes.heads[vehicle].cost + routes.heads[spare].cost + EPSILON:
+        adopt_sequence(instance, routes, spare, size + 1 - first)
+        for position in range(1, first):
+            sequence[position - 1] = visits[position].stop
+        adopt_sequence(instance, routes, vehicle, kept)
 
 
 @inner
-def choose_anywhere(instance: Instance, routes: Routes, placer: Placer, order: int) -> None:
-    """Leave the order's cheapest place in `placer.finder.choice`, whose vehicle is NOBODY if there is none."""
-    begin_choice(placer, ANY_COST)
-    if instance.orders[order].carrier != NOBODY:
-        scan_carrier(instance, routes, placer.finder, order)
-    else:
-        list_busy(routes, placer.shortlist)
-        list_empty(instance, routes, placer.shortlist)
-        scan_shortlist(instance, routes, placer, order)
+def scan_fleet(instance: Instance, routes: Routes, placer: Placer, order: int, except_for: int) -> None:
+    """Each busy vehicle, and one empty one of each kind."""
+    for vehicle in range(len(routes.heads)):
+        if routes.heads[vehicle].size and vehicle != except_for:
+            scan_route(instance, routes, placer.finder, order, vehicle)
+    for kind in range(len(instance.kinds)):
+        vehicle = spare_vehicle(instance, routes, placer, kind)
+        if vehicle != NOBODY and vehicle != except_for:
+            scan_route(instance, routes, placer.finder, order, vehicle)
+
+
+@inner
+def _scan_route_ends(instance: Instance, routes: Routes, placer: Placer, order: int) -> None:
+    """Only the last gap, of the first few routes that can take the order there."""
+    details, choice, fleet, rivals = instance.orders[order], placer.finder.choice[0], len(routes.heads), 0
+    for turn in range(fleet):
+        vehicle = (order + turn) % fleet
+        gap, stop = routes.heads[vehicle].size, instance.stops[details.last]
+        if gap + 4 <= routes.visits.shape[1]:
+            is_on_a_trip = instance.terms.loads_at_ends or (
+                stop.from_depot and routes.visits[vehicle, 0].trip_end <= gap
+            )
+            if details.first == details.last and is_on_a_trip:
+                try_exactly(instance, routes, placer.finder, order, vehicle, NOBODY, gap)
+            if details.pickup != details.delivery:
+                try_exactly(instance, routes, placer.finder, order, vehicle, gap, gap)
+        rivals += choice.vehicle != NOBODY
+        if rivals == HURRIED_RIVALS:
+            return
 
 
 @kernel
-def insert_cheapest(instance: Instance, routes: Routes, placer: Placer, orders: Array) -> None:
+def insert_cheapest(instance: Instance, routes: Routes, placer: Placer, orders: Array, is_hurried: bool) -> None:
     """Put each of the orders that is on no route, in turn, where it adds the least cost."""
     choice = placer.finder.choice[0]
-    choice.blink = 0.0
+    choice.blink, choice.splits_up_to = 0.0, SHORT_ROUTE
+    prefer_first_spares(instance, placer)
     for order in orders:
         if routes.vehicle_of[order] == NOBODY:
-            choose_anywhere(instance, routes, placer, order)
+            begin_choice(placer, ANY_COST)
+            if instance.orders[order].carrier != NOBODY:
+                scan_carrier(instance, routes, placer.finder, order)
+            elif is_hurried:
+                _scan_route_ends(instance, routes, placer, order)
+            else:
+                scan_fleet(instance, routes, placer, order, NOBODY)
             if choice.vehicle != NOBODY:
-                insert(instance, routes, order, choice.vehicle, choice.pickup_gap, choice.delivery_gap)
+                insert(instance, routes, order, choice.vehicle, choice.pickup_gap, choice.last_gap)
+                spare = spare_for_a_trip(instance, routes, placer, choice.vehicle)
+                if spare != NOBODY:
+                    hand_over_last_trip(instance, routes, choice.vehicle, spare)
 
 
 def most_urgent_first(instance: Instance) -> Array:
-    """Every order's number: accepted orders before new ones, and then by when their delivery is due."""
-    return np.lexsort((instance.stops["due"][1 : 2 * len(instance.orders) : 2], -instance.orders["weight"]))
+    """Every order's number: the weightiest first, and then by when their delivery is due."""
+    return np.lexsort((instance.stops["due"][instance.orders["delivery"]], -instance.orders["weight"]))

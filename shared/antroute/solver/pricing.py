@@ -1,7 +1,9 @@
 """The exact cost of any sequence of stops on one vehicle, with every feature of the model."""
 
 from antroute.solver.jit import inline, inner
-from antroute.solver.layout import NEVER, NOBODY, Instance, Record, Scratch
+from antroute.solver.layout import NEVER, NOBODY, Instance, Scratch
+from antroute.solver.resources import TIE_S, assignment_cost, depot_visit, distance, fits, service_time, travel
+from antroute.solver.schedule import delayed, earliest
 
 MOST_COST = NEVER / 100
 """No price, however absurd, makes a route that is allowed look like one that is not."""
@@ -9,78 +11,70 @@ OVERDUE_COST = 1e6
 """Goods aboard are delivered whatever limit that breaks. This, and a unit a second, makes it the last resort."""
 
 
-@inline
-def start_stop(instance: Instance, vehicle: int) -> int:
-    """The vehicle's end is the stop after this one."""
-    return 2 * (len(instance.orders) + vehicle)
-
-
-@inline
-def handling(here: Record, there: Record) -> float:
-    """The seconds that leaving one stop and arriving at the next add to the drive."""
-    return 0.0 if here.door == there.door else float(here.teardown + there.setup)
-
-
-@inline
-def drive_time(instance: Instance, traits: Record, here: Record, there: Record) -> float:
-    return float(instance.time[traits.timing, here.place, there.place] * traits.pace) + handling(here, there)
-
-
 @inner
 def price(instance: Instance, scratch: Scratch, vehicle: int, size: int) -> float:
-    """Price the first `size` stops of `scratch.sequence`, in which each pickup comes before its delivery.
+    """Price the first `size` stops of `scratch.sequence`, which have their pairs in order and their depot visits.
 
-    Returns NEVER if they break a limit, and leaves their start times in `scratch.starts`.
+    Returns NEVER if they break a limit.
     """
-    stops, traits, terms = instance.stops, instance.vehicles[vehicle], instance.terms
-    if size == 0 and not traits.underway:
+    traits, terms = instance.vehicles[vehicle], instance.terms
+    scratch.is_overdue[0] = False
+    if size == 0 and not traits.away:
         return 0.0
-    if not _can_carry(instance, scratch, vehicle, size) or not _schedule(instance, scratch, vehicle, size):
+    if not _can_carry(instance, scratch, vehicle, size):
         return NEVER
-    here = stops[start_stop(instance, vehicle)]
-    clock, cost, overdue, collects = here.earliest, traits.hire if size else 0.0, 0.0, False
+    cost, collects = _measure(instance, scratch, vehicle, size)
+    if cost >= NEVER and collects:
+        return NEVER
+    schedule = earliest(instance, scratch, vehicle, size, instance.stops[traits.start].earliest, collects)
+    if schedule.overdue and collects:
+        return NEVER
+    cost += schedule.tie_break
+    if traits.may_delay and (schedule.idle > TIE_S or traits.breaks) and not schedule.overdue:
+        schedule = delayed(instance, scratch, vehicle, size, schedule)
+    duration = schedule.ends - schedule.leaves
+    if collects and duration > traits.max_duration:
+        return NEVER
+    cost += traits.wage * duration + terms.waiting_rate * schedule.idle
+    cost += terms.late_rate * schedule.late + terms.customer_rate * schedule.awaited
+    scratch.is_overdue[0] = schedule.overdue > 0
+    return float(min(cost + OVERDUE_COST + schedule.overdue if schedule.overdue else cost, MOST_COST))
+
+
+@inline
+def _measure(instance: Instance, scratch: Scratch, vehicle: int, size: int) -> tuple[float, bool]:
+    """Fill in what `schedule` needs. Returns the cost that does not depend on the times, and whether it collects."""
+    stops, traits, sequence = instance.stops, instance.vehicles[vehicle], scratch.sequence
+    sequence[size] = traits.start + 1
+    here, cost, km, driving, orders, collects = stops[traits.start], traits.hire if size else 0.0, 0.0, 0.0, 0, False
     for position in range(size + 1):
-        stop, start = scratch.sequence[position], scratch.starts[position]
-        there = stops[stop]
-        cost += traits.km_cost * instance.distance[traits.roads, here.place, there.place]
-        cost += terms.late_rate * max(0.0, start - there.due)
-        if terms.waiting_rate:
-            cost += terms.waiting_rate * (start - clock - drive_time(instance, traits, here, there))
-        overdue += max(0.0, start - there.latest)
-        if position < size:
-            order = instance.orders[stop >> 1]
-            if stop & 1:
-                cost += terms.customer_rate * max(0.0, start - order.placed)
-            else:
+        there = stops[sequence[position]]
+        _, drive = travel(instance, traits, here.place, there.place)
+        opens, service = 0.0, service_time(instance, traits, here, sequence[position])
+        if there.is_depot and instance.terms.depot_times:
+            opens, service = depot_visit(instance, sequence, 0, position, size)
+        scratch.drives[position], scratch.services[position], scratch.opens[position] = drive, service, opens
+        cost += traits.km_cost * distance(instance, traits.priced, here.place, there.place)
+        cost, driving = cost + traits.driving_cost * drive + traits.task_cost * service, driving + drive
+        km += distance(instance, traits.roads, here.place, there.place) if traits.max_km < NEVER else 0.0
+        if there.completes:
+            order, orders = instance.orders[there.order], orders + 1
+            cost += assignment_cost(instance.terms, traits, order) - (traits.wage + traits.task_cost) * order.work
+            if order.carrier == NOBODY:
                 collects = True
-                overdue += max(0.0, start - traits.last_pickup)
-                cost += terms.reassignment if order.told != NOBODY and order.told != vehicle else 0.0
-        here, clock = there, start + there.service
-    if overdue and collects:
-        return NEVER
-    return float(min(cost + OVERDUE_COST + overdue if overdue else cost, MOST_COST))
+                cost = cost if instance.suits[order.suits, vehicle] else NEVER
+        here = there
+    is_over = (
+        km > traits.max_km or driving > traits.max_driving or orders > traits.max_orders or size > traits.max_stops
+    )
+    return NEVER if is_over and collects else cost, collects
 
 
 @inline
 def _can_carry(instance: Instance, scratch: Scratch, vehicle: int, size: int) -> bool:
-    """Eq. 5 in every dimension, skills and pins, and one pickup place at a time."""
-    load, dimensions = scratch.load, len(scratch.load)
-    for dimension in range(dimensions):
-        load[dimension] = 0.0
-    for position in range(size):
-        order = scratch.sequence[position] >> 1
-        if instance.orders[order].carrier != NOBODY:
-            for dimension in range(dimensions):
-                load[dimension] += instance.loads[order, dimension]
-    for position in range(size):
-        stop = scratch.sequence[position]
-        order, is_pickup = stop >> 1, not stop & 1
-        if is_pickup and not instance.suits[instance.orders[order].suits, vehicle]:
+    for dimension in range(instance.loads.shape[2]):
+        if not fits(instance, vehicle, scratch.sequence, size, dimension):
             return False
-        for dimension in range(dimensions):
-            load[dimension] += instance.loads[order, dimension] if is_pickup else -instance.loads[order, dimension]
-            if is_pickup and load[dimension] > instance.capacities[vehicle, dimension]:
-                return False
     return not instance.terms.one_source or _one_source_at_a_time(instance, scratch, size)
 
 
@@ -89,9 +83,9 @@ def _one_source_at_a_time(instance: Instance, scratch: Scratch, size: int) -> bo
     """Read backwards: the orders that are aboard at a pickup are those delivered later and not yet collected."""
     aboard, source, mixed = 0, NOBODY, False
     for position in range(size - 1, -1, -1):
-        stop = scratch.sequence[position]
-        own_source = instance.orders[stop >> 1].source
-        if stop & 1:
+        stop = instance.stops[scratch.sequence[position]]
+        own_source = instance.orders[stop.order].source
+        if stop.completes:
             mixed = mixed or (aboard > 0 and own_source != source)
             aboard, source = aboard + 1, own_source
         elif mixed:
@@ -99,37 +93,3 @@ def _one_source_at_a_time(instance: Instance, scratch: Scratch, size: int) -> bo
         else:
             aboard -= 1
     return True
-
-
-@inline
-def _schedule(instance: Instance, scratch: Scratch, vehicle: int, size: int) -> bool:
-    """Find the earliest starts, putting pickups off where a limit on time aboard asks for it."""
-    stops, traits, sequence = instance.stops, instance.vehicles[vehicle], scratch.sequence
-    sequence[size] = start_stop(instance, vehicle) + 1
-    for position in range(size + 1):
-        scratch.opens[position] = stops[sequence[position]].earliest
-    for _ in range(size // 2 + 1):  # each round settles one more limit, unless they cannot all hold
-        here = stops[start_stop(instance, vehicle)]
-        clock = here.earliest
-        for position in range(size + 1):
-            there = stops[sequence[position]]
-            start = max(scratch.opens[position], clock + drive_time(instance, traits, here, there))
-            scratch.starts[position], here, clock = start, there, start + there.service
-        if not instance.terms.spans or not _put_off_pickups(instance, scratch, size):
-            return True
-    return False
-
-
-@inline
-def _put_off_pickups(instance: Instance, scratch: Scratch, size: int) -> bool:
-    any_put_off = False
-    for position in range(size):
-        stop = scratch.sequence[position]
-        order = instance.orders[stop >> 1]
-        if not stop & 1:
-            scratch.position[stop >> 1] = position
-        elif order.carrier == NOBODY:
-            pickup, opens = scratch.position[stop >> 1], scratch.starts[position] - order.max_span
-            if opens > scratch.starts[pickup] + 1e-7:
-                scratch.opens[pickup], any_put_off = opens, True
-    return any_put_off

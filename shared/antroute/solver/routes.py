@@ -3,8 +3,24 @@
 import numpy as np
 
 from antroute.solver.jit import inline, inner, kernel
-from antroute.solver.layout import NEVER, NOBODY, Array, Instance, Routes
-from antroute.solver.pricing import drive_time, price, start_stop
+from antroute.solver.layout import NEVER, NOBODY, Array, Instance, Record, Routes, Scratch
+from antroute.solver.pricing import price
+from antroute.solver.resources import (
+    arrival_at,
+    assignment_cost,
+    customer_wait,
+    delay_rate,
+    depot_visit,
+    handling,
+    last_start,
+    lateness,
+    latest_finish,
+    latest_start,
+    service_start,
+    tie_break,
+    travel,
+)
+from antroute.solver.trips import with_depot_visits
 
 MIXER = np.uint64(0x9E3779B97F4A7C15)
 
@@ -12,68 +28,100 @@ MIXER = np.uint64(0x9E3779B97F4A7C15)
 @inline
 def link(instance: Instance, routes: Routes, vehicle: int, position: int) -> None:
     """Measure the leg that leaves a position."""
-    traits, visit = instance.vehicles[vehicle], routes.visits[vehicle, position]
+    visit = routes.visits[vehicle, position]
     here, there = instance.stops[visit.stop], instance.stops[routes.visits[vehicle, position + 1].stop]
-    visit.leg = instance.distance[traits.roads, here.place, there.place]
-    visit.drive = drive_time(instance, traits, here, there)
+    visit.leg, drive = travel(instance, instance.vehicles[vehicle], here.place, there.place)
+    teardown, setup = handling(here, there)
+    visit.drive = teardown + drive + setup
 
 
 @inline
 def put(instance: Instance, routes: Routes, vehicle: int, position: int, stop: int) -> None:
     visit = routes.visits[vehicle, position]
-    visit.stop, visit.place = stop, instance.stops[stop].place
+    visit.stop, visit.place, visit.service = stop, instance.stops[stop].place, instance.stops[stop].service
+
+
+@inline
+def next_arrival(instance: Instance, traits: Record, visit: Record, finish: float, ahead: Record) -> float:
+    """Along a leg of the route, whose time is cached unless it depends on the hour."""
+    if len(instance.traffic):
+        return arrival_at(instance, traits, instance.stops[visit.stop], finish, instance.stops[ahead.stop])
+    return float(finish + visit.drive)
+
+
+@inline
+def _last_finish(instance: Instance, traits: Record, visit: Record, ahead: Record) -> float:
+    if len(instance.traffic):
+        drive = travel(instance, traits, visit.place, ahead.place)[1]
+        return latest_finish(instance, instance.stops[visit.stop], drive, instance.stops[ahead.stop], ahead.latest)
+    return float(ahead.latest - visit.drive)
 
 
 @inner
 def retime(instance: Instance, routes: Routes, vehicle: int) -> None:
     """Bring times, loads and the cost up to date, given that the legs are."""
-    visits, head = routes.visits[vehicle], routes.heads[vehicle]
+    visits, head, terms = routes.visits[vehicle], routes.heads[vehicle], instance.terms
     stops, traits, size = instance.stops, instance.vehicles[vehicle], routes.heads[vehicle].size
-    clock = visits[0].finish = stops[visits[0].stop].earliest
-    distance, load, waiting, plain = 0.0, 0.0, 0.0, not instance.terms.intricate
+    clock = visits[0].finish = stops[traits.start].earliest
+    cost, paired, collected, orders, is_on_time = traits.hire if size else 0.0, 0.0, 0.0, 0, True
     mark = np.uint64(vehicle)
     for position in range(1, size + 2):
         before, visit = visits[position - 1], visits[position]
-        mark = mark * MIXER + np.uint64(visit.stop)
-        stop, arrival = stops[visit.stop], clock + before.drive
-        start = max(arrival, stop.earliest)
-        free_until = stop.free_until if visit.stop & 1 else min(stop.free_until, traits.last_pickup)
-        distance, load, waiting = distance + before.leg, load + stop.load, waiting + start - arrival
-        clock = start + stop.service
-        visit.finish, visit.load, visit.calm = clock, load, max(start, free_until)
-        if not visit.stop & 1:
-            visit.calm = min(visit.calm, traits.last_pickup)
-        plain &= start <= free_until
-    # The route ends empty, so what the loads add up to is minus the goods that were aboard at its start.
-    calm, visits[0].load, visits[size + 1].load = visits[size + 1].calm, -load, 0.0
+        stop, ready = stops[visit.stop], next_arrival(instance, traits, before, clock, visit)
+        if stop.is_depot:
+            collected = 0.0
+            if terms.depot_times:
+                opens, visit.service = depot_visit(instance, visits["stop"], 1, position, size + 1)
+                ready = max(ready, opens)
+        start, free_until = service_start(instance, stop, ready), last_start(traits, stop, stop.free_until)
+        mark, orders = mark * MIXER + np.uint64(visit.stop), orders + stop.completes
+        cost, paired, collected = cost + before.leg + tie_break(start), paired + stop.change, collected + stop.collect
+        clock, is_on_time = start + visit.service, is_on_time & (start <= free_until)
+        visit.finish, visit.load, visit.latest = clock, paired + collected, max(start, free_until)
+    # The route ends empty, so what the changes add up to is minus the goods that were aboard at its start.
+    dropped, peak, trip_end = -paired, 0.0, size + 1
+    visits[0].load, visits[trip_end].push_rate = 0.0, terms.push_rate
     for position in range(size, 0, -1):
-        visit = visits[position]
-        visit.load -= load
-        calm = visit.calm = min(visit.calm, calm - visit.drive - stops[visit.stop].service)
-        plain &= visit.load <= traits.capacity
-    head.credit, head.mark = 0.0, mark
-    if size == 0 and not traits.underway:
-        head.cost = 0.0
-    elif plain:
-        head.cost = traits.km_cost * distance + (traits.hire if size else 0.0)
-    else:
-        _reprice(instance, routes, vehicle, waiting)
+        visit, stop = visits[position], stops[visits[position].stop]
+        visit.load += dropped
+        peak, dropped = max(peak, visit.load), dropped + stop.drop
+        if stop.is_depot:
+            visit.trip_end, trip_end, dropped = trip_end, position, -paired
+        last = _last_finish(instance, traits, visit, visits[position + 1]) - visit.service
+        visit.latest, visit.push_rate = min(visit.latest, last), terms.push_rate
+        if terms.push_rate == NEVER:  # a price would not grow by the second across a gap between windows
+            visit.latest = latest_start(instance, stop, visit.latest)
+    visits[0].load, visits[0].trip_end = dropped, trip_end
+    head.cost, head.credit, head.mark, head.orders = cost if size or traits.away else 0.0, 0.0, mark, orders
+    is_within_limits = (
+        max(peak, dropped) <= traits.capacity and orders <= traits.max_orders and size <= traits.max_stops
+    )
+    if (size or traits.away) and (traits.needs_full_pricing or not (is_on_time and is_within_limits)):
+        _reprice(instance, routes, vehicle)
 
 
 @inner
-def _reprice(instance: Instance, routes: Routes, vehicle: int, waiting: float) -> None:
-    visits, head, scratch = routes.visits[vehicle], routes.heads[vehicle], routes.scratch
+def _reprice(instance: Instance, routes: Routes, vehicle: int) -> None:
+    """In full. A delay that no waiting absorbs costs at every stop that it reaches, which sharpens the bounds."""
+    visits, head, scratch, terms = routes.visits[vehicle], routes.heads[vehicle], routes.scratch, instance.terms
+    traits, accounted, rate = instance.vehicles[vehicle], head.cost, 0.0
     for position in range(head.size):
         scratch.sequence[position] = visits[position + 1].stop
     head.cost = price(instance, scratch, vehicle, head.size)
-    head.credit = instance.terms.waiting_rate * waiting
-    for position in range(1, head.size + 2):
-        visit = visits[position]
-        stop = instance.stops[visit.stop]
-        if visit.finish - stop.service > stop.latest:
-            for gap in range(head.size + 2):
-                visits[gap].calm = -NEVER  # already past a limit, so it takes on nothing more
-            return
+    for position in range(head.size + 1, 0, -1):
+        visit, before = visits[position], visits[position - 1]
+        stop, start = instance.stops[visit.stop], visit.finish - visit.service
+        accounted += terms.late_rate * lateness(stop, start) + terms.customer_rate * customer_wait(
+            instance, stop, start
+        )
+        accounted += assignment_cost(terms, traits, instance.orders[stop.order]) if stop.completes else 0.0
+        rate += delay_rate(terms, stop, start)
+        if rate > terms.push_rate and not len(instance.traffic):
+            visit.push_rate = rate * (1 - 1e-6)
+        rate = rate if start <= before.finish + before.drive + 1e-7 else 0.0
+        if scratch.is_overdue[0]:
+            visit.latest = -NEVER  # already past a limit, so it takes on nothing more
+    head.credit = max(0.0, head.cost - accounted)
 
 
 @inline
@@ -88,46 +136,85 @@ def _open_gap(instance: Instance, routes: Routes, vehicle: int, after: int, stop
 
 
 @inner
-def insert(instance: Instance, routes: Routes, order: int, vehicle: int, pickup_gap: int, delivery_gap: int) -> None:
-    """Gap `g` follows position `g` of the route as it is now. An order that is aboard has only its delivery."""
-    _open_gap(instance, routes, vehicle, delivery_gap, 2 * order + 1)
-    if instance.orders[order].carrier == NOBODY:
-        _open_gap(instance, routes, vehicle, pickup_gap, 2 * order)
+def write_with(instance: Instance, routes: Routes, order: int, vehicle: int, pickup_gap: int, last_gap: int) -> int:
+    """Write the route with the order in it to the scratch sequence, and return its size. See `insert`."""
+    sequence, details, size = routes.scratch.sequence, instance.orders[order], 0
+    pickup, last = details.pickup, details.last if pickup_gap == NOBODY else details.delivery
+    for gap in range(routes.heads[vehicle].size + 1):
+        if gap:
+            sequence[size] = routes.visits[vehicle, gap].stop
+            size += 1
+        if gap == pickup_gap:
+            sequence[size] = instance.terms.depot if instance.stops[pickup].is_depot else pickup
+            size += 1
+        if gap == last_gap:
+            sequence[size] = instance.terms.depot if instance.stops[last].is_depot else last
+            size += 1
+    adds_a_visit = pickup_gap != NOBODY and details.first == details.last
+    return with_depot_visits(instance, sequence, size) if adds_a_visit else size
+
+
+@inner
+def insert(instance: Instance, routes: Routes, order: int, vehicle: int, pickup_gap: int, last_gap: int) -> None:
+    """Gap `g` follows position `g` of the route as it is now.
+
+    An order of one stop has NOBODY for its `pickup_gap`, unless it is put in as a pair with a new visit to the depot.
+    """
+    details = instance.orders[order]
+    if pickup_gap != NOBODY and details.first == details.last:
+        adopt_sequence(instance, routes, vehicle, write_with(instance, routes, order, vehicle, pickup_gap, last_gap))
+        return
+    _open_gap(instance, routes, vehicle, last_gap, details.last)
+    if pickup_gap != NOBODY:
+        _open_gap(instance, routes, vehicle, pickup_gap, details.first)
     routes.vehicle_of[order] = vehicle
     retime(instance, routes, vehicle)
 
 
 @inner
-def close_ranks(instance: Instance, routes: Routes, vehicle: int) -> None:
+def drop_removed(instance: Instance, routes: Routes, vehicle: int) -> None:
     """Drop the stops of every order whose `vehicle_of` has been cleared. The route may then break a limit."""
-    visits, head = routes.visits[vehicle], routes.heads[vehicle]
+    visits, head, sequence = routes.visits[vehicle], routes.heads[vehicle], routes.scratch.sequence
     kept, dropped = 0, False
     for position in range(1, head.size + 2):
-        if position <= head.size and routes.vehicle_of[visits[position].stop >> 1] != vehicle:
+        order = instance.order_of[visits[position].stop]
+        if order != NOBODY and routes.vehicle_of[order] != vehicle:
             dropped = True
             continue
+        sequence[kept] = visits[position].stop
         kept += 1
         visits[kept] = visits[position]
         if dropped:
             link(instance, routes, vehicle, kept - 1)
             dropped = False
-    head.size = kept - 1
-    retime(instance, routes, vehicle)
+    head.size = with_depot_visits(instance, sequence, kept - 1)
+    if head.size == kept - 1:
+        retime(instance, routes, vehicle)
+    else:
+        adopt_sequence(instance, routes, vehicle, head.size)
 
 
 @inner
 def adopt_sequence(instance: Instance, routes: Routes, vehicle: int, size: int) -> None:
     """Make the first `size` stops of the scratch sequence the vehicle's route."""
-    put(instance, routes, vehicle, 0, start_stop(instance, vehicle))
+    start = instance.vehicles[vehicle].start
+    put(instance, routes, vehicle, 0, start)
     for position in range(size):
         stop = routes.scratch.sequence[position]
         put(instance, routes, vehicle, position + 1, stop)
-        routes.vehicle_of[stop >> 1] = vehicle
-    put(instance, routes, vehicle, size + 1, start_stop(instance, vehicle) + 1)
+        if instance.order_of[stop] != NOBODY:
+            routes.vehicle_of[instance.order_of[stop]] = vehicle
+    put(instance, routes, vehicle, size + 1, start + 1)
     routes.heads[vehicle].size = size
     for position in range(size + 1):
         link(instance, routes, vehicle, position)
     retime(instance, routes, vehicle)
+
+
+@inline
+def is_movable(instance: Instance, stop: int) -> bool:
+    """It belongs to an order that is not aboard."""
+    return bool(instance.order_of[stop] != NOBODY and instance.orders[instance.order_of[stop]].carrier == NOBODY)
 
 
 @kernel
@@ -142,18 +229,20 @@ def load_tour(instance: Instance, routes: Routes, tour: Array) -> None:
             cursor += 1
         size = 0
         for stop in tour[first:cursor]:
-            details = instance.orders[stop >> 1]
-            if details.carrier != NOBODY or (cursor - first <= room and instance.suits[details.suits, vehicle]):
+            is_kept = cursor - first <= room or (instance.order_of[stop] != NOBODY and not is_movable(instance, stop))
+            if is_movable(instance, stop):
+                is_kept = is_kept and instance.suits[instance.orders[instance.order_of[stop]].suits, vehicle]
+            if is_kept:
                 routes.scratch.sequence[size] = stop
                 size += 1
         cursor += 1
-        adopt_sequence(instance, routes, vehicle, size)
+        adopt_sequence(instance, routes, vehicle, with_depot_visits(instance, routes.scratch.sequence, size))
         while routes.heads[vehicle].cost >= NEVER:
-            position = routes.heads[vehicle].size
-            while routes.visits[vehicle, position].stop & 1:
+            position, visits = routes.heads[vehicle].size, routes.visits[vehicle]
+            while not is_movable(instance, visits[position].stop) or instance.stops[visits[position].stop].pairing < 0:
                 position -= 1
-            routes.vehicle_of[routes.visits[vehicle, position].stop >> 1] = NOBODY
-            close_ranks(instance, routes, vehicle)
+            routes.vehicle_of[instance.order_of[visits[position].stop]] = NOBODY
+            drop_removed(instance, routes, vehicle)
 
 
 @inner
@@ -172,3 +261,10 @@ def write_tour(routes: Routes, tour: Array) -> None:
 @kernel
 def save_tour(routes: Routes, tour: Array) -> None:
     write_tour(routes, tour)
+
+
+@kernel
+def route_cost(instance: Instance, scratch: Scratch, vehicle: int, stops: Array) -> float:
+    for position in range(len(stops)):
+        scratch.sequence[position] = stops[position]
+    return price(instance, scratch, vehicle, with_depot_visits(instance, scratch.sequence, len(stops)))

@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
 from pydantic import ValidationError
 
@@ -12,17 +12,24 @@ from antroute.errors import InputError, invalid
 from antroute.evaluator.plans import evaluate
 from antroute.model.order import Sequences
 from antroute.model.plan import Plan
-from antroute.model.problem import Problem
+from antroute.model.problem import MOST_VEHICLES, Problem
 from antroute.solver.budget import Budget, Progress
 from antroute.solver.colony.parameters import ColonyParameters
 from antroute.solver.encoding import Encoding
-from antroute.solver.ruin import search as ruin
+from antroute.solver.layout import empty_routes, empty_tour
+from antroute.solver.lns import search as lns
+from antroute.solver.lns.parameters import SearchParameters
+from antroute.solver.preparation import by_vehicle, prepared
+from antroute.solver.routes import route_cost
 from antroute.travel.legs import Legs
 from antroute.travel.matrix import Travel
 
 Method = Literal["ruin", "aco"]
 DEFAULT_SECONDS = 5.0
 MOST_THREADS = 256
+MOST_COLONY_ORDERS = 6000
+"""Its pheromone has a cell for each pair of stops."""
+Parameters = TypeVar("Parameters", ColonyParameters, SearchParameters)
 
 
 class Outcome(NamedTuple):
@@ -41,6 +48,7 @@ def solve(
     threads: int = 1,
     method: Method = "ruin",
     colony: Mapping[str, Any] | ColonyParameters | None = None,
+    search: Mapping[str, Any] | SearchParameters | None = None,
     start: Plan | Sequences | None = None,
     travel: Travel | None = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -49,8 +57,9 @@ def solve(
     """Search for `seconds`, for `iterations` on each thread, or until either is spent; by default for 5 seconds.
 
     With `iterations` alone and one thread, a seed repeats exactly. The search begins from whatever still
-    applies of `start`. Setting `stop` ends it early with the best plan so far. `colony` sets the parameters
-    of the method `aco`, for which an iteration is one plan made: an ant's, a searched top ant's or a disturbed one.
+    applies of `start`. Setting `stop` ends it early with the best plan so far. `search` sets the parameters
+    of the default method, and `colony` those of `aco`, for which an iteration is one plan made: an ant's, a searched
+    top ant's or a disturbed one.
     """
     if seconds is not None and not 0 <= seconds < math.inf:
         raise InputError("seconds: must be a number, zero or more")
@@ -60,28 +69,30 @@ def solve(
         raise InputError(f"threads: must be between 1 and {MOST_THREADS}")
     if method not in get_args(Method):
         raise InputError(f"method: must be one of {', '.join(get_args(Method))}")
-    try:
-        colony = ColonyParameters.model_validate(colony or {})
-    except ValidationError as fault:
-        raise invalid("colony", fault.errors()) from None
-    problem = _with_one_shift_each(problem)
+    colony, search = _parameters(ColonyParameters, "colony", colony), _parameters(SearchParameters, "search", search)
+    check_size(problem, method)
     load_kernels(method)
-    legs = Legs(problem, travel)
     seconds = DEFAULT_SECONDS if seconds is None and iterations is None else seconds
+    problem = prepared(problem)
+    legs = Legs(problem, travel, stores_all=method == "aco")
     budget = Budget(seconds, iterations, stop or threading.Event(), on_progress)
     first = start.sequences if isinstance(start, Plan) else start or {}
-    outcome = optimise(problem, legs, first, budget, seed, threads, method, colony=colony)
-    return evaluate(problem, outcome.best, legs)
+    outcome = optimise(problem, legs, first, budget, seed, threads, method, colony=colony, search=search)
+    return by_vehicle(evaluate(problem, outcome.best, legs, just_in_time=True))
 
 
-def _with_one_shift_each(problem: Problem) -> Problem:
-    for number, vehicle in enumerate(problem.vehicles):
-        if len(vehicle.rota) > 1:
-            raise InputError(
-                f"vehicles[{number}].shifts: a plan covers one shift of each vehicle; "
-                "list each shift as a vehicle of its own, or simulate the day"
-            )
-    return problem.but(vehicles=tuple(vehicle.working(vehicle.rota[0]) for vehicle in problem.vehicles))
+def _parameters(model: type[Parameters], name: str, given: Mapping[str, Any] | Parameters | None) -> Parameters:
+    try:
+        return model.model_validate(given or {})
+    except ValidationError as fault:
+        raise invalid(name, fault.errors()) from None
+
+
+def check_size(problem: Problem, method: Method) -> None:
+    if method == "aco" and len(problem.orders) > MOST_COLONY_ORDERS:
+        raise InputError(f"orders: there are {len(problem.orders):,}, and the method aco takes {MOST_COLONY_ORDERS:,}")
+    if (shifts := sum(len(vehicle.rota) for vehicle in problem.vehicles)) > MOST_VEHICLES:
+        raise InputError(f"vehicles: there are {shifts:,} shifts, and a plan may have {MOST_VEHICLES:,}")
 
 
 def optimise(
@@ -94,18 +105,19 @@ def optimise(
     method: Method = "ruin",
     *,
     colony: ColonyParameters | None = None,
+    search: SearchParameters | None = None,
 ) -> Outcome:
     """The search alone: its sequences are not yet verified."""
     if not problem.vehicles or not any(order.located for order in problem.orders):
         return Outcome({}, {}, 0)
-    encoding = Encoding(problem, legs)
+    encoding = Encoding(problem, legs, condenses=method != "aco")
     task = encoding.instance, encoding.tour(start), budget, seed, threads
     if method == "aco":
         from antroute.solver.colony import search as aco  # only a run that uses it pays for loading it
 
         found = aco.search(*task, colony or ColonyParameters())
     else:
-        found = ruin.search(*task)
+        found = lns.search(*task, search or SearchParameters())
     return Outcome(encoding.sequences(found.best), encoding.sequences(found.latest), found.iterations)
 
 
@@ -117,3 +129,5 @@ def load_kernels(method: Method = "ruin") -> None:
     vehicles = [{"id": number, "hire_cost": 1} for number in (1, 2)]
     problem = Problem.model_validate({"now": 0, "depot": {"x": 0, "y": 0}, "vehicles": vehicles, "orders": orders})
     optimise(problem, Legs(problem), {}, Budget(iterations=40), seed=0, method=method)
+    instance = Encoding(problem, Legs(problem)).instance
+    route_cost(instance, empty_routes(instance).scratch, 0, empty_tour(instance)[:0])

@@ -1,54 +1,114 @@
 """Travel between the places of one problem, for each of its vehicles."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from antroute.errors import InputError
 from antroute.model.place import Place
 from antroute.model.problem import Problem
+from antroute.model.rules import Rules
 from antroute.model.vehicle import Vehicle
-from antroute.travel.matrix import Cells, Matrix, Travel, default_travel
+from antroute.travel.matrix import (
+    Cells,
+    Matrix,
+    OwnMatrices,
+    StraightLine,
+    Travel,
+    default_travel,
+    line_km,
+    unit_points,
+)
+from antroute.travel.traffic import Traffic, traffic_from
+
+MOST_STORED_LINES = 3000
+"""Straight lines between more places than this are computed as they are needed, and not stored."""
+MOST_MATRIX_PLACES = 15_000
+NO_CELLS: Cells = np.empty((0, 0))
 
 
 class Ride(NamedTuple):
-    """How one vehicle gets about: a leg is `km[a, b]` long and takes `time[a, b] * pace` seconds."""
+    """How one vehicle gets about: a leg is `km[a, b]` long and takes `time[a, b] * pace` seconds on empty roads."""
 
     km: Cells
     time: Cells
     pace: float
+    priced: Cells
+    """What `cost_per_km` is paid on: the km, unless a problem in VROOM's JSON has a matrix of costs."""
+
+
+class Leg(NamedTuple):
+    km: float
+    seconds: float
+    priced: float
 
 
 class Legs:
-    """Vehicles that differ only in speed share their matrices. Traffic is taken as it is when the problem begins."""
+    """Vehicles that differ only in speed share their matrices."""
 
-    def __init__(self, problem: Problem, travel: Travel | None = None) -> None:
-        places = places_of(problem)
+    def __init__(self, problem: Problem, travel: Travel | None = None, stores_all: bool = False) -> None:
+        places, self._problem = places_of(problem), problem
         travel = travel or default_travel(problem)
-        profiles = dict.fromkeys(vehicle.profile for vehicle in problem.vehicles)
         self.index = {place: number for number, place in enumerate(places)}
-        self.matrices = {profile: travel.matrix(places, places, profile) for profile in profiles}
+        self.on_map = bool(places) and places[0].on_map
+        self.points: Cells | None = None
+        """By place, where legs are computed and every matrix is empty."""
+        profiles = dict.fromkeys(vehicle.profile for vehicle in problem.vehicles)
+        is_straight = isinstance(travel, StraightLine) and not problem.round_up_s and not problem.vroom
+        if is_straight and not stores_all and len(places) > MOST_STORED_LINES:
+            self.points, self.matrices = unit_points(places, self.on_map), dict.fromkeys(profiles, Matrix(NO_CELLS))
+        elif len(places) > MOST_MATRIX_PLACES:
+            raise InputError(f"there are {len(places):,} places, and a matrix may have {MOST_MATRIX_PLACES:,}")
+        else:
+            self.matrices = {profile: travel.matrix(places, places, profile) for profile in profiles}
         self.estimated = any(matrix.estimated for matrix in self.matrices.values())
-        self._traffic = problem.traffic or (problem.traffic_at(problem.begins) if problem.hourly_traffic else 1.0)
-        self._round_up_s = problem.round_up_s
-        self._rides: dict[tuple[str, float], Ride] = {}
+        self.traffic = Traffic() if problem.traffic or problem.vroom else traffic_from(problem, problem.begins)
+        self._rides: dict[tuple[str, float, float], Ride] = {}
 
     def ride(self, vehicle: Vehicle) -> Ride:
-        key = vehicle.profile, vehicle.speed_kmh
+        problem = self._problem
+        key = vehicle.profile, vehicle.speed_kmh, problem.vroom.vehicle(vehicle.id).speed_factor if problem.vroom else 1
         if key not in self._rides:
-            self._rides[key] = ride_on(self.matrices[vehicle.profile], vehicle, self._round_up_s, self._traffic)
+            ride = ride_on(self.matrices[vehicle.profile], vehicle, problem.round_up_s, problem.traffic or 1.0)
+            self._rides[key] = self._in_whole_units(ride, vehicle.profile, key[2]) if problem.vroom else ride
         return self._rides[key]
 
-    def between(self, vehicle: Vehicle, origin: Place, destination: Place) -> tuple[float, float]:
-        """One leg's km and seconds."""
+    def _in_whole_units(self, ride: Ride, profile: str, speed_factor: float) -> Ride:
+        assert self._problem.vroom is not None
+        if alike := next((other for key, other in self._rides.items() if key[0] == profile), None):
+            km, priced = alike.km, alike.priced
+        else:
+            km = priced = np.floor(ride.km * 1000 + 0.5) / 1000
+            if costs := self._problem.vroom.costs.get(profile):
+                priced = OwnMatrices({profile: costs}).matrix(list(self.index), list(self.index), profile).km
+        time = np.floor(ride.time * (ride.pace / speed_factor) + 0.5)
+        return Ride(km, np.where(np.isinf(priced), np.inf, time), 1.0, priced)
+
+    def between(self, vehicle: Vehicle, origin: Place, destination: Place) -> Leg:
         ride, cell = self.ride(vehicle), (self.index[origin], self.index[destination])
-        return ride.km.item(cell), ride.time.item(cell) * ride.pace
+        if self.points is not None:
+            km = line_km(math.dist(self.points[cell[0]].tolist(), self.points[cell[1]].tolist()), self.on_map)
+            return Leg(km, km * ride.pace, km)
+        return Leg(ride.km.item(cell), ride.time.item(cell) * ride.pace, ride.priced.item(cell))
 
 
 def ride_on(matrix: Matrix, vehicle: Vehicle, round_up_s: float, traffic: float) -> Ride:
     time, pace = (matrix.km, 3600 / vehicle.speed_kmh) if matrix.seconds is None else (matrix.seconds, 1.0)
     if round_up_s:
-        return Ride(matrix.km, np.ceil(time * (pace / round_up_s) - 1e-9) * round_up_s, traffic)
-    return Ride(matrix.km, time, pace * traffic)
+        return Ride(matrix.km, np.ceil(time * (pace / round_up_s) - 1e-9) * round_up_s, traffic, matrix.km)
+    return Ride(matrix.km, time, pace * traffic, matrix.km)
+
+
+def one_drive(
+    matrix: Matrix, vehicle: Vehicle, rules: Rules, traffic: float | None, set_off: float
+) -> tuple[float, float]:
+    """The km and seconds of a matrix's only leg. `traffic` overrides the hour's."""
+    ride = ride_on(matrix, vehicle, rules.round_up_s, traffic or 1.0)
+    km, seconds = ride.km.item(), ride.time.item() * ride.pace
+    if traffic or not rules.hourly_traffic:
+        return km, seconds
+    return km, traffic_from(rules, set_off, hours=48).arrival(set_off, seconds) - set_off
 
 
 def places_of(problem: Problem) -> list[Place]:

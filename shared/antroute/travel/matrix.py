@@ -1,5 +1,6 @@
 """The interface to every source of travel times, and the two sources that need no service."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
@@ -49,6 +50,18 @@ def straight_km(origins: Sequence[Place], destinations: Sequence[Place]) -> Cell
         # The haversine of the angle between two unit vectors is the square of half their chord.
         km[first : first + BAND_ROWS] = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(line / 2, 1)) if on_map else line
     return km
+
+
+def line_km(chord: float, on_map: bool) -> float:
+    """From the distance between two `unit_points`."""
+    return 2 * EARTH_RADIUS_KM * math.asin(min(chord / 2, 1.0)) if on_map else chord
+
+
+def unit_points(places: Sequence[Place], on_map: bool) -> Cells:
+    """Three coordinates for each place: on the unit sphere, or on the plane at height 0."""
+    points, vectors = np.zeros((len(places), 3)), _vectors(places, on_map)
+    points[:, : len(vectors)] = vectors.T
+    return points
 
 
 def _vectors(places: Sequence[Place], on_map: bool) -> Cells:

@@ -12,7 +12,7 @@ from tests.builders import refs
 
 class Stepped:
     def __init__(self, problem, start, seed=0, **parameters):
-        self.encoding = Encoding(problem, Legs(problem))
+        self.encoding = Encoding(problem, Legs(problem), condenses=False)
         self.instance = self.encoding.instance
         self.colony = new_colony(self.instance, ColonyParameters(**{"top_ants": 0, **parameters}), seed)
         self.tally = self.colony.tally[0]

@@ -16,7 +16,7 @@ def share_going_to_a(pheromone, **parameters):
     """Of 1,000 ants that choose between a, 59 s away, and b, 119 s away. With the guard, those cost 60 and 120."""
     day = problem([order("a", 59 / 60), order("b", -119 / 60)], states=carrying("a", "b"))
     nest = Stepped(day, {}, ants=1000, **{"greedy_ant": False, **parameters})
-    nest.colony.pheromone[4, [1, 3]] = pheromone
+    nest.colony.pheromone[2, [0, 1]] = pheromone
     nest.run(1000)
     return np.mean([nest.ant(number) == {"v1": "-a -b"} for number in range(1000)])
 
@@ -95,14 +95,14 @@ def test_a_gain_restores_q0_and_spares_the_cycle_its_disturbances():
 
 def test_eq_3_weighs_travel_hire_lateness_and_waiting():
     prices = {"travel": 2, "hire": 3, "late_per_min": 5, "waiting_per_min": 7}
-    day = problem([order("a", stop(5, closes=8), stop(2, opens=6))], [vehicle(hire_cost=10)], prices=prices)
-    # It waits from minute 2 to 6, and delivers at 9: 2 * 10 km + 3 * 10 + 5 * 1 late + 7 * 4 waiting.
+    day = problem([order("a", stop(5, opens=9), stop(2, closes=1))], [vehicle(hire_cost=10)], prices=prices)
+    # It collects at minute 2, and waits from 5 to 9: 2 * 10 km + 3 * 10 + 5 * 1 late + 7 * 4 waiting.
     assert Stepped(day, ONLY_PLAN).tally["best"]["cost"] == pytest.approx(83)
 
 
 @pytest.mark.parametrize(("price", "first"), [(0, "near"), (1, "far")])
 def test_a_price_on_waiting_changes_the_plan(price, first):
-    orders = [order("near", stop(1, opens=20)), order("far", 5)]
+    orders = [order("near", stop(1, opens=20), stop(0, closes=0)), order("far", 5)]
     day = problem(orders, [vehicle(open_route=True)], prices={"waiting_per_min": price})
     plan = antroute.solve(day, method="aco", iterations=200)  # 5 km and 19 minutes of waiting, or 9 km and 11
     assert next(ref.order for ref in plan.sequences["v1"] if ref.kind == "delivery") == first

@@ -57,7 +57,7 @@ def test_or_opt_leaves_no_move_that_the_evaluator_finds_cheaper(seed):
 def test_a_shift_moves_an_order_to_another_vehicle():
     day = problem([order("a", 4), order("b", 5)], [vehicle(key, hire_cost=10) for key in "xy"])
     nest = disturbed(day, {"x": "+a -a", "y": "+b -b"}, 2, disturbance_moves=1, switch_share=0)
-    assert (len(nest.best), nest.tally["best"]["cost"]) == (1, 20)
+    assert (len(nest.best), nest.tally["best"]["cost"]) == pytest.approx((1, 20))
 
 
 @pytest.mark.parametrize(("switch_share", "x_takes"), [(0, "+w -w"), (1, "+e -e")])

@@ -1,7 +1,7 @@
 // How the board names the state of an order or a courier.
 
 import { count, h, sentence } from "../common/dom.js";
-import { span, time } from "../common/time.js";
+import { now, span, time } from "../common/time.js";
 
 /** In order of urgency: the label, the tone, and the sign on the map. */
 export const CONCERNS = {
@@ -25,7 +25,8 @@ export function dutyText({ duty, shift, stops, fault, silent_since: silentSince,
   if (silentSince) return `Silent since ${time(silentSince)}`;
   const orders = stops.filter((stop) => stop.kind === "delivery").length;
   if (duty === "off") return orders ? `Off shift after ${count(orders, "order")}` : backAt ? `Off until ${time(backAt)}` : "Off shift";
+  if (stops[0]?.kind === "break" && stops[0].start <= now()) return `On a break until ${time(stops[0].finish)}`;
   if (orders) return `${count(orders, "order")}, free at ${time(stops.findLast((stop) => stop.order).finish)}`;
   if (duty === "early") return `Starts at ${time(shift.earliest)}`;
-  return stops.length ? (stops[0].kind === "depot" ? "Driving back" : "Moving") : "Free";
+  return stops.length ? { depot: "Driving back", move: "Moving", break: `Free until a break at ${time(stops[0].start)}` }[stops[0].kind] : "Free";
 }

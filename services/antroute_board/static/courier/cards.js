@@ -14,6 +14,7 @@ function titleOf(visit) {
   const [{ kind, going_back: goingBack, at_depot: atDepot }] = visit, order = spoken(visit[0]);
   if (kind === "pickup") return `Pick up ${visit.length > 1 ? count(visit.length, "order") : order}`;
   if (kind === "delivery") return goingBack ? `Take ${order} back` : `Deliver ${order}`;
+  if (kind === "break") return "Take a break";
   return kind === "move" ? "Go and wait" : atDepot ? "Back to the depot" : "Head back";
 }
 
@@ -53,6 +54,7 @@ function buttons(visit, tap) {
   const [stop] = visit;
   const done = (text, outcome) => h("button.primary.big", { "data-key": "done", onclick: () => tap(visit, { outcome }) }, text);
   if (stop.kind === "pickup") return pickups(visit, tap);
+  if (stop.kind === "break") return done("End the break", "arrived");
   if (stop.kind !== "delivery") return stop.under_way && done("Arrived", "arrived");
   if (stop.going_back) return done("Handed back", "delivered");
   return [done("Delivered", "delivered"), h("button.danger", { "data-key": "failed", onclick: () => askWhy(stop, tap) }, "Could not deliver")];

@@ -71,7 +71,8 @@ function drawTime() {
   if (!stop) return fill(byId("when"));
   const soon = wait > 30 && `${stop.km ? `Leave at ${time(stop.set_off)}` : `Wait until ${time(stop.start)}`}`;
   const detail = soon ? `in ${span(wait)}` : stop.km > 0 && `${stop.km.toFixed(1)} km, arrive ${time(Math.max(now(), stop.arrive))}`;
-  fill(byId("when"), h("b", {}, soon || (stop.km ? "Go now" : "Now")), detail && h("span.muted", {}, detail));
+  const atOnce = stop.kind === "break" && stop.start <= now() ? `Until ${time(stop.finish)}` : stop.km ? "Go now" : "Now";
+  fill(byId("when"), h("b", {}, soon || atOnce), detail && h("span.muted", {}, detail));
 }
 
 function update() {

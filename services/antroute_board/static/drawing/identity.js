@@ -26,7 +26,7 @@ export const badge = ({ id, name }) =>
 export const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 export function stopName(stop) {
-  return { pickup: `Pick up ${spoken(stop)}`, delivery: `Deliver ${spoken(stop)}`, depot: "Drive back", move: "Move" }[stop.kind];
+  return { pickup: `Pick up ${spoken(stop)}`, delivery: `Deliver ${spoken(stop)}`, depot: "Drive back", move: "Move", break: "Break" }[stop.kind];
 }
 
 export function stopText(stop) {

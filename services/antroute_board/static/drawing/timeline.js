@@ -8,7 +8,7 @@ const TICKS_S = [5, 10, 15, 30, 60, 120, 180, 360, 720, 1440].map((minutes) => m
 const TICK_PX = 70;
 const LANES = 4;
 const [FEW_ROWS, SPARE_ROWS] = [20, 4];
-const LEGEND = { drive: "Driving", wait: "Waiting", pickup: "Pickup", delivery: "Delivery", window: "Window", late: "Late" };
+const LEGEND = { drive: "Driving", wait: "Waiting", break: "Break", pickup: "Pickup", delivery: "Delivery", window: "Window", late: "Late" };
 
 function track({ id, stops, idle, from, to }, onChoose) {
   const share = (instant) => Math.min(100, Math.max(0, (100 * (instant - from)) / (to - from)));
@@ -27,6 +27,7 @@ function track({ id, stops, idle, from, to }, onChoose) {
       kind === "delivery" && latest !== undefined && bar("window", earliest ?? from, latest, { lane }),
       kind === "delivery" && latest !== undefined && bar("served", start, start, { lane }),
       stop.late_s && bar("late", latest, start, { lane }),
+      kind === "break" && bar("break", start, finish),
       stop.order && bar(`${kind}.${stop.late_s ? "overdue" : ""}`, start, finish, {
         onpointerenter: (event) => (event.target.title = stopText(stop)),
         onclick: () => onChoose({ order: stop.order, courier: id }),

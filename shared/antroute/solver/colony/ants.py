@@ -1,10 +1,10 @@
 """The new ant generator (sections 2.1 and 3.3)."""
 
-from antroute.solver.chance import below, shuffle, uniform
 from antroute.solver.colony.feasible_set import ANY_LATENESS, MOST_REFUSALS, go_home, list_moves, set_off, try_move
 from antroute.solver.colony.state import Colony, depot_node
 from antroute.solver.jit import inline, inner
 from antroute.solver.layout import EPSILON, NOBODY, Array, Instance
+from antroute.solver.rng import below, shuffle, uniform
 
 LEAST_COST_S = 1.0
 """Added to every move's cost, because a second pickup at the same place costs nothing."""
@@ -23,14 +23,14 @@ def attraction(pheromone: float, cost_s: float, alpha: float, beta: float) -> fl
 
 
 @inner
-def choose(weights: Array, count: int, q0: float, chance: Array) -> int:
+def choose(weights: Array, count: int, q0: float, rng: Array) -> int:
     """The pseudorandom proportional rule: the heaviest with chance q0, and otherwise a draw by Eq. 1."""
     heaviest, total = 0, 0.0
     for index in range(count):
         total += weights[index]
         heaviest = index if weights[index] > weights[heaviest] else heaviest
-    if uniform(chance) >= q0:
-        left = uniform(chance) * total
+    if uniform(rng) >= q0:
+        left = uniform(rng) * total
         for index in range(count):
             left -= weights[index]
             if left < 0:
@@ -45,7 +45,7 @@ def take_a_move(instance: Instance, colony: Colony, count: int, q0: float) -> bo
     owes = walk.served < walk.size
     for refusals in range(min(count, MOST_REFUSALS) if owes else count):
         last = count - refusals - 1
-        index = choose(walker.weights, last + 1, q0, colony.chance)
+        index = choose(walker.weights, last + 1, q0, colony.rng)
         if try_move(instance, colony, walker.moves[index]):
             return True
         walker.moves[index], walker.weights[index] = walker.moves[last], walker.weights[last]
@@ -77,12 +77,12 @@ def _line_up(instance: Instance, colony: Colony, q0: float) -> int:
             lineup[busy], busy = vehicle, busy + 1
         else:
             lineup[idle - 1], idle = vehicle, idle - 1
-    shuffle(colony.chance, lineup, busy)
-    if busy and uniform(colony.chance) >= q0:
-        other = below(colony.chance, len(lineup))
+    shuffle(colony.rng, lineup, busy)
+    if busy and uniform(colony.rng) >= q0:
+        other = below(colony.rng, len(lineup))
         if other >= busy and instance.vehicles[lineup[other]].kind != instance.vehicles[lineup[0]].kind:
             lineup[0], lineup[other] = lineup[other], lineup[0]
-        elif busy > 1 and uniform(colony.chance) < colony.settings.one_vehicle_fewer:
+        elif busy > 1 and uniform(colony.rng) < colony.settings.one_vehicle_fewer:
             return busy - 1
     return busy
 

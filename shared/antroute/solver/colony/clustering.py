@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from antroute.solver.encoding import NO_WAY
-from antroute.solver.layout import NOBODY, Array, Instance
+from antroute.solver.layout import NO_WAY, NOBODY, Array, Instance
 
 SQUASH = 1.5
 """A centre lowers potentials over this many radii."""
@@ -60,13 +59,14 @@ def assign_clusters(instance: Instance, growth: float, out_of_time: Callable[[],
     vehicle_for, fleet = np.full(len(instance.orders), NOBODY), instance.vehicles
     orders = np.flatnonzero(instance.orders["carrier"] == NOBODY)
     places, distance = instance.stops["place"], instance.distance[fleet[0]["roads"]]
-    gaps = midpoint_gaps(distance, places[2 * orders], places[2 * orders + 1])
+    firsts = places[instance.orders["first"][orders]]
+    gaps = midpoint_gaps(distance, firsts, places[instance.orders["last"][orders]])
     centre_of = clusters(gaps, len(fleet), growth, out_of_time)
-    starts, taken = places[2 * len(instance.orders) :: 2], np.zeros(len(fleet), bool)
+    starts, taken = places[fleet["start"]], np.zeros(len(fleet), bool)
     found, sizes = np.unique(centre_of, return_counts=True)
     for centre in found[np.argsort(-sizes, kind="stable")]:
         members = orders[centre_of == centre]
         suited = instance.suits[instance.orders["suits"][members]].sum(axis=0)
-        vehicle = np.lexsort((distance[starts, places[2 * orders[centre]]], -suited, taken))[0]
+        vehicle = np.lexsort((distance[starts, firsts[centre]], -suited, taken))[0]
         vehicle_for[members], taken[vehicle] = vehicle, True
     return vehicle_for

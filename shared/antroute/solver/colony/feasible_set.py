@@ -5,9 +5,10 @@ a way from there too, so pairing (Eq. 6), capacity (Eq. 5) and goods aboard (sec
 """
 
 from antroute.solver.colony.state import Colony, Walker
-from antroute.solver.jit import inline, inner, spliced
+from antroute.solver.jit import inline, inner
 from antroute.solver.layout import EPSILON, NEVER, NOBODY, Instance, Record, Scratch
-from antroute.solver.pricing import drive_time, price, start_stop
+from antroute.solver.pricing import price
+from antroute.solver.resources import arrival_at, distance, last_start, lateness, service_start
 from antroute.solver.routes import adopt_sequence
 
 ANY_LATENESS = NEVER / 1000
@@ -19,14 +20,14 @@ MOST_REFUSALS = 12
 def set_off(instance: Instance, colony: Colony, vehicle: int, tolerance_s: float) -> None:
     """The vehicle owes the goods that it has aboard, in the order in which the best plan delivers them."""
     walker, walk, scratch = colony.walker, colony.walker.walk[0], colony.trial.scratch
-    walk.vehicle, walk.here, walk.tolerance_s = vehicle, start_stop(instance, vehicle), tolerance_s
+    walk.vehicle, walk.here, walk.tolerance_s = vehicle, instance.vehicles[vehicle].start, tolerance_s
     walk.served, walk.size, walk.clock, walk.load = 0, 0, instance.stops[walk.here].earliest, 0.0
     for position in range(1, colony.best.heads[vehicle].size + 1):
         stop = colony.best.visits[vehicle, position].stop
-        if instance.orders[stop >> 1].carrier != NOBODY:
+        if instance.orders[instance.order_of[stop]].carrier != NOBODY:
             walker.path[walk.size] = scratch.sequence[walk.size] = stop
             walk.size += 1
-            walk.load -= instance.stops[stop].load
+            walk.load -= instance.stops[stop].change
     walk.late_s = _lateness(instance, walk, scratch, walk.size, NEVER)
 
 
@@ -45,22 +46,26 @@ def list_moves(instance: Instance, colony: Colony) -> int:
     """Fill the walker's `moves` with the stops that pass the quick checks, and count them. `try_move` decides."""
     walker, walk, stops = colony.walker, colony.walker.walk[0], instance.stops
     traits, here, count = instance.vehicles[walk.vehicle], stops[walk.here], 0
-    pressing, owed = start_stop(instance, walk.vehicle) + 1, walk.size - walk.served
+    pressing, owed = traits.start + 1, walk.size - walk.served
     for position in range(walk.served, walk.size):
         if stops[walker.path[position]].due < stops[pressing].due:
             pressing = walker.path[position]
     grace = walk.late_s + walk.tolerance_s
     has_room = walk.size + 4 <= colony.trial.visits.shape[1]
     for index in range(owed + (walk.uncollected if has_room else 0)):
-        stop = walker.path[walk.served + index] if index < owed else 2 * walker.uncollected[index - owed]
+        stop = (
+            walker.path[walk.served + index]
+            if index < owed
+            else instance.orders[walker.uncollected[index - owed]].first
+        )
         there = stops[stop]
-        if index >= owed and (walk.clock > there.due + grace or walk.load + there.load > traits.capacity):
+        if index >= owed and (walk.clock > there.due + grace or walk.load + there.change > traits.capacity):
             continue
-        drive = drive_time(instance, traits, here, there)
-        start = max(walk.clock + drive, there.earliest)
+        ready = arrival_at(instance, traits, here, walk.clock, there)
+        drive, start = ready - walk.clock, service_start(instance, there, ready)
         if index >= owed:
-            suits = instance.suits[instance.orders[stop >> 1].suits, walk.vehicle]
-            if not suits or start > min(traits.last_pickup, there.due + grace):
+            suits = instance.suits[instance.orders[there.order].suits, walk.vehicle]
+            if not suits or start > last_start(traits, there, there.due + grace):
                 continue
         if stop == pressing or _reaches(instance, traits, there, start, stops[pressing], grace):
             walker.moves[count], walker.drives[count], walker.starts[count] = stop, drive, start
@@ -71,7 +76,7 @@ def list_moves(instance: Instance, colony: Colony) -> int:
 
 @inline
 def _reaches(instance: Instance, traits: Record, here: Record, start: float, there: Record, grace: float) -> bool:
-    return bool(start + here.service + drive_time(instance, traits, here, there) <= there.due + grace)
+    return bool(arrival_at(instance, traits, here, start + here.service, there) <= there.due + grace)
 
 
 @inner
@@ -84,20 +89,20 @@ def try_move(instance: Instance, colony: Colony, stop: int) -> bool:
         if walker.path[position] != stop:
             scratch.sequence[size] = walker.path[position]
             size += 1
-    if stop & 1:
-        if stop != walker.path[walk.served] and not _works(instance, walk, scratch, size):
+    there, is_new = instance.stops[stop], size > walk.size
+    if there.pairing > 0:
+        if not _fit_delivery(instance, walker, scratch, instance.orders[there.order].last, size):
             return False
-    elif _fit_delivery(instance, walker, scratch, stop + 1, size):
         size += 1
-        _strike_off(walker, stop >> 1)
-    else:
+    elif (is_new or stop != walker.path[walk.served]) and not _works(instance, walk, scratch, size):
         return False
+    if is_new:
+        _strike_off(walker, there.order)
     for position in range(walk.served, size):
         walker.path[position] = scratch.sequence[position]
-    there = instance.stops[stop]
-    drive = drive_time(instance, instance.vehicles[walk.vehicle], instance.stops[walk.here], there)
-    walk.clock = max(walk.clock + drive, there.earliest) + there.service
-    walk.here, walk.served, walk.size, walk.load = stop, walk.served + 1, size, walk.load + there.load
+    ready = arrival_at(instance, instance.vehicles[walk.vehicle], instance.stops[walk.here], walk.clock, there)
+    walk.clock = service_start(instance, there, ready) + there.service
+    walk.here, walk.served, walk.size, walk.load = stop, walk.served + 1, size, walk.load + there.change
     if walk.late_s or walk.tolerance_s > EPSILON:
         walk.late_s = _lateness(instance, walk, scratch, size, NEVER)
     return True
@@ -112,15 +117,16 @@ def _strike_off(walker: Walker, order: int) -> None:
     walker.uncollected[index] = walker.uncollected[walk.uncollected]
 
 
-@spliced
+@inner
 def _fit_delivery(instance: Instance, walker: Walker, scratch: Scratch, delivery: int, size: int) -> bool:
     """Add a delivery to those owed in the scratch sequence, at the shortest detour that works."""
     walk, sequence, stops = walker.walk[0], scratch.sequence, instance.stops
-    distance, place = instance.distance[instance.vehicles[walk.vehicle].roads], stops[delivery].place
-    sequence[size] = start_stop(instance, walk.vehicle) + 1
+    roads, place = instance.vehicles[walk.vehicle].roads, stops[delivery].place
+    sequence[size] = instance.vehicles[walk.vehicle].start + 1
     for slot in range(walk.served + 1, size + 1):
         before, after = stops[sequence[slot - 1]].place, stops[sequence[slot]].place
-        walker.detours[slot] = distance[before, place] + distance[place, after] - distance[before, after]
+        via = distance(instance, roads, before, place) + distance(instance, roads, place, after)
+        walker.detours[slot] = via - distance(instance, roads, before, after)
     at = size
     for _ in range(min(size - walk.served, MOST_REFUSALS)):
         slot = size
@@ -141,7 +147,10 @@ def _works(instance: Instance, walk: Record, scratch: Scratch, size: int) -> boo
     bound = min(walk.late_s + walk.tolerance_s, ANY_LATENESS)
     if _lateness(instance, walk, scratch, size, bound) > bound:
         return False
-    unchecked = instance.terms.spans or instance.terms.one_source or len(scratch.load) > 1
+    traits = instance.vehicles[walk.vehicle]
+    unchecked = (
+        traits.needs_full_pricing or instance.terms.loads_at_ends or size > min(traits.max_orders, traits.max_stops)
+    )
     return not unchecked or price(instance, scratch, walk.vehicle, size) < NEVER
 
 
@@ -149,11 +158,11 @@ def _works(instance: Instance, walk: Record, scratch: Scratch, size: int) -> boo
 def _lateness(instance: Instance, walk: Record, scratch: Scratch, size: int, bound: float) -> float:
     """The seconds late on the rest of the scratch sequence; NEVER if they pass the bound or a limit is broken."""
     traits, here, clock, late_s = instance.vehicles[walk.vehicle], instance.stops[walk.here], walk.clock, 0.0
-    scratch.sequence[size] = start_stop(instance, walk.vehicle) + 1
+    scratch.sequence[size] = traits.start + 1
     for position in range(walk.served, size + 1):
         there = instance.stops[scratch.sequence[position]]
-        start = max(clock + drive_time(instance, traits, here, there), there.earliest)  # Eqs. 10 and 11
-        late_s += max(0.0, start - there.due)
+        start = service_start(instance, there, arrival_at(instance, traits, here, clock, there))
+        late_s += lateness(there, start)
         if start > there.latest or late_s > bound:
             return NEVER
         here, clock = there, start + there.service

@@ -5,6 +5,7 @@ from antroute.solver.colony.feasible_set import ANY_LATENESS, go_home, list_move
 from antroute.solver.colony.state import Colony
 from antroute.solver.jit import kernel
 from antroute.solver.layout import NOBODY, Array, Instance
+from antroute.solver.resources import distance
 
 
 @kernel
@@ -27,8 +28,8 @@ def nearest_neighbour(instance: Instance, colony: Colony, vehicle_for: Array) ->
         going = True
         while going:
             count = list_moves(instance, colony)
-            distance = instance.distance[instance.vehicles[vehicle].roads, instance.stops[walk.here].place]
+            roads, here = instance.vehicles[vehicle].roads, instance.stops[walk.here].place
             for index in range(count):
-                walker.weights[index] = -distance[instance.stops[walker.moves[index]].place]
+                walker.weights[index] = -distance(instance, roads, here, instance.stops[walker.moves[index]].place)
             going = take_a_move(instance, colony, count, 1.0)
         go_home(instance, colony)

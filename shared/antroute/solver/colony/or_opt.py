@@ -1,9 +1,10 @@
 """The local search (section 2.2): move a slice of a route a few places along it, until no such move gains."""
 
 from antroute.solver.colony.state import SLICE_WORK, Colony, is_cheaper
-from antroute.solver.jit import inline, inner, spliced
-from antroute.solver.layout import Array, Instance
-from antroute.solver.pricing import OVERDUE_COST, drive_time, price
+from antroute.solver.jit import inline, inner
+from antroute.solver.layout import Array, Instance, Record
+from antroute.solver.pricing import OVERDUE_COST, price
+from antroute.solver.resources import arrival_at, lateness, service_start, travel
 from antroute.solver.routes import adopt_sequence
 
 
@@ -35,13 +36,13 @@ def or_opt(instance: Instance, colony: Colony) -> bool:
 @inline
 def _penalty(instance: Instance, colony: Colony, vehicle: int) -> float:
     """What the route costs beyond its travel and hire, which is the most that a longer route could save."""
-    traits, head, distance = instance.vehicles[vehicle], colony.trial.heads[vehicle], 0.0
+    traits, head, driving = instance.vehicles[vehicle], colony.trial.heads[vehicle], 0.0
     for position in range(head.size + 1):
-        distance += colony.trial.visits[vehicle, position].leg
-    return float(max(0.0, head.cost - traits.hire - traits.km_cost * distance))
+        driving += colony.trial.visits[vehicle, position].leg
+    return float(max(0.0, head.cost - traits.hire - driving))
 
 
-@spliced
+@inner
 def _improve_at(instance: Instance, colony: Colony, vehicle: int, first: int, penalty: float) -> bool:
     """Make the first gainful move of a slice that begins at this position.
 
@@ -51,12 +52,12 @@ def _improve_at(instance: Instance, colony: Colony, vehicle: int, first: int, pe
     for beyond in range(first + 1, min(first + colony.settings.slice_size, size + 1) + 1):
         colony.tally[0].work += 2 * reach
         for passed in range(beyond, min(beyond + reach, size + 1)):
-            if _holds_partner(visits, first, beyond, visits[passed].stop):
+            if _holds_partner(instance, visits, first, beyond, visits[passed].stop):
                 break
             if _exchange(instance, colony, vehicle, first, beyond, passed + 1, penalty):
                 return True
         for passed in range(first - 1, max(first - reach, 1) - 1, -1):
-            if _holds_partner(visits, first, beyond, visits[passed].stop):
+            if _holds_partner(instance, visits, first, beyond, visits[passed].stop):
                 break
             if _exchange(instance, colony, vehicle, passed, first, beyond, penalty):
                 return True
@@ -64,29 +65,29 @@ def _improve_at(instance: Instance, colony: Colony, vehicle: int, first: int, pe
 
 
 @inline
-def _holds_partner(visits: Array, first: int, beyond: int, stop: int) -> bool:
+def _holds_partner(instance: Instance, visits: Array, first: int, beyond: int, stop: int) -> bool:
     for position in range(first, beyond):
-        if visits[position].stop == stop ^ 1:
+        if instance.order_of[visits[position].stop] == instance.order_of[stop]:
             return True
     return False
 
 
-@spliced
+@inline
 def _exchange(
     instance: Instance, colony: Colony, vehicle: int, first: int, middle: int, beyond: int, penalty: float
 ) -> bool:
     """Put the stops from `middle` up to `beyond` ahead of those from `first`, if that is cheaper."""
     traits, visits = instance.vehicles[vehicle], colony.trial.visits[vehicle]
-    distance, before, head_end, tail_end = (
-        instance.distance[traits.roads],
-        visits[first - 1],
-        visits[middle - 1],
-        visits[beyond - 1],
-    )
-    added = distance[before.place, visits[middle].place] + distance[tail_end.place, visits[first].place]
-    added += distance[head_end.place, visits[beyond].place] - before.leg - head_end.leg - tail_end.leg
-    allowance = penalty - traits.km_cost * added
+    added = _rejoined(instance, traits, visits[first - 1], visits[middle])
+    added += _rejoined(instance, traits, visits[beyond - 1], visits[first])
+    allowance = penalty - added - _rejoined(instance, traits, visits[middle - 1], visits[beyond])
     return bool(allowance > 1e-7 and _exchange_in_time(instance, colony, vehicle, first, middle, beyond, allowance))
+
+
+@inline
+def _rejoined(instance: Instance, traits: Record, here: Record, there: Record) -> float:
+    """What it adds to drive from one visit to another, in place of the next."""
+    return float(travel(instance, traits, here.place, there.place)[0] - here.leg)
 
 
 @inline
@@ -107,8 +108,8 @@ def _exchange_in_time(
     here, clock = instance.stops[visits[first - 1].stop], visits[first - 1].finish
     for position in range(first, head.size + 2):
         there = instance.stops[visits[_source(position, first, middle, beyond)].stop]
-        start = max(clock + drive_time(instance, traits, here, there), there.earliest)
-        allowance -= instance.terms.late_rate * max(0.0, start - there.due)
+        start = service_start(instance, there, arrival_at(instance, traits, here, clock, there))
+        allowance -= instance.terms.late_rate * lateness(there, start)
         tally.work += 1
         if allowance <= 0 or (start > there.latest and allowance < OVERDUE_COST):
             return False

@@ -13,8 +13,9 @@ from antroute.solver.colony.nearest_neighbour import nearest_neighbour
 from antroute.solver.colony.parameters import ColonyParameters
 from antroute.solver.colony.state import Colony, new_colony
 from antroute.solver.colony.static_solver import begin_from, run_cycles
-from antroute.solver.colony.windows import Mender, with_priced_windows
+from antroute.solver.colony.windows import Mender
 from antroute.solver.layout import NOBODY, Array, Instance, empty_tour
+from antroute.solver.relaxations import with_priced_windows
 from antroute.solver.routes import save_tour
 from antroute.solver.threads import run_together, seeds_for
 
@@ -29,7 +30,7 @@ def initial_solution(
     instance: Instance, colony: Colony, start: Array, parameters: ColonyParameters, budget: Budget
 ) -> Array:
     """Section 3.2, unless `start` already collects something or there is nothing to collect."""
-    if ((start != NOBODY) & (start & 1 == 0)).any() or (instance.orders["carrier"] != NOBODY).all():
+    if instance.stops["picks_up"][start[start != NOBODY]].any() or (instance.orders["carrier"] != NOBODY).all():
         return start
     vehicle_for, clock = np.full(len(instance.orders), NOBODY), replace(budget, iterations=None)
     if parameters.initial == "clustered":
@@ -44,8 +45,10 @@ def initial_solution(
 class Nest:
     """One thread's colony, and the best of its plans that keeps every hard limit."""
 
-    def __init__(self, strict: Instance, priced: Instance, parameters: ColonyParameters, seed: int) -> None:
-        self.strict, self.instance, self.mender = strict, priced, Mender(strict)
+    def __init__(
+        self, strict: Instance, priced: Instance, parameters: ColonyParameters, seed: int, budget: Budget
+    ) -> None:
+        self.strict, self.instance, self.mender = strict, priced, Mender(strict, budget)
         self.colony, self.iterations = new_colony(priced, parameters, seed), 0
         self.best = (math.inf, math.inf), empty_tour(strict)
         self._gains, self._is_late, self._restart_after = 0, False, parameters.restart_after
@@ -80,12 +83,12 @@ def search(
 ) -> Found:
     """Each thread has a colony of its own, and all begin from one initial solution."""
     priced = with_priced_windows(instance)
-    nests = [Nest(instance, priced, parameters, own_seed) for own_seed in seeds_for(seed, threads)]
+    nests = [Nest(instance, priced, parameters, own_seed, budget) for own_seed in seeds_for(seed, threads)]
     leader = nests[0]
     first = initial_solution(priced, leader.colony, start, parameters, budget)
     if first is start:
         leader.best = leader.mender.mend(start)
-    _, first = Mender(priced).mend(first)
+    _, first = Mender(priced, budget).mend(first)
 
     def best() -> tuple[tuple[float, float], Array]:
         return min((nest.best for nest in nests), key=lambda plan: plan[0])
@@ -94,7 +97,7 @@ def search(
         if budget.on_progress:
             (_, cost), tour = best()
             done, iterations = budget.spent(leader.iterations), sum(nest.iterations for nest in nests)
-            budget.on_progress(Progress.of_tour(tour, len(instance.orders), cost, done, iterations))
+            budget.on_progress(Progress.of_tour(instance, tour, cost, done, iterations))
 
     others = [partial(nest.run, first, budget) for nest in nests[1:]]
     run_together(partial(leader.run, first, budget, report), others, budget)

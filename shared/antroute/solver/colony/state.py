@@ -8,22 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from antroute.solver.by_reference import by_reference
-from antroute.solver.chance import seeded
 from antroute.solver.colony.parameters import ColonyParameters
-from antroute.solver.encoding import HORIZON
 from antroute.solver.jit import inline, inner
-from antroute.solver.layout import Array, Instance, Routes, empty_routes, empty_tour
+from antroute.solver.layout import HORIZON, Array, Instance, Routes, empty_routes, empty_tour
 from antroute.solver.placement import Placer, most_urgent_first, new_placer
+from antroute.solver.rng import seeded
 
 SLICE_WORK = 120_000
 """A kernel returns to Python after about this many looks at a stop, which is a few milliseconds."""
 
-STANDING = np.dtype([("missing", "f8"), ("cost", "f8")])
+OBJECTIVE = np.dtype([("missing", "f8"), ("cost", "f8")])
 """Plans compare by the weight of the orders that they leave out, and then by Eq. 3."""
 TALLY = np.dtype(
     [
-        ("best", STANDING),
-        ("latest", STANDING),
+        ("best", OBJECTIVE),
+        ("latest", OBJECTIVE),
         ("gains", "i8"),  # how often the best plan has changed
         ("step", "i8"),  # within the cycle: the ants, then the top ants, then the disturbances
         ("stall", "i8"),  # whole cycles since the last gain
@@ -100,7 +99,7 @@ class Colony(NamedTuple):
     pheromone: Array  # [from node, to node]
     deadlines: Array  # by stop: when it stops being possible to serve its order on time
     ant_tours: Array  # by ant of this cycle
-    ant_standings: Array
+    ant_objectives: Array
     lineup: Array  # the vehicles, in the order in which an ant drives them
     unsearched: Array  # by vehicle: the positions that or-opt must still try in vain before it is done
     cursor: Array  # by vehicle: the position that or-opt tries next
@@ -108,13 +107,13 @@ class Colony(NamedTuple):
     urgency: Array  # the orders, most urgent first
     walker: Walker
     placer: Placer
-    chance: Array
+    rng: Array
 
 
 def new_colony(instance: Instance, parameters: ColonyParameters, seed: int) -> Colony:
     """Its plans and its pheromone are blank until `static_solver.begin_from` has been called."""
-    orders, fleet, chance = len(instance.orders), len(instance.vehicles), seeded(seed)
-    nodes, trial, tour = 2 * orders + fleet, empty_routes(instance), empty_tour(instance)
+    orders, fleet, rng = len(instance.orders), len(instance.vehicles), seeded(seed)
+    nodes, trial, tour = instance.terms.order_stops + fleet, empty_routes(instance), empty_tour(instance)
     whole, real = (np.zeros((count, 2 * orders + 2), kind) for count, kind in ((3, np.int64), (4, np.float64)))
     return Colony(
         settings=Settings(*(kind(getattr(parameters, name)) for name, kind in Settings.__annotations__.items())),
@@ -126,30 +125,31 @@ def new_colony(instance: Instance, parameters: ColonyParameters, seed: int) -> C
         pheromone=np.zeros((nodes, nodes)),
         deadlines=_deadlines(instance),
         ant_tours=np.tile(tour, (parameters.ants, 1)),
-        ant_standings=np.zeros(parameters.ants, STANDING),
+        ant_objectives=np.zeros(parameters.ants, OBJECTIVE),
         lineup=np.zeros(fleet, np.int64),
         unsearched=np.zeros(fleet, np.int64),
         cursor=np.zeros(fleet, np.int64),
         memory=np.zeros(parameters.memory, np.uint64),
         urgency=most_urgent_first(instance),
         walker=Walker(np.zeros(1, WALK), *whole, *real),
-        placer=new_placer(trial, chance),
-        chance=chance,
+        placer=new_placer(instance, trial, rng),
+        rng=rng,
     )
 
 
 def _deadlines(instance: Instance) -> Array:
     """A stop with no window counts as due with the last that has one."""
-    stops = instance.stops[: 2 * len(instance.orders)]
+    stops, traits = instance.stops[: instance.terms.order_stops], instance.vehicles[0]
     due: Array = np.minimum(stops["due"], stops["due"][stops["due"] < HORIZON].max(initial=0.0))
-    ride = instance.time[instance.vehicles[0]["timing"], stops["place"][::2], stops["place"][1::2]]
-    due[::2] = np.minimum(due[::2], due[1::2] - ride * instance.vehicles[0]["pace"] - stops["service"][::2])
+    pickups = np.flatnonzero(stops["pairing"] > 0)
+    ride = instance.time[traits["timing"], stops["place"][pickups], stops["place"][pickups + 1]] * traits["pace"]
+    due[pickups] = np.minimum(due[pickups], due[pickups + 1] - ride - stops["service"][pickups])
     return due
 
 
 @inline
 def depot_node(instance: Instance, vehicle: int) -> int:
-    return 2 * len(instance.orders) + vehicle
+    return instance.terms.order_stops + vehicle
 
 
 @inline

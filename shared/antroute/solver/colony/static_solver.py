@@ -10,7 +10,7 @@ from antroute.solver.colony.exchange_memory import is_new
 from antroute.solver.colony.or_opt import mark_for_search, or_opt
 from antroute.solver.colony.pheromone import limits, stall_limit, update_pheromone
 from antroute.solver.colony.state import SLICE_WORK, Colony, copy_changes, is_cheaper
-from antroute.solver.jit import inline, kernel, spliced
+from antroute.solver.jit import inline, inner, kernel
 from antroute.solver.layout import NEVER, NOBODY, Array, Instance, Record
 from antroute.solver.routes import load_tour, write_tour
 
@@ -51,7 +51,7 @@ def _change_all(colony: Colony) -> None:
         colony.changed[vehicle] = True
 
 
-@spliced
+@inner
 def _make_trial(instance: Instance, colony: Colony) -> None:
     """The trial plan equals the best when this begins."""
     tally, settings = colony.tally[0], colony.settings
@@ -78,10 +78,10 @@ def _beats(missing: float, cost: float, other: Record) -> bool:
 
 @inline
 def _take_top_ant(colony: Colony) -> int:
-    standings, top = colony.ant_standings, 0
-    for ant in range(1, len(standings)):
-        top = ant if _beats(standings[ant].missing, standings[ant].cost, standings[top]) else top
-    standings[top].missing = 2 * NEVER
+    objectives, top = colony.ant_objectives, 0
+    for ant in range(1, len(objectives)):
+        top = ant if _beats(objectives[ant].missing, objectives[ant].cost, objectives[top]) else top
+    objectives[top].missing = 2 * NEVER
     return top
 
 
@@ -98,7 +98,7 @@ def _judge(instance: Instance, colony: Colony) -> None:
     is_ant = tally.step < colony.settings.ants
     if is_ant:
         write_tour(trial, colony.ant_tours[tally.step])
-        colony.ant_standings[tally.step].missing, colony.ant_standings[tally.step].cost = missing, cost
+        colony.ant_objectives[tally.step].missing, colony.ant_objectives[tally.step].cost = missing, cost
     if missing < NEVER and _beats(missing, cost, tally.latest):
         write_tour(trial, colony.latest)
         tally.latest.missing, tally.latest.cost = missing, cost
@@ -111,7 +111,7 @@ def _judge(instance: Instance, colony: Colony) -> None:
         copy_changes(colony.best, trial, colony.changed)
 
 
-@spliced
+@inner
 def _next_step(instance: Instance, colony: Colony) -> None:
     tally, settings = colony.tally[0], colony.settings
     disturbances = settings.ants + settings.top_ants

@@ -7,14 +7,15 @@ from collections.abc import Callable
 import numpy as np
 
 from antroute.solver.budget import Budget
-from antroute.solver.chance import seeded
-from antroute.solver.layout import Array, Instance, empty_routes, empty_tour
-from antroute.solver.placement import insert_cheapest, most_urgent_first, new_placer
+from antroute.solver.construction import insert_within
+from antroute.solver.layout import Array, Instance, Record, empty_routes, empty_tour
+from antroute.solver.lns.incumbent import Incumbent, Objective
+from antroute.solver.lns.parameters import SearchParameters, tuning_of
+from antroute.solver.lns.steps import Acceptance, anneal, take_stock
+from antroute.solver.lns.workspace import new_workspace
+from antroute.solver.placement import new_placer
+from antroute.solver.rng import seeded
 from antroute.solver.routes import load_tour, save_tour
-from antroute.solver.ruin.neighbours import Neighbours
-from antroute.solver.ruin.noticeboard import Noticeboard, Standing
-from antroute.solver.ruin.steps import Climate, anneal, take_stock
-from antroute.solver.ruin.workspace import Tuning, new_workspace
 
 SLICE_S = 0.005
 """Kernels return this often, so that deadlines, Ctrl-C and progress stay in Python."""
@@ -22,37 +23,36 @@ LEAST_SLICES = 20
 COUNTED_SLICE = 250
 """The steps of a slice where there is no clock to go by."""
 LONGEST_REAL_DRIVE_S = 1e7
-TUNING = Tuning()
 
 
 class Searcher:
     def __init__(
-        self, instance: Instance, neighbours: Neighbours, seed: int, budget: Budget, board: Noticeboard
+        self, instance: Instance, parameters: SearchParameters, seed: int, budget: Budget, incumbent: Incumbent
     ) -> None:
-        self.instance, self.board = instance, board
+        self.instance, self.parameters, self.incumbent, self.budget = instance, parameters, incumbent, budget
         self.routes = empty_routes(instance)
-        self.space = new_workspace(instance, self.routes, neighbours, TUNING)
+        self.space = new_workspace(instance, self.routes, tuning_of(parameters.step))
+        self.placer = new_placer(instance, self.routes, seeded(seed))
         self.tally = self.space.tally[0]
         self.iterations = 0
         self.after_slice: Callable[[], None] = lambda: None
-        self._budget, self._placer = budget, new_placer(self.routes, seeded(seed))
-        self._steps = COUNTED_SLICE if budget.seconds is None else 20
+        self._steps = COUNTED_SLICE if budget.seconds is None else 2
         self._steps_per_budget = math.inf if budget.iterations is None else float(budget.iterations)
 
     @property
     def spent(self) -> float:
-        return self._budget.spent(self.iterations)
+        return self.budget.spent(self.iterations)
 
     @property
     def expected_steps(self) -> float:
         """In the whole budget, at the latest pace."""
-        if self._budget.seconds is None:
+        if self.budget.seconds is None:
             return self._steps_per_budget
-        return min(self._steps_per_budget, self._steps * self._budget.seconds / SLICE_S)
+        return min(self._steps_per_budget, self._steps * self.budget.seconds / SLICE_S)
 
     def construct(self, start: Array) -> None:
         load_tour(self.instance, self.routes, start)
-        insert_cheapest(self.instance, self.routes, self._placer, most_urgent_first(self.instance))
+        insert_within(self.instance, self.routes, self.placer, self.budget)
         self._take_stock(self.instance)
 
     def load(self, instance: Instance, tour: Array) -> None:
@@ -64,16 +64,16 @@ class Searcher:
         save_tour(self.routes, tour)
         return tour
 
-    def run_slice(self, instance: Instance, climate: Climate, tuning: Tuning = TUNING) -> None:
-        steps, limit = self._steps, self._budget.iterations
+    def run_slice(self, instance: Instance, acceptance: Acceptance, tuning: Record = None) -> None:
+        steps, limit = self._steps, self.budget.iterations
         if limit is not None:
             steps = max(1, min(steps, limit // LEAST_SLICES, limit - self.iterations))
-        began = time.perf_counter()
-        taken = anneal(instance, self.routes, self.space._replace(tuning=tuning), self._placer, steps, climate)
-        if self._budget.seconds is not None and taken == self._steps:
+        began, space = time.perf_counter(), self.space._replace(tuning=tuning) if tuning else self.space
+        taken = anneal(instance, self.routes, space, self.placer, steps, acceptance)
+        if self.budget.seconds is not None and taken == self._steps:
             self._steps = max(1, min(4 * steps, int(steps * SLICE_S / (time.perf_counter() - began))))
         self.iterations += taken
-        self._post()
+        self._offer_best()
         self.after_slice()
 
     def mean_leg_cost(self) -> float:
@@ -81,19 +81,16 @@ class Searcher:
         busy = np.flatnonzero(self.routes.heads["size"])
         sizes = self.routes.heads["size"][busy]
         visits = self.routes.visits[busy, : sizes.max(initial=0) + 1]
-        real = (
-            (np.arange(visits.shape[1]) <= sizes[:, None])
-            & (visits["leg"] > 0)
-            & (visits["drive"] < LONGEST_REAL_DRIVE_S)
-        )
-        costs = self.instance.vehicles["km_cost"][busy, None] * visits["leg"]
-        costs += self.instance.terms.customer_rate * visits["drive"] / 10
+        costs = visits["leg"] + self.instance.terms.customer_rate * visits["drive"] / 10
+        moves = visits["place"] != np.roll(visits["place"], -1, axis=1)
+        real = (np.arange(visits.shape[1]) <= sizes[:, None]) & (visits["drive"] < LONGEST_REAL_DRIVE_S)
+        real &= (costs > 0) & (moves | (visits["leg"] > 0))
         return (float(costs[real].mean()) if real.any() else 0.0) or 1e-6
 
     def _take_stock(self, instance: Instance) -> None:
         self.space.floors["cost"] = -math.inf
         take_stock(instance, self.routes, self.space)
-        self._post()
+        self._offer_best()
 
-    def _post(self) -> None:
-        self.board.post(Standing(*self.space.best.standing[0].item()), self.space.best.tour)
+    def _offer_best(self) -> None:
+        self.incumbent.offer(Objective(*self.space.best.objective[0].item()), self.space.best.tour)

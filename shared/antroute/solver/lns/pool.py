@@ -1,4 +1,4 @@
-"""The routes that a search has met: for each set of orders and kind of vehicle, the cheapest."""
+"""The routes that a search has met: for each set of orders, number of trips and kind of vehicle, the cheapest."""
 
 from typing import NamedTuple
 
@@ -44,8 +44,11 @@ def add_route(instance: Instance, routes: Routes, pool: Pool, vehicle: int) -> N
     row, cost, mask = len(instance.orders) + traits.kind, head.cost - traits.hire, len(pool.slots) - 1
     key, worth = pool.keys[row], pool.worth[row]
     for position in range(1, head.size + 1):
-        row = visits[position].stop >> 1
-        key, worth = key + pool.keys[row], worth + pool.worth[row] / 2
+        stop = instance.stops[visits[position].stop]
+        if stop.completes:
+            key, worth = key + pool.keys[stop.order], worth + pool.worth[stop.order]
+        else:
+            key += np.uint64(stop.is_depot)
     if cost - worth > fill.bar:
         return
     slot = np.int64(key >> np.uint64(1)) & mask

@@ -7,27 +7,27 @@ from typing import NamedTuple
 from antroute.solver.layout import Array
 
 
-class Standing(NamedTuple):
+class Objective(NamedTuple):
     """Less is better."""
 
     missing: float
     cost: float
 
 
-class Noticeboard:
+class Incumbent:
     def __init__(self, tour: Array) -> None:
         self._lock = threading.Lock()
-        self._best = Standing(math.inf, math.inf), tour
+        self._best = Objective(math.inf, math.inf), tour
 
     @property
-    def standing(self) -> Standing:
+    def objective(self) -> Objective:
         return self._best[0]
 
     @property
     def tour(self) -> Array:
         return self._best[1]
 
-    def post(self, standing: Standing, tour: Array) -> None:
+    def offer(self, objective: Objective, tour: Array) -> None:
         with self._lock:
-            if standing < self.standing:
-                self._best = standing, tour.copy()
+            if objective < self.objective:
+                self._best = objective, tour.copy()

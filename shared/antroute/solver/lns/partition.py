@@ -10,15 +10,15 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from antroute.solver.layout import Array, Instance, empty_tour
-from antroute.solver.ruin.pool import Pool
+from antroute.solver.layout import NOBODY, Array, Instance, empty_tour
+from antroute.solver.lns.pool import Pool
 
 ABSENCE, LEAST_GAIN = 20.0, 0.01
 """In mean legs: the price of leaving an order out, and what a route must save to join the relaxation."""
 FIRST_ROUTES, DIVING_ROUTES = 3, 30
 """For each order: the most often seen routes that the relaxation begins with, and those that a dive chooses from."""
-WHIM = 0.1
-"""Added by chance to each route's share, so that two dives differ."""
+NOISE = 0.1
+"""Added at random to each route's share, so that two dives differ."""
 SLICE_PIVOTS = 1000
 """HiGHS returns this often, so that it cannot outlast a deadline."""
 ROUNDING = 1e-6
@@ -34,11 +34,13 @@ class Partition(NamedTuple):
 class _Candidates:
     """Pool entries as columns. Row `o` is order o, and the rows after those are the kinds of vehicle."""
 
-    def __init__(self, entries: Array, stops: Array, orders: int) -> None:
+    def __init__(self, instance: Instance, entries: Array, stops: Array) -> None:
         self.entries, sizes = entries, entries["size"]
         own_stops = stops[np.arange(sizes.sum()) + np.repeat(entries["first"] - (sizes.cumsum() - sizes), sizes)]
-        self.rows = np.insert(own_stops[own_stops & 1 == 0] >> 1, sizes.cumsum() // 2, orders + entries["kind"])
-        self.bounds = np.concatenate([[0], np.cumsum(sizes // 2 + 1)])
+        completes = instance.stops["completes"].copy()[own_stops]
+        ends = completes.cumsum()[sizes.cumsum() - 1]
+        self.rows = np.insert(instance.order_of[own_stops[completes]], ends, len(instance.orders) + entries["kind"])
+        self.bounds = np.concatenate([[0], ends + np.arange(1, len(ends) + 1)])
 
     def rows_of(self, column: int) -> Array:
         return self.rows[self.bounds[column] : self.bounds[column + 1]]
@@ -104,11 +106,11 @@ class _Relaxation:
 
 
 def partition(
-    instance: Instance, pool: Pool, fleet: Array, leg: float, chance: np.random.Generator, is_over: Callable[[], bool]
+    instance: Instance, pool: Pool, fleet: Array, leg: float, rng: np.random.Generator, is_over: Callable[[], bool]
 ) -> Partition | None:
     """Use at most `fleet[kind]` vehicles of each kind. No goods may be aboard. Gives up once `is_over()`."""
     orders = len(instance.orders)
-    pooled = _Candidates(pool.entries[: pool.fill[0]["entries"]], pool.stops, orders)
+    pooled = _Candidates(instance, pool.entries[: pool.fill[0]["entries"]], pool.stops)
     relaxation, is_open = _Relaxation(orders, fleet, leg, is_over), np.ones(len(pooled.entries), bool)
     usual = np.argsort(-pooled.entries["seen"], kind="stable")[: FIRST_ROUTES * orders]
     is_open[usual] = False
@@ -117,14 +119,15 @@ def partition(
         return None
     worth, promise = relaxation.duals, np.where(is_open, pooled.reduced_costs(relaxation.duals), -np.inf)
     kept = np.argsort(promise)[: len(relaxation.keys) + DIVING_ROUTES * orders]
-    candidates, is_open = _Candidates(pooled.entries[kept], pool.stops, orders), is_open[kept]
+    candidates, is_open = _Candidates(instance, pooled.entries[kept], pool.stops), is_open[kept]
     while len(split := np.flatnonzero(abs(relaxation.shares - 0.5) < 0.5 - ROUNDING)):
-        column = split[np.argmax(relaxation.shares[split] + WHIM * chance.random(len(split)))]
+        column = split[np.argmax(relaxation.shares[split] + NOISE * rng.random(len(split)))]
         is_open &= candidates.avoiding(relaxation.fix(int(column)))
         if not relaxation.solve(candidates, is_open):
             return None
     chosen = candidates.entries[np.isin(candidates.entries["key"], relaxation.keys[relaxation.shares > 0.5])]
-    return Partition(_tour(instance, pool, chosen), orders - chosen["size"].sum() // 2, worth)
+    tour = _tour(instance, pool, chosen)
+    return Partition(tour, orders - int(instance.stops["completes"][tour[tour != NOBODY]].sum()), worth)
 
 
 def _tour(instance: Instance, pool: Pool, entries: Array) -> Array:

@@ -1,0 +1,2 @@
+"""The default search: large neighbourhood search by ruin and recreate,
+after SISR (Christiaens & Vanden Berghe, 2020)."""

@@ -1,0 +1,43 @@
+"""Less cost: simulated annealing, in as many rounds as the budget allows.
+
+In a round, orders may be left out at a price that starts low and rises while they are absent, so that the prices
+come to reflect which orders are hard to fit. A quick pass before the rounds makes sure of a decent plan, and a cold
+one after them polishes the best.
+"""
+
+from antroute.solver.layout import NEVER
+from antroute.solver.lns.parameters import Round
+from antroute.solver.lns.recombining import Recombiner
+from antroute.solver.lns.searcher import Searcher
+from antroute.solver.lns.steps import Acceptance
+
+
+def minimise_cost(searcher: Searcher) -> None:
+    instance, incumbent, parameters = searcher.instance, searcher.incumbent, searcher.parameters.annealing
+    searcher.load(instance, incumbent.tour)
+    cool(searcher, searcher.mean_leg_cost(), parameters.first, until=min(1.0, searcher.spent + parameters.first_share))
+    searcher.space.absences.fill(0)
+    leg, first, last = searcher.mean_leg_cost(), searcher.spent, 1 - parameters.last_share
+    steps = searcher.expected_steps * (last - first) / len(instance.orders)
+    kinds = parameters.rounds if steps >= parameters.least_steps else (parameters.short_round,)
+    rounds = max(1, round(steps / parameters.round_steps))
+    recombiner, length, number = Recombiner(searcher, leg, rounds), (last - first) / rounds, 0
+    while searcher.spent < last:
+        searcher.space.absences[:] *= parameters.kept_price
+        if not recombiner.load_start(number):
+            searcher.load(instance, incumbent.tour)
+        until = searcher.spent + length if searcher.spent + 1.5 * length < last else last
+        turns = (parameters.short_round, parameters.selection) if incumbent.objective.missing else kinds
+        cool(searcher, leg, turns[number % len(turns)], until, recombiner.is_on)
+        number += 1
+    searcher.load(instance, incumbent.tour)
+    cool(searcher, leg, parameters.last, until=1.0)
+
+
+def cool(searcher: Searcher, leg: float, kind: Round, until: float, pools: bool = False) -> None:
+    first, orders = searcher.spent, len(searcher.instance.orders)
+    while (spent := searcher.spent) < until:
+        temperature = kind.hot * (kind.cold / kind.hot) ** ((spent - first) / (until - first))
+        impatience = kind.rise * orders / (searcher.expected_steps * (until - first))
+        absence = NEVER if kind.absence is None else leg * kind.absence
+        searcher.run_slice(searcher.instance, Acceptance(leg * temperature, absence, leg * impatience, pools=pools))

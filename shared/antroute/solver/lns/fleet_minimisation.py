@@ -1,0 +1,66 @@
+"""Fewer vehicles: eliminate a route, and place its orders on the others with none late."""
+
+import math
+
+import numpy as np
+
+from antroute.solver.layout import NOBODY, Instance
+from antroute.solver.lns.incumbent import Objective
+from antroute.solver.lns.searcher import Searcher
+from antroute.solver.lns.steps import Acceptance
+from antroute.solver.relaxations import with_strict_windows
+
+
+def minimise_fleet(searcher: Searcher) -> None:
+    instance, incumbent = searcher.instance, searcher.incumbent
+    if instance.terms.customer_rate:
+        return  # then every vehicle earns its keep
+    strict = with_strict_windows(instance)
+    if incumbent.objective.missing and searcher.routes.heads["size"].all():
+        searcher.load(strict, incumbent.tour)  # a full fleet that leaves orders out is the same puzzle
+        _place_absent(searcher, strict, tolerated=0.0)
+    while searcher.spent < searcher.parameters.fleet.most_of_budget and instance.vehicles["hire"].any():
+        before = incumbent.objective
+        searcher.load(strict, incumbent.tour)
+        if searcher.tally["missing"] > before.missing or not _eliminate_a_route(searcher, strict):
+            return
+        _place_absent(searcher, strict, before.missing)
+        if not incumbent.objective < before:
+            return
+
+
+def _eliminate_a_route(searcher: Searcher, strict: Instance) -> bool:
+    """The one with the fewest stops for its hire, of those that carry nothing yet."""
+    sizes, hires, carriers = searcher.routes.heads["size"], strict.vehicles["hire"], strict.orders["carrier"]
+    candidates = (sizes > 0) & (hires > 0)
+    candidates[carriers[carriers != NOBODY]] = False
+    if np.count_nonzero(sizes) < 2 or not candidates.any():
+        return False
+    vehicle = min(np.flatnonzero(candidates), key=lambda number: sizes[number] / hires[number])
+    tour, first = searcher.current_tour(), sizes[:vehicle].sum() + vehicle
+    kept = np.delete(tour, slice(first, first + sizes[vehicle]))
+    tour.fill(NOBODY)
+    tour[: len(kept)] = kept
+    searcher.load(strict, tour)
+    return True
+
+
+def _place_absent(searcher: Searcher, strict: Instance, tolerated: float) -> None:
+    """Until the absent orders are placed, by this thread or another, or that looks hopeless."""
+    tally, leg, (missing, cost) = searcher.tally, searcher.mean_leg_cost(), searcher.incumbent.objective
+    overtaken, parameters = Objective(missing, cost - strict.terms.least_hire / 2), searcher.parameters.fleet
+    tuning = searcher.space.tuning._replace(pair_share=parameters.pair_share, dearest_first=parameters.dearest_first)
+    fewest, gained_at = math.inf, searcher.spent
+    per_route = len(strict.orders) / (np.count_nonzero(searcher.routes.heads["size"]) or 1)
+    while tally["missing"] > tolerated and not searcher.incumbent.objective < overtaken:
+        spent = searcher.spent
+        if tally["fewest_absent"] < fewest:
+            fewest, gained_at = tally["fewest_absent"], spent
+        patience = parameters.patience * min(1, parameters.nearly_there * per_route / fewest)
+        if spent >= parameters.most_of_budget or spent - gained_at > patience:
+            return
+        rise = max(parameters.least_rise / per_route, parameters.rise * len(strict.orders) / searcher.expected_steps)
+        prices = leg * parameters.temperature, leg * parameters.absence, leg * rise, rise / parameters.doubling
+        acceptance = Acceptance(*prices, leg * parameters.reward, may_hire=False, goal=tolerated, pools=True)
+        searcher.run_slice(strict, acceptance, tuning)
+        searcher.space.absences[:] *= math.exp(parameters.fading * (spent - searcher.spent))

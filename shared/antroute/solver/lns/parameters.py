@@ -1,0 +1,175 @@
+"""Everything about the large neighbourhood search that can be set.
+
+Temperatures and prices are in mean legs: the cost of the average drive between two stops of the plan.
+"""
+
+from typing import Any, NamedTuple
+
+from pydantic import Field
+
+from antroute.model.fields import Model
+
+
+def _share(default: float) -> float:
+    return Field(default, ge=0, le=1)
+
+
+def _positive(default: float) -> float:
+    return Field(default, gt=0, le=1e9)
+
+
+class StepParameters(Model):
+    """One ruin and recreate."""
+
+    stay_share: float = _share(0.0)
+    """How often a step begins near where the last did, whose part of the matrix is still in the cache."""
+    mean_removed: float = Field(7, ge=1, le=1000)
+    """Stops cut out by a step, before their partners follow."""
+    longest_string: float = Field(6, ge=1, le=1000)
+    split_share: float = _share(0.5)
+    """How often a string spares a run of stops in its middle."""
+    longest_spared: float = Field(12, ge=0, le=10_000)
+    pair_share: float = _share(0.5)
+    """How often the ruined routes are also cut near the other stop of the first order."""
+    paired_length: float = Field(0.6, gt=0, le=1)
+    """Strings are this much shorter where a route loses two."""
+    related_share: float = _share(0.25)
+    """How often a step removes related orders (Shaw, 1998), and not strings."""
+    most_related: int = Field(8, ge=2, le=40)
+    related_skipped: float = _share(0.6)
+    """Up to this share of the most related are passed over."""
+    tail_share: float = _share(0.35)
+    """How often a step begins by exchanging the tails of two routes (2-opt*)."""
+    tail_rivals: int = Field(20, ge=2, le=100)
+    """The second route is that of one of this many neighbours."""
+    most_aboard: int = Field(8, ge=0, le=1000)
+    """Pairs that may be aboard where a route is cut."""
+    aboard_weight: float = Field(0.3, ge=0, le=1000)
+    """How much each of those counts against a cut."""
+    vehicle_share: float = _share(0.02)
+    """How often, in a mixed fleet, a step begins by giving a route to another kind of vehicle."""
+    merge_share: float = _share(0.1)
+    """How often a ruined route also loses a visit to the depot."""
+    split_trip_share: float = _share(0.02)
+    """How often a step tries a new visit to the depot in every gap, and not only between trips."""
+    dearest_first: float = _share(0.25)
+    """How often the orders go back by their price of absence, and not by one of SISR's rules."""
+    blink: float = Field(0.01, ge=0, le=0.9)
+    """The share of cheapest places that is overlooked."""
+    neighbours: int = Field(20, ge=2, le=100)
+    """In a large fleet, an order is tried on the routes of this many neighbours of each of its stops."""
+    small_fleet: int = Field(16, ge=0)
+    """With up to this many routes, it is tried on them all."""
+    retried_absent: int = Field(8, ge=1, le=1000)
+    """How many absent orders a step tries, so that many hopeless ones do not slow it."""
+
+
+class Round(Model):
+    """One cooling."""
+
+    hot: float = _positive(1)
+    cold: float = _positive(0.015)
+    absence: float | None = Field(None, gt=0, le=1e9)
+    """The price of leaving an order out. Without one, no step may leave more out."""
+    rise: float = Field(0, ge=0, le=1e9)
+    """What each order's price would gain in the round, if they took turns at being absent."""
+
+
+class AnnealingParameters(Model):
+    first: Round = Round(hot=0.5)
+    """A quick pass that makes sure of a decent plan."""
+    first_share: float = _share(0.05)
+    rounds: tuple[Round, ...] = Field(
+        (Round(hot=0.7, cold=0.15, absence=2, rise=2), Round(hot=1.5, cold=0.15, absence=4, rise=5)), min_length=1
+    )
+    """They take turns, each from the best plan."""
+    round_steps: float = _positive(250)
+    """For each order."""
+    short_round: Round = Round(hot=1.5)
+    """In place of `rounds` if there are under `least_steps` for each order, too few to place absent ones again."""
+    least_steps: float = Field(100, ge=0)
+    selection: Round = Round(hot=1.5, cold=0.05, absence=8)
+    """Takes turns with `short_round` while the best plan leaves orders out."""
+    kept_price: float = _share(0.75)
+    """Of the prices of absence, from one round to the next."""
+    last: Round = Round(hot=0.1)
+    last_share: float = _share(0.04)
+
+
+class FleetParameters(Model):
+    """Fleet minimisation."""
+
+    most_of_budget: float = _share(0.7)
+    patience: float = _share(0.5)
+    """The share of the budget to go on for without a gain, if the absent orders are `nearly_there` of a route."""
+    nearly_there: float = _positive(0.12)
+    temperature: float = _positive(0.4)
+    absence: float = _positive(5)
+    reward: float = Field(50, ge=0, le=1e9)
+    """For a step that leaves fewer orders out."""
+    rise: float = _positive(15)
+    """What each order's price would gain in the whole budget, if they took turns at being absent."""
+    least_rise: float = _positive(0.35)
+    """A price gains at least this in as many steps as a route has orders."""
+    doubling: float = _positive(12)
+    """A price of this much rises twice as fast as one of nothing."""
+    fading: float = Field(3, ge=0, le=100)
+    """Over the budget, each price fades by e to this power."""
+    pair_share: float = _share(0.7)
+    dearest_first: float = _share(0.5)
+    """These two replace the step's own."""
+
+
+class PartitionParameters(Model):
+    """Set partitioning over the pooled routes."""
+
+    longest_mean_route: float = _positive(16)
+    """With longer routes, in stops, the pooled ones seldom fit together."""
+    fewest_routes: int = Field(6, ge=1)
+    fewest_rounds: int = Field(4, ge=1)
+    first_share: float = _share(0.2)
+    """This share of the rounds only fills the pool."""
+    most_of_budget: float = _share(0.1)
+    """For one partition."""
+    bar: float = Field(1, ge=0, le=1e9)
+    """Once routes have a worth, the pool takes those within this of it, from steps that are undone too."""
+    most_absent: int = Field(4, ge=0)
+    """A partition that leaves out more orders is a miss."""
+    most_misses: int = Field(3, ge=1, le=30)
+    """This many in a row end the trying."""
+
+
+class SingleStopSteps(StepParameters):
+    stay_share: float = _share(0.97)
+    mean_removed: float = Field(10, ge=1, le=1000)
+    longest_string: float = Field(10, ge=1, le=1000)
+    related_share: float = _share(0.05)
+    tail_share: float = _share(0.1)
+
+
+class SingleStopAnnealing(AnnealingParameters):
+    rounds: tuple[Round, ...] = Field((Round(hot=1.5, cold=0.03),), min_length=1)
+    round_steps: float = _positive(2000)
+    short_round: Round = Round(hot=1.5, cold=0.03)
+
+
+class SearchParameters(Model):
+    step: StepParameters = StepParameters()
+    annealing: AnnealingParameters = AnnealingParameters()
+    single_step: SingleStopSteps = SingleStopSteps()
+    single_annealing: SingleStopAnnealing = SingleStopAnnealing()
+    """These two replace the first two where most orders are one stop, as on a delivery round."""
+    fleet: FleetParameters = FleetParameters()
+    partition: PartitionParameters = PartitionParameters()
+
+    def for_single_stops(self) -> "SearchParameters":
+        return self.but(step=self.single_step, annealing=self.single_annealing)
+
+
+_FIELDS = [(name, field.annotation) for name, field in StepParameters.model_fields.items()]
+Tuning: Any = NamedTuple("Tuning", _FIELDS)  # type: ignore[misc]
+"""`StepParameters`, as kernels read them."""
+
+
+def tuning_of(step: StepParameters) -> Any:
+    return Tuning(*(kind(getattr(step, name)) for name, kind in Tuning.__annotations__.items()))

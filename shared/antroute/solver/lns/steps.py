@@ -1,0 +1,211 @@
+"""The loop of the search: ruin, recreate, and accept or undo.
+
+An order may be left out at a price that rises for as long as it is absent. That lets the search cross between
+plans of a tight fleet, and it is also what places the orders of an eliminated route on the others.
+"""
+
+import math
+from typing import NamedTuple
+
+from antroute.solver.jit import inline, inner, kernel
+from antroute.solver.layout import NEVER, NOBODY, Array, Instance, Routes
+from antroute.solver.lns.best import merge_improved_routes, note_if_best
+from antroute.solver.lns.neighbours import ranked
+from antroute.solver.lns.pool import add_route
+from antroute.solver.lns.recreate import choose, place_as_chosen, sort_removed, spread_trips
+from antroute.solver.lns.ruin import ruin
+from antroute.solver.lns.tails import exchange_tails, exchange_vehicles
+from antroute.solver.lns.workspace import Workspace, cost_change, keep_step, remove, undo_step
+from antroute.solver.placement import Placer, prefer_first_spares
+from antroute.solver.rng import below, uniform
+
+ENOUGH_REMOVED = 3
+"""An exchange that removes fewer orders is followed by a ruin at the cut."""
+STAY_WITHIN = 12
+MERGE_EVERY = 64
+ANY_SIZE = 2**30
+
+
+class Acceptance(NamedTuple):
+    """What a slice of steps accepts. Prices are in units of cost."""
+
+    temperature: float
+    absence: float = NEVER  # the price of leaving out an order of unit prize; with NEVER, no more weight may be
+    impatience: float = 0.0  # what each step adds to the price of an absent order
+    interest: float = 0.0  # and this share of what it has gained so far, up to `absence`
+    reward: float = 0.0  # for a step that leaves fewer orders out
+    may_hire: bool = True
+    goal: float = -1.0  # the slice ends once the absent weight is down to this
+    pools: bool = False  # changed routes go into the pool: until it has a bar, only those of accepted steps
+
+
+@kernel
+def take_stock(instance: Instance, routes: Routes, space: Workspace) -> None:
+    """Call whenever the routes have been changed from outside."""
+    tally = space.tally[0]
+    tally.fewest_absent = len(instance.orders)
+    for order in range(len(instance.orders)):
+        if routes.vehicle_of[order] == NOBODY:
+            remove(routes, space, order)
+    keep_step(instance, routes, space)
+    note_if_best(routes, space.best, tally.missing, tally.cost)
+
+
+@inline
+def _begin_slice(instance: Instance, routes: Routes, space: Workspace, placer: Placer) -> None:
+    tally = space.tally[0]
+    tally.busy = tally.busy_below = 0
+    for vehicle in range(len(routes.heads)):
+        if routes.heads[vehicle].size:
+            tally.busy, tally.busy_below = tally.busy + 1, vehicle + 1
+    tally.nearby = tally.busy > space.tuning.small_fleet
+    placer.finder.choice[0].blink = space.tuning.blink
+    prefer_first_spares(instance, placer)
+
+
+@inner
+def _disturb(instance: Instance, routes: Routes, space: Workspace, placer: Placer) -> bool:
+    """Ruin around a random stop. Half the time it is an absent one if there are any, which then heads their list."""
+    tally, tuning, rng, stops = space.tally[0], space.tuning, placer.finder.rng, instance.terms.order_stops
+    seed, draw = below(rng, stops), uniform(rng)
+    if uniform(rng) < tuning.stay_share:  # each stop is the centre as often, so sparse parts get their share
+        nearest = space.neighbours.stops[ranked(instance, space.neighbours, tally.seed)]
+        seed = nearest[below(rng, min(len(nearest), STAY_WITHIN))]
+    else:
+        tally.seed = seed
+    if tally.absent and uniform(rng) < 0.5:
+        _swap(space.absent, 0, below(rng, tally.absent))
+        seed = instance.orders[space.absent[0]].first if draw < 0.5 else instance.orders[space.absent[0]].last
+    elif draw < tuning.vehicle_share and len(instance.kinds) > 1:
+        if not exchange_vehicles(instance, routes, space, placer, seed):
+            undo_step(instance, routes, space)
+        elif tally.removed >= ENOUGH_REMOVED or uniform(rng) < 0.5:
+            return True
+    elif 1 - draw < tuning.tail_share:
+        at_cut = exchange_tails(instance, routes, space, rng, seed)
+        if at_cut == NOBODY:
+            undo_step(instance, routes, space)
+        elif tally.removed >= ENOUGH_REMOVED:
+            return True
+        else:
+            seed = at_cut
+    placed_share = 1 - tally.absent / len(instance.orders)
+    return ruin(instance, routes, space, rng, seed, max(1.0, stops * placed_share / max(1, tally.busy)))
+
+
+@kernel
+def anneal(
+    instance: Instance, routes: Routes, space: Workspace, placer: Placer, steps: int, acceptance: Acceptance
+) -> int:
+    """Take up to `steps` steps, and return how many were taken."""
+    tally, rng = space.tally[0], placer.finder.rng
+    _begin_slice(instance, routes, space, placer)
+    tally.may_hire = acceptance.may_hire
+    for step in range(steps):
+        if tally.missing <= acceptance.goal:
+            return step
+        allowance = -acceptance.temperature * math.log(1.0 - uniform(rng))
+        splits = instance.terms.depot != NOBODY and uniform(rng) < space.tuning.split_trip_share
+        placer.finder.choice[0].splits_up_to = ANY_SIZE if splits else 0
+        sound = _disturb(instance, routes, space, placer)
+        accepted = sound and _recreate(instance, routes, space, placer, acceptance, allowance)
+        if acceptance.pools and (accepted or (sound and space.pool.fill[0].bar < NEVER)):
+            _pool_changed_routes(instance, routes, space)
+        if accepted:
+            spread_trips(instance, routes, space, placer)
+            keep_step(instance, routes, space)
+            note_if_best(routes, space.best, tally.missing, tally.cost)
+        else:
+            undo_step(instance, routes, space)
+        for order in space.absent[: tally.absent if acceptance.impatience else 0]:
+            interest = min(acceptance.interest * space.absences[order], acceptance.absence)
+            space.absences[order] += acceptance.impatience + interest
+        if (steps - step) % MERGE_EVERY == 1:
+            merge_improved_routes(instance, routes, space.best)
+    return steps
+
+
+@inline
+def _pool_changed_routes(instance: Instance, routes: Routes, space: Workspace) -> None:
+    for row in range(space.tally[0].touched):
+        vehicle = space.journal.vehicles[row]
+        if routes.heads[vehicle].size and routes.heads[vehicle].mark != space.journal.heads[row].mark:
+            add_route(instance, routes, space.pool, vehicle)
+
+
+@inline
+def _swap(items: Array, first: int, second: int) -> None:
+    items[first], items[second] = items[second], items[first]
+
+
+@inline
+def _absence_price(instance: Instance, space: Workspace, acceptance: Acceptance, order: int) -> float:
+    if instance.orders[order].carrier != NOBODY or acceptance.absence == NEVER:
+        return NEVER
+    return float(acceptance.absence * instance.orders[order].prize + space.absences[order])
+
+
+@inline
+def _recreate(
+    instance: Instance, routes: Routes, space: Workspace, placer: Placer, acceptance: Acceptance, allowance: float
+) -> bool:
+    """Whether the step is accepted. What is left of the allowance bounds each insertion, so most steps end early.
+
+    Where absence has no price, the weight that the step has `gained` comes before any cost.
+    """
+    tally, rng, retried, gained, is_priced = space.tally[0], placer.finder.rng, 0, 0.0, acceptance.absence < NEVER
+    for index in range(min(tally.absent, space.tuning.retried_absent)):
+        _swap(space.absent, index, index + below(rng, tally.absent - index) if index else 0)
+        order = space.absent[index]
+        price = _absence_price(instance, space, acceptance, order)
+        if choose(instance, routes, space, placer, order, price):  # or the ruin has made no room for it
+            _swap(space.absent, index, retried)
+            remove(routes, space, order)
+            retried += 1
+            allowance, gained = (
+                (allowance + price, 0.0) if is_priced else (allowance, gained + instance.orders[order].weight)
+            )
+    sort_removed(instance, space, rng)
+    allowance, dropped = allowance + (acceptance.reward if retried else 0.0), 0
+    left = NEVER / 2 if instance.terms.saves_by_inserting else allowance - cost_change(routes, space)
+    for order in space.removed[: tally.removed]:
+        if choose(instance, routes, space, placer, order, NEVER if gained else left):
+            left -= placer.finder.choice[0].cost
+            place_as_chosen(instance, routes, space, placer, order)
+        elif is_priced or instance.orders[order].carrier != NOBODY:
+            dropped += 1
+            price = _absence_price(instance, space, acceptance, order)
+            price += acceptance.reward if dropped == retried else 0.0
+            left, allowance = left - price, allowance - price
+            if left < 0:
+                return False
+        else:
+            gained -= instance.orders[order].weight
+            if gained < 0:
+                return False
+    if not gained and (
+        cost_change(routes, space) > allowance or _trades_orders_for_a_hire(instance, routes, space, retried)
+    ):
+        return False
+    for order in space.absent[retried : tally.absent]:
+        remove(routes, space, order)
+    return True
+
+
+@inline
+def _trades_orders_for_a_hire(instance: Instance, routes: Routes, space: Workspace, retried: int) -> bool:
+    """Giving up a vehicle would pay for any number of absences, so only a step that leaves none out may."""
+    tally, saved = space.tally[0], 0.0
+    for row in range(tally.touched):
+        vehicle = space.journal.vehicles[row]
+        saved += instance.vehicles[vehicle].hire * (
+            (space.journal.heads[row].size > 0) - (routes.heads[vehicle].size > 0)
+        )
+    if saved <= 0:
+        return False
+    missing = 0.0
+    for order in space.removed[: tally.removed]:
+        missing += instance.orders[order].weight if routes.vehicle_of[order] == NOBODY else 0.0
+    for order in space.absent[retried : tally.absent]:
+        missing += instance.orders[order].weight
+    return bool(missing > space.best.objective[0].missing)
