@@ -19,10 +19,12 @@ def plan_report(problem: Problem, plan: Plan) -> str:
     figures = {
         "Orders served": f"{len(problem.orders) - len(plan.unserved)} of {len(problem.orders)}",
         "Late": str(late),
-        "Vehicles": str(len(plan.sequences)),
+        "Vehicles": str(len({route.vehicle for route in plan.routes if route.sequence})),
         "Distance": _distance(problem, plan.km),
     }
-    routes = {route.vehicle: route.stops for route in plan.routes}
+    routes: dict[str, list[PlannedStop]] = {}
+    for route in plan.routes:  # a vehicle has one for each shift
+        routes.setdefault(route.vehicle, []).extend(route.stops)
     data = _data(problem, routes, figures, plan.cost, plan.unserved) | {"estimated": plan.estimated}
     return bundled("report", f"Plan: {problem.name}" if problem.name else "Plan", data)
 

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 from rich.table import Table
 
-from antroute.model.plan import LATE_AFTER_S, Plan, PlannedStop
+from antroute.model.plan import LATE_AFTER_S, Plan, PlannedStop, Route
 from antroute.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -61,8 +61,9 @@ def show_plan(problem: Problem, plan: Plan) -> None:
     served, stops = len(problem.orders) - len(plan.unserved), [stop for route in plan.routes for stop in route.stops]
     late = sum(stop.late_s > LATE_AFTER_S for stop in stops)
     distance = f"{plan.km:,.2f} km" if problem.source in ("json", "grubhub") else f"distance {plan.km:,.2f}"
+    vehicles = len({route.vehicle for route in plan.routes if route.sequence})
     out.print(
-        f"{served} of {len(problem.orders)} orders, {len(plan.sequences)} vehicles, {distance}, {late} late",
+        f"{served} of {len(problem.orders)} orders, {vehicles} vehicles, {distance}, {late} late",
         style="bold",
     )
     terms = " + ".join(f"{name.replace('_', ' ')} {cost:,.2f}" for name, cost in plan.cost if cost >= 0.005)
@@ -75,12 +76,16 @@ def _stops_table(problem: Problem, plan: Plan) -> Table:
     table = table_of("vehicle", "time", "stop", "window", ">km", ">load", "")
     for route in plan.routes:
         for number, stop in enumerate(route.stops):
-            what = f"{stop.kind} {stop.order}" if stop.order else "home"
+            what = f"{stop.kind} {stop.order}" if stop.order else "home" if stop.kind == "depot" else stop.kind
             load = "/".join(f"{amount:g}" for amount in stop.load)
             late = f"{stop.late_s / 60:.1f} min late" if stop.late_s > LATE_AFTER_S else ""
             cells = clock_time(problem, stop.start), what, _window(problem, stop), f"{stop.km:.2f}", load, late
-            table.add_row("" if number else route.vehicle, *cells, style="red" if late else None)
+            table.add_row("" if number else _name(route), *cells, style="red" if late else None)
     return table
+
+
+def _name(route: Route) -> str:
+    return route.vehicle if route.shift is None else f"{route.vehicle}, shift {route.shift + 1}"
 
 
 def _window(problem: Problem, stop: PlannedStop) -> str:
@@ -93,7 +98,7 @@ def _routes_table(problem: Problem, plan: Plan) -> Table:
     for route in plan.routes:
         first, last = (clock_time(problem, stop.start) for stop in (route.stops[0], route.stops[-1]))
         orders, late = sum(s.kind == "delivery" for s in route.stops), sum(s.late_s > LATE_AFTER_S for s in route.stops)
-        table.add_row(route.vehicle, str(orders), first, last, f"{route.km:,.2f}", str(late))
+        table.add_row(_name(route), str(orders), first, last, f"{route.km:,.2f}", str(late))
     return table
 
 

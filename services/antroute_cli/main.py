@@ -5,8 +5,9 @@ import os
 import re
 import sys
 from datetime import date
+from functools import cache
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 from typer import Argument, Option
@@ -14,6 +15,10 @@ from typer import Argument, Option
 from antroute.errors import InputError
 from antroute_cli.durations import seconds_in
 from antroute_cli.flags import FleetFlags, SheetFlags, grouped
+
+if TYPE_CHECKING:
+    from antroute.model.plan import Plan
+    from antroute.model.problem import Problem
 
 app = typer.Typer(
     help="Self-hosted, real-time courier dispatch.",
@@ -27,6 +32,9 @@ DATA_DIR = Path("antroute-data")
 Service = Literal["intake", "matrix", "scheduler", "worker", "notifier"]
 Day = Annotated[
     Path, Argument(help="Problem JSON, CSV, xlsx, a Grubhub folder, or a Li & Lim or Sartori & Buriol file.")
+]
+ProblemFile = Annotated[
+    Path, Argument(help="Problem JSON, VROOM's JSON, CSV, xlsx, VRPLIB, Li & Lim, Sartori & Buriol, or Grubhub.")
 ]
 Seed = Annotated[int, Option(help="Seeds every random choice.")]
 Workers = Annotated[int, Option(min=0, max=64, help="Solver workers to start.")]
@@ -68,7 +76,7 @@ def _options(
 @app.command()
 @grouped
 def solve(
-    file: Day,
+    file: ProblemFile,
     reading: SheetFlags,
     fleet: FleetFlags,
     seconds: Annotated[float | None, Option(min=0, help="The search's budget.", show_default="5")] = None,
@@ -80,22 +88,36 @@ def solve(
     one_pickup_place: OnePlace = False,
     start: Annotated[Path | None, Option(help="Begin from this plan, as .json or .sol.")] = None,
     out: Annotated[Path | None, Option(help="Write the plan as .json, .sol, .csv, .geojson or .html.")] = None,
+    output_format: Annotated[
+        Literal["vroom"] | None, Option("--format", help="Answer VROOM's input with its output JSON, errors included.")
+    ] = None,
     config: Config = None,
 ) -> None:
     """Plan a problem whose orders are all known. Ctrl-C returns the best plan so far."""
-    from antroute_cli.problems import read_problem, settings_if_any, travel_for
-    from antroute_cli.solve import solve_problem
+    from antroute_cli.problems import note_straight_lines, read_problem, settings_if_any, travel_for
+    from antroute_cli.solve import search_plan, solve_and_show
+    from antroute_cli.vroom_format import solve_as_vroom
 
-    settings = settings_if_any(config)
-    problem = read_problem(file, settings, reading, fleet, one_pickup_place, hire_cost)
-    budget = {
-        "seconds": seconds,
-        "iterations": iterations,
-        "threads": threads,
-        "colony": settings and settings.policy.colony,
-        "search": settings and settings.policy.search,
-    }
-    solve_problem(problem, start, out, method, seed=seed, travel=travel_for(problem, settings), **budget)
+    settings = cache(lambda: settings_if_any(config))
+
+    def read() -> "Problem":
+        return read_problem(file, settings(), reading, fleet, one_pickup_place, hire_cost)
+
+    def search(problem: "Problem") -> "Plan":
+        chosen = settings()
+        note_straight_lines(problem, chosen)
+        budget = {
+            "seconds": seconds,
+            "iterations": iterations,
+            "threads": threads,
+            "colony": chosen and chosen.policy.colony,
+            "search": chosen and chosen.policy.search,
+        }
+        return search_plan(problem, start, method, seed=seed, travel=travel_for(problem, chosen), **budget)
+
+    if output_format == "vroom":
+        raise typer.Exit(solve_as_vroom(read, search, out))
+    solve_and_show(read(), search, out)
 
 
 @app.command()
@@ -116,11 +138,11 @@ def simulate(
 ) -> None:
     """Play a day on a virtual clock, hiding each order until it is placed."""
     from antroute_bus.settings import load_settings
-    from antroute_cli.problems import read_problem, travel_for
+    from antroute_cli.problems import read_day, travel_for
     from antroute_cli.simulate import chosen_policy, simulate_day
 
     settings = load_settings(config)
-    problem = read_problem(day, settings, reading, fleet, one_pickup_place)
+    problem = read_day(day, settings, reading, fleet, one_pickup_place)
     chosen = chosen_policy(settings.policy, policy, interval)
     simulate_day(problem, chosen, lookahead, noise, seed, travel_for(problem, settings), trace, report)
 
@@ -229,12 +251,12 @@ def replay(
 ) -> None:
     """Play a day through the real services, on a temporary depot with an accelerated clock."""
     from antroute_bus.settings import load_settings
-    from antroute_cli.problems import read_problem
+    from antroute_cli.problems import read_day
     from antroute_cli.replay import Replay, replay_day
     from antroute_cli.simulate import chosen_policy
 
     settings = load_settings(config)
-    problem = read_problem(day, settings, reading, fleet, one_pickup_place)
+    problem = read_day(day, settings, reading, fleet, one_pickup_place)
     chosen = chosen_policy(settings.policy, policy, interval)
     replay_day(Replay(problem, chosen, speed, workers, lookahead, noise, seed, settings.travel), trace)
 

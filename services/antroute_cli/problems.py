@@ -1,6 +1,7 @@
 """The problem in a file, as the flags and the settings shape it."""
 
 import os
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -42,12 +43,30 @@ def read_problem(
     problem = read_any(path, reading.encoding, read_sheet)
     if unused:
         raise InputError(f"--{unused[0].replace('_', '-')} is for spreadsheets, and {path} is not one")
+    if problem.vroom and one_pickup_place:
+        raise InputError(f"--one-pickup-place is not among VROOM's rules, which {path} follows")
     if settings and settings.geocoder.url:
         from antroute_intake.geocoding.files import with_points
 
         problem = with_points(problem, settings.geocoder)
     problem = problem if hire_cost is None else problem.with_hire_cost(hire_cost)
     return problem.but(one_pickup_place=True) if one_pickup_place else problem
+
+
+def read_day(
+    path: Path, settings: "Settings", reading: SheetFlags, fleet: FleetFlags, one_pickup_place: bool
+) -> Problem:
+    """For `simulate` and `replay`."""
+    day = read_problem(path, settings, reading, fleet, one_pickup_place)
+    if day.vroom:
+        raise InputError(f"{path}: live dispatch does not follow VROOM's rules; plan this file with `antroute solve`")
+    return day
+
+
+def note_straight_lines(problem: Problem, settings: "Settings | None") -> None:
+    """VROOM's users expect roads."""
+    if problem.vroom and not problem.matrices and (settings is None or settings.travel.provider == "haversine"):
+        print("Travel is by straight lines. For roads, set travel.provider or give matrices.", file=sys.stderr)
 
 
 def travel_for(problem: Problem, settings: "Settings | None") -> "Travel | None":

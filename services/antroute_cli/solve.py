@@ -9,6 +9,7 @@ from typing import Any
 
 from antroute.errors import InputError
 from antroute.formats.plans import read_plan
+from antroute.formats.vroom.problem import VroomProblem
 from antroute.formats.writing import WRITERS, check_writable, write_text
 from antroute.model.plan import Plan
 from antroute.model.problem import Problem
@@ -16,11 +17,18 @@ from antroute_cli.console import err, progress_bar, show_plan
 from antroute_cli.kernels import ready_kernels
 
 
-def solve_problem(problem: Problem, start: Path | None, out: Path | None, method: Any, **search: Any) -> None:
+def solve_and_show(problem: Problem, search: Callable[[Problem], Plan], out: Path | None) -> None:
     if out:
         _writer_for(out)
         check_writable(out)
-    first = read_plan(start, problem) if start else None
+    plan = search(problem)
+    if out:
+        write_text(out, _writer_for(out)(problem, plan))
+    show_plan(problem, plan)
+
+
+def search_plan(problem: Problem, start: Path | None, method: Any, **search: Any) -> Plan:
+    first = read_plan(start, problem) if start else problem.start if isinstance(problem, VroomProblem) else None
     gc.disable()  # loading Numba makes a million objects that all live to the end
     ready_kernels(method)
     gc.freeze()
@@ -45,9 +53,7 @@ def solve_problem(problem: Problem, start: Path | None, out: Path | None, method
         plan = solve(problem, method=method, start=first, on_progress=watcher, stop=stop, **search)
     if stop.is_set():
         err.print("Stopped early: this is the best plan so far.")
-    if out:
-        write_text(out, _writer_for(out)(problem, plan))
-    show_plan(problem, plan)
+    return plan
 
 
 def _writer_for(path: Path) -> Callable[[Problem, Plan], str]:

@@ -1,12 +1,16 @@
 """Which source of travel the settings ask for. Each is imported only if it is used, to keep start-up short."""
 
+from collections.abc import Sequence
+
 from antroute.errors import InputError
+from antroute.formats.vroom.schema import CAR
 from antroute.model.events import VehicleBrokeDown, VehicleSet
 from antroute.model.place import Place
 from antroute.model.problem import Problem
 from antroute.model.rules import Rules
+from antroute.model.vehicle import DEFAULT_PROFILE
 from antroute.travel.legs import places_of
-from antroute.travel.matrix import StraightLine, Travel, default_travel
+from antroute.travel.matrix import Matrix, StraightLine, Travel, default_travel
 from antroute.travel.reach import Reach
 from antroute_bus.integration_settings import TravelSettings
 from antroute_bus.settings import Settings
@@ -34,20 +38,33 @@ def file_travel(settings: Settings, rules: Rules) -> Travel:
     if source is None and wanted.service_radius_km is None:
         return default_travel(rules)
     travel: Travel = StraightLine()
+    aliased: set[str] = set()
     if source:
         from antroute_matrix.fetching import FetchingTravel
 
         # Google bills each cell, and a simulated day needs few of those between its first and last orders.
         expected = places_of(rules) if isinstance(rules, Problem) and wanted.provider == "osrm" else []
         travel = FetchingTravel(source, wanted, expected)
+        if isinstance(rules, Problem) and rules.vroom and not wanted.covers(CAR) and wanted.covers(DEFAULT_PROFILE):
+            travel, aliased = _CarAsDefault(travel), {CAR}
     reach = Reach(travel, wanted.service_radius_km)
     reach.depot = rules.depot.place
     if isinstance(rules, Problem):
         reach.excused = _couriers_places(rules)
-        if lacking := [vehicle for vehicle in rules.vehicles if not wanted.covers(vehicle.profile)]:
+        if lacking := [v for v in rules.vehicles if not wanted.covers(v.profile) and v.profile not in aliased]:
             setting = "travel.osrm" if wanted.provider == "osrm" else "travel.google.modes"
             raise InputError(f"vehicle {lacking[0].id!r}: the profile {lacking[0].profile!r} is not in {setting}")
     return reach
+
+
+class _CarAsDefault:
+    """VROOM's default profile is `car`, and ours is `default`."""
+
+    def __init__(self, travel: Travel) -> None:
+        self._travel = travel
+
+    def matrix(self, origins: Sequence[Place], destinations: Sequence[Place], profile: str) -> Matrix:
+        return self._travel.matrix(origins, destinations, DEFAULT_PROFILE if profile == CAR else profile)
 
 
 def _couriers_places(problem: Problem) -> set[Place]:

@@ -71,8 +71,7 @@ def validate(model: type[ModelT], fields: Any, source: str, zone: tzinfo | None 
         raise invalid(source, error.errors()) from None
 
 
-def read_problem(text: str, source: str) -> Problem:
-    fields = parse_json(text, source)
+def problem_of(fields: Any, source: str) -> Problem:
     named = isinstance(fields, dict) and "timezone" in fields
     zone = validate(Rules, {"timezone": fields["timezone"]}, source).zone if named else UTC
     return validate(Problem, fields, source, zone)

@@ -4,12 +4,14 @@ import re
 from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from antroute.errors import InputError
 from antroute.formats.benchmarks import read_li_lim, read_sartori_buriol
-from antroute.formats.documents import read_problem
+from antroute.formats.documents import parse_json, problem_of
 from antroute.formats.grubhub import read_grubhub
 from antroute.formats.text import decode, lines_of, read_bytes
+from antroute.formats.vroom.reading import is_vroom, read_vroom
 from antroute.model.problem import Problem
 
 ZIP_MARK, OLD_OFFICE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -19,7 +21,10 @@ SheetReader = Callable[[bytes, str], Problem]
 
 
 def read(path: str | PathLike[str], *, encoding: str | None = None) -> Problem:
-    """Read problem JSON, a Li & Lim or Sartori & Buriol file, or a Grubhub folder. Raises `InputError`."""
+    """Read problem JSON, VROOM's JSON, a VRPLIB, Li & Lim or Sartori & Buriol file, or a Grubhub folder.
+
+    Raises `InputError`.
+    """
     return read_any(Path(path), encoding, _refuse_sheet)
 
 
@@ -41,7 +46,7 @@ def _read_file(path: Path, encoding: str | None, read_sheet: SheetReader) -> Pro
     if not head:
         raise InputError(f"{source}: the file is empty")
     if re.match(r'\{|\[\s*[\[\]{"]|//|/\*', head) or path.suffix.lower() == ".json":
-        return read_problem(text, source)
+        return read_json(parse_json(text, source), source)
     if head[:5].upper() == "NAME:" and re.search(r"(?im)^(SIZE:|NODES)", head):
         return read_sartori_buriol(list(lines_of(text, source)), source)
     if re.match(r"\d[\d. \t]*(\n|$)", head) and path.suffix.lower() != ".csv":
@@ -49,6 +54,11 @@ def _read_file(path: Path, encoding: str | None, read_sheet: SheetReader) -> Pro
     if re.search(r"[,;\t|]", head) or path.suffix.lower() == ".csv":
         return read_sheet(data, source)
     raise InputError(f"{source}: not problem JSON, a spreadsheet, nor a Li & Lim or a Sartori & Buriol file")
+
+
+def read_json(fields: Any, source: str) -> Problem:
+    """Our own problem JSON, or VROOM's."""
+    return read_vroom(fields, source) if is_vroom(fields) else problem_of(fields, source)
 
 
 def _refuse_sheet(data: bytes, source: str) -> Problem:

@@ -52,7 +52,9 @@ def plan_geojson(problem: Problem, plan: Plan) -> str:
     starts, orders = problem.starting_states(), {order.id: order for order in problem.orders}
     features = []
     for route in plan.routes:
-        line = [stop.place[:2] for stop in (starts[route.vehicle].at, *route.stops)]
+        is_open = problem.vroom and problem.vroom.vehicle(route.vehicle).open_start
+        line = [stop.place[:2] for stop in (starts[route.vehicle].at, *route.stops)][bool(is_open) :]
+        line = line * 2 if len(line) == 1 else line
         features.append(_feature("LineString", line, {"vehicle": route.vehicle, "km": round(route.km, 3)}))
         features += [_stop_feature(problem, route.vehicle, n, stop) for n, stop in enumerate(route.stops, 1)]
     for left_out in plan.unserved:

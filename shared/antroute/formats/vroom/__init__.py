@@ -1,0 +1,1 @@
+"""VROOM's JSON: its input as a problem, and a plan as its output."""
