@@ -44,7 +44,7 @@ def read_problem(
     if unused:
         raise InputError(f"--{unused[0].replace('_', '-')} is for spreadsheets, and {path} is not one")
     if problem.vroom and one_pickup_place:
-        raise InputError(f"--one-pickup-place is not among VROOM's rules, which {path} follows")
+        raise InputError(f"--one-pickup-place does not apply to the format of {path}")
     if settings and settings.geocoder.url:
         from antroute_intake.geocoding.files import with_points
 
@@ -59,7 +59,8 @@ def read_day(
     """For `simulate` and `replay`."""
     day = read_problem(path, settings, reading, fleet, one_pickup_place)
     if day.vroom:
-        raise InputError(f"{path}: live dispatch does not follow VROOM's rules; plan this file with `antroute solve`")
+        rules = "rule out reloads" if day.source == "vrplib" else "follow VROOM's rules"
+        raise InputError(f"{path}: live dispatch does not {rules}; plan this file with `antroute solve`")
     return day
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from antroute.errors import InputError
 from antroute.formats.documents import parse_json, validate
 from antroute.formats.text import Line, decode, lines_of, read_bytes
+from antroute.formats.vrplib.solutions import vrplib_sequence
 from antroute.formats.writing import node_numbers
 from antroute.model.order import Sequences, StopRef
 from antroute.model.plan import Plan
@@ -25,13 +26,17 @@ def read_plan(path: Path, problem: Problem) -> Sequences:
             f"{path}: expected 1 to {len(problem.vehicles)} lines like `Route 1 : 63 64`, found {len(routes)}"
         )
     stops = {number: ref for ref, number in node_numbers(problem).items()}
-    return {vehicle.id: _sequence(line, stops) for vehicle, line in zip(problem.vehicles, routes, strict=False)}
+    return {
+        vehicle.id: _sequence(line, stops, problem) for vehicle, line in zip(problem.vehicles, routes, strict=False)
+    }
 
 
-def _sequence(line: Line, stops: dict[str, StopRef]) -> list[StopRef]:
+def _sequence(line: Line, stops: dict[str, StopRef], problem: Problem) -> list[StopRef]:
     if ":" not in line.words:
         raise line.error("expected a colon before the stops")
     numbers = line.words[line.words.index(":") + 1 :]
+    if problem.source == "vrplib":
+        return vrplib_sequence(line, numbers, problem)
     if unknown := [number for number in numbers if number not in stops]:
         raise line.error(f"the problem has no stop {unknown[0][:40]!r}")
     return [stops[number] for number in numbers]

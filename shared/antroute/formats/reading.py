@@ -12,6 +12,7 @@ from antroute.formats.documents import parse_json, problem_of
 from antroute.formats.grubhub import read_grubhub
 from antroute.formats.text import decode, lines_of, read_bytes
 from antroute.formats.vroom.reading import is_vroom, read_vroom
+from antroute.formats.vrplib.reading import is_vrplib, read_vrplib
 from antroute.model.problem import Problem
 
 ZIP_MARK, OLD_OFFICE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -47,6 +48,8 @@ def _read_file(path: Path, encoding: str | None, read_sheet: SheetReader) -> Pro
         raise InputError(f"{source}: the file is empty")
     if re.match(r'\{|\[\s*[\[\]{"]|//|/\*', head) or path.suffix.lower() == ".json":
         return read_json(parse_json(text, source), source)
+    if is_vrplib(head):
+        return read_vrplib(text, source)
     if head[:5].upper() == "NAME:" and re.search(r"(?im)^(SIZE:|NODES)", head):
         return read_sartori_buriol(list(lines_of(text, source)), source)
     if re.match(r"\d[\d. \t]*(\n|$)", head) and path.suffix.lower() != ".csv":

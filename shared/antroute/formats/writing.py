@@ -8,6 +8,7 @@ from typing import Any
 
 from antroute.errors import InputError
 from antroute.formats.tables import as_csv
+from antroute.formats.vrplib.solutions import vrplib_solution
 from antroute.model.order import StopRef
 from antroute.model.plan import Plan, PlannedStop
 from antroute.model.problem import Problem
@@ -30,6 +31,8 @@ def node_numbers(problem: Problem) -> dict[StopRef, str]:
 
 
 def plan_sol(problem: Problem, plan: Plan) -> str:
+    if problem.source == "vrplib":
+        return vrplib_solution(plan)
     numbers = node_numbers(problem)
     routes = (" ".join(numbers[ref] for ref in refs) for refs in plan.sequences.values())
     return "".join(f"Route {number} : {stops}\n" for number, stops in enumerate(routes, 1))

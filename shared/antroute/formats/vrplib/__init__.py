@@ -1,0 +1,1 @@
+"""VRPLIB: delivery rounds from one depot, and their solutions."""
