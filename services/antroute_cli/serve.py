@@ -3,6 +3,7 @@
 import logging
 import socket
 import time
+from functools import partial
 from importlib import import_module
 from itertools import count
 from pathlib import Path
@@ -33,6 +34,10 @@ def run_service(service: str, config: Path | None) -> None:
         from antroute_board.service import mount
 
         serve(settings, mounts=[mount])
+    elif service == "worker":
+        from antroute_matrix.providers import file_travel
+
+        serve(settings, travel_for=partial(file_travel, settings))
     else:
         serve(settings)
 

@@ -9,9 +9,9 @@ from antroute.errors import InputError
 from antroute.formats.documents import parse_json
 from antroute.formats.limits import MB, SHEET_BYTES
 
-LARGEST = {"/v1/imports": SHEET_BYTES, "/v1/orders/batch": 5 * MB, "/v1/feeds/": 4 * MB}
+LARGEST = {"/v1/imports": SHEET_BYTES, "/v1/orders/batch": 5 * MB, "/v1/feeds/": 4 * MB, "/v1/solve": 20 * MB}
 LARGEST_OTHERWISE = 1 * MB
-READ_BY_THEIR_ROUTES = ("/v1/imports", "/v1/feeds/", "/v1/track")
+READ_BY_THEIR_ROUTES = ("/v1/imports", "/v1/feeds/", "/v1/track", "/v1/solve")
 PARSED_AT_ONCE = 16_000
 """A longer body is parsed on a thread, so that other requests do not wait for it."""
 

@@ -33,6 +33,8 @@ class IntakeContext:
         self.redis, self.settings = redis, settings
         self.inbox, self.clock, self.reader = Inbox(redis), Clock(redis), Reader(redis, settings)
         self.sessions, self.throttle = Sessions(redis, settings), Throttle(settings.limits)
+        self.solve_requests: set[str] = set()
+        """The tokens of those that this process has yet to answer."""
 
     def place(self, order: Order, now: float, wait_s: float = 0, owner: str = "") -> Outcome:
         """Raises `InputError` if it is out of bounds, and `DepotFullError` where the inbox says `full`."""

@@ -13,7 +13,7 @@ from antroute_bus.background import repeating
 from antroute_bus.connection import connect
 from antroute_bus.heartbeat import beating, unique_name
 from antroute_bus.settings import Settings
-from antroute_intake import depot, exports, imports, metrics, orders, trackers, vehicles, webhooks
+from antroute_intake import depot, exports, imports, metrics, orders, solving, trackers, vehicles, webhooks
 from antroute_intake.access import admitted
 from antroute_intake.context import IntakeContext
 from antroute_intake.errors import ERRORS, handle_errors
@@ -34,6 +34,7 @@ KEYED_ROUTERS = (
     depot.router,
     exports.router,
     webhooks.router,
+    solving.router,
 )
 
 Mount = Callable[[FastAPI, Any, Settings], None]

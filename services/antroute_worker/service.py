@@ -12,13 +12,22 @@ from antroute.travel.table import TravelTable
 from antroute_bus import keys
 from antroute_bus.connection import connect, server_time
 from antroute_bus.messages import MatrixBlock, SolveJob, SolveResult
-from antroute_bus.queues import SOLVE, work
+from antroute_bus.queues import SOLVE, SOLVE_REQUEST, work
 from antroute_bus.settings import Settings
+from antroute_worker.background import in_background
+from antroute_worker.solve_requests import TravelFor, answer_request
 
 
-def serve(settings: Settings) -> None:
+def serve(settings: Settings, travel_for: TravelFor = lambda _: None) -> None:
+    """Intervals and `POST /v1/solve` each have a queue and a process, so an interval never waits behind a request."""
     load_kernels(settings.policy.method)  # before forking, so that each job starts in milliseconds
-    work(settings, "worker", SOLVE, partial(solve_interval, connect(settings), settings.worker_threads))
+    load_kernels("ruin")
+
+    def serve_requests() -> None:
+        work(settings, None, SOLVE_REQUEST, partial(answer_request, connect(settings), travel_for))
+
+    with in_background(serve_requests):
+        work(settings, "worker", SOLVE, partial(solve_interval, connect(settings), settings.worker_threads))
 
 
 def solve_interval(redis: Any, threads: int, token: str, seed: int) -> dict[str, Any] | None:

@@ -48,6 +48,11 @@ def interval(token: str) -> str:
     return f"antroute:interval:{token}"
 
 
+def solve_request(token: str) -> str:
+    """The compressed body of a `POST /v1/solve`, for as long as its caller waits."""
+    return f"antroute:solve-request:{token}"
+
+
 def lock(name: str) -> str:
     return f"antroute:lock:{name}"
 

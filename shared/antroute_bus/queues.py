@@ -4,7 +4,7 @@ import logging
 import mmap
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from types import FrameType
 from typing import Any, ClassVar
 
@@ -21,7 +21,7 @@ from antroute_bus.heartbeat import beating, unique_name
 from antroute_bus.logs import fields
 from antroute_bus.settings import Settings
 
-SOLVE, MATRIX = "solve", "matrix"
+SOLVE, MATRIX, SOLVE_REQUEST = "solve", "matrix", "solve_request"
 """Each is the name of a queue, and of the one function that its jobs may ask for."""
 KEEP_OUTCOME_S = 60
 KEEP_ORPHAN_S = 86_400
@@ -156,8 +156,11 @@ def discard(job: Job) -> None:
         pipe.execute()
 
 
-def work(settings: Settings, service: str, name: str, function: Callable[..., Any]) -> None:
-    """Run one queue's jobs, each in a fork of this process, until told to stop."""
+def work(settings: Settings, service: str | None, name: str, function: Callable[..., Any]) -> None:
+    """Run one queue's jobs, each in a fork of this process, until told to stop.
+
+    Without a `service` it has no heartbeat of its own.
+    """
     OwnJob.functions = {name: function}
     redis, own_name = connect(settings, timeout_s=WORKER_TTL_S), unique_name()
     options = {
@@ -170,8 +173,9 @@ def work(settings: Settings, service: str, name: str, function: Callable[..., An
     worker = OwnWorker([queue(redis, name)], own_name, connection=redis, job_monitoring_interval=5, **options)  # type: ignore[arg-type]
     worker.max_connection_wait_time = RETRY_AFTER_S
     worker.log.addFilter(_Outages())
-    with beating(connect(settings), service, own_name):
-        log.info("ready")
+    with beating(connect(settings), service, own_name) if service else nullcontext():
+        if service:
+            log.info("ready")
         while not worker.leaving:  # RQ gives up when Redis is away or refuses a write
             with suppress(RedisError):
                 worker.work(logging_level="WARNING")

@@ -15,9 +15,9 @@ from antroute_bus import keys
 
 PASSING = (
     *(keys.LEASE, keys.HEARTBEATS, keys.TROUBLE, keys.CLOCK, keys.lock(""), keys.interval(""), keys.travel("")),
-    *("antroute:session:", "antroute:sign-in:"),
+    *("antroute:session:", "antroute:sign-in:", keys.solve_request("")),
 )
-"""How the keys start that a depot makes again by itself."""
+"""How the keys start that a depot makes again by itself, or needs only for a moment."""
 
 _TAKE = """#!lua flags=no-writes
 local reads = {

@@ -10,8 +10,9 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
+from antroute_bus.heartbeat import alive
 from tests.board.visitors import api, stranger
-from tests.depots import client_of
+from tests.depots import client_of, eventually
 from tests.operation.callers import order, settle, small_depot
 
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
@@ -21,6 +22,8 @@ EXAMPLES = 5
 def test_every_operation_answers_as_described(tmp_path, capfd):
     """On a depot of its own, since the requests change it. Half of them name an order or a vehicle that exists."""
     with small_depot(tmp_path, policy={"polish_iterations": 0}) as depot, stranger() as session:
+        depot.start("worker")
+        eventually(lambda: "worker" in alive(depot.redis))
         api(depot, "POST", "/orders", order("van"))
         schema = schemathesis.openapi.from_dict(client_of(depot).get("/openapi.json"))
         operations, headers = (
