@@ -18,6 +18,7 @@ from antroute_bus.queues import SOLVE_REQUEST, discard, enqueue, outcome_of
 from antroute_bus.solve_requests import Reply, problem_in
 from antroute_intake.bodies import PARSED_AT_ONCE
 from antroute_intake.context import Intake
+from antroute_intake.errors import Trouble
 
 DEFAULT_SECONDS, MOST_SECONDS = 5, 60
 BEYOND_SEARCH_S = 60
@@ -27,9 +28,18 @@ LOOK_EVERY_S = 0.05
 RETRY_AFTER_S = 5
 NO_WORKER = "no worker is running to solve it; start one, and send it again"
 PROBLEM_BODY = {"required": True, "content": {"application/json": {"schema": {"type": "object"}}}}
+
+
+class SolveTrouble(Trouble):
+    code: int | None = None
+    """VROOM's: 1 internal, 2 input, 3 routing."""
+    error: str | None = None
+    """The same as `detail`."""
+
+
 ANSWERS: dict[int | str, dict[str, Any]] = {
     200: {"description": "VROOM's output JSON for its input, and plan JSON for problem JSON."},
-    "5XX": {"description": "The search failed or ran out of time, or the travel provider did not answer."},
+    **{status: {"model": SolveTrouble} for status in ("4XX", "5XX", 503)},
 }
 
 router = APIRouter(tags=["solving"])
