@@ -1,7 +1,8 @@
 """Named tuples of arrays that compiled functions pass as one pointer.
 
 Numba would flatten them into hundreds of scalar arguments at every call, which slows both compiling and searching.
-Compiled code reads their fields as usual, and cannot build or keep one.
+Compiled code reads their fields as usual, and cannot build or keep one. A property must be a boolean that needs no
+field. It is a constant there, so a subclass that changes it gets machine code of its own.
 """
 
 from typing import Any, TypeVar
@@ -36,7 +37,7 @@ def by_reference(named_tuple: Tuple) -> Tuple:
     """A class decorator."""
 
     def reference_type(value: tuple[Any, ...], _context: Any) -> Reference:
-        return Reference(types.BaseTuple.from_types([typeof(field) for field in value], named_tuple))
+        return Reference(types.BaseTuple.from_types([typeof(field) for field in value], type(value)))
 
     typeof_impl.register(named_tuple)(reference_type)
     return named_tuple
@@ -47,14 +48,22 @@ class _Pointer(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, reference, manager.lookup(reference.target).get_value_type().as_pointer())
 
 
+def _is_constant(reference: Reference, name: str) -> bool:
+    return isinstance(getattr(reference.target.instance_class, name, None), property)
+
+
 class _Fields(AttributeTemplate):  # type: ignore[misc]
     key = Reference
 
     def generic_resolve(self, reference: Reference, name: str) -> Any:
+        if _is_constant(reference, name):
+            return types.boolean
         return dict(zip(reference.target.fields, reference.target, strict=True)).get(name)
 
 
 def _load_field(context: Any, builder: Any, reference: Reference, pointer: Any, name: str) -> Any:
+    if _is_constant(reference, name):
+        return context.get_constant(types.boolean, getattr(reference.target.instance_class, name).fget(None))
     return builder.load(cgutils.gep_inbounds(builder, pointer, 0, reference.target.fields.index(name)))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from antroute.model.order import Sequences, StopRef
 from antroute.model.problem import Problem
 from antroute.solver.fleet_table import MatrixStack, vehicle_traits
-from antroute.solver.layout import EPSILON, NEVER, NOBODY, VEHICLE, Array, Instance, Terms, empty_tour
+from antroute.solver.layout import EPSILON, NEVER, NOBODY, VEHICLE, Array, Instance, PlainInstance, Terms, empty_tour
 from antroute.solver.stop_table import Numbering, StopTable
 from antroute.travel.legs import Legs
 from antroute.travel.matrix import EARTH_RADIUS_KM
@@ -21,7 +21,7 @@ class Encoding:
     """
 
     def __init__(self, problem: Problem, legs: Legs, condenses: bool = True) -> None:
-        self.problem, self._legs = problem, legs
+        self.problem, self._legs, self._condenses = problem, legs, condenses
         self.orders = [order for order in problem.orders if order.located]
         self._states = problem.starting_states()
         self._table = table = StopTable(problem, legs, self.orders, condenses)
@@ -104,7 +104,9 @@ class Encoding:
         terms = self._terms(stops, orders, fleet)
         fleet["needs_full_pricing"] |= self._needs_full_pricing(stops, terms, dimensions)
         kinds = np.unique(fleet["kind"], return_index=True)[1]
-        return Instance(
+        is_limited = fleet["is_limited"].any() or fleet["breaks"].any()
+        is_general = any((legs.points is not None, legs.traffic.factors, table.closures, is_limited, dimensions > 1))
+        return (Instance if is_general or not self._condenses else PlainInstance)(
             stops,
             stops["order"].copy(),
             orders,
@@ -148,15 +150,9 @@ class Encoding:
         records, kinds = [], dict[object, list[int]]()
         for number, vehicle in enumerate(problem.vehicles):
             state = self._states[vehicle.id]
-            breaks, traits = (
-                problem.breaks_due(vehicle, state),
-                vehicle_traits(problem, self._legs, vehicle, state, begins),
-            )
-            traits |= stack.numbers(self._legs.ride(vehicle)) | {
-                "breaks": len(breaks),
-                "capacity": capacities[number, 0],
-            }
-            traits["needs_full_pricing"] |= bool(breaks)
+            breaks = problem.breaks_due(vehicle, state)
+            traits = vehicle_traits(problem, self._legs, vehicle, state, breaks, begins)
+            traits |= stack.numbers(self._legs.ride(vehicle)) | {"capacity": capacities[number, 0]}
             start, own = (
                 table.add_vehicle(vehicle, state, breaks),
                 problem.vroom and problem.vroom.vehicle(vehicle.id).type,

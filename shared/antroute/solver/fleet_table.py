@@ -6,7 +6,7 @@ import numpy as np
 
 from antroute.model.problem import Problem
 from antroute.model.vehicle import Vehicle, VehicleState
-from antroute.model.vroom import PLAIN_VEHICLE
+from antroute.model.vroom import PLAIN_VEHICLE, BreakRule
 from antroute.solver.layout import EPSILON, HORIZON, NEVER, NO_WAY, NOBODY, Array
 from antroute.solver.resources import TIE_S
 from antroute.travel.legs import Legs, Ride
@@ -52,7 +52,7 @@ def _stacked(matrices: list[Array]) -> tuple[Array, Array]:
 
 
 def vehicle_traits(
-    problem: Problem, legs: Legs, vehicle: Vehicle, state: VehicleState, begins: float
+    problem: Problem, legs: Legs, vehicle: Vehicle, state: VehicleState, breaks: tuple[BreakRule, ...], begins: float
 ) -> dict[str, Any]:
     """The fields of its VEHICLE that follow from the vehicle alone."""
     prices, terms = problem.prices, problem.vroom.vehicle(vehicle.id) if problem.vroom else PLAIN_VEHICLE
@@ -61,14 +61,19 @@ def vehicle_traits(
     out_s = state.free_at - state.set_off_at if state.hired and state.set_off_at is not None else 0.0
     is_timed = bool(prices.waiting_per_min or wage or vehicle.max_duration_s is not None)
     is_limited = vehicle.max_km is not None or terms.max_driving_s is not None
+    max_duration = NEVER if vehicle.max_duration_s is None else vehicle.max_duration_s - out_s + TIE_S / 2
+    max_busy = min(max_duration, _working_s(problem, vehicle, state, breaks) + TIE_S)
     return {
+        "breaks": len(breaks),
+        "is_limited": is_limited or max_busy < NEVER,
+        "max_busy": max_busy,
         "handling": NOBODY,
         "max_orders": ANY_NUMBER if vehicle.max_orders is None else vehicle.max_orders - state.orders,
         "max_stops": min(ANY_NUMBER, ANY_NUMBER if terms.max_tasks is None else terms.max_tasks),
         "underway": state.hired,
         "away": state.hired and vehicle.home is not None and state.at.place != vehicle.home.place,
         "may_delay": is_timed and not state.hired,
-        "needs_full_pricing": is_timed or is_limited or bool(terms.cost_per_task_hour),
+        "needs_full_pricing": is_timed or is_limited or bool(terms.cost_per_task_hour or breaks),
         "pace": pace,
         "least_pace": least_pace,
         "km_cost": prices.travel * vehicle.cost_per_km,
@@ -80,5 +85,14 @@ def vehicle_traits(
         "last_pickup": (HORIZON if vehicle.shift.end is None else vehicle.shift.end - begins) + EPSILON,
         "max_km": NEVER if vehicle.max_km is None else vehicle.max_km - state.km + EPSILON,
         "max_driving": NEVER if terms.max_driving_s is None else terms.max_driving_s + EPSILON,
-        "max_duration": NEVER if vehicle.max_duration_s is None else vehicle.max_duration_s - out_s + TIE_S / 2,
+        "max_duration": max_duration,
     }
+
+
+def _working_s(problem: Problem, vehicle: Vehicle, state: VehicleState, breaks: tuple[BreakRule, ...]) -> float:
+    """What is left of the shift, less the breaks that a route of that length cannot end before."""
+    if not breaks or vehicle.shift.end is None or vehicle.shift.overtime:
+        return NEVER
+    surely_at_work = vehicle.shift.end - sum(rule.duration_s for rule in breaks)
+    taken = (rule for rule in breaks if problem.vroom or rule.windows[0][0] < surely_at_work)
+    return vehicle.shift.end - state.free_at - sum(rule.duration_s for rule in taken)

@@ -26,6 +26,7 @@ from antroute.solver.resources import (
 )
 from antroute.solver.rng import uniform
 from antroute.solver.routes import next_arrival, write_with
+from antroute.solver.screening import count_full_legs, lacks_room, uses_too_much
 
 CHOICE = np.dtype(
     [
@@ -34,6 +35,9 @@ CHOICE = np.dtype(
         ("pickup_gap", "i8"),
         ("last_gap", "i8"),
         ("priced", "i8"),  # stops priced in full for this order
+        ("counted", "i8"),  # the vehicle for which `full_legs` is true, or NOBODY
+        ("defers", "i8"),  # a place that delays nothing is taken at its bound, for the caller to price if it wins
+        ("is_exact", "i8"),  # or else the best place so far was
         ("blink", "f8"),  # the share of winners to overlook
         ("splits_up_to", "i8"),  # on routes of up to this many stops, a new depot visit is tried in every gap
     ]
@@ -50,12 +54,22 @@ class Finder(NamedTuple):
     pickup_detours: Array  # by gap: what the pickup alone costs there
     detours: Array  # by gap: what the delivery alone costs there
     least_from: Array  # by gap: the least of those from there on
+    full_legs: Array  # see `count_full_legs`
+    loads: Array
     rng: Array
 
 
 def new_finder(routes: Routes, rng: Array) -> Finder:
     width = routes.visits.shape[1]
-    return Finder(np.zeros(1, CHOICE), np.zeros(width), np.zeros(width), np.zeros(width + 1), rng)
+    return Finder(
+        np.zeros(1, CHOICE),
+        np.zeros(width),
+        np.zeros(width),
+        np.zeros(width + 1),
+        np.zeros((2, width + 1), np.int64),
+        np.zeros(width),
+        rng,
+    )
 
 
 @inline
@@ -191,6 +205,12 @@ def _scan_pairs(instance: Instance, routes: Routes, finder: Finder, order: int, 
         here, ahead, cost = visits[gap], visits[gap + 1], base + finder.pickup_detours[gap]
         if min(max(cost, base + finder.detours[gap]), cost + finder.least_from[gap + 1]) >= choice.cost:
             continue
+        if (
+            instance.is_general
+            and traits.is_limited
+            and uses_too_much(instance, routes, vehicle, details.pickup, gap, details.pickup, gap)
+        ):
+            continue
         start = _start_after(instance, traits, here, here.finish, pickup)
         has_room = pickup.is_depot or here.load + details.load <= traits.capacity  # a visit may also unload
         if start <= last_start(traits, pickup, NEVER) and has_room:
@@ -291,12 +311,44 @@ def _try_last(
     delays = tardiness + start_cost(instance.terms, new, start) + max(pushed, delay_cost(ahead, ready))
     if cost + delays >= choice.cost or (delays and instance.terms.push_rate == NEVER):
         return
+    if (
+        instance.is_general
+        and traits.needs_full_pricing
+        and _is_screened_out(instance, routes, finder, order, vehicle, pickup_gap, gap)
+    ):
+        return
     if uniform(finder.rng) < choice.blink:
         return
-    if delays or traits.needs_full_pricing or (pickup_gap != NOBODY and details.first == details.last):
+    is_exact = not traits.needs_full_pricing and (pickup_gap == NOBODY or details.first != details.last)
+    if delays or not (is_exact or choice.defers):
         try_exactly(instance, routes, finder, order, vehicle, pickup_gap, gap)
     else:
         choice.cost, choice.vehicle, choice.pickup_gap, choice.last_gap = cost, vehicle, pickup_gap, gap
+        choice.is_exact = is_exact
+
+
+@inner
+def _is_screened_out(
+    instance: Instance, routes: Routes, finder: Finder, order: int, vehicle: int, pickup_gap: int, gap: int
+) -> bool:
+    details, choice, visits = instance.orders[order], finder.choice[0], routes.visits[vehicle]
+    is_alone, stop = pickup_gap == NOBODY, instance.stops[details.last]
+    if not is_alone and details.first == details.last:
+        return False  # a new visit to the depot may take the place of another
+    if instance.loads.shape[2] > 1:
+        if choice.counted != vehicle:
+            count_full_legs(instance, routes, order, vehicle, finder.full_legs, finder.loads)
+            choice.counted = vehicle
+        depot = 0
+        while is_alone and visits[depot].trip_end <= gap:
+            depot = visits[depot].trip_end
+        first, beyond = depot if stop.from_depot else pickup_gap, visits[depot].trip_end if stop.to_depot else 0
+        if lacks_room(finder.full_legs, first, gap, beyond):
+            return True
+    first_gap = gap if is_alone else pickup_gap
+    return bool(instance.vehicles[vehicle].is_limited) and uses_too_much(
+        instance, routes, vehicle, details.first, first_gap, details.last, gap
+    )
 
 
 @inner
@@ -311,7 +363,7 @@ def try_exactly(
     choice.priced += size
     if cost < NEVER and cost - routes.heads[vehicle].cost < choice.cost:
         choice.cost, choice.vehicle = cost - routes.heads[vehicle].cost, vehicle
-        choice.pickup_gap, choice.last_gap = pickup_gap, gap
+        choice.pickup_gap, choice.last_gap, choice.is_exact = pickup_gap, gap, True
 
 
 @inner

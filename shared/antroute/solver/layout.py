@@ -97,6 +97,7 @@ VEHICLE = _record(
     away="?",  # it drives home even with nothing to deliver
     may_delay="?",  # leaving later can save something
     needs_full_pricing="?",  # the cached visits alone cannot price or check its route
+    is_limited="?",  # in km, driving or time at work
     pace="f8",
     least_pace="f8",  # in the lightest traffic
     km_cost="f8",
@@ -110,6 +111,7 @@ VEHICLE = _record(
     max_km="f8",
     max_driving="f8",
     max_duration="f8",
+    max_busy="f8",  # driving and serving, without waits and breaks
 )
 VISIT = _record(
     stop="u4",
@@ -128,6 +130,9 @@ HEAD = _record(
     orders="i8",
     cost="f8",  # NEVER if the route breaks a limit
     credit="f8",  # the part of that which the visits do not account for, and an insertion might save
+    km_left="f8",  # these three only where the vehicle `is_limited`, and as `resources.usage` counts
+    driving_left="f8",
+    time_left="f8",
     mark="u8",  # a hash of the vehicle and its stops
 )
 LABEL = _record(overdue="f8", late="f8", clock="f8", idle="f8", arrival="f8", start="f8", before="i8")
@@ -177,6 +182,21 @@ class Instance(NamedTuple):
     capacities: Array  # [vehicle, dimension]
     suits: Array  # [ORDER.suits, vehicle]: skills and pins allow it
     terms: Terms
+
+    @property
+    def is_general(self) -> bool:
+        return True
+
+
+class PlainInstance(Instance):
+    """One with no computed legs, traffic, several windows, breaks, limits or second dimension.
+
+    Kernels are compiled apart for it, without their tests for those.
+    """
+
+    @property
+    def is_general(self) -> bool:
+        return False
 
 
 @by_reference

@@ -32,7 +32,8 @@ def new_placer(instance: Instance, routes: Routes, rng: Array) -> Placer:
 @inline
 def begin_choice(placer: Placer, bound: float) -> None:
     choice = placer.finder.choice[0]
-    choice.cost, choice.vehicle, choice.priced = min(bound, ANY_COST), NOBODY, 0
+    choice.defers, choice.is_exact = False, True
+    choice.cost, choice.vehicle, choice.priced, choice.counted = min(bound, ANY_COST), NOBODY, 0, NOBODY
 
 
 @inline

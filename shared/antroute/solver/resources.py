@@ -33,7 +33,7 @@ def _line(points: Array, radius: float, origin: int, destination: int) -> float:
 
 @inline
 def distance(instance: Instance, matrix: int, origin: int, destination: int) -> float:
-    if len(instance.points):
+    if instance.is_general and len(instance.points):
         return _line(instance.points, instance.terms.sphere_radius, origin, destination)
     return float(instance.distance[matrix, origin, destination])
 
@@ -42,8 +42,16 @@ def distance(instance: Instance, matrix: int, origin: int, destination: int) -> 
 def travel(instance: Instance, traits: Record, origin: int, destination: int) -> tuple[float, float]:
     """The least that a leg costs, and its seconds on empty roads."""
     priced = distance(instance, traits.priced, origin, destination)
-    time = priced if len(instance.points) else instance.time[traits.timing, origin, destination]
+    time = priced if instance.is_general and len(instance.points) else instance.time[traits.timing, origin, destination]
     return traits.km_cost * priced + traits.time_cost * time, time * traits.pace
+
+
+@inline
+def usage(instance: Instance, traits: Record, here: Record, there: Record) -> tuple[float, float, float]:
+    """What driving to a stop and serving it count against limits, at the least: km, driving, and time at work."""
+    drive, (teardown, setup) = travel(instance, traits, here.place, there.place)[1], handling(here, there)
+    busy = teardown + drive * (traits.least_pace / traits.pace) + setup + there.service
+    return distance(instance, traits.roads, here.place, there.place), drive, busy
 
 
 class Probe(NamedTuple):
@@ -53,6 +61,7 @@ class Probe(NamedTuple):
     priced_out: Array
     time_in: Array
     time_out: Array
+    is_computed: bool
     points: Array
     radius: float
     place: int
@@ -66,12 +75,14 @@ class Probe(NamedTuple):
 
 @inline
 def probe_for(instance: Instance, traits: Record, stop: Record, grace: float) -> Probe:
-    row = 0 if len(instance.points) else stop.place
+    is_computed = instance.is_general and len(instance.points) > 0
+    row = 0 if is_computed else stop.place
     return Probe(
         instance.distance_to[traits.priced, row],
         instance.distance[traits.priced, row],
         instance.time_to[traits.timing, row],
         instance.time[traits.timing, row],
+        is_computed,
         instance.points,
         instance.terms.sphere_radius,
         stop.place,
@@ -90,7 +101,7 @@ def least_detour(probe: Probe, finish: float, here: Record, ahead: Record) -> fl
 
     It has no branch to mispredict.
     """
-    if len(probe.points):
+    if probe.is_computed:
         priced_in = time_in = _line(probe.points, probe.radius, here.place, probe.place)
         priced_out = time_out = _line(probe.points, probe.radius, probe.place, ahead.place)
     else:
@@ -127,7 +138,7 @@ def _through_traffic(instance: Instance, clock: float, drive: float, direction: 
 @inline
 def driven(instance: Instance, clock: float, drive: float, direction: int) -> float:
     """The time at the other end of a drive: forward from its start with 1, and back from its end with -1."""
-    if len(instance.traffic) and drive <= LONGEST_DRIVE_S and abs(clock) < NEVER / 10:
+    if instance.is_general and len(instance.traffic) and drive <= LONGEST_DRIVE_S and abs(clock) < NEVER / 10:
         return _through_traffic(instance, clock, drive, direction)
     return clock + direction * drive
 
@@ -161,7 +172,7 @@ def latest_finish(instance: Instance, here: Record, drive: float, there: Record,
 def service_start(instance: Instance, stop: Record, ready: float) -> float:
     """In the first window that is still open (Eq. 11). After the last it is at once, and late."""
     start = max(ready, stop.earliest)
-    if stop.closures:
+    if instance.is_general and stop.closures:
         for row in range(stop.first_closure, stop.first_closure + stop.closures):
             if start < instance.closures[row, 1]:
                 return float(instance.closures[row, 1] if start > instance.closures[row, 0] + EPSILON else start)
@@ -171,7 +182,7 @@ def service_start(instance: Instance, stop: Record, ready: float) -> float:
 @inline
 def latest_start(instance: Instance, stop: Record, by: float) -> float:
     """The last time up to `by` that lies in no gap between its windows."""
-    if stop.closures:
+    if instance.is_general and stop.closures:
         for row in range(stop.first_closure, stop.first_closure + stop.closures):
             if by < instance.closures[row, 1] - EPSILON:
                 return float(min(by, instance.closures[row, 0] + EPSILON / 2))
@@ -253,6 +264,22 @@ def fits(instance: Instance, vehicle: int, sequence: Array, size: int, dimension
         if stop.picks_up:
             peak = max(peak, paired + trip)
     return bool(max(worst, peak + dropped) - paired <= instance.capacities[vehicle, dimension])
+
+
+@inline
+def leg_loads(instance: Instance, visits: Array, size: int, dimension: int, loads: Array) -> None:
+    """Fill `loads` with what is aboard on leaving each VISIT."""
+    paired = collected = loads[0] = 0.0
+    for position in range(1, size + 1):
+        own = instance.loads[visits[position].stop, :, dimension]
+        collected = 0.0 if visits[position].stop == instance.terms.depot else collected + own[COLLECT]
+        paired += own[CHANGE]
+        loads[position] = paired + collected
+    dropped = -paired
+    for position in range(size, -1, -1):
+        loads[position] += dropped
+        is_depot = visits[position].stop == instance.terms.depot
+        dropped = -paired if is_depot else dropped + instance.loads[visits[position].stop, DROP, dimension]
 
 
 @inner

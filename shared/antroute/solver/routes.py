@@ -19,6 +19,7 @@ from antroute.solver.resources import (
     service_start,
     tie_break,
     travel,
+    usage,
 )
 from antroute.solver.trips import with_depot_visits
 
@@ -44,14 +45,14 @@ def put(instance: Instance, routes: Routes, vehicle: int, position: int, stop: i
 @inline
 def next_arrival(instance: Instance, traits: Record, visit: Record, finish: float, ahead: Record) -> float:
     """Along a leg of the route, whose time is cached unless it depends on the hour."""
-    if len(instance.traffic):
+    if instance.is_general and len(instance.traffic):
         return arrival_at(instance, traits, instance.stops[visit.stop], finish, instance.stops[ahead.stop])
     return float(finish + visit.drive)
 
 
 @inline
 def _last_finish(instance: Instance, traits: Record, visit: Record, ahead: Record) -> float:
-    if len(instance.traffic):
+    if instance.is_general and len(instance.traffic):
         drive = travel(instance, traits, visit.place, ahead.place)[1]
         return latest_finish(instance, instance.stops[visit.stop], drive, instance.stops[ahead.stop], ahead.latest)
     return float(ahead.latest - visit.drive)
@@ -116,12 +117,21 @@ def _reprice(instance: Instance, routes: Routes, vehicle: int) -> None:
         )
         accounted += assignment_cost(terms, traits, instance.orders[stop.order]) if stop.completes else 0.0
         rate += delay_rate(terms, stop, start)
-        if rate > terms.push_rate and not len(instance.traffic):
+        if rate > terms.push_rate and not (instance.is_general and len(instance.traffic)):
             visit.push_rate = rate * (1 - 1e-6)
         rate = rate if start <= before.finish + before.drive + 1e-7 else 0.0
         if scratch.is_overdue[0]:
             visit.latest = -NEVER  # already past a limit, so it takes on nothing more
     head.credit = max(0.0, head.cost - accounted)
+    head.km_left, head.driving_left, head.time_left = traits.max_km, traits.max_driving, traits.max_busy
+    for position in range(head.size + 1 if traits.is_limited else 0):
+        here, there = instance.stops[visits[position].stop], instance.stops[visits[position + 1].stop]
+        km, driving, busy = usage(instance, traits, here, there)
+        head.km_left, head.driving_left, head.time_left = (
+            head.km_left - km,
+            head.driving_left - driving,
+            head.time_left - busy,
+        )
 
 
 @inline

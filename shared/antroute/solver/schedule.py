@@ -48,7 +48,7 @@ def earliest(instance: Instance, scratch: Scratch, vehicle: int, size: int, leav
     for position in range(size + 1):
         scratch.not_before[position] = scratch.opens[position]
     while True:
-        if traits.breaks:
+        if instance.is_general and traits.breaks:
             overdue, idle = _with_breaks(instance, scratch, vehicle, size, leaves, is_strict)
         else:
             overdue, idle = _without_breaks(instance, scratch, traits, size, leaves, is_strict)

@@ -12,19 +12,23 @@ from antroute.solver.lns.searcher import Searcher
 from antroute.solver.lns.steps import Acceptance
 
 
-def minimise_cost(searcher: Searcher) -> None:
+def minimise_cost(searcher: Searcher, is_new_plan: bool) -> None:
     instance, incumbent, parameters = searcher.instance, searcher.incumbent, searcher.parameters.annealing
     searcher.load(instance, incumbent.tour)
     cool(searcher, searcher.mean_leg_cost(), parameters.first, until=min(1.0, searcher.spent + parameters.first_share))
+    leg = searcher.mean_leg_cost()
+    if is_new_plan and searcher.expected_steps >= parameters.least_steps * len(instance.orders):
+        cool(searcher, leg, parameters.heating, min(1.0, searcher.spent + parameters.heating_share))
     searcher.space.absences.fill(0)
-    leg, first, last = searcher.mean_leg_cost(), searcher.spent, 1 - parameters.last_share
+    first, last = searcher.spent, 1 - parameters.last_share
     steps = searcher.expected_steps * (last - first) / len(instance.orders)
     kinds = parameters.rounds if steps >= parameters.least_steps else (parameters.short_round,)
     rounds = max(1, round(steps / parameters.round_steps))
     recombiner, length, number = Recombiner(searcher, leg, rounds), (last - first) / rounds, 0
+    goes_on = is_new_plan and parameters.heating_share > 0
     while searcher.spent < last:
         searcher.space.absences[:] *= parameters.kept_price
-        if not recombiner.load_start(number):
+        if not recombiner.load_start(number) and (number or not goes_on):
             searcher.load(instance, incumbent.tour)
         until = searcher.spent + length if searcher.spent + 1.5 * length < last else last
         turns = (parameters.short_round, parameters.selection) if incumbent.objective.missing else kinds

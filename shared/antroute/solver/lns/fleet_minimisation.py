@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from antroute.solver.layout import NOBODY, Instance
+from antroute.solver.layout import EPSILON, NOBODY, Instance
 from antroute.solver.lns.incumbent import Objective
 from antroute.solver.lns.searcher import Searcher
 from antroute.solver.lns.steps import Acceptance
@@ -16,17 +16,26 @@ def minimise_fleet(searcher: Searcher) -> None:
     if instance.terms.customer_rate:
         return  # then every vehicle earns its keep
     strict = with_strict_windows(instance)
+    until = searcher.parameters.fleet.most_of_budget
     if incumbent.objective.missing and searcher.routes.heads["size"].all():
         searcher.load(strict, incumbent.tour)  # a full fleet that leaves orders out is the same puzzle
-        _place_absent(searcher, strict, tolerated=0.0)
-    while searcher.spent < searcher.parameters.fleet.most_of_budget and instance.vehicles["hire"].any():
+        _place_absent(searcher, strict, 0.0, until)
+    until *= _weight_of_hires(searcher)
+    while searcher.spent < until:
         before = incumbent.objective
         searcher.load(strict, incumbent.tour)
         if searcher.tally["missing"] > before.missing or not _eliminate_a_route(searcher, strict):
             return
-        _place_absent(searcher, strict, before.missing)
+        _place_absent(searcher, strict, before.missing, until)
         if not incumbent.objective < before:
             return
+
+
+def _weight_of_hires(searcher: Searcher) -> float:
+    """From 0, if vehicles are free, to 1 if they cost as much as all else. A cheap one is not worth a long try."""
+    heads = searcher.routes.heads
+    hires = float(searcher.instance.vehicles["hire"][heads["size"] > 0].sum())
+    return min(1.0, hires / max(heads["cost"].sum() - hires, EPSILON)) ** 2
 
 
 def _eliminate_a_route(searcher: Searcher, strict: Instance) -> bool:
@@ -45,7 +54,7 @@ def _eliminate_a_route(searcher: Searcher, strict: Instance) -> bool:
     return True
 
 
-def _place_absent(searcher: Searcher, strict: Instance, tolerated: float) -> None:
+def _place_absent(searcher: Searcher, strict: Instance, tolerated: float, until: float) -> None:
     """Until the absent orders are placed, by this thread or another, or that looks hopeless."""
     tally, leg, (missing, cost) = searcher.tally, searcher.mean_leg_cost(), searcher.incumbent.objective
     overtaken, parameters = Objective(missing, cost - strict.terms.least_hire / 2), searcher.parameters.fleet
@@ -57,7 +66,7 @@ def _place_absent(searcher: Searcher, strict: Instance, tolerated: float) -> Non
         if tally["fewest_absent"] < fewest:
             fewest, gained_at = tally["fewest_absent"], spent
         patience = parameters.patience * min(1, parameters.nearly_there * per_route / fewest)
-        if spent >= parameters.most_of_budget or spent - gained_at > patience:
+        if spent >= until or spent - gained_at > patience:
             return
         rise = max(parameters.least_rise / per_route, parameters.rise * len(strict.orders) / searcher.expected_steps)
         prices = leg * parameters.temperature, leg * parameters.absence, leg * rise, rise / parameters.doubling

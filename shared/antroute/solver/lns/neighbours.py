@@ -68,7 +68,7 @@ def ranked_order(instance: Instance, neighbours: Neighbours, order: int) -> int:
 def _apart(instance: Instance, stop: int, other: int) -> float:
     traits, here, there = instance.vehicles[0], instance.stops[stop], instance.stops[other]
     drive = travel(instance, traits, here.place, there.place)[1]
-    if not len(instance.points):
+    if not (instance.is_general and len(instance.points)):
         drive = min(drive, traits.pace * instance.time_to[traits.timing, here.place, there.place])
     wait = max(0.0, there.earliest - here.due, here.earliest - there.due)
     tie_break = 1e-4 * abs(there.earliest - here.earliest)  # among the stops that share a place

@@ -79,6 +79,9 @@ class AnnealingParameters(Model):
     first: Round = Round(hot=0.5)
     """A quick pass that makes sure of a decent plan."""
     first_share: float = _share(0.05)
+    heating: Round = Round(hot=6, cold=2)
+    """Before the rounds, to undo the structure that construction gave. Not for a plan that was given as the start."""
+    heating_share: float = _share(0)
     rounds: tuple[Round, ...] = Field(
         (Round(hot=0.7, cold=0.15, absence=2, rise=2), Round(hot=1.5, cold=0.15, absence=4, rise=5)), min_length=1
     )
@@ -144,13 +147,17 @@ class SingleStopSteps(StepParameters):
     mean_removed: float = Field(10, ge=1, le=1000)
     longest_string: float = Field(10, ge=1, le=1000)
     related_share: float = _share(0.05)
-    tail_share: float = _share(0.1)
+    tail_share: float = _share(0.2)
 
 
 class SingleStopAnnealing(AnnealingParameters):
-    rounds: tuple[Round, ...] = Field((Round(hot=1.5, cold=0.03),), min_length=1)
+    first_share: float = _share(0.02)
+    heating_share: float = _share(0.12)
+    rounds: tuple[Round, ...] = Field((Round(hot=2, cold=0.06),), min_length=1)
     round_steps: float = _positive(2000)
-    short_round: Round = Round(hot=1.5, cold=0.03)
+    short_round: Round = Round(hot=1, cold=0.03)
+    last: Round = Round(hot=0.07)
+    last_share: float = _share(0.02)
 
 
 class SearchParameters(Model):

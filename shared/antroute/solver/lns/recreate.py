@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from antroute.solver.insertion import scan_carrier, scan_route
+from antroute.solver.insertion import scan_carrier, scan_route, try_exactly
 from antroute.solver.jit import inline, inner
 from antroute.solver.layout import HORIZON, NEVER, NOBODY, Array, Instance, Routes
 from antroute.solver.lns.neighbours import ranked
@@ -12,6 +12,8 @@ from antroute.solver.resources import travel
 from antroute.solver.rng import below, shuffle, uniform
 from antroute.solver.routes import insert
 
+AS_HOPED = 1e-3
+"""More than the tie-break of any insertion."""
 BY_PRICE = 13
 """The last of the rules in `_sort_key`."""
 
@@ -61,12 +63,29 @@ def _sort_key(instance: Instance, space: Workspace, order: int, rule: int) -> fl
 
 @inner
 def choose(instance: Instance, routes: Routes, space: Workspace, placer: Placer, order: int, bound: float) -> bool:
-    """Whether the order has a place that costs less than `bound`. The cheapest is left in `placer.finder.choice`."""
-    tally, choice, details = space.tally[0], placer.finder.choice[0], instance.orders[order]
+    """Whether the order has a place that costs less than `bound`. The cheapest is left in `placer.finder.choice`.
+
+    Bounds are mostly exact, so at first only the winner is priced. If it disappoints, all are tried again with care.
+    """
+    choice = placer.finder.choice[0]
     begin_choice(placer, bound)
-    if details.carrier != NOBODY:
+    if instance.orders[order].carrier != NOBODY:
         scan_carrier(instance, routes, placer.finder, order)
         return bool(choice.vehicle != NOBODY)
+    choice.defers = not instance.terms.customer_rate and not instance.terms.saves_by_inserting
+    _scan_nearby(instance, routes, space, placer, order)
+    if not choice.is_exact:
+        hoped, vehicle, pickup_gap, last_gap = choice.cost, choice.vehicle, choice.pickup_gap, choice.last_gap
+        begin_choice(placer, bound)
+        try_exactly(instance, routes, placer.finder, order, vehicle, pickup_gap, last_gap)
+        if choice.vehicle == NOBODY or choice.cost > hoped + AS_HOPED:
+            _scan_nearby(instance, routes, space, placer, order)
+    return bool(choice.vehicle != NOBODY)
+
+
+@inner
+def _scan_nearby(instance: Instance, routes: Routes, space: Workspace, placer: Placer, order: int) -> None:
+    tally, choice, details = space.tally[0], placer.finder.choice[0], instance.orders[order]
     for vehicle in space.journal.vehicles[: tally.touched]:
         scan_route(instance, routes, placer.finder, order, vehicle)
     if tally.nearby:
@@ -88,7 +107,6 @@ def choose(instance: Instance, routes: Routes, space: Workspace, placer: Placer,
             vehicle = spare_vehicle(instance, routes, placer, kind)
             if vehicle != NOBODY:
                 _scan_untouched(instance, routes, space, placer, order, vehicle)
-    return bool(choice.vehicle != NOBODY)
 
 
 @inline

@@ -2,8 +2,10 @@
 
 from functools import partial
 
+import numpy as np
+
 from antroute.solver.budget import Budget, Found, Progress
-from antroute.solver.layout import Array, Instance
+from antroute.solver.layout import NOBODY, Array, Instance
 from antroute.solver.lns.annealing import minimise_cost
 from antroute.solver.lns.fleet_minimisation import minimise_fleet
 from antroute.solver.lns.incumbent import Incumbent
@@ -23,7 +25,9 @@ def _run(searcher: Searcher, start: Array) -> None:
         place_joint_orders(searcher)
     if searcher.spent < 1:
         minimise_fleet(searcher)
-        minimise_cost(searcher)
+        minimise_cost(
+            searcher, is_new_plan=2 * int(np.count_nonzero(start != NOBODY)) < searcher.instance.terms.order_stops
+        )
 
 
 def search(

@@ -8,7 +8,7 @@ import numpy as np
 
 from antroute.solver.budget import Budget
 from antroute.solver.construction import insert_within
-from antroute.solver.layout import Array, Instance, Record, empty_routes, empty_tour
+from antroute.solver.layout import NOBODY, Array, Instance, Record, empty_routes, empty_tour
 from antroute.solver.lns.incumbent import Incumbent, Objective
 from antroute.solver.lns.parameters import SearchParameters, tuning_of
 from antroute.solver.lns.steps import Acceptance, anneal, take_stock
@@ -85,6 +85,10 @@ class Searcher:
         moves = visits["place"] != np.roll(visits["place"], -1, axis=1)
         real = (np.arange(visits.shape[1]) <= sizes[:, None]) & (visits["drive"] < LONGEST_REAL_DRIVE_S)
         real &= (costs > 0) & (moves | (visits["leg"] > 0))
+        is_order = self.instance.order_of[visits["stop"]] != NOBODY
+        between_orders = real & is_order & np.roll(is_order, -1, axis=1)
+        if self.instance.terms.order_stops == len(self.instance.orders) and 2 * between_orders.sum() > real.sum():
+            real = between_orders  # on a round, the drives to and from the depot say little about the rest
         return (float(costs[real].mean()) if real.any() else 0.0) or 1e-6
 
     def _take_stock(self, instance: Instance) -> None:
