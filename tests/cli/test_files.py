@@ -8,6 +8,8 @@ import sys
 
 import pytest
 
+from antroute.dispatch.policy import Policy
+from antroute_cli.simulate import chosen_policy
 from tests.cli.running import antroute
 from tests.formats.samples import EXAMPLES, LI_LIM, grubhub_folder, saved, workbook
 from tests.stubs import NominatimStub, OsrmStub, grid_metres
@@ -185,3 +187,10 @@ def test_the_version_is_the_changelogs_newest():
     run = antroute("--version")
     assert (run.status, run.out.split()[0]) == (0, "antroute")
     assert (EXAMPLES.parent / "CHANGELOG.md").read_text().split("## ")[1].split()[0] == run.out.split()[1]
+
+
+def test_a_policys_name_changes_only_the_defaults():
+    paper = chosen_policy(Policy(margin_s=5, delivery_attempts=7), "paper", None)
+    assert (paper.method, paper.margin_s, paper.delivery_attempts) == ("aco", 5, 7)
+    back = chosen_policy(paper, "default", 30)
+    assert (back.method, back.margin_s, back.interval_s) == ("ruin", 5, 30)

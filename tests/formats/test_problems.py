@@ -127,3 +127,8 @@ def test_size_is_limited(tmp_path):
     assert len(read_bytes(path, limits.MB)) == limits.MB
     with pytest.raises(InputError, match="larger than the limit"):
         read_bytes(path, limits.MB - 1)
+
+
+def test_a_time_without_an_offset_is_in_utc_if_no_zone_is_named(tmp_path):
+    (path := tmp_path / "day.json").write_text('{"now": "1970-01-02T00:00", "orders": [], "vehicles": []}')
+    assert antroute.read(path).now == 86_400

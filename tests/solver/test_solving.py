@@ -1,4 +1,5 @@
 import threading
+from pathlib import Path
 
 import pytest
 
@@ -90,3 +91,9 @@ def test_merging_prefers_the_cheaper_candidate_and_then_the_earlier():
     day = problem([order("a", 1), order("b", 2)])
     dear, cheap = {"v1": refs("+a -a +b -b")}, {"v1": refs("+a +b -a -b")}
     assert merge(day, Legs(day), [dear, cheap, cheap]) == (1, cheap)
+
+
+def test_the_example_of_the_python_page_serves_both_orders(capsys):
+    page = (Path(__file__).parents[2] / "docs/python.md").read_text()
+    exec(page.split("```python")[1].split("```")[0], {})
+    assert capsys.readouterr().out.count("'delivery'") == 2

@@ -15,6 +15,9 @@ class DepotOrders(NamedTuple):
 
 
 NONE = DepotOrders(None, {})
+FEWEST_WITH_LOADING = 30
+"""Where loading takes time, an earlier visit than the trip's own may be the better for it. Only pairs can say that,
+and a problem with fewer orders than this is searched well as pairs."""
 
 
 def depot_orders(problem: Problem, orders: list[Order]) -> DepotOrders:
@@ -35,7 +38,7 @@ def depot_orders(problem: Problem, orders: list[Order]) -> DepotOrders:
         return "delivery" if delivery.place == place and is_plain and not (has_overtime or is_awaited) else None
 
     sides = {order.id: (kind, order.stop(kind)) for order in orders if (kind := side_of(order))}
-    if not sides:
+    if not sides or (len(sides) < FEWEST_WITH_LOADING and any(stop.service_s for _, stop in sides.values())):
         return NONE
     ((usual, _),) = Counter(_manner(stop) for _, stop in sides.values()).most_common(1)
     alike = {key: side for key, side in sides.items() if _manner(side[1]) == usual}
