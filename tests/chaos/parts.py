@@ -61,11 +61,10 @@ class Parts:
         return process and process.pid
 
     def forks(self, name):
-        """The process in which a worker is running a job, if it is."""
+        """The process in which a worker is running an interval, if it is. Its first child takes other requests."""
         with suppress(OSError):
-            return [
-                int(pid) for pid in Path(f"/proc/{self.pid(name)}/task/{self.pid(name)}/children").read_text().split()
-            ]
+            children = Path(f"/proc/{self.pid(name)}/task/{self.pid(name)}/children").read_text().split()
+            return [int(pid) for pid in children[1:]]
         return []
 
     def exits(self):

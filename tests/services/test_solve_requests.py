@@ -123,9 +123,12 @@ def test_a_search_that_is_killed_is_an_error_and_the_next_is_served(depot):
     assert post(depot, VROOM).ok
 
 
-def test_a_killed_worker_leaves_no_process(depot):
+@pytest.mark.parametrize("victim", [0, 1], ids=["the worker", "its process for requests"])
+def test_a_killed_worker_leaves_no_process_and_comes_back_whole(depot, victim):
+    eventually(lambda: post(depot, VROOM).ok)
     with long_request(depot):
         eventually(lambda: searching(depot))
         processes = family(depot.supervisor.children["worker"].process.pid)
-        os.kill(processes[0], signal.SIGKILL)
-        eventually(lambda: not any(map(is_running, processes)), seconds=40)
+        os.kill(processes[victim], signal.SIGKILL)
+    eventually(lambda: not any(map(is_running, processes)), seconds=40)
+    eventually(lambda: post(depot, VROOM).ok)
