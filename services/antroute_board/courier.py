@@ -9,13 +9,14 @@ from pydantic import Field
 from antroute.dispatch.limits import believable
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import DispatchState
+from antroute.formats.documents import present
 from antroute.model.events import Report, StopReported
 from antroute.model.fields import Instant
 from antroute.model.plan import PlannedStop
 from antroute_board.context import Board, BoardContext
 from antroute_board.overview import duty_of
 from antroute_board.responses import DeadLinkError, asset, data, dead_link_page, page
-from antroute_board.scene import Json, drawn_stop, name_of, present
+from antroute_board.scene import Json, drawn_stop, name_of
 
 VERDICT_WAIT_S = 3.0
 

@@ -8,9 +8,9 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Request, Response
 
 from antroute.dispatch.order_record import OrderRecord
+from antroute.formats.documents import present
 from antroute_board.context import Board, BoardContext
 from antroute_board.responses import DeadLinkError, asset, data, dead_link_page, page
-from antroute_board.scene import present
 
 router = APIRouter(prefix="/track/{token}", include_in_schema=False)
 

@@ -5,9 +5,10 @@ from datetime import datetime
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import DispatchState, Totals
+from antroute.formats.documents import present
 from antroute.model.order import Stop
 from antroute_board.attention import concern
-from antroute_board.scene import Json, drawn_route, ground, present, spot
+from antroute_board.scene import Json, drawn_route, ground, spot
 
 
 def overview(depot: DispatchState, now: float, at_risk_s: float) -> Json:

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 
+from antroute.formats.documents import present
 from antroute.model.order import Order
 from antroute.model.plan import LATE_AFTER_S, Cost, Plan, PlannedStop, Unserved
 from antroute.model.problem import Problem
 from antroute.model.vehicle import Vehicle
 from antroute.simulation.figures import Figures
 from antroute_board.bundle import bundled
-from antroute_board.scene import Json, drawn_route, ground, present, spot
+from antroute_board.scene import Json, drawn_route, ground, spot
 
 Stops = Mapping[str, Sequence[PlannedStop]]
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from antroute.dispatch.order_record import OrderRecord
+from antroute.formats.documents import present
 from antroute.model.place import Point
 from antroute.model.plan import LATE_AFTER_S, PlannedStop
 from antroute.model.rules import Rules
@@ -11,10 +12,6 @@ from antroute.model.vehicle import Vehicle
 
 Json = dict[str, Any]
 STOP_FIELDS = ("kind", "order", "set_off", "arrive", "start", "finish", "earliest", "latest")
-
-
-def present(**fields: Any) -> Json:
-    return {name: value for name, value in fields.items() if value is not None}
 
 
 def spot(point: Point | None) -> Json | None:

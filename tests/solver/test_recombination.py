@@ -14,7 +14,7 @@ from antroute.solver.encoding import Encoding
 from antroute.solver.layout import empty_routes
 from antroute.solver.lns import partition as partitioning
 from antroute.solver.lns.best import merge_improved_routes, new_best, note_if_best
-from antroute.solver.lns.parameters import SearchParameters
+from antroute.solver.lns.parameters import PartitionParameters, SearchParameters
 from antroute.solver.lns.pool import add_route, new_pool
 from antroute.solver.routes import load_tour
 from antroute.solver.solving import optimise
@@ -93,7 +93,9 @@ def partition_of(encoding, plans, fleet, is_over=lambda: False):
     pool = new_pool(encoding.instance)
     for plan in plans:
         pooled(encoding.instance, loaded(encoding, *plan), pool)
-    return partitioning.partition(encoding.instance, pool, np.array(fleet), 10.0, np.random.default_rng(0), is_over)
+    return partitioning.partition(
+        encoding.instance, pool, np.array(fleet), 10.0, PartitionParameters(), np.random.default_rng(0), is_over
+    )
 
 
 def test_a_partition_joins_routes_that_never_met(towns):

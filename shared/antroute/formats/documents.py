@@ -75,3 +75,8 @@ def problem_of(fields: Any, source: str) -> Problem:
     named = isinstance(fields, dict) and "timezone" in fields
     zone = validate(Rules, {"timezone": fields["timezone"]}, source).zone if named else UTC
     return validate(Problem, fields, source, zone)
+
+
+def present(**fields: Any) -> dict[str, Any]:
+    """For a document that leaves out what is None."""
+    return {name: value for name, value in fields.items() if value is not None}

@@ -19,11 +19,11 @@ class TimeWindow(Model):
 
     @model_validator(mode="after")
     def _opens_first(self) -> Self:
-        _check_window(self.earliest, self.latest)
+        check_window(self.earliest, self.latest)
         return self
 
 
-def _check_window(earliest: float | None, latest: float | None) -> None:
+def check_window(earliest: float | None, latest: float | None) -> None:
     if earliest is not None and latest is not None and latest < earliest:
         raise ValueError("latest is before earliest")
 
@@ -56,7 +56,7 @@ class Stop(Point):
 
     @model_validator(mode="after")
     def _window_opens_first(self) -> Self:
-        _check_window(self.earliest, self.latest)
+        check_window(self.earliest, self.latest)
         if self.windows:
             windows = _in_order(self.windows)
             span = {"earliest": windows[0].earliest, "latest": windows[-1].latest}

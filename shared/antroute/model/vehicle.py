@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import Field, field_validator, model_validator
 
 from antroute.model.fields import Amounts, Id, Instant, Model, Quantity, Seconds, Text
-from antroute.model.order import Stop
+from antroute.model.order import Stop, check_window
 from antroute.model.place import Point
 
 DEFAULT_PROFILE = "default"
@@ -41,8 +41,7 @@ class Break(Model):
 
     @model_validator(mode="after")
     def _opens_first(self) -> Self:
-        if self.latest < self.earliest:
-            raise ValueError("latest is before earliest")
+        check_window(self.earliest, self.latest)
         return self
 
 

@@ -2,19 +2,29 @@
 
 import time
 
+import numpy as np
+
 from antroute.solver.budget import Budget
 from antroute.solver.layout import NOBODY, Instance, Routes
+from antroute.solver.locality import orders_by_place
 from antroute.solver.placement import Placer, insert_cheapest, most_urgent_first
 
 SLICE_S = 0.01
 MOST_OF_BUDGET = 0.8
 LEAST_S = 0.5
 """However small the budget, construction has this long before it hurries."""
+MANY_ORDERS = 2000
+"""With more than this to insert, each is tried on the routes near it, and neighbours go in one after another."""
 
 
 def insert_within(instance: Instance, routes: Routes, placer: Placer, budget: Budget) -> None:
     """Insert the absent orders, the most urgent first. Once time is up, the rest are only tried at routes' ends."""
-    orders = most_urgent_first(instance)
+    if np.count_nonzero(routes.vehicle_of == NOBODY) > MANY_ORDERS:
+        by_place = orders_by_place(instance)
+        placer = placer._replace(by_place=by_place, ranks=np.argsort(by_place))
+        orders = most_urgent_first(instance, placer.ranks)
+    else:
+        orders = most_urgent_first(instance)
     orders, count, began = orders[routes.vehicle_of[orders] == NOBODY], 16, time.perf_counter()
     while len(orders):
         now = time.perf_counter()

@@ -102,10 +102,11 @@ class Encoding:
         carriers = {key: n for n, vehicle in enumerate(vehicles) for key in self._states[vehicle.id].aboard}
         stops, orders = table.finish(carriers, dict(owners), suit_rows)  # type: ignore[arg-type]
         terms = self._terms(stops, orders, fleet)
-        fleet["needs_full_pricing"] |= self._needs_full_pricing(stops, terms, dimensions)
+        fleet["needs_full_pricing"] |= self._needs_full_pricing(stops, terms)
+        fleet["needs_screening"] = fleet["is_limited"] | (dimensions > 1)
         kinds = np.unique(fleet["kind"], return_index=True)[1]
-        is_limited = fleet["is_limited"].any() or fleet["breaks"].any()
-        is_general = any((legs.points is not None, legs.traffic.factors, table.closures, is_limited, dimensions > 1))
+        is_limited = fleet["needs_screening"].any() or fleet["breaks"].any()
+        is_general = any((legs.points is not None, legs.traffic.factors, table.closures, is_limited))
         return (Instance if is_general or not self._condenses else PlainInstance)(
             stops,
             stops["order"].copy(),
@@ -191,10 +192,10 @@ class Encoding:
             saves_by_inserting=bool(prices.waiting_per_min),
         )
 
-    def _needs_full_pricing(self, stops: Array, terms: Terms, dimensions: int) -> bool:
+    def _needs_full_pricing(self, stops: Array, terms: Terms) -> bool:
         """On every vehicle."""
         is_priced = terms.customer_rate or (self.problem.told and terms.reassignment)
         has_soft_closures = bool(self._table.closures) and terms.push_rate < NEVER
         takes_time = stops["depot_service"] > 0
         has_slow_depot = takes_time.any() and (stops["ready"].any() or (takes_time & stops["to_depot"]).any())
-        return any((is_priced, has_soft_closures, has_slow_depot, terms.spans, terms.one_source, dimensions > 1))
+        return any((is_priced, has_soft_closures, has_slow_depot, terms.spans, terms.one_source))

@@ -73,7 +73,7 @@ def vehicle_traits(
         "underway": state.hired,
         "away": state.hired and vehicle.home is not None and state.at.place != vehicle.home.place,
         "may_delay": is_timed and not state.hired,
-        "needs_full_pricing": is_timed or is_limited or bool(terms.cost_per_task_hour or breaks),
+        "needs_full_pricing": is_timed or bool(terms.cost_per_task_hour or breaks),
         "pace": pace,
         "least_pace": least_pace,
         "km_cost": prices.travel * vehicle.cost_per_km,

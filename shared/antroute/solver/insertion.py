@@ -11,7 +11,7 @@ import numpy as np
 from antroute.solver.by_reference import by_reference
 from antroute.solver.jit import inline, inner
 from antroute.solver.layout import NEVER, NOBODY, Array, Instance, Record, Routes
-from antroute.solver.pricing import price
+from antroute.solver.pricing import recall_price
 from antroute.solver.resources import (
     Probe,
     arrival_at,
@@ -313,13 +313,14 @@ def _try_last(
         return
     if (
         instance.is_general
-        and traits.needs_full_pricing
+        and traits.needs_screening
         and _is_screened_out(instance, routes, finder, order, vehicle, pickup_gap, gap)
     ):
         return
     if uniform(finder.rng) < choice.blink:
         return
     is_exact = not traits.needs_full_pricing and (pickup_gap == NOBODY or details.first != details.last)
+    is_exact = is_exact and not (instance.is_general and traits.is_limited and routes.heads[vehicle].size == 0)
     if delays or not (is_exact or choice.defers):
         try_exactly(instance, routes, finder, order, vehicle, pickup_gap, gap)
     else:
@@ -359,7 +360,7 @@ def try_exactly(
     if choice.priced > MOST_PRICED and choice.vehicle != NOBODY:
         return
     size = write_with(instance, routes, order, vehicle, pickup_gap, gap)
-    cost = price(instance, routes.scratch, vehicle, size)
+    cost = recall_price(instance, routes.scratch, vehicle, size)
     choice.priced += size
     if cost < NEVER and cost - routes.heads[vehicle].cost < choice.cost:
         choice.cost, choice.vehicle = cost - routes.heads[vehicle].cost, vehicle

@@ -97,6 +97,7 @@ VEHICLE = _record(
     away="?",  # it drives home even with nothing to deliver
     may_delay="?",  # leaving later can save something
     needs_full_pricing="?",  # the cached visits alone cannot price or check its route
+    needs_screening="?",  # it `is_limited`, or loads have several dimensions
     is_limited="?",  # in km, driving or time at work
     pace="f8",
     least_pace="f8",  # in the lightest traffic
@@ -116,7 +117,8 @@ VEHICLE = _record(
 VISIT = _record(
     stop="u4",
     place="u4",
-    trip_end="i4",  # at the start or a depot: the position of the next depot, or else of the end
+    trip_end="u2",  # at the start or a depot: the position of the next depot, or else of the end
+    leeway="u2",  # where lateness has a price: seconds after `latest` until a hard limit is broken, or AMPLE
     push_rate="f4",  # the least that each second after `latest` costs
     leg="f8",  # the cost of the drive to the next visit
     drive="f8",  # seconds from finishing here to being set up at the next visit
@@ -125,6 +127,8 @@ VISIT = _record(
     latest="f8",  # the latest start that adds no cost and breaks no limit, here or further on
     load="f8",  # aboard on leaving, in the first dimension
 )
+"""One line of the processor's cache."""
+AMPLE, LONGEST_ROUTE = 2**16 - 1, 65_000
 HEAD = _record(
     size="i8",  # stops between the start and the end
     orders="i8",
@@ -137,6 +141,8 @@ HEAD = _record(
 )
 LABEL = _record(overdue="f8", late="f8", clock="f8", idle="f8", arrival="f8", start="f8", before="i8")
 """The best way to a stop with a given number of breaks taken."""
+PRICED = _record(mark="u8", cost="f8")
+PRICED_SLOTS = 8192
 
 
 class Terms(NamedTuple):
@@ -201,7 +207,7 @@ class PlainInstance(Instance):
 
 @by_reference
 class Scratch(NamedTuple):
-    """Room for pricing one sequence of stops. All but the last two are by position."""
+    """Room for pricing one sequence of stops. All but the last four are by position."""
 
     sequence: Array
     drives: Array
@@ -213,6 +219,8 @@ class Scratch(NamedTuple):
     labels: Array  # [position, breaks taken]
     position: Array  # by order: where in the sequence its pickup is
     is_overdue: Array  # one element: the sequence last priced only delivers, and breaks a limit in time
+    priced: Array  # a hash table of sequences that were priced lately
+    loadings: Array  # one element: how often the routes have been loaded, each time perhaps for another instance
 
 
 @by_reference
@@ -229,7 +237,7 @@ def empty_routes(instance: Instance) -> Routes:
     """Room for routes of four times the mean length, and of 1,000 stops at the least. `load_tour` fills it."""
     orders, vehicles = len(instance.orders), len(instance.vehicles)
     carried = int((instance.orders["carrier"] != NOBODY).sum())
-    width = min(2 * orders, max(1000, 8 * orders // vehicles, carried)) + 2
+    width = min(2 * orders, LONGEST_ROUTE, max(1000, 8 * orders // vehicles, carried)) + 2
     room = width + 4
     scratch = Scratch(
         np.zeros(room, np.int32),
@@ -237,6 +245,8 @@ def empty_routes(instance: Instance) -> Routes:
         labels=np.zeros((room, instance.vehicles["breaks"].max() + 1), LABEL),  # type: ignore[misc]
         position=np.zeros(orders, np.int32),
         is_overdue=np.zeros(1, bool),
+        priced=np.zeros(PRICED_SLOTS, PRICED),
+        loadings=np.zeros(1, np.uint64),
     )
     return Routes(np.zeros((vehicles, width), VISIT), np.zeros(vehicles, HEAD), np.zeros(orders, np.int64), scratch)
 

@@ -1,5 +1,6 @@
-"""Numbering places so that near ones have near numbers, which keeps a long search's look-ups in the cache."""
+"""Listing places and orders so that near ones stand together."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,11 @@ CACHE_LINE = 8
 
 
 def with_near_places_together(instance: Instance) -> Instance:
+    """Renumbered, which keeps a long search's look-ups in the cache."""
     places = len(instance.time[0]) - 1
     if places < FEWEST_PLACES:
         return instance
-    order = np.append(_bisected(instance.time[0], np.arange(places)), places)
+    order = np.append(_bisected(lambda one, others: instance.time[0, one, others], np.arange(places)), places)
     stops, moved = instance.stops.copy(), dict[int, Array]()
     stops["place"] = np.argsort(order)[stops["place"]]
     matrices = {name: getattr(instance, name) for name in ("distance", "distance_to", "time", "time_to")}
@@ -26,12 +28,24 @@ def with_near_places_together(instance: Instance) -> Instance:
     return instance._replace(stops=stops, **renumbered)
 
 
-def _bisected(cells: Array, places: Array) -> Array:
+def orders_by_place(instance: Instance) -> Array:
+    """Every order's number, so that neighbours in the list are near each other at both their ends."""
+    ends = [instance.stops["place"][instance.orders[end]] for end in ("first", "last")]
+
+    def apart(one: int, others: Array) -> Array:
+        if len(instance.points):
+            return np.asarray(sum(((instance.points[e[others]] - instance.points[e[one]]) ** 2).sum(1) for e in ends))
+        return np.asarray(sum(instance.time[0, places[one], places[others]] for places in ends))
+
+    return _bisected(apart, np.arange(len(instance.orders)))
+
+
+def _bisected(apart: Callable[[int, Array], Array], items: Array) -> Array:
     """Halve them by which of two far-apart ones they are nearer to, and so on."""
-    if len(places) <= CACHE_LINE:
-        return places
-    one = places[np.argmax(cells[places[0], places])]
-    other = places[np.argmax(cells[one, places])]
-    ranked = places[np.argsort(cells[one, places] - cells[other, places], kind="stable")]
-    half = -(-len(places) // (2 * CACHE_LINE)) * CACHE_LINE
-    return np.concatenate([_bisected(cells, ranked[:half]), _bisected(cells, ranked[half:])])
+    if len(items) <= CACHE_LINE:
+        return items
+    one = items[np.argmax(apart(items[0], items))]
+    other = items[np.argmax(apart(one, items))]
+    ranked = items[np.argsort(apart(one, items) - apart(other, items), kind="stable")]
+    half = -(-len(items) // (2 * CACHE_LINE)) * CACHE_LINE
+    return np.concatenate([_bisected(apart, ranked[:half]), _bisected(apart, ranked[half:])])

@@ -16,17 +16,23 @@ ANY_COST = NEVER / 10
 """A bound that lets every possible insertion through."""
 SHORT_ROUTE = 16
 """Plain insertion tries a new visit to the depot in every gap of a route with up to this many stops."""
-HURRIED_RIVALS = 8
+RIVALS = 8
+"""How many routes compete for an order where there is no time to try them all."""
+FARTHEST_RIVAL = 400
 
 
 @by_reference
 class Placer(NamedTuple):
     finder: Finder
     spares: Array  # by kind of vehicle: the one that was last seen empty
+    by_place: Array  # `locality.orders_by_place`, or empty if every route is to be tried
+    ranks: Array  # by order: where it is in that list
+    rivals: Array
 
 
 def new_placer(instance: Instance, routes: Routes, rng: Array) -> Placer:
-    return Placer(new_finder(routes, rng), instance.kinds.copy())
+    unlisted = np.zeros(0, np.int64)
+    return Placer(new_finder(routes, rng), instance.kinds.copy(), unlisted, unlisted, np.zeros(RIVALS, np.int64))
 
 
 @inline
@@ -92,10 +98,36 @@ def scan_fleet(instance: Instance, routes: Routes, placer: Placer, order: int, e
     for vehicle in range(len(routes.heads)):
         if routes.heads[vehicle].size and vehicle != except_for:
             scan_route(instance, routes, placer.finder, order, vehicle)
+    _scan_spares(instance, routes, placer, order, except_for)
+
+
+@inline
+def _scan_spares(instance: Instance, routes: Routes, placer: Placer, order: int, except_for: int) -> None:
     for kind in range(len(instance.kinds)):
         vehicle = spare_vehicle(instance, routes, placer, kind)
         if vehicle != NOBODY and vehicle != except_for:
             scan_route(instance, routes, placer.finder, order, vehicle)
+
+
+@inner
+def _scan_near_routes(instance: Instance, routes: Routes, placer: Placer, order: int) -> None:
+    """Those of the orders that stand nearest in `by_place`, and the whole fleet if none of them can take it."""
+    count = 0
+    for step in range(2, 2 * FARTHEST_RIVAL):
+        rank = placer.ranks[order] + (step // 2 if step % 2 else -(step // 2))
+        vehicle = routes.vehicle_of[placer.by_place[rank]] if 0 <= rank < len(placer.by_place) else NOBODY
+        is_new = vehicle != NOBODY
+        for rival in placer.rivals[:count]:
+            is_new = is_new and rival != vehicle
+        if is_new:
+            scan_route(instance, routes, placer.finder, order, vehicle)
+            placer.rivals[count], count = vehicle, count + 1
+            if count == RIVALS:
+                break
+    if placer.finder.choice[0].vehicle == NOBODY:
+        scan_fleet(instance, routes, placer, order, NOBODY)
+    else:
+        _scan_spares(instance, routes, placer, order, NOBODY)
 
 
 @inner
@@ -114,7 +146,7 @@ def _scan_route_ends(instance: Instance, routes: Routes, placer: Placer, order: 
             if details.pickup != details.delivery:
                 try_exactly(instance, routes, placer.finder, order, vehicle, gap, gap)
         rivals += choice.vehicle != NOBODY
-        if rivals == HURRIED_RIVALS:
+        if rivals == RIVALS:
             return
 
 
@@ -131,6 +163,8 @@ def insert_cheapest(instance: Instance, routes: Routes, placer: Placer, orders: 
                 scan_carrier(instance, routes, placer.finder, order)
             elif is_hurried:
                 _scan_route_ends(instance, routes, placer, order)
+            elif len(placer.by_place):
+                _scan_near_routes(instance, routes, placer, order)
             else:
                 scan_fleet(instance, routes, placer, order, NOBODY)
             if choice.vehicle != NOBODY:
@@ -140,6 +174,6 @@ def insert_cheapest(instance: Instance, routes: Routes, placer: Placer, orders: 
                     hand_over_last_trip(instance, routes, choice.vehicle, spare)
 
 
-def most_urgent_first(instance: Instance) -> Array:
+def most_urgent_first(instance: Instance, *tie_breaks: Array) -> Array:
     """Every order's number: the weightiest first, and then by when their delivery is due."""
-    return np.lexsort((instance.stops["due"][instance.orders["delivery"]], -instance.orders["weight"]))
+    return np.lexsort((*tie_breaks, instance.stops["due"][instance.orders["delivery"]], -instance.orders["weight"]))

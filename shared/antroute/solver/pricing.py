@@ -1,7 +1,9 @@
 """The exact cost of any sequence of stops on one vehicle, with every feature of the model."""
 
+import numpy as np
+
 from antroute.solver.jit import inline, inner
-from antroute.solver.layout import NEVER, NOBODY, Instance, Scratch
+from antroute.solver.layout import NEVER, NOBODY, PRICED_SLOTS, Instance, Scratch
 from antroute.solver.resources import TIE_S, assignment_cost, depot_visit, distance, fits, service_time, travel
 from antroute.solver.schedule import delayed, earliest
 
@@ -9,6 +11,23 @@ MOST_COST = NEVER / 100
 """No price, however absurd, makes a route that is allowed look like one that is not."""
 OVERDUE_COST = 1e6
 """Goods aboard are delivered whatever limit that breaks. This, and a unit a second, makes it the last resort."""
+MIXER = np.uint64(0x9E3779B97F4A7C15)
+
+
+@inner
+def recall_price(instance: Instance, scratch: Scratch, vehicle: int, size: int) -> float:
+    """`price`, for the instance that the routes were loaded for. A search meets the same sequences again and again."""
+    mark = (scratch.loadings[0] * MIXER + np.uint64(vehicle)) * MIXER
+    for position in range(size):
+        mark = (mark ^ np.uint64(scratch.sequence[position] + 1)) * MIXER
+    known = scratch.priced[(mark >> np.uint64(40)) % np.uint64(PRICED_SLOTS)]
+    if known.mark == mark:
+        scratch.is_overdue[0] = False
+        return float(known.cost)
+    cost = price(instance, scratch, vehicle, size)
+    if not scratch.is_overdue[0]:
+        known.mark, known.cost = mark, cost
+    return cost
 
 
 @inner

@@ -8,15 +8,17 @@ import math
 from typing import NamedTuple
 
 from antroute.solver.jit import inline, inner
-from antroute.solver.layout import CHANGE, COLLECT, DROP, EPSILON, NEVER, NOBODY, Array, Instance, Record, Terms
+from antroute.solver.layout import AMPLE, CHANGE, COLLECT, DROP, EPSILON, NEVER, NOBODY, Array, Instance, Record, Terms
 
 HOUR_S = 3600.0
 LONGEST_DRIVE_S = 30 * 86_400.0
-"""As in `travel.traffic`."""
+"""As in `travel.traffic`. They are not imported, because compiled kernels are cached by this package's source."""
 TIE_S = 1e-3
 """Schedules that differ by less are equally good."""
 SOONER_RATE, SOONER_WITHIN_S = 1e-10, 30 * 86_400.0
 """Each second until a stop starts costs this, so that of two equal plans the sooner wins."""
+SHORT_CHORD = 0.01
+"""On the unit sphere. Up to here, 64 km on the Earth, three terms of the series give the arc to the last digit."""
 
 
 # Travel
@@ -28,7 +30,11 @@ def _line(points: Array, radius: float, origin: int, destination: int) -> float:
         return 0.0
     a, b = points[origin], points[destination]
     chord = math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2)
-    return 2 * radius * math.asin(min(chord / 2, 1.0)) if radius else chord
+    if not radius:
+        return chord
+    if chord < SHORT_CHORD:
+        return radius * chord * (1 + chord**2 * (1 / 24 + chord**2 * (3 / 640)))
+    return 2 * radius * math.asin(min(chord / 2, 1.0))
 
 
 @inline
@@ -339,4 +345,6 @@ def delay_rate(terms: Terms, stop: Record, start: float) -> float:
 @inline
 def delay_cost(visit: Record, ready: float) -> float:
     """A lower bound on what reaching a VISIT at this time adds, there and further on."""
-    return 0.0 if ready <= visit.latest else float(visit.push_rate * (ready - visit.latest))
+    if ready <= visit.latest:
+        return 0.0
+    return NEVER if visit.leeway < min(AMPLE, ready - visit.latest) else float(visit.push_rate * (ready - visit.latest))

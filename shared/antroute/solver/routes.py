@@ -3,14 +3,15 @@
 import numpy as np
 
 from antroute.solver.jit import inline, inner, kernel
-from antroute.solver.layout import NEVER, NOBODY, Array, Instance, Record, Routes, Scratch
-from antroute.solver.pricing import price
+from antroute.solver.layout import AMPLE, NEVER, NOBODY, Array, Instance, Record, Routes, Scratch
+from antroute.solver.pricing import MIXER, price, recall_price
 from antroute.solver.resources import (
     arrival_at,
     assignment_cost,
     customer_wait,
     delay_rate,
     depot_visit,
+    fits,
     handling,
     last_start,
     lateness,
@@ -22,8 +23,6 @@ from antroute.solver.resources import (
     usage,
 )
 from antroute.solver.trips import with_depot_visits
-
-MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @inline
@@ -51,11 +50,11 @@ def next_arrival(instance: Instance, traits: Record, visit: Record, finish: floa
 
 
 @inline
-def _last_finish(instance: Instance, traits: Record, visit: Record, ahead: Record) -> float:
+def _last_finish(instance: Instance, traits: Record, visit: Record, ahead: Record, by: float) -> float:
     if instance.is_general and len(instance.traffic):
         drive = travel(instance, traits, visit.place, ahead.place)[1]
-        return latest_finish(instance, instance.stops[visit.stop], drive, instance.stops[ahead.stop], ahead.latest)
-    return float(ahead.latest - visit.drive)
+        return latest_finish(instance, instance.stops[visit.stop], drive, instance.stops[ahead.stop], by)
+    return float(by - visit.drive)
 
 
 @inner
@@ -88,7 +87,7 @@ def retime(instance: Instance, routes: Routes, vehicle: int) -> None:
         peak, dropped = max(peak, visit.load), dropped + stop.drop
         if stop.is_depot:
             visit.trip_end, trip_end, dropped = trip_end, position, -paired
-        last = _last_finish(instance, traits, visit, visits[position + 1]) - visit.service
+        last = _last_finish(instance, traits, visit, visits[position + 1], visits[position + 1].latest) - visit.service
         visit.latest, visit.push_rate = min(visit.latest, last), terms.push_rate
         if terms.push_rate == NEVER:  # a price would not grow by the second across a gap between windows
             visit.latest = latest_start(instance, stop, visit.latest)
@@ -97,8 +96,40 @@ def retime(instance: Instance, routes: Routes, vehicle: int) -> None:
     is_within_limits = (
         max(peak, dropped) <= traits.capacity and orders <= traits.max_orders and size <= traits.max_stops
     )
+    if terms.push_rate < NEVER:
+        _measure_leeway(instance, traits, visits, size)
+    if instance.is_general and traits.needs_screening:
+        is_within_limits &= _measure_usage(instance, routes, vehicle)
     if (size or traits.away) and (traits.needs_full_pricing or not (is_on_time and is_within_limits)):
         _reprice(instance, routes, vehicle)
+
+
+@inner
+def _measure_leeway(instance: Instance, traits: Record, visits: Array, size: int) -> None:
+    """Without it, every place on a route that fills its shift would look merely late, and be priced."""
+    limit = NEVER
+    for position in range(size + 1, 0, -1):
+        visit, stop = visits[position], instance.stops[visits[position].stop]
+        if position <= size:
+            limit = _last_finish(instance, traits, visit, visits[position + 1], limit) - visit.service
+        limit = min(limit, last_start(traits, stop, stop.latest))
+        visit.leeway = int(min(max(0.0, limit - visit.latest) + 1, AMPLE))
+
+
+@inner
+def _measure_usage(instance: Instance, routes: Routes, vehicle: int) -> bool:
+    """Returns whether the route surely keeps the limits that `screening` watches."""
+    visits, head, traits = routes.visits[vehicle], routes.heads[vehicle], instance.vehicles[vehicle]
+    km_left, driving_left, time_left = traits.max_km, traits.max_driving, traits.max_busy
+    for position in range(head.size + 1 if traits.is_limited else 0):
+        here, there = instance.stops[visits[position].stop], instance.stops[visits[position + 1].stop]
+        km, driving, busy = usage(instance, traits, here, there)
+        km_left, driving_left, time_left = km_left - km, driving_left - driving, time_left - busy
+    head.km_left, head.driving_left, head.time_left = km_left, driving_left, time_left
+    is_within = min(km_left, driving_left) >= 0
+    for dimension in range(1, 1 if traits.needs_full_pricing else instance.loads.shape[2]):
+        is_within &= fits(instance, vehicle, visits["stop"][1:], head.size, dimension)
+    return bool(is_within)
 
 
 @inner
@@ -108,7 +139,7 @@ def _reprice(instance: Instance, routes: Routes, vehicle: int) -> None:
     traits, accounted, rate = instance.vehicles[vehicle], head.cost, 0.0
     for position in range(head.size):
         scratch.sequence[position] = visits[position + 1].stop
-    head.cost = price(instance, scratch, vehicle, head.size)
+    head.cost = recall_price(instance, scratch, vehicle, head.size)
     for position in range(head.size + 1, 0, -1):
         visit, before = visits[position], visits[position - 1]
         stop, start = instance.stops[visit.stop], visit.finish - visit.service
@@ -123,15 +154,6 @@ def _reprice(instance: Instance, routes: Routes, vehicle: int) -> None:
         if scratch.is_overdue[0]:
             visit.latest = -NEVER  # already past a limit, so it takes on nothing more
     head.credit = max(0.0, head.cost - accounted)
-    head.km_left, head.driving_left, head.time_left = traits.max_km, traits.max_driving, traits.max_busy
-    for position in range(head.size + 1 if traits.is_limited else 0):
-        here, there = instance.stops[visits[position].stop], instance.stops[visits[position + 1].stop]
-        km, driving, busy = usage(instance, traits, here, there)
-        head.km_left, head.driving_left, head.time_left = (
-            head.km_left - km,
-            head.driving_left - driving,
-            head.time_left - busy,
-        )
 
 
 @inline
@@ -230,6 +252,7 @@ def is_movable(instance: Instance, stop: int) -> bool:
 @kernel
 def load_tour(instance: Instance, routes: Routes, tour: Array) -> None:
     """Make the routes those of a tour. A route that breaks a limit sheds its last pickups until it does not."""
+    routes.scratch.loadings[0] += 1
     for order in range(len(instance.orders)):
         routes.vehicle_of[order] = NOBODY
     cursor, room = 0, routes.visits.shape[1] - 2

@@ -1,6 +1,6 @@
-"""Quick refusals, on a route that needs full pricing, of places that would break a limit which its visits do not show.
+"""Refusals, in constant time, of places that would break a limit which a route's visits do not show.
 
-Nearly every place on a full route fails, and pricing each would take most of the search's time.
+They are exact for loads, and for the km and driving of a route that has stops. For its time at work they are lenient.
 """
 
 from antroute.solver.jit import inline, inner

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
+from antroute.formats.documents import present
 from antroute.formats.vroom.schema import NEVER, Job, Site, Task, Vehicle
 from antroute.formats.vroom.timetable import Step, timetable
 from antroute.model.order import StopRef
@@ -14,10 +15,6 @@ from antroute.model.plan import PlannedStop, Route
 Json = dict[str, Any]
 Tasks = Mapping[StopRef, tuple[str, Task]]
 """Each stop's type in VROOM's output, and its task."""
-
-
-def present(**fields: Any) -> Json:
-    return {name: value for name, value in fields.items() if value is not None}
 
 
 def total(amounts: Sequence[Sequence[float]], size: int) -> list[int]:

@@ -3,9 +3,10 @@
 import json
 
 from antroute.errors import InputError
+from antroute.formats.documents import present
 from antroute.formats.vroom.problem import VroomProblem, stop_ref
 from antroute.formats.vroom.schema import Job, Vehicle
-from antroute.formats.vroom.steps import Json, Tasks, present, steps_of, total
+from antroute.formats.vroom.steps import Json, Tasks, steps_of, total
 from antroute.model.order import Order
 from antroute.model.plan import Plan, Route
 

@@ -148,9 +148,8 @@ def _works(instance: Instance, walk: Record, scratch: Scratch, size: int) -> boo
     if _lateness(instance, walk, scratch, size, bound) > bound:
         return False
     traits = instance.vehicles[walk.vehicle]
-    unchecked = (
-        traits.needs_full_pricing or instance.terms.loads_at_ends or size > min(traits.max_orders, traits.max_stops)
-    )
+    unchecked = traits.needs_full_pricing or traits.needs_screening or instance.terms.loads_at_ends
+    unchecked = unchecked or size > min(traits.max_orders, traits.max_stops)
     return not unchecked or price(instance, scratch, walk.vehicle, size) < NEVER
 
 

@@ -16,22 +16,16 @@ from antroute.solver.placement import insert_cheapest
 from antroute.solver.relaxations import with_priced_travel
 from antroute.solver.routes import load_tour, route_cost
 
-MOST_OF_BUDGET = 0.1
-STEPS_PER_ORDER, MOST_STEPS = 100, 20_000
-MOST_TRIED = 50
-"""Absent orders that are tried alone."""
-
 
 def place_joint_orders(searcher: Searcher) -> None:
-    instance, budget = searcher.instance, searcher.budget
+    instance, budget, parameters = searcher.instance, searcher.budget, searcher.parameters.joint_orders
     absent = np.flatnonzero(searcher.routes.vehicle_of == NOBODY)
     relaxed = with_priced_travel(instance)
-    if not any(
-        _fits_alone(searcher, relaxed, order) > _fits_alone(searcher, instance, order) for order in absent[:MOST_TRIED]
-    ):
+    tried = absent[: parameters.most_tried]
+    if not any(_fits_alone(searcher, relaxed, order) > _fits_alone(searcher, instance, order) for order in tried):
         return
-    seconds = None if budget.seconds is None else budget.elapsed_s() + MOST_OF_BUDGET * budget.seconds
-    steps = min(MOST_STEPS, STEPS_PER_ORDER * len(instance.orders))
+    seconds = None if budget.seconds is None else budget.elapsed_s() + parameters.most_of_budget * budget.seconds
+    steps = min(parameters.most_steps, parameters.steps_per_order * len(instance.orders))
     own_budget = replace(budget, seconds=seconds, iterations=steps, on_progress=None)
     start = searcher.incumbent.tour
     other = Searcher(relaxed, searcher.parameters, searcher.iterations, own_budget, Incumbent(start))

@@ -13,8 +13,6 @@ from antroute.solver.layout import Array, Instance
 from antroute.solver.resources import travel
 
 MOST_NEIGHBOURS, MOST_RELATED = 100, 40
-WAIT_WEIGHT = 0.1
-"""A second between two windows counts as this much of a second's drive."""
 
 
 @by_reference
@@ -24,9 +22,10 @@ class Neighbours(NamedTuple):
     has_stops: Array
     has_related: Array
     gaps: Array
+    wait_weight: float
 
 
-def new_neighbours(instance: Instance) -> Neighbours:
+def new_neighbours(instance: Instance, wait_weight: float) -> Neighbours:
     stops, orders = instance.terms.order_stops, len(instance.orders)
     return Neighbours(
         np.zeros((stops, min(stops, MOST_NEIGHBOURS)), np.uint32),
@@ -34,6 +33,7 @@ def new_neighbours(instance: Instance) -> Neighbours:
         np.zeros(stops, bool),
         np.zeros(orders, bool),
         np.zeros(MOST_NEIGHBOURS),
+        wait_weight,
     )
 
 
@@ -48,7 +48,8 @@ def ranked(instance: Instance, neighbours: Neighbours, stop: int) -> int:
 @inner
 def _rank_stops(instance: Instance, neighbours: Neighbours, stop: int) -> None:
     for other in range(len(neighbours.stops)):
-        _enrol(neighbours.stops[stop], neighbours.gaps, other, -1.0 if other == stop else _apart(instance, stop, other))
+        gap = -1.0 if other == stop else _apart(instance, stop, other, neighbours.wait_weight)
+        _enrol(neighbours.stops[stop], neighbours.gaps, other, gap)
     neighbours.has_stops[stop] = True
 
 
@@ -57,29 +58,29 @@ def ranked_order(instance: Instance, neighbours: Neighbours, order: int) -> int:
     """The order's row of `neighbours.related`, ready to be read."""
     own = instance.orders[order]
     for other in range(0 if neighbours.has_related[order] else len(neighbours.related)):
-        unlike = _unlike(instance, own.first, instance.orders[other].first)
-        unlike += _unlike(instance, own.last, instance.orders[other].last)
+        unlike = _unlike(instance, own.first, instance.orders[other].first, neighbours.wait_weight)
+        unlike += _unlike(instance, own.last, instance.orders[other].last, neighbours.wait_weight)
         _enrol(neighbours.related[order], neighbours.gaps, other, -1.0 if other == order else unlike)
     neighbours.has_related[order] = True
     return order
 
 
 @inline
-def _apart(instance: Instance, stop: int, other: int) -> float:
+def _apart(instance: Instance, stop: int, other: int, wait_weight: float) -> float:
     traits, here, there = instance.vehicles[0], instance.stops[stop], instance.stops[other]
     drive = travel(instance, traits, here.place, there.place)[1]
     if not (instance.is_general and len(instance.points)):
         drive = min(drive, traits.pace * instance.time_to[traits.timing, here.place, there.place])
     wait = max(0.0, there.earliest - here.due, here.earliest - there.due)
     tie_break = 1e-4 * abs(there.earliest - here.earliest)  # among the stops that share a place
-    return float(drive + WAIT_WEIGHT * wait + tie_break)
+    return float(drive + wait_weight * wait + tie_break)
 
 
 @inline
-def _unlike(instance: Instance, stop: int, other: int) -> float:
+def _unlike(instance: Instance, stop: int, other: int, wait_weight: float) -> float:
     here, there = instance.stops[stop], instance.stops[other]
     shift = abs(there.earliest - here.earliest) + abs(there.due - here.due)
-    return float(travel(instance, instance.vehicles[0], here.place, there.place)[1] + WAIT_WEIGHT * shift)
+    return float(travel(instance, instance.vehicles[0], here.place, there.place)[1] + wait_weight * shift)
 
 
 @inline

@@ -23,6 +23,8 @@ class StepParameters(Model):
 
     stay_share: float = _share(0.0)
     """How often a step begins near where the last did, whose part of the matrix is still in the cache."""
+    stay_within: int = Field(12, ge=1, le=100)
+    """Among this many neighbours."""
     mean_removed: float = Field(7, ge=1, le=1000)
     """Stops cut out by a step, before their partners follow."""
     longest_string: float = Field(6, ge=1, le=1000)
@@ -42,12 +44,20 @@ class StepParameters(Model):
     """How often a step begins by exchanging the tails of two routes (2-opt*)."""
     tail_rivals: int = Field(20, ge=2, le=100)
     """The second route is that of one of this many neighbours."""
+    tail_tries: int = Field(5, ge=1, le=100)
+    """At drawing one that is on another route."""
+    tail_drops: int = Field(2, ge=0, le=1000)
+    """Further orders that may be removed after the joint, to bring the rest of the route within its limits."""
     most_aboard: int = Field(8, ge=0, le=1000)
     """Pairs that may be aboard where a route is cut."""
     aboard_weight: float = Field(0.3, ge=0, le=1000)
     """How much each of those counts against a cut."""
     vehicle_share: float = _share(0.02)
     """How often, in a mixed fleet, a step begins by giving a route to another kind of vehicle."""
+    vehicle_drops: int = Field(30, ge=0, le=1000)
+    """Orders that may be removed so that the route suits it."""
+    enough_removed: int = Field(3, ge=0, le=1000)
+    """An exchange of tails or vehicles that removes fewer orders is followed by a ruin."""
     merge_share: float = _share(0.1)
     """How often a ruined route also loses a visit to the depot."""
     split_trip_share: float = _share(0.02)
@@ -58,10 +68,14 @@ class StepParameters(Model):
     """The share of cheapest places that is overlooked."""
     neighbours: int = Field(20, ge=2, le=100)
     """In a large fleet, an order is tried on the routes of this many neighbours of each of its stops."""
+    wait_weight: float = Field(0.1, ge=0, le=1000)
+    """In ranking neighbours, a second between two windows counts as this much of a second's drive."""
     small_fleet: int = Field(16, ge=0)
     """With up to this many routes, it is tried on them all."""
     retried_absent: int = Field(8, ge=1, le=1000)
     """How many absent orders a step tries, so that many hopeless ones do not slow it."""
+    merge_every: int = Field(64, ge=2, le=10**9)
+    """After this many steps, the best plan takes any group of routes that has become cheaper."""
 
 
 class Round(Model):
@@ -140,6 +154,24 @@ class PartitionParameters(Model):
     """A partition that leaves out more orders is a miss."""
     most_misses: int = Field(3, ge=1, le=30)
     """This many in a row end the trying."""
+    absence: float = _positive(20)
+    least_gain: float = _positive(0.01)
+    """What a route must save to join the linear relaxation."""
+    first_routes: int = Field(3, ge=1, le=1000)
+    diving_routes: int = Field(30, ge=0, le=1000)
+    """For each order: the most often seen routes that the relaxation begins with, and those that a dive may add."""
+    noise: float = _share(0.1)
+    """Added at random to each route's share, so that two dives differ."""
+
+
+class JointOrderParameters(Model):
+    """The search for orders that are feasible only together."""
+
+    most_tried: int = Field(50, ge=0)
+    """Absent orders that are tried alone, to see whether there may be any."""
+    most_of_budget: float = _share(0.1)
+    steps_per_order: int = Field(100, ge=1)
+    most_steps: int = Field(20_000, ge=1)
 
 
 class SingleStopSteps(StepParameters):
@@ -168,6 +200,7 @@ class SearchParameters(Model):
     """These two replace the first two where most orders are one stop, as on a delivery round."""
     fleet: FleetParameters = FleetParameters()
     partition: PartitionParameters = PartitionParameters()
+    joint_orders: JointOrderParameters = JointOrderParameters()
 
     def for_single_stops(self) -> "SearchParameters":
         return self.but(step=self.single_step, annealing=self.single_annealing)

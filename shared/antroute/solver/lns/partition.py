@@ -11,14 +11,9 @@ import highspy
 import numpy as np
 
 from antroute.solver.layout import NOBODY, Array, Instance, empty_tour
+from antroute.solver.lns.parameters import PartitionParameters
 from antroute.solver.lns.pool import Pool
 
-ABSENCE, LEAST_GAIN = 20.0, 0.01
-"""In mean legs: the price of leaving an order out, and what a route must save to join the relaxation."""
-FIRST_ROUTES, DIVING_ROUTES = 3, 30
-"""For each order: the most often seen routes that the relaxation begins with, and those that a dive chooses from."""
-NOISE = 0.1
-"""Added at random to each route's share, so that two dives differ."""
 SLICE_PIVOTS = 1000
 """HiGHS returns this often, so that it cannot outlast a deadline."""
 ROUNDING = 1e-6
@@ -55,8 +50,10 @@ class _Candidates:
 class _Relaxation:
     """Its first columns leave one order out each, and the rest are the routes with its `keys`."""
 
-    def __init__(self, orders: int, fleet: Array, leg: float, is_over: Callable[[], bool]) -> None:
-        self._orders, self._leg, self._is_over = orders, leg, is_over
+    def __init__(
+        self, orders: int, fleet: Array, leg: float, parameters: PartitionParameters, is_over: Callable[[], bool]
+    ) -> None:
+        self._orders, self._leg, self._least_gain, self._is_over = orders, leg, leg * parameters.least_gain, is_over
         self._solver = highspy.Highs()  # type: ignore[no-untyped-call]
         self._solver.silent()
         self._solver.setOptionValue("presolve", "off")
@@ -65,7 +62,7 @@ class _Relaxation:
         ones, numbers = np.ones(orders), np.arange(orders, dtype=np.int32)
         least, most = np.concatenate([ones, 0 * fleet]), np.concatenate([ones, fleet])
         self._solver.addRows(len(least), least, most, 0, numbers[:0], numbers[:0], ones[:0])
-        self._solver.addCols(orders, ABSENCE * ones, 0 * ones, np.inf * ones, orders, numbers, numbers, ones)
+        self._solver.addCols(orders, parameters.absence * ones, 0 * ones, np.inf * ones, orders, numbers, numbers, ones)
         self._rows: list[Array] = []
         self.keys = np.zeros(0, np.uint64)
         self.shares, self.duals = ones[:0], 0 * least
@@ -96,7 +93,7 @@ class _Relaxation:
             self.shares = np.array(solution.col_value[self._orders :])
             self.duals = self._leg * np.array(solution.row_dual)
             reduced = candidates.reduced_costs(self.duals)
-            gainful = np.flatnonzero(is_open & (reduced < -LEAST_GAIN * self._leg))
+            gainful = np.flatnonzero(is_open & (reduced < -self._least_gain))
             if not len(gainful):
                 return True
             best = gainful[np.argsort(reduced[gainful])[: self._orders]]
@@ -106,22 +103,28 @@ class _Relaxation:
 
 
 def partition(
-    instance: Instance, pool: Pool, fleet: Array, leg: float, rng: np.random.Generator, is_over: Callable[[], bool]
+    instance: Instance,
+    pool: Pool,
+    fleet: Array,
+    leg: float,
+    parameters: PartitionParameters,
+    rng: np.random.Generator,
+    is_over: Callable[[], bool],
 ) -> Partition | None:
     """Use at most `fleet[kind]` vehicles of each kind. No goods may be aboard. Gives up once `is_over()`."""
     orders = len(instance.orders)
     pooled = _Candidates(instance, pool.entries[: pool.fill[0]["entries"]], pool.stops)
-    relaxation, is_open = _Relaxation(orders, fleet, leg, is_over), np.ones(len(pooled.entries), bool)
-    usual = np.argsort(-pooled.entries["seen"], kind="stable")[: FIRST_ROUTES * orders]
+    relaxation, is_open = _Relaxation(orders, fleet, leg, parameters, is_over), np.ones(len(pooled.entries), bool)
+    usual = np.argsort(-pooled.entries["seen"], kind="stable")[: parameters.first_routes * orders]
     is_open[usual] = False
     relaxation.add(pooled, usual)
     if not relaxation.solve(pooled, is_open):
         return None
     worth, promise = relaxation.duals, np.where(is_open, pooled.reduced_costs(relaxation.duals), -np.inf)
-    kept = np.argsort(promise)[: len(relaxation.keys) + DIVING_ROUTES * orders]
+    kept = np.argsort(promise)[: len(relaxation.keys) + parameters.diving_routes * orders]
     candidates, is_open = _Candidates(instance, pooled.entries[kept], pool.stops), is_open[kept]
     while len(split := np.flatnonzero(abs(relaxation.shares - 0.5) < 0.5 - ROUNDING)):
-        column = split[np.argmax(relaxation.shares[split] + NOISE * rng.random(len(split)))]
+        column = split[np.argmax(relaxation.shares[split] + parameters.noise * rng.random(len(split)))]
         is_open &= candidates.avoiding(relaxation.fix(int(column)))
         if not relaxation.solve(candidates, is_open):
             return None

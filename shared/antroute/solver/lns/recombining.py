@@ -26,7 +26,9 @@ class Recombiner:
 
         searcher.load(searcher.instance, searcher.incumbent.tour)
         until = min(1.0, searcher.spent + parameters.most_of_budget)
-        found = partition(searcher.instance, pool, self._fleet(), self._leg, self._rng, lambda: searcher.spent >= until)
+        found = partition(
+            searcher.instance, pool, self._fleet(), self._leg, parameters, self._rng, lambda: searcher.spent >= until
+        )
         if found:
             pool.worth[: len(found.worth)], pool.fill["bar"] = found.worth, parameters.bar * self._leg
         if found is None or found.absent > parameters.most_absent:

@@ -51,7 +51,10 @@ def _remove_related(instance: Instance, routes: Routes, space: Workspace, rng: A
 @inline
 def _cut_strings(instance: Instance, routes: Routes, space: Workspace, rng: Array, seed: int, longest: float) -> None:
     """SISR's adjacent string removal. A route of several trips may lose a string from each."""
-    strings = 1 + int(uniform(rng) * max(1.0, 4 * space.tuning.mean_removed / (1 + longest) - 1))
+    mean_removed = space.tuning.mean_removed
+    if instance.terms.depot != NOBODY:  # or a step could remove a small plan whole
+        mean_removed = min(mean_removed, max(1.0, instance.terms.order_stops / 3))
+    strings = 1 + int(uniform(rng) * max(1.0, 4 * mean_removed / (1 + longest) - 1))
     order = instance.orders[instance.order_of[seed]]
     paired = order.first != order.last and uniform(rng) < space.tuning.pair_share
     longest *= space.tuning.paired_length if paired else 1.0

@@ -36,9 +36,6 @@ def search(
     """Each thread begins every elimination of a route, every round and the polish from the best plan of them all."""
     if instance.terms.order_stops < 1.5 * len(instance.orders):
         parameters = parameters.for_single_stops()
-    if instance.terms.depot != NOBODY:  # each trip may lose a string, so a step could remove a small plan whole
-        mean_removed = min(parameters.step.mean_removed, max(1.0, instance.terms.order_stops / 3))
-        parameters = parameters.but(step=parameters.step.but(mean_removed=mean_removed))
     if budget.iterations is None or budget.iterations > LONG_SEARCH * len(instance.orders):
         instance = with_near_places_together(instance)
     incumbent = Incumbent(start)

@@ -19,10 +19,6 @@ from antroute.solver.lns.workspace import Workspace, cost_change, keep_step, rem
 from antroute.solver.placement import Placer, prefer_first_spares
 from antroute.solver.rng import below, uniform
 
-ENOUGH_REMOVED = 3
-"""An exchange that removes fewer orders is followed by a ruin at the cut."""
-STAY_WITHIN = 12
-MERGE_EVERY = 64
 ANY_SIZE = 2**30
 
 
@@ -70,7 +66,7 @@ def _disturb(instance: Instance, routes: Routes, space: Workspace, placer: Place
     seed, draw = below(rng, stops), uniform(rng)
     if uniform(rng) < tuning.stay_share:  # each stop is the centre as often, so sparse parts get their share
         nearest = space.neighbours.stops[ranked(instance, space.neighbours, tally.seed)]
-        seed = nearest[below(rng, min(len(nearest), STAY_WITHIN))]
+        seed = nearest[below(rng, min(len(nearest), tuning.stay_within))]
     else:
         tally.seed = seed
     if tally.absent and uniform(rng) < 0.5:
@@ -79,13 +75,13 @@ def _disturb(instance: Instance, routes: Routes, space: Workspace, placer: Place
     elif draw < tuning.vehicle_share and len(instance.kinds) > 1:
         if not exchange_vehicles(instance, routes, space, placer, seed):
             undo_step(instance, routes, space)
-        elif tally.removed >= ENOUGH_REMOVED or uniform(rng) < 0.5:
+        elif tally.removed >= tuning.enough_removed or uniform(rng) < 0.5:
             return True
     elif 1 - draw < tuning.tail_share:
         at_cut = exchange_tails(instance, routes, space, rng, seed)
         if at_cut == NOBODY:
             undo_step(instance, routes, space)
-        elif tally.removed >= ENOUGH_REMOVED:
+        elif tally.removed >= tuning.enough_removed:
             return True
         else:
             seed = at_cut
@@ -120,7 +116,7 @@ def anneal(
         for order in space.absent[: tally.absent if acceptance.impatience else 0]:
             interest = min(acceptance.interest * space.absences[order], acceptance.absence)
             space.absences[order] += acceptance.impatience + interest
-        if (steps - step) % MERGE_EVERY == 1:
+        if (steps - step) % space.tuning.merge_every == 1:
             merge_improved_routes(instance, routes, space.best)
     return steps
 

@@ -13,11 +13,6 @@ from antroute.solver.rng import below, uniform
 from antroute.solver.routes import adopt_sequence, drop_removed, is_movable
 from antroute.solver.trips import with_depot_visits
 
-TRIES = 5
-"""At drawing a neighbour on another route."""
-MOST_DROPPED, MOST_DROPPED_FOR_A_VEHICLE = 2, 30
-"""Further orders that may be removed after a joint, to bring the rest of the route within its limits."""
-
 
 @inner
 def exchange_tails(instance: Instance, routes: Routes, space: Workspace, rng: Array, seed: int) -> int:
@@ -28,11 +23,12 @@ def exchange_tails(instance: Instance, routes: Routes, space: Workspace, rng: Ar
     cut = _light_gap(instance, routes, space, rng, first)
     at_cut = _order_stop_near(instance, routes, first, cut)
     nearest = space.neighbours.stops[ranked(instance, space.neighbours, at_cut)][: space.tuning.tail_rivals]
-    for _ in range(TRIES):
+    for _ in range(space.tuning.tail_tries):
         rival = routes.vehicle_of[instance.order_of[nearest[below(rng, len(nearest))]]]
         second = rival if second == first and rival != NOBODY else second
     second_cut = NOBODY if second == first else _matching_gap(instance, routes, space, rng, first, cut, second)
-    if second_cut == NOBODY or not _exchange(instance, routes, space, first, cut, second, second_cut, MOST_DROPPED):
+    drops = space.tuning.tail_drops
+    if second_cut == NOBODY or not _exchange(instance, routes, space, first, cut, second, second_cut, drops):
         return NOBODY
     return at_cut
 
@@ -52,7 +48,7 @@ def exchange_vehicles(instance: Instance, routes: Routes, space: Workspace, plac
     is_new = routes.heads[second].size == 0
     if is_new and not space.tally[0].may_hire and instance.vehicles[second].hire > instance.vehicles[first].hire:
         return False
-    if not _exchange(instance, routes, space, first, 0, second, 0, MOST_DROPPED_FOR_A_VEHICLE):
+    if not _exchange(instance, routes, space, first, 0, second, 0, space.tuning.vehicle_drops):
         return False
     space.tally[0].busy_below = max(space.tally[0].busy_below, second + 1)
     to_save = 2 * uniform(rng) * instance.vehicles[second].hire - instance.vehicles[first].hire if is_new else 0.0

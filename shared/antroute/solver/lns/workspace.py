@@ -76,7 +76,7 @@ def new_workspace(instance: Instance, routes: Routes, tuning: Record) -> Workspa
         floors=np.zeros((orders, FLOOR_SLOTS), FLOOR),
         best=new_best(instance),
         pool=new_pool(instance),
-        neighbours=new_neighbours(instance),
+        neighbours=new_neighbours(instance, tuning.wait_weight),
         tuning=tuning,
     )
 
