@@ -16,10 +16,12 @@ def minimise_fleet(searcher: Searcher) -> None:
     if instance.terms.customer_rate:
         return  # then every vehicle earns its keep
     strict = with_strict_windows(instance)
-    until = searcher.parameters.fleet.most_of_budget
+    parameters, until = searcher.parameters.fleet, searcher.parameters.fleet.most_of_budget
     if incumbent.objective.missing and searcher.routes.heads["size"].all():
         searcher.load(strict, incumbent.tour)  # a full fleet that leaves orders out is the same puzzle
-        _place_absent(searcher, strict, 0.0, until)
+        _place_absent(searcher, strict, 0.0, min(until, parameters.overloaded_share))
+        if searcher.tally["fewest_absent"] <= parameters.nearly_there * _orders_per_route(searcher):
+            _place_absent(searcher, strict, 0.0, until)
     until *= _weight_of_hires(searcher)
     while searcher.spent < until:
         before = incumbent.objective
@@ -29,6 +31,10 @@ def minimise_fleet(searcher: Searcher) -> None:
         _place_absent(searcher, strict, before.missing, until)
         if not incumbent.objective < before:
             return
+
+
+def _orders_per_route(searcher: Searcher) -> float:
+    return len(searcher.instance.orders) / (int(np.count_nonzero(searcher.routes.heads["size"])) or 1)
 
 
 def _weight_of_hires(searcher: Searcher) -> float:
@@ -60,7 +66,7 @@ def _place_absent(searcher: Searcher, strict: Instance, tolerated: float, until:
     overtaken, parameters = Objective(missing, cost - strict.terms.least_hire / 2), searcher.parameters.fleet
     tuning = searcher.space.tuning._replace(pair_share=parameters.pair_share, dearest_first=parameters.dearest_first)
     fewest, gained_at = math.inf, searcher.spent
-    per_route = len(strict.orders) / (np.count_nonzero(searcher.routes.heads["size"]) or 1)
+    per_route = _orders_per_route(searcher)
     while tally["missing"] > tolerated and not searcher.incumbent.objective < overtaken:
         spent = searcher.spent
         if tally["fewest_absent"] < fewest:

@@ -120,6 +120,8 @@ class FleetParameters(Model):
     patience: float = _share(0.5)
     """The share of the budget to go on for without a gain, if the absent orders are `nearly_there` of a route."""
     nearly_there: float = _positive(0.12)
+    overloaded_share: float = _share(0.2)
+    """Of the budget, where the whole fleet leaves out more than that. Annealing then makes room by shortening routes."""
     temperature: float = _positive(0.4)
     absence: float = _positive(5)
     reward: float = Field(50, ge=0, le=1e9)
@@ -180,6 +182,7 @@ class SingleStopSteps(StepParameters):
     longest_string: float = Field(10, ge=1, le=1000)
     related_share: float = _share(0.05)
     tail_share: float = _share(0.2)
+    vehicle_share: float = _share(0.05)
 
 
 class SingleStopAnnealing(AnnealingParameters):
