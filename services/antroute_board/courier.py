@@ -108,7 +108,7 @@ def _stop(context: BoardContext, depot: DispatchState, vehicle_id: str, stop: Pl
         address=stop.address or (home.address if home and at_depot else None),
         notes=stop.notes,
         km=stop.km,
-        navigate=None if stop.lat is None else navigate,
+        navigate=None if stop.lat is None or (stop.kind == "break" and not stop.km) else navigate,
     )
     if (record := depot.orders.get(stop.order or "")) is None:
         return shown

@@ -9,6 +9,7 @@ from fastapi import APIRouter, Depends, Request, Response
 
 from antroute.dispatch.order_record import OrderRecord
 from antroute.formats.documents import present
+from antroute.model.plan import LATE_AFTER_S
 from antroute_board.context import Board, BoardContext
 from antroute_board.responses import DeadLinkError, asset, data, dead_link_page, page
 
@@ -44,15 +45,16 @@ def customer_asset(folder: str, name: str, request: Request) -> Response:
 
 @router.get("/state")
 def customer_state(record: Annotated[OrderRecord, Depends(_own_order)], context: Board) -> Response:
-    delivery = record.order.delivery
+    now = context.time()
+    window = record.order.delivery.window_at(record.eta or now["now"], LATE_AFTER_S)
     order = present(
         id=record.order.reference or record.order.id,
         status=record.ends_as or ("scheduled" if record.release_at else record.status),
         eta=None if record.ends_as else record.eta,
         retrying=record.failures > 0,
-        earliest=delivery.earliest,
-        latest=delivery.latest,
+        earliest=window.earliest,
+        latest=window.latest,
         placed_at=record.order.placed_at,
         picked_up_at=record.picked_up_at,
     )
-    return data({"time": context.time(), "order": order})
+    return data({"time": now, "order": order})

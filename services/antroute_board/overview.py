@@ -7,6 +7,7 @@ from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import DispatchState, Totals
 from antroute.formats.documents import present
 from antroute.model.order import Stop
+from antroute.model.plan import LATE_AFTER_S
 from antroute_board.attention import concern
 from antroute_board.scene import Json, drawn_route, ground, spot
 
@@ -64,10 +65,11 @@ def _order(depot: DispatchState, record: OrderRecord, now: float, at_risk_s: flo
         finished_at=record.finished_at,
         customer=order.customer,
         phone=order.phone,
-        pickup=_stop(order.pickup),
-        delivery=_stop(order.delivery),
+        pickup=_stop(order.pickup, record.picked_up_at or record.pickup_eta or now),
+        delivery=_stop(order.delivery, record.eta or now),
     )
 
 
-def _stop(stop: Stop) -> Json:
-    return present(at=spot(stop), address=stop.address, notes=stop.notes, earliest=stop.earliest, latest=stop.latest)
+def _stop(stop: Stop, served_at: float) -> Json:
+    window = stop.window_at(served_at, LATE_AFTER_S)
+    return present(at=spot(stop), address=stop.address, notes=stop.notes, **vars(window))

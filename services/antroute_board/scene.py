@@ -11,7 +11,7 @@ from antroute.model.rules import Rules
 from antroute.model.vehicle import Vehicle
 
 Json = dict[str, Any]
-STOP_FIELDS = ("kind", "order", "set_off", "arrive", "start", "finish", "earliest", "latest")
+STOP_FIELDS = ("kind", "order", "set_off", "arrive", "start", "finish")
 
 
 def spot(point: Point | None) -> Json | None:
@@ -28,7 +28,7 @@ def ground(rules: Rules) -> Json:
 
 
 def drawn_stop(stop: PlannedStop, orders: Mapping[str, OrderRecord]) -> Json:
-    fields = {name: getattr(stop, name) for name in STOP_FIELDS}
+    fields = {name: getattr(stop, name) for name in STOP_FIELDS} | vars(stop.window)
     record = orders.get(stop.order or "")
     fields["reference"] = (record and record.order.reference) or None
     return present(**fields, at=spot(stop), late_s=stop.late_s if stop.late_s > LATE_AFTER_S else None)

@@ -77,6 +77,7 @@ def _stops_table(problem: Problem, plan: Plan) -> Table:
     for route in plan.routes:
         for number, stop in enumerate(route.stops):
             what = f"{stop.kind} {stop.order}" if stop.order else "home" if stop.kind == "depot" else stop.kind
+            what += f", {stop.service_s / 60:.0f} min" if stop.kind == "break" else ""
             load = "/".join(f"{amount:g}" for amount in stop.load)
             late = f"{stop.late_s / 60:.1f} min late" if stop.late_s > LATE_AFTER_S else ""
             cells = clock_time(problem, stop.start), what, _window(problem, stop), f"{stop.km:.2f}", load, late
@@ -89,7 +90,8 @@ def _name(route: Route) -> str:
 
 
 def _window(problem: Problem, stop: PlannedStop) -> str:
-    opens, closes = ("" if edge is None else clock_time(problem, edge) for edge in (stop.earliest, stop.latest))
+    window = stop.window
+    opens, closes = ("" if edge is None else clock_time(problem, edge) for edge in (window.earliest, window.latest))
     return f"{opens}-{closes}" if opens and closes else f"from {opens}" if opens else f"by {closes}" if closes else ""
 
 

@@ -97,3 +97,24 @@ def test_windows_and_the_single_pair_replace_each_other_in_a_change():
     desk = Desk().place(due("a", 5, 20)).tell("order_changed", order="a", changes={"delivery": {"windows": windows}})
     assert desk["a"].eta == 3000
     assert desk.tell("order_changed", order="a", changes={"delivery": {"latest": 900}})["a"].eta == 300
+
+
+def today_or_tomorrow(closes):
+    return {"windows": [{"earliest": 0, "latest": closes * 60}, {"earliest": 86_400, "latest": 90_000}]}
+
+
+@pytest.mark.parametrize("placed", [20, 8], ids=["closed", "out of reach"])
+@pytest.mark.parametrize("kind", ["pickup", "delivery"])
+def test_an_order_that_has_missed_a_window_waits_on_the_shelf_for_the_next(kind, placed):
+    stops = {"pickup": stop(5), "delivery": stop(10, closes=2000)} | {kind: {"x": 5, "y": 0, **today_or_tomorrow(10)}}
+    desk = Desk(vehicle(max_orders=1)).at(placed).place({"id": "a", **stops}).at(placed + 1)
+    assert (desk["a"].status, desk.route()) == ("scheduled", "") and desk["a"].eta >= 86_400
+    assert desk.at(1400)["a"].status == "assigned" and desk["a"].eta >= 86_400
+
+
+def test_an_order_that_the_plan_puts_off_until_tomorrow_frees_its_courier_and_can_come_back():
+    desk = Desk().place(due("first", -20, closes=20))
+    desk.place({"id": "a", "delivery": {"x": 5, "y": 0, **today_or_tomorrow(10)}}).at(1)
+    assert (desk["a"].status, desk["a"].eta, desk.route()) == ("scheduled", 86_400, "+first -first depot")
+    desk.tell("order_changed", order="a", changes={"delivery": today_or_tomorrow(100)})
+    assert desk["a"].status == "assigned" and desk["a"].eta < 6000

@@ -106,7 +106,7 @@ class Cycle:
             depot, _ = self._replan(depot, now, {}, arrivals)
         elif depot.needs_times:
             depot = retime(depot, self.travel, self.policy, now)
-        return send_off(depot, now)
+        return self._send_off(depot, now)
 
     def turn(self, depot: DispatchState, now: float, results: Mapping[str, Sequences]) -> Turn:
         """End an interval: insert the buffered orders into each result and the deployed plan, deploy the cheapest,
@@ -117,7 +117,7 @@ class Cycle:
         depot, winner = self._replan(depot, now, results, arrivals)
         if self.policy.reposition:
             depot = self._reposition(depot, now)
-        depot = send_off(depot, now).but(interval=depot.interval + 1, interval_ends=now + self.policy.interval_s)
+        depot = self._send_off(depot, now).but(interval=depot.interval + 1, interval_ends=now + self.policy.interval_s)
         job = self._job(depot, end_state(depot, depot.interval_ends, self.policy.horizon_s))
         return Turn(depot, winner, job, forgotten)
 
@@ -130,6 +130,12 @@ class Cycle:
         """When `settle` or `turn` next has work that no event brings."""
         steps = (next_step_at(courier) for courier in depot.couriers.values())
         return min([depot.interval_ends, next_release_at(depot), *(step for step in steps if step is not None)])
+
+    def _send_off(self, depot: DispatchState, now: float) -> DispatchState:
+        """No courier leaves for an order that the plan has put off to a window far ahead."""
+        if keys := horizon.put_off(depot, self.policy, now):
+            depot, _ = self._replan(horizon.review(depot, keys, self.policy, self.travel, now), now, {}, [])
+        return send_off(depot, now)
 
     def _job(self, depot: DispatchState, predicted: Snapshot) -> Job | None:
         problem, start = predicted

@@ -13,7 +13,8 @@ from antroute.dispatch.policy import Policy
 from antroute.dispatch.shifts import plannable_from, remaining_shifts
 from antroute.dispatch.state import DispatchState, why_out_of_reach
 from antroute.evaluator.reasons import CROWDED_OUT, unsuited
-from antroute.model.order import Order
+from antroute.model.order import Order, Stop
+from antroute.model.plan import LATE_AFTER_S
 from antroute.model.problem import Problem
 from antroute.model.vehicle import Vehicle
 from antroute.travel.legs import ride_on
@@ -39,6 +40,32 @@ def take_due(depot: DispatchState, policy: Policy, now: float) -> DispatchState:
         return depot
     needs_plan = depot.needs_plan or any(record.is_planned_for for record in changed.values())
     return depot.but(orders=depot.orders | changed, needs_plan=needs_plan)
+
+
+def put_off(depot: DispatchState, policy: Policy, now: float) -> list[str]:
+    """The orders that the plan serves in a far window of their several. They are to be reviewed."""
+    keys, far_off = [], now + _lead_s(policy)
+    for key, record in depot.orders.items():
+        if (record.order.delivery.windows or record.order.pickup.windows) and record.is_planned_for:
+            job = record.job(depot.rules)
+            if _far_window(job.delivery, record.eta, far_off) or _far_window(job.pickup, _to_collect(record), far_off):
+                keys.append(key)
+    return keys
+
+
+def _lead_s(policy: Policy) -> float:
+    """A window that opens within this long is nothing to wait for."""
+    return min(math.inf if each is None else each for each in (policy.horizon_s, policy.collect_ahead_s))
+
+
+def _to_collect(record: OrderRecord) -> float | None:
+    return None if record.carrier else record.pickup_eta
+
+
+def _far_window(stop: Stop, when: float | None, far_off: float) -> float | None:
+    """The opening of the window for service at that time, if it is far off and not the stop's first."""
+    opens = stop.window_at(when or 0.0, LATE_AFTER_S).earliest or 0.0
+    return opens if opens > max(far_off, stop.earliest or 0.0) else None
 
 
 def _off_the_shelf(record: OrderRecord) -> OrderRecord:
@@ -118,13 +145,17 @@ def with_lead_times(
 
     An order at a place that cannot be served stays in planning, where the reason is found.
     """
-    if record.collect_from is not None or record.release_at is not None:
-        record = record.but(collect_from=None, release_at=None)
+    is_planned = record.release_at is None
+    if (record.collect_from, record.deliver_from, record.release_at) != (None, None, None):
+        record = record.but(collect_from=None, deliver_from=None, release_at=None)
+    if record.order.delivery.windows or record.order.pickup.windows:
+        etas = (_to_collect(record), record.eta) if is_planned else (None, None)
+        record = _without_missed_windows(depot, record, etas, travel, now, now + _lead_s(policy))
     job = record.job(depot.rules)
     horizon_s, ahead_s = (math.inf if each is None else each for each in (policy.horizon_s, policy.collect_ahead_s))
     ready = max(job.placed_at or 0.0, 0.0 if record.carrier else job.pickup.earliest or 0.0)
     opens = job.delivery.earliest or 0.0
-    if max(ready, opens) <= now + min(horizon_s, ahead_s):
+    if max(ready, opens) <= now + _lead_s(policy):
         return record
     approach_s, ride_s, is_reachable = _drives(depot, record, job, travel)
     last_pickup = math.inf if record.carrier or job.pickup.latest is None else job.pickup.latest
@@ -133,6 +164,22 @@ def with_lead_times(
         record = record.but(collect_from=needed_at - ahead_s)
     release_at = max(min(ready, last_pickup), needed_at) - approach_s - horizon_s
     return record.but(release_at=release_at) if release_at > now and is_reachable else record
+
+
+def _without_missed_windows(
+    depot: DispatchState,
+    record: OrderRecord,
+    etas: tuple[float | None, float | None],
+    travel: Travel,
+    now: float,
+    far_off: float,
+) -> OrderRecord:
+    """Those that no courier could reach, or that the plan has passed over, where the next is far off."""
+    job, (pickup_eta, eta) = record.job(depot.rules), etas
+    collected = now if record.carrier else job.pickup.open_from(max(now, pickup_eta or 0.0), LATE_AFTER_S)
+    arrives = max(collected + _drives(depot, record, job, travel)[1], eta or 0.0)
+    collect_from = None if record.carrier else _far_window(job.pickup, collected, far_off)
+    return record.but(collect_from=collect_from, deliver_from=_far_window(job.delivery, arrives, far_off))
 
 
 def _drives(depot: DispatchState, record: OrderRecord, job: Order, travel: Travel) -> tuple[float, float, bool]:

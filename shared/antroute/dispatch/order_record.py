@@ -69,6 +69,8 @@ class OrderRecord(Model):
     """Every vehicle that it has been planned on, since any of them may have served it without a signal."""
     collect_from: Instant | None = None
     """Its goods are not collected before this, because its window is far off."""
+    deliver_from: Instant | None = None
+    """Of several windows, those before the one that opens then can no longer be met."""
     release_at: Instant | None = None
     """It is on the shelf, and takes no part in planning until then."""
     covered_by: str | None = None
@@ -142,6 +144,8 @@ class OrderRecord(Model):
         if self.ends_as:
             back = Stop(**(rules.depot or self.order.pickup).coordinates, service_s=order.pickup.service_s)
             return order.but(delivery=back, placed_at=None, max_aboard_s=None)
+        if self.deliver_from is not None:
+            order = order.but(delivery=order.delivery.but(earliest=self.deliver_from))
         opens = order.delivery.earliest or 0.0
         if self.retry_at and self.retry_at > opens:
             closes = None if order.delivery.latest is None else max(order.delivery.latest, self.retry_at)

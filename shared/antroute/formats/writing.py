@@ -44,10 +44,23 @@ def plan_csv(problem: Problem, plan: Plan) -> str:
         for number, stop in enumerate(route.stops, 1):
             times = _local(problem, stop.set_off), _local(problem, stop.start), round(stop.late_s / 60, 1)
             where = round(stop.km, 3), stop.lat, stop.lon, stop.x, stop.y, stop.address, stop.notes
-            rows.append((route.vehicle, number, stop.kind, stop.order, *times, *where))
+            rows.append(
+                (
+                    route.vehicle,
+                    number,
+                    stop.kind,
+                    stop.order,
+                    *times,
+                    *where,
+                    _local(problem, stop.finish),
+                    route.shift,
+                )
+            )
     blank = (None,) * (len(CSV_COLUMNS) - 3)
-    rows += [(None, None, "unserved", left_out.order, *blank, left_out.reason) for left_out in plan.unserved]
-    return as_csv((*CSV_COLUMNS, "address", "notes"), rows)
+    rows += [
+        (None, None, "unserved", left_out.order, *blank, left_out.reason, None, None) for left_out in plan.unserved
+    ]
+    return as_csv((*CSV_COLUMNS, "address", "notes", "finish", "shift"), rows)
 
 
 def plan_geojson(problem: Problem, plan: Plan) -> str:

@@ -77,12 +77,15 @@ class Stop(Point):
         kept[0], kept[-1] = kept[0].but(earliest=stop.earliest), kept[-1].but(latest=stop.latest)
         return stop.but(windows=tuple(kept))
 
+    def window_at(self, when: float, tolerance_s: float = 0.0) -> TimeWindow:
+        """The first that has not closed by then, or else the last."""
+        if not self.windows:
+            return TimeWindow.model_construct(earliest=self.earliest, latest=self.latest)
+        return next((w for w in self.windows[:-1] if when <= (w.latest or 0.0) + tolerance_s), self.windows[-1])
+
     def open_from(self, when: float, tolerance_s: float = 0.0) -> float:
         """The first time from `when` on at which service may start. After the last window that is at once, and late."""
-        if self.windows:
-            window = next((w for w in self.windows[:-1] if when <= (w.latest or 0.0) + tolerance_s), self.windows[-1])
-            return max(when, window.earliest or 0.0)
-        return max(when, self.earliest or 0.0)
+        return max(when, (self.window_at(when, tolerance_s) if self.windows else self).earliest or 0.0)
 
     def open_until(self, when: float, tolerance_s: float = 0.0) -> float:
         """The last time up to `when` that lies in no gap between its windows."""

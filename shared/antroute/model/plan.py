@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import computed_field
 
 from antroute.model.fields import Instant, Model
-from antroute.model.order import Sequences, Stop, StopRef
+from antroute.model.order import Sequences, Stop, StopRef, TimeWindow
 from antroute.model.vehicle import shift_key
 
 LATE_AFTER_S = 1.0
@@ -37,6 +37,11 @@ class PlannedStop(Stop):
     def starting_at(self, start: float, **changes: float) -> "PlannedStop":
         late_s = 0.0 if self.latest is None else max(0.0, start - self.latest)
         return self.but(start=start, finish=start + self.service_s, late_s=late_s, **changes)
+
+    @property
+    def window(self) -> TimeWindow:
+        """The one in which it is served."""
+        return self.window_at(self.start, LATE_AFTER_S)
 
     @property
     def ref(self) -> StopRef | None:

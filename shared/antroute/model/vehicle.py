@@ -91,7 +91,7 @@ class Vehicle(Model):
         ordered, free_at = sorted(enumerate(breaks), key=lambda each: (each[1].earliest, each[1].latest)), 0.0
         for number, each in ordered:
             if free_at > each.latest:
-                raise ValueError(f"breaks[{number}] must start before the one before it can end")
+                raise ValueError(f"breaks[{number}] closes before the one before it can end")
             free_at = max(free_at, each.earliest) + each.duration_s
         return tuple(each for _, each in ordered)
 

@@ -99,5 +99,6 @@ export const keptList = (kept) =>
 export const laterList = (visits) =>
   h("section", {}, h("h3.muted", {}, "After that"), h("ol", {}, visits.map((visit) =>
     h("li", {}, h("b", {}, time(visit[0].start)),
-      h("span", {}, titleOf(visit), visit[0].order && h("small.muted", {}, placeOf(visit[0]))),
+      h("span", {}, titleOf(visit), visit[0].order && h("small.muted", {}, placeOf(visit[0])),
+        visit[0].kind === "break" && h("small.muted", {}, `until ${time(visit[0].finish)}`)),
       visit[0].late_s && h("span.tag.bad", {}, `${span(visit[0].late_s)} late`)))));

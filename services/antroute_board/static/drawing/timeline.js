@@ -19,7 +19,7 @@ function track({ id, stops, idle, from, to }, onChoose) {
   const bars = stops.map((stop) => {
     const { kind, set_off: setOff, arrive, start, finish, earliest, latest } = stop;
     const lane = kind === "delivery" ? deliveries++ % LANES : 0, waitedFrom = freeAt;
-    freeAt = finish;
+    freeAt = kind === "depot" ? undefined : finish; // at home it waits for nothing
     return [
       setOff > waitedFrom + 1 && bar("wait", waitedFrom, setOff),
       arrive > setOff && bar("drive", setOff, arrive),
