@@ -17,6 +17,14 @@ def with_strict_windows(instance: Instance) -> Instance:
     return instance._replace(stops=stops, terms=terms)
 
 
+def without_new_trips(instance: Instance) -> Instance:
+    """The depot's side of each order is shut, so an insertion can only join a trip that there is."""
+    stops = instance.stops.copy()
+    sides = stops["is_depot"] & (np.arange(len(stops)) != instance.terms.depot)
+    stops["free_until"][sides] = stops["latest"][sides] = -HORIZON
+    return instance._replace(stops=stops)
+
+
 def with_priced_windows(instance: Instance) -> Instance:
     """Lateness is allowed at its price, and shifts stay hard. It is the instance itself if no window is hard."""
     stops, terms = instance.stops.copy(), instance.terms

@@ -5,7 +5,8 @@ come to reflect which orders are hard to fit. A quick pass before the rounds mak
 one after them polishes the best.
 """
 
-from antroute.solver.layout import NEVER
+from antroute.solver.layout import HORIZON, NEVER, Instance
+from antroute.solver.lns.fleet_minimisation import with_one_route_fewer
 from antroute.solver.lns.parameters import Round
 from antroute.solver.lns.recombining import Recombiner
 from antroute.solver.lns.searcher import Searcher
@@ -22,6 +23,10 @@ def minimise_cost(searcher: Searcher, is_new_plan: bool) -> None:
     searcher.space.absences.fill(0)
     first, last = searcher.spent, 1 - parameters.last_share
     steps = searcher.expected_steps * (last - first) / len(instance.orders)
+    is_windowed = is_new_plan and steps >= parameters.ample_steps and (instance.stops["due"] < HORIZON).any()
+    eliminates = bool(is_windowed and parameters.windowed_rounds)
+    if eliminates:
+        parameters = parameters.but(rounds=parameters.windowed_rounds, round_steps=parameters.windowed_round_steps)
     kinds = parameters.rounds if steps >= parameters.least_steps else (parameters.short_round,)
     rounds = max(1, round(steps / parameters.round_steps))
     recombiner, length, number = Recombiner(searcher, leg, rounds), (last - first) / rounds, 0
@@ -32,16 +37,22 @@ def minimise_cost(searcher: Searcher, is_new_plan: bool) -> None:
             searcher.load(instance, incumbent.tour)
         until = searcher.spent + length if searcher.spent + 1.5 * length < last else last
         turns = (parameters.short_round, parameters.selection) if incumbent.objective.missing else kinds
-        cool(searcher, leg, turns[number % len(turns)], until, recombiner.is_on)
+        eliminates_until = searcher.spent + parameters.elimination_share * length
+        capped = with_one_route_fewer(searcher, eliminates_until) if eliminates and number % 2 else None
+        cool(searcher, leg, turns[number % len(turns)], until, recombiner.is_on, capped)
         number += 1
     searcher.load(instance, incumbent.tour)
     cool(searcher, leg, parameters.last, until=1.0)
 
 
-def cool(searcher: Searcher, leg: float, kind: Round, until: float, pools: bool = False) -> None:
+def cool(
+    searcher: Searcher, leg: float, kind: Round, until: float, pools: bool = False, capped: Instance | None = None
+) -> None:
+    """On a `capped` instance, no route is opened."""
     first, orders = searcher.spent, len(searcher.instance.orders)
     while (spent := searcher.spent) < until:
         temperature = kind.hot * (kind.cold / kind.hot) ** ((spent - first) / (until - first))
         impatience = kind.rise * orders / (searcher.expected_steps * (until - first))
         absence = NEVER if kind.absence is None else leg * kind.absence
-        searcher.run_slice(searcher.instance, Acceptance(leg * temperature, absence, leg * impatience, pools=pools))
+        acceptance = Acceptance(leg * temperature, absence, leg * impatience, may_hire=capped is None, pools=pools)
+        searcher.run_slice(capped or searcher.instance, acceptance)

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from antroute.solver.layout import EPSILON, NOBODY, Instance
+from antroute.solver.layout import EPSILON, NOBODY, Array, Instance
 from antroute.solver.lns.incumbent import Objective
 from antroute.solver.lns.searcher import Searcher
 from antroute.solver.lns.steps import Acceptance
-from antroute.solver.relaxations import with_strict_windows
+from antroute.solver.relaxations import with_strict_windows, without_new_trips
 
 
 def minimise_fleet(searcher: Searcher) -> None:
@@ -26,11 +26,31 @@ def minimise_fleet(searcher: Searcher) -> None:
     while searcher.spent < until:
         before = incumbent.objective
         searcher.load(strict, incumbent.tour)
-        if searcher.tally["missing"] > before.missing or not _eliminate_a_route(searcher, strict):
+        if searcher.tally["missing"] > before.missing or not _eliminate_a_route(
+            searcher, strict, strict.vehicles["hire"]
+        ):
             return
         _place_absent(searcher, strict, before.missing, until)
         if not incumbent.objective < before:
             return
+
+
+def with_one_route_fewer(searcher: Searcher, until: float) -> Instance | None:
+    """Even with free vehicles, the shortest plan often has fewer routes. Annealing opens one easily, and closes few.
+
+    Returns the instance, with no room for a new trip, for which the routes are then loaded. None if they are as before.
+    """
+    instance, tour = searcher.instance, searcher.current_tour()
+    if instance.terms.customer_rate:
+        return None
+    capped = without_new_trips(with_strict_windows(instance))
+    searcher.load(capped, tour)
+    if not searcher.tally["missing"] and _eliminate_a_route(searcher, capped, np.ones(len(instance.vehicles))):
+        _place_absent(searcher, capped, 0.0, until)
+        if not searcher.tally["missing"]:
+            return capped
+    searcher.load(instance, tour)
+    return None
 
 
 def _orders_per_route(searcher: Searcher) -> float:
@@ -44,9 +64,9 @@ def _weight_of_hires(searcher: Searcher) -> float:
     return min(1.0, hires / max(heads["cost"].sum() - hires, EPSILON)) ** 2
 
 
-def _eliminate_a_route(searcher: Searcher, strict: Instance) -> bool:
+def _eliminate_a_route(searcher: Searcher, strict: Instance, hires: Array) -> bool:
     """The one with the fewest stops for its hire, of those that carry nothing yet."""
-    sizes, hires, carriers = searcher.routes.heads["size"], strict.vehicles["hire"], strict.orders["carrier"]
+    sizes, carriers = searcher.routes.heads["size"], strict.orders["carrier"]
     candidates = (sizes > 0) & (hires > 0)
     candidates[carriers[carriers != NOBODY]] = False
     if np.count_nonzero(sizes) < 2 or not candidates.any():

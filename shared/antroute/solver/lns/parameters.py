@@ -102,6 +102,13 @@ class AnnealingParameters(Model):
     """They take turns, each from the best plan."""
     round_steps: float = _positive(250)
     """For each order."""
+    windowed_rounds: tuple[Round, ...] = ()
+    windowed_round_steps: float = _positive(400)
+    """If there are any, these two replace the two above for a new plan with windows and at least `ample_steps`."""
+    ample_steps: float = Field(1500, ge=0)
+    """For each order."""
+    elimination_share: float = _share(0.1)
+    """Every other windowed round has one route fewer, if this share of it can eliminate one."""
     short_round: Round = Round(hot=1.5)
     """In place of `rounds` if there are under `least_steps` for each order, too few to place absent ones again."""
     least_steps: float = Field(100, ge=0)
@@ -121,7 +128,7 @@ class FleetParameters(Model):
     """The share of the budget to go on for without a gain, if the absent orders are `nearly_there` of a route."""
     nearly_there: float = _positive(0.12)
     overloaded_share: float = _share(0.2)
-    """Of the budget, where the whole fleet leaves out more than that. Annealing then makes room by shortening routes."""
+    """Of the budget, where the whole fleet leaves out more than that. Shorter routes then make room."""
     temperature: float = _positive(0.4)
     absence: float = _positive(5)
     reward: float = Field(50, ge=0, le=1e9)
@@ -190,6 +197,7 @@ class SingleStopAnnealing(AnnealingParameters):
     heating_share: float = _share(0.12)
     rounds: tuple[Round, ...] = Field((Round(hot=2, cold=0.06),), min_length=1)
     round_steps: float = _positive(2000)
+    windowed_rounds: tuple[Round, ...] = tuple(Round(hot=hot, cold=0.1, absence=4, rise=5) for hot in (1.5, 1))
     short_round: Round = Round(hot=1, cold=0.03)
     last: Round = Round(hot=0.07)
     last_share: float = _share(0.02)
@@ -200,7 +208,7 @@ class SearchParameters(Model):
     annealing: AnnealingParameters = AnnealingParameters()
     single_step: SingleStopSteps = SingleStopSteps()
     single_annealing: SingleStopAnnealing = SingleStopAnnealing()
-    """These two replace the first two where most orders are one stop, as on a delivery round."""
+    """These two replace the first two where most orders that are not aboard are one stop, as on a delivery round."""
     fleet: FleetParameters = FleetParameters()
     partition: PartitionParameters = PartitionParameters()
     joint_orders: JointOrderParameters = JointOrderParameters()

@@ -34,7 +34,8 @@ def search(
     instance: Instance, start: Array, budget: Budget, seed: int, threads: int, parameters: SearchParameters
 ) -> Found:
     """Each thread begins every elimination of a route, every round and the polish from the best plan of them all."""
-    if instance.terms.order_stops < 1.5 * len(instance.orders):
+    free = instance.orders[instance.orders["carrier"] == NOBODY]
+    if 2 * np.count_nonzero(free["first"] == free["last"]) > len(free):
         parameters = parameters.for_single_stops()
     if budget.iterations is None or budget.iterations > LONG_SEARCH * len(instance.orders):
         instance = with_near_places_together(instance)
