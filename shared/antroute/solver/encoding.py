@@ -8,7 +8,18 @@ import numpy as np
 from antroute.model.order import Sequences, StopRef
 from antroute.model.problem import Problem
 from antroute.solver.fleet_table import MatrixStack, vehicle_traits
-from antroute.solver.layout import EPSILON, NEVER, NOBODY, VEHICLE, Array, Instance, PlainInstance, Terms, empty_tour
+from antroute.solver.layout import (
+    EPSILON,
+    NEVER,
+    NOBODY,
+    VEHICLE,
+    Array,
+    Instance,
+    PdptwInstance,
+    PlainInstance,
+    Terms,
+    empty_tour,
+)
 from antroute.solver.stop_table import Numbering, StopTable
 from antroute.travel.legs import Legs
 from antroute.travel.matrix import EARTH_RADIUS_KM
@@ -107,7 +118,9 @@ class Encoding:
         kinds = np.unique(fleet["kind"], return_index=True)[1]
         is_limited = fleet["needs_screening"].any() or fleet["breaks"].any()
         is_general = any((legs.points is not None, legs.traffic.factors, table.closures, is_limited))
-        return (Instance if is_general or not self._condenses else PlainInstance)(
+        has_trips = table.depot != NOBODY or terms.loads_at_ends
+        is_pdptw = not any((has_trips, stops["setup"].any(), stops["teardown"].any(), fleet["time_cost"].any()))
+        return (Instance if is_general or not self._condenses else PdptwInstance if is_pdptw else PlainInstance)(
             stops,
             stops["order"].copy(),
             orders,

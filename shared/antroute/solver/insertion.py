@@ -73,6 +73,12 @@ def new_finder(routes: Routes, rng: Array) -> Finder:
 
 
 @inline
+def _is_pair(instance: Instance, details: Record) -> bool:
+    """Of an order that is not aboard."""
+    return bool(instance.is_pdptw or details.first != details.last)
+
+
+@inline
 def _base_cost(instance: Instance, routes: Routes, details: Record, vehicle: int) -> float:
     """What the order adds on this route beyond its detours and delays, at the least."""
     traits, head = instance.vehicles[vehicle], routes.heads[vehicle]
@@ -90,7 +96,7 @@ def _grace(instance: Instance, finder: Finder, base: float) -> float:
 def scan_route(instance: Instance, routes: Routes, finder: Finder, order: int, vehicle: int) -> None:
     """Improve on `finder.choice` if any place on this route is cheaper. The order is not aboard."""
     traits, head, details = instance.vehicles[vehicle], routes.heads[vehicle], instance.orders[order]
-    base, is_pair = _base_cost(instance, routes, details, vehicle), details.first != details.last
+    base, is_pair = _base_cost(instance, routes, details, vehicle), _is_pair(instance, details)
     is_full = head.orders >= traits.max_orders or head.size + is_pair >= traits.max_stops
     is_full = is_full or head.size + 4 > routes.visits.shape[1]
     if base >= finder.choice[0].cost or is_full or not instance.suits[details.suits, vehicle]:
@@ -277,7 +283,7 @@ def _sweep_deliveries(
         pushed = max(pushed, delay_cost(here, ready))
         if cost + tardiness + pushed + finder.least_from[gap] >= choice.cost or here.load > room:
             return
-        if details.first == details.last and here.stop == instance.terms.depot:
+        if not _is_pair(instance, details) and here.stop == instance.terms.depot:
             return
         finish, with_delivery = _finish_after(instance, here, ready), cost + finder.detours[gap]
         if with_delivery + tardiness + pushed < choice.cost:
@@ -319,7 +325,7 @@ def _try_last(
         return
     if uniform(finder.rng) < choice.blink:
         return
-    is_exact = not traits.needs_full_pricing and (pickup_gap == NOBODY or details.first != details.last)
+    is_exact = not traits.needs_full_pricing and (pickup_gap == NOBODY or _is_pair(instance, details))
     is_exact = is_exact and not (instance.is_general and traits.is_limited and routes.heads[vehicle].size == 0)
     if delays or not (is_exact or choice.defers):
         try_exactly(instance, routes, finder, order, vehicle, pickup_gap, gap)
@@ -334,7 +340,7 @@ def _is_screened_out(
 ) -> bool:
     details, choice, visits = instance.orders[order], finder.choice[0], routes.visits[vehicle]
     is_alone, stop = pickup_gap == NOBODY, instance.stops[details.last]
-    if not is_alone and details.first == details.last:
+    if not is_alone and not _is_pair(instance, details):
         return False  # a new visit to the depot may take the place of another
     if instance.loads.shape[2] > 1:
         if choice.counted != vehicle:

@@ -193,6 +193,10 @@ class Instance(NamedTuple):
     def is_general(self) -> bool:
         return True
 
+    @property
+    def is_pdptw(self) -> bool:
+        return False
+
 
 class PlainInstance(Instance):
     """One with no computed legs, traffic, several windows, breaks, limits or second dimension.
@@ -203,6 +207,14 @@ class PlainInstance(Instance):
     @property
     def is_general(self) -> bool:
         return False
+
+
+class PdptwInstance(PlainInstance):
+    """A plain one with nothing but pairs and goods aboard, no set-up or teardown, and no price on driving time."""
+
+    @property
+    def is_pdptw(self) -> bool:
+        return True
 
 
 @by_reference

@@ -45,17 +45,22 @@ def distance(instance: Instance, matrix: int, origin: int, destination: int) -> 
 
 
 @inline
+def _time_cost(instance: Instance, traits: Record) -> float:
+    return 0.0 if instance.is_pdptw else float(traits.time_cost)
+
+
+@inline
 def travel(instance: Instance, traits: Record, origin: int, destination: int) -> tuple[float, float]:
     """The least that a leg costs, and its seconds on empty roads."""
     priced = distance(instance, traits.priced, origin, destination)
     time = priced if instance.is_general and len(instance.points) else instance.time[traits.timing, origin, destination]
-    return traits.km_cost * priced + traits.time_cost * time, time * traits.pace
+    return traits.km_cost * priced + _time_cost(instance, traits) * time, time * traits.pace
 
 
 @inline
 def usage(instance: Instance, traits: Record, here: Record, there: Record) -> tuple[float, float, float]:
     """What driving to a stop and serving it count against limits, at the least: km, driving, and time at work."""
-    drive, (teardown, setup) = travel(instance, traits, here.place, there.place)[1], handling(here, there)
+    drive, (teardown, setup) = travel(instance, traits, here.place, there.place)[1], handling(instance, here, there)
     busy = teardown + drive * (traits.least_pace / traits.pace) + setup + there.service
     return distance(instance, traits.roads, here.place, there.place), drive, busy
 
@@ -93,7 +98,7 @@ def probe_for(instance: Instance, traits: Record, stop: Record, grace: float) ->
         instance.terms.sphere_radius,
         stop.place,
         traits.km_cost,
-        traits.time_cost,
+        _time_cost(instance, traits),
         traits.least_pace,
         stop.earliest,
         stop.free_until + grace,
@@ -115,7 +120,7 @@ def least_detour(probe: Probe, finish: float, here: Record, ahead: Record) -> fl
         priced_out, time_out = probe.priced_out[ahead.place], probe.time_out[ahead.place]
     start = max(finish + time_in * probe.pace, probe.earliest)
     excess = max(start - probe.closes, start + probe.holds + time_out * probe.pace - ahead.latest)
-    cost = probe.km_cost * (priced_in + priced_out) + probe.time_cost * (time_in + time_out) - here.leg
+    cost = probe.km_cost * (priced_in + priced_out) - here.leg + probe.time_cost * (time_in + time_out)
     return float(cost + min(NEVER, max(0.0, excess) * NEVER * NEVER))
 
 
@@ -150,15 +155,15 @@ def driven(instance: Instance, clock: float, drive: float, direction: int) -> fl
 
 
 @inline
-def handling(here: Record, there: Record) -> tuple[float, float]:
+def handling(instance: Instance, here: Record, there: Record) -> tuple[float, float]:
     """The teardown on leaving one stop, and the set-up on reaching the next."""
-    return (0.0, 0.0) if here.door == there.door else (here.teardown, there.setup)
+    return (0.0, 0.0) if instance.is_pdptw or here.door == there.door else (here.teardown, there.setup)
 
 
 @inline
 def arrival(instance: Instance, here: Record, finish: float, drive: float, there: Record) -> float:
     """When the vehicle is set up at the next stop (Eq. 10)."""
-    teardown, setup = handling(here, there)
+    teardown, setup = handling(instance, here, there)
     return driven(instance, finish + teardown, drive, 1) + setup
 
 
@@ -170,7 +175,7 @@ def arrival_at(instance: Instance, traits: Record, here: Record, finish: float, 
 @inline
 def latest_finish(instance: Instance, here: Record, drive: float, there: Record, by: float) -> float:
     """The inverse of `arrival`."""
-    teardown, setup = handling(here, there)
+    teardown, setup = handling(instance, here, there)
     return driven(instance, by - setup, drive, -1) - teardown
 
 

@@ -31,7 +31,7 @@ def link(instance: Instance, routes: Routes, vehicle: int, position: int) -> Non
     visit = routes.visits[vehicle, position]
     here, there = instance.stops[visit.stop], instance.stops[routes.visits[vehicle, position + 1].stop]
     visit.leg, drive = travel(instance, instance.vehicles[vehicle], here.place, there.place)
-    teardown, setup = handling(here, there)
+    teardown, setup = handling(instance, here, there)
     visit.drive = teardown + drive + setup
 
 
@@ -68,29 +68,30 @@ def retime(instance: Instance, routes: Routes, vehicle: int) -> None:
     for position in range(1, size + 2):
         before, visit = visits[position - 1], visits[position]
         stop, ready = stops[visit.stop], next_arrival(instance, traits, before, clock, visit)
-        if stop.is_depot:
+        if stop.is_depot and not instance.is_pdptw:
             collected = 0.0
             if terms.depot_times:
                 opens, visit.service = depot_visit(instance, visits["stop"], 1, position, size + 1)
                 ready = max(ready, opens)
         start, free_until = service_start(instance, stop, ready), last_start(traits, stop, stop.free_until)
         mark, orders = mark * MIXER + np.uint64(visit.stop), orders + stop.completes
-        cost, paired, collected = cost + before.leg + tie_break(start), paired + stop.change, collected + stop.collect
+        cost, paired = cost + (before.leg + tie_break(start)), paired + stop.change
+        collected += 0.0 if instance.is_pdptw else stop.collect
         clock, is_on_time = start + visit.service, is_on_time & (start <= free_until)
         visit.finish, visit.load, visit.latest = clock, paired + collected, max(start, free_until)
     # The route ends empty, so what the changes add up to is minus the goods that were aboard at its start.
-    dropped, peak, trip_end = -paired, 0.0, size + 1
+    dropped, peak, trip_end, latest = -paired, 0.0, size + 1, visits[size + 1].latest
     visits[0].load, visits[trip_end].push_rate = 0.0, terms.push_rate
     for position in range(size, 0, -1):
         visit, stop = visits[position], stops[visits[position].stop]
         visit.load += dropped
-        peak, dropped = max(peak, visit.load), dropped + stop.drop
-        if stop.is_depot:
+        peak, dropped = max(peak, visit.load), dropped + (0.0 if instance.is_pdptw else stop.drop)
+        if stop.is_depot and not instance.is_pdptw:
             visit.trip_end, trip_end, dropped = trip_end, position, -paired
-        last = _last_finish(instance, traits, visit, visits[position + 1], visits[position + 1].latest) - visit.service
-        visit.latest, visit.push_rate = min(visit.latest, last), terms.push_rate
+        latest = min(visit.latest, _last_finish(instance, traits, visit, visits[position + 1], latest) - visit.service)
         if terms.push_rate == NEVER:  # a price would not grow by the second across a gap between windows
-            visit.latest = latest_start(instance, stop, visit.latest)
+            latest = latest_start(instance, stop, latest)
+        visit.latest, visit.push_rate = latest, terms.push_rate
     visits[0].load, visits[0].trip_end = dropped, trip_end
     head.cost, head.credit, head.mark, head.orders = cost if size or traits.away else 0.0, 0.0, mark, orders
     is_within_limits = (

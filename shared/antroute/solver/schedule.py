@@ -37,8 +37,8 @@ class Schedule(NamedTuple):
 
 
 @inline
-def _handling(traits: Record, here: Record, there: Record) -> tuple[float, float]:
-    return handling(here, there) if traits.handling == NOBODY else (0.0, 0.0)
+def _handling(instance: Instance, traits: Record, here: Record, there: Record) -> tuple[float, float]:
+    return handling(instance, here, there) if traits.handling == NOBODY else (0.0, 0.0)
 
 
 @inner
@@ -74,7 +74,7 @@ def _without_breaks(
     here, overdue, idle = instance.stops[traits.start], 0.0, 0.0
     for position in range(size + 1):
         there = instance.stops[scratch.sequence[position]]
-        teardown, setup = _handling(traits, here, there)
+        teardown, setup = _handling(instance, traits, here, there)
         ready = driven(instance, clock + teardown, scratch.drives[position], 1) + setup
         start = scratch.starts[position] = service_start(instance, there, max(ready, scratch.not_before[position]))
         overdue, idle = overdue + max(0.0, start - last_start(traits, there, there.latest)), idle + start - ready
@@ -155,7 +155,7 @@ def _extend(instance: Instance, scratch: Scratch, traits: Record, size: int, pos
     """To the next stop: with no break on the leg, with the next one, with the next two, and so on."""
     label, there = scratch.labels[position, taken], instance.stops[scratch.sequence[position]]
     here = instance.stops[scratch.sequence[position - 1] if position else traits.start]
-    teardown, setup = _handling(traits, here, there)
+    teardown, setup = _handling(instance, traits, here, there)
     clock, drive, overdue, idle = label.clock + teardown, scratch.drives[position], label.overdue, label.idle
     is_mid_visit = position > 0 and there.at_depot and here.door == there.door
     for count in range(taken, traits.breaks + 1):
@@ -221,6 +221,6 @@ def _last_departure(instance: Instance, scratch: Scratch, traits: Record, size: 
         is_kept = instance.terms.customer_rate and there.delivers and instance.orders[there.order].placed < NEVER
         due = min(there.due, last_start(traits, there, there.latest) - EPSILON)
         last = min(clock - scratch.services[position], start if is_kept else max(start, due))
-        teardown, setup = _handling(traits, here, there)
+        teardown, setup = _handling(instance, traits, here, there)
         clock = driven(instance, latest_start(instance, there, last) - setup, scratch.drives[position], -1) - teardown
     return clock

@@ -128,8 +128,8 @@ def load_kernels(method: Method = "ruin") -> None:
     orders = [{"id": x, "delivery": {"x": x, "y": 0, **times}} for x in (-1, 1)]
     vehicles = [{"id": number, "hire_cost": 1} for number in (1, 2)]
     problem = Problem.model_validate({"now": 0, "depot": {"x": 0, "y": 0}, "vehicles": vehicles, "orders": orders})
-    general = problem.but(hourly_traffic={12: 2.0})
-    for each in (problem, general) if method == "ruin" else (problem,):
+    general, pairs = problem.but(hourly_traffic={12: 2.0}), problem.but(one_pickup_place=True)
+    for each in (problem, general, pairs) if method == "ruin" else (problem,):
         optimise(each, Legs(each), {}, Budget(iterations=40), seed=0, method=method)
         instance = Encoding(each, Legs(each), condenses=method == "ruin").instance
         route_cost(instance, empty_routes(instance).scratch, 0, empty_tour(instance)[:0])

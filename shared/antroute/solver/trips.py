@@ -8,7 +8,7 @@ from antroute.solver.layout import NOBODY, Array, Instance
 def with_depot_visits(instance: Instance, sequence: Array, size: int) -> int:
     """Drop the visits that load and unload nothing, and add one at either end if it is lacking. Returns the size."""
     stops, depot = instance.stops, instance.terms.depot
-    if depot == NOBODY:
+    if instance.is_pdptw or depot == NOBODY:
         return size
     kept, unloads, has_visited, lacks_first = 0, False, False, False
     for position in range(size):
