@@ -1,3 +1,5 @@
+import time
+
 from antroute.dispatch.order_record import OrderRecord
 from antroute_board.customer import subject_for
 from antroute_bus.links import Links
@@ -14,6 +16,14 @@ def test_a_customer_is_told_times_and_a_status_and_nothing_else(depot):
     assert seen.keys() == {"time", "order"}
     assert seen["order"].keys() == {"id", "status", "eta", "retrying", "latest", "placed_at"}
     assert (seen["order"]["id"], seen["order"]["status"]) == (order, "assigned")
+
+
+def test_of_several_windows_a_customer_is_told_the_one_that_will_be_met(depot):
+    now = round(time.time())
+    windows = [{"earliest": now + opens, "latest": now + opens + 900} for opens in (-2000, 1800, 9000)]
+    order = new_order(depot, new_courier(depot)[0], {"latest": None, "windows": windows})
+    seen = stranger().get(f"{link_of(depot, 'orders', order)}state").json()["order"]
+    assert {name: seen[name] for name in ("earliest", "latest")} == windows[1]
 
 
 def test_goods_on_their_way_back_have_no_eta(depot):

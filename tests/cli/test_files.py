@@ -194,3 +194,16 @@ def test_a_policys_name_changes_only_the_defaults():
     assert (paper.method, paper.margin_s, paper.delivery_attempts) == ("aco", 5, 7)
     back = chosen_policy(paper, "default", 30)
     assert (back.method, back.margin_s, back.interval_s) == ("ruin", 5, 30)
+
+
+def test_the_outputs_give_the_window_that_is_met_a_breaks_length_and_the_shift(tmp_path):
+    windows = [{"earliest": 0, "latest": 60}, {"earliest": 7200, "latest": 9000}]
+    shifts = [{"start": 0, "end": 600}, {"start": 3600, "end": 20_000}]
+    rest = {"earliest": 4000, "latest": 5000, "duration_s": 1200}
+    day = {"now": 0, "depot": {"x": 0, "y": 0}, "vehicles": [{"id": "v", "shifts": shifts, "breaks": [rest]}]}
+    day["orders"] = [{"id": "a", "delivery": {"x": 5, "y": 0, "windows": windows}}]
+    (file := tmp_path / "day.json").write_text(json.dumps(day))
+    printed = antroute("solve", file, "--iterations", 50, "--out", tmp_path / "plan.csv").out
+    assert "02:00-02:30" in printed and "break, 20 min" in printed
+    rows = {row["kind"]: row for row in csv.DictReader((tmp_path / "plan.csv").read_text().splitlines())}
+    assert (rows["break"]["finish"], rows["break"]["shift"]) == ("1970-01-01T01:26:40+00:00", "1")

@@ -51,7 +51,7 @@ def random_sequence(chance, timer, vehicle_id):
 
 @pytest.mark.parametrize("condenses", [True, False])
 def test_kernels_and_evaluator_agree_on_any_sequence(condenses):
-    verdicts = {True: 0, False: 0}
+    verdicts, kinds = {True: 0, False: 0}, set()
     for seed in range(examples(1500)):
         day, chance = any_problem(seed, orders=5, vehicles=2), random.Random(seed)
         timer, number = Timer(day, Legs(day)), chance.randrange(2)
@@ -69,7 +69,8 @@ def test_kernels_and_evaluator_agree_on_any_sequence(condenses):
         elif cost >= NEVER:
             assert routes.heads[number]["orders"] < sum(stop.kind == "delivery" for stop in route.stops), seed
         verdicts[fault is None] += 1
-    assert min(verdicts.values()) > 400
+        kinds.add(type(instance))
+    assert min(verdicts.values()) > 400 and len(kinds) == (3 if condenses else 1)
 
 
 def test_insertion_finds_the_cheapest_place():
