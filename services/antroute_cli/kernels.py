@@ -10,7 +10,7 @@ LAST_KERNEL = {"ruin": "anneal", "aco": "run_cycles"}
 
 def ready_kernels(method: Literal["ruin", "aco"] = "ruin") -> None:
     if not is_compiled(LAST_KERNEL[method]):
-        err.print("Compiling the solver's kernels. This happens once, and takes about a minute.", soft_wrap=True)
+        err.print("Compiling the solver's kernels. This happens once, and takes a minute or two.", soft_wrap=True)
     from antroute.solver.solving import load_kernels
 
     load_kernels(method)
