@@ -69,8 +69,8 @@ def plot(rows: list[Total], path: Path) -> None:
             )
             if own:
                 (lines[solver],) = axes.plot(*zip(*own, strict=True), marker="osD^v"[number % 5], color=f"C{number}")
-        times = sorted({row.seconds for row in rows if row.race == race})
-        axes.set(title=race, xscale="log", xlabel="seconds for each file", ylim=(-0.3, max(3, axes.get_ylim()[1])))
+        times, (low, high) = sorted({row.seconds for row in rows if row.race == race}), axes.get_ylim()
+        axes.set(title=race, xscale="log", xlabel="seconds for each file", ylim=(min(-0.3, low), max(3, high)))
         axes.set_xticks(times, [f"{seconds:g}" for seconds in times])
         axes.xaxis.set_minor_locator(NullLocator())
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
