@@ -28,7 +28,7 @@ from antroute_intake.depot import get_health
 from antroute_intake.feeds import routes
 from antroute_intake.fixes import read_fix
 from antroute_scheduler.service import Scheduler
-from tests.depots import KITCHEN
+from tests.depots import KITCHEN, eventually
 from tests.stubs import SIGNING_SECRET
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
@@ -106,9 +106,14 @@ class Stepped:
         for _ in range(100):
             assert self.scheduler.step()
             self.watch()
-            if not (self.intake.inbox.backlog() or self.scheduler._planner.has_work or self.depot.needs_review):
+            if not (self.intake.inbox.backlog() or self.is_busy):
                 return self
         raise AssertionError("the scheduler never comes to rest")
+
+    @property
+    def is_busy(self):
+        eventually(lambda: not self.scheduler._drafts.is_waiting)
+        return self.scheduler.has_work(self.scheduler._stored.depot)
 
     @property
     def depot(self):

@@ -12,7 +12,7 @@ from antroute.errors import invalid
 from antroute.model.events import OrderCancelled, OrderChanged
 from antroute.model.fields import Id
 from antroute.model.order import Order
-from antroute_bus.messages import QuoteAsked
+from antroute_bus.messages import QUOTE_WAIT_S, QuoteAsked
 from antroute_intake.access import TheCaller
 from antroute_intake.context import USUAL_WAIT_S, Intake, Wait
 from antroute_intake.errors import RETRY_AFTER_S
@@ -111,7 +111,7 @@ def ask_quote(order: QuoteRequest, context: Intake, caller: TheCaller, response:
     """
     check_order(order, now := context.clock.now())
     asked = Order(**vars(order) | {"placed_at": now if order.placed_at is None else order.placed_at})
-    verdict = context.tell(QuoteAsked(at=now, order=asked, for_feed=bool(caller.feed)), USUAL_WAIT_S, response)
+    verdict = context.tell(QuoteAsked(at=now, order=asked, for_feed=bool(caller.feed)), QUOTE_WAIT_S, response)
     if verdict is None or verdict.quote is None:
         headers = {"Retry-After": str(RETRY_AFTER_S)}
         raise HTTPException(status.HTTP_503_SERVICE_UNAVAILABLE, "the scheduler did not answer in time", headers)

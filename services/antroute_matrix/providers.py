@@ -1,6 +1,7 @@
 """Which source of travel the settings ask for. Each is imported only if it is used, to keep start-up short."""
 
 from collections.abc import Sequence
+from functools import cache, partial
 
 from antroute.errors import InputError
 from antroute.formats.vroom.schema import CAR
@@ -50,7 +51,7 @@ def file_travel(settings: Settings, rules: Rules) -> Travel:
     reach = Reach(travel, wanted.service_radius_km)
     reach.depot = rules.depot.place
     if isinstance(rules, Problem):
-        reach.excused = _couriers_places(rules)
+        reach.excused = cache(partial(_couriers_places, rules))
         if lacking := [v for v in rules.vehicles if not wanted.covers(v.profile) and v.profile not in aliased]:
             setting = "travel.osrm" if wanted.provider == "osrm" else "travel.google.modes"
             raise InputError(f"vehicle {lacking[0].id!r}: the profile {lacking[0].profile!r} is not in {setting}")

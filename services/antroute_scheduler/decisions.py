@@ -7,18 +7,19 @@ from dataclasses import dataclass, field
 from pydantic import ValidationError
 from redis import RedisError
 
-from antroute.dispatch.admission import discreet_quote, quote
-from antroute.dispatch.cycle import Cycle, Turn
+from antroute.dispatch.cycle import BATCH, Cycle, Turn
 from antroute.dispatch.isolation import isolate
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import DispatchState, RefusedError
 from antroute.errors import invalid
 from antroute.model.events import OrderChanged, OrderPlaced
-from antroute.model.order import Order, Sequences
+from antroute.model.order import Sequences
 from antroute_bus.inbox import Entry
 from antroute_bus.logs import fields
 from antroute_bus.messages import AddressLookedUp, AnyMessage, QuoteAsked, Verdict
-from antroute_scheduler.planner import Planner
+from antroute_scheduler.drafts import Drafts
+from antroute_scheduler.matrices import Matrices
+from antroute_scheduler.quotes import Quotes
 
 log = logging.getLogger(__name__)
 
@@ -40,29 +41,69 @@ class Decision:
             self.unusable.append((entry, str(refusal)))
 
 
-def decide(
-    planner: Planner,
-    depot: DispatchState,
-    entries: Sequence[Entry],
-    now: float,
-    results: Mapping[str, Sequences] | None,
-) -> Decision:
-    """With `results`, even none, the interval ends. Whatever makes dispatch fail holds up nothing else."""
-    decision, questions = Decision(depot), []
-    for entry in entries:
+@dataclass(frozen=True)
+class Decider:
+    """Whatever makes dispatch fail holds up nothing else."""
+
+    cycle: Cycle
+    matrices: Matrices
+    drafts: Drafts
+    quotes: Quotes
+
+    def decide(
+        self, depot: DispatchState, entries: Sequence[Entry], now: float, results: Mapping[str, Sequences] | None
+    ) -> Decision:
+        """With `results`, even none, the interval ends. A quote is only queued."""
+        decision = Decision(depot)
+        for entry in entries:
+            try:
+                message = entry.message()
+            except ValidationError as error:
+                decision.refuse(entry, RefusedError("invalid", str(invalid("", error.errors()))), keep=True)
+                continue
+            if isinstance(message, QuoteAsked):
+                self.quotes.add(entry.reply_to, message)
+            else:
+                _apply(self.cycle, decision, entry, message, now)
+        self._plan_or_isolate(decision, now, results)
+        return decision
+
+    def _plan_or_isolate(self, decision: Decision, now: float, results: Mapping[str, Sequences] | None) -> None:
         try:
-            message = entry.message()
-        except ValidationError as error:
-            decision.refuse(entry, RefusedError("invalid", str(invalid("", error.errors()))), keep=True)
-            continue
-        if isinstance(message, QuoteAsked):
-            questions.append((entry, message))
-        else:
-            _apply(planner.cycle, decision, entry, message, now)
-    _plan(planner, decision, depot, now, results, [question.order for _, question in questions])
-    for entry, question in questions:
-        decision.verdicts[entry.reply_to] = _answer(planner.cycle, decision.depot, question, now)
-    return decision
+            depot = self.matrices.prepare(self.cycle.advance(decision.depot, now), self.quotes.orders)
+            if draft := self.drafts.next_part(depot, now):
+                depot = self.cycle.adopt_draft(depot, draft, now)
+            decision.depot, decision.turn = self._plan(self.cycle, depot, now, results, self.drafts.withheld)
+            return
+        except Exception as fault:
+            log.exception("planning failed; looking for the order or vehicle that causes it")
+            cause = type(fault).__name__
+        waiting = self.cycle.waiting(decision.depot)
+        later = self.drafts.withheld | set(
+            sorted(waiting.keys() - self.drafts.withheld, key=waiting.__getitem__)[BATCH:]
+        )
+        whole = Cycle(self.cycle.policy, self.cycle.travel, self.cycle.history)
+
+        def rehearse(depot: DispatchState) -> tuple[DispatchState, Turn | None]:
+            ready = self.matrices.prepare(whole.advance(depot, now), [])
+            return self._plan(whole, ready, now, None if results is None else {}, later)
+
+        try:
+            if (sound := isolate(decision.depot, rehearse, cause, now)) is not None:
+                decision.depot, decision.turn = rehearse(sound)
+                return
+        except Exception:
+            log.exception("planning failed again")
+        decision.trouble = f"planning fails ({cause})"
+
+    @staticmethod
+    def _plan(
+        cycle: Cycle, depot: DispatchState, now: float, results: Mapping[str, Sequences] | None, withheld: set[str]
+    ) -> tuple[DispatchState, Turn | None]:
+        if results is None:
+            return cycle.settle(depot, now, withheld), None
+        turn = cycle.turn(depot, now, results, withheld)
+        return turn.depot, turn
 
 
 def _apply(cycle: Cycle, decision: Decision, entry: Entry, message: AnyMessage, now: float) -> None:
@@ -85,43 +126,6 @@ def _apply(cycle: Cycle, decision: Decision, entry: Entry, message: AnyMessage, 
         if isinstance(message, OrderPlaced) and message.order.id not in decision.depot.orders:
             held = OrderRecord(order=message.order, status="unserved", reason=reason, hold="fault")
             decision.depot = decision.depot.with_record(held)  # an acknowledged order does not vanish with its message
-
-
-def _plan(
-    planner: Planner,
-    decision: Decision,
-    before: DispatchState,
-    now: float,
-    results: Mapping[str, Sequences] | None,
-    quoted: list[Order],
-) -> None:
-    try:
-        decision.depot, decision.turn = planner.plan(before, decision.depot, now, results, quoted)
-        return
-    except Exception as fault:
-        log.exception("planning failed; looking for the order or vehicle that causes it")
-        cause = type(fault).__name__
-    no_results: dict[str, Sequences] | None = None if results is None else {}
-    sound = isolate(decision.depot, lambda depot: planner.rehearse(depot, now, results is not None), cause, now)
-    try:
-        if sound is not None:
-            decision.depot, decision.turn = planner.plan(before, sound, now, no_results, [])
-            return
-    except Exception:
-        log.exception("planning failed again")
-    decision.trouble = f"planning fails ({cause})"
-
-
-def _answer(cycle: Cycle, depot: DispatchState, question: QuoteAsked, now: float) -> Verdict:
-    try:
-        if question.for_feed:
-            answer = discreet_quote(depot, question.order, cycle.travel, cycle.policy, now, question.at)
-        else:
-            answer = quote(depot, question.order, cycle.travel, cycle.policy, now).quote
-    except Exception as fault:
-        log.exception("a quote failed")
-        return Verdict(refusal="invalid", reason=f"dispatch could not plan this order ({type(fault).__name__})")
-    return Verdict(quote=answer)
 
 
 def _looked_up(cycle: Cycle, depot: DispatchState, answer: AddressLookedUp, now: float) -> DispatchState:

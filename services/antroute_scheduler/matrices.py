@@ -3,10 +3,12 @@
 import logging
 import time
 from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 
 from redis import RedisError
 
+from antroute.dispatch.places import PlacesInUse, places_past_refusing
 from antroute.dispatch.state import DispatchState
 from antroute.model.order import Order
 from antroute.model.place import Place
@@ -18,7 +20,6 @@ from antroute.travel.table import TravelTable
 from antroute_bus.integration_settings import USUAL_RADIUS_KM, TravelSettings
 from antroute_bus.logs import fields
 from antroute_scheduler.matrix_jobs import MatrixJobs
-from antroute_scheduler.places import places_in_use, places_past_refusing
 
 POLL_S = 0.005
 SMALL_JOB_CELLS = 600
@@ -31,7 +32,9 @@ class Matrices:
         self._settings, self._table = settings, TravelTable(straight_is_exact=True)
         self._jobs = MatrixJobs(redis, settings, self._table)
         self.travel = Reach(self._table, settings.service_radius_km or USUAL_RADIUS_KM)
-        self._places: list[Place] = []
+        self._in_use, self._places = PlacesInUse(), list[Place]()
+        self._complete: dict[str, set[Place]] = {}
+        """By profile, places between which no cell is lacking."""
         self._profiles: set[str] = set()
         self._incomplete: set[str] = set()
         """The profiles that may lack cells between the places."""
@@ -45,7 +48,10 @@ class Matrices:
 
     def follows_from(self, problem: Problem) -> bool:
         """Whether a worker can work out this travel from the problem alone."""
-        return bool(problem.matrices) or (self._table.straight_is_exact and not self.travel.outside(places_of(problem)))
+        return bool(problem.matrices) or self.travel.is_straight(places_of(problem))
+
+    def is_inside(self, order: Order) -> bool:
+        return not self.travel.outside([order.pickup.place, order.delivery.place])
 
     def locate(self, depot: DispatchState) -> None:
         """Centre the service area."""
@@ -55,25 +61,25 @@ class Matrices:
 
     def prepare(self, depot: DispatchState, quoted: list[Order]) -> DispatchState:
         """Ask for the cells that are lacking, and have an estimated plan made again once they are here."""
-        if depot.rules.matrices or depot.rules.depot is None:
+        self.locate(depot)
+        self.travel.excused = cache(partial(places_past_refusing, depot))
+        if depot.rules.matrices or self._table.straight_is_exact:
             return depot
         has_changes = self._follow(depot, quoted)
         with suppress(RedisError):  # it is no fault of the messages in hand, and the commit will meet it too
             self._exchange()
-            if has_changes and not self._table.straight_is_exact:
+            if has_changes:
                 self._wait()
         if self._unused_cells and not self._jobs.hopeful:
             self._unused_cells = False
-            return depot.but(needs_plan=True) if depot.estimated else depot
+            return depot.replanning_all() if depot.estimated else depot
         return depot
 
     def _follow(self, depot: DispatchState, quoted: list[Order]) -> bool:
         """Returns whether there is a new place or profile."""
         if depot is self._seen and not quoted:
             return False
-        self.locate(depot)
-        self._seen, self.travel.excused = depot, places_past_refusing(depot)
-        places = places_in_use(depot, quoted)
+        self._seen, places = depot, self._in_use.of(depot, quoted)
         outside = self.travel.outside(places)
         places = [place for place in places if place not in outside]
         profiles = {courier.vehicle.profile for courier in depot.couriers.values()}
@@ -84,6 +90,7 @@ class Matrices:
         self._places, self._profiles = places, profiles
         if has_changes:
             self._incomplete = set(filter(self._settings.covers, profiles))
+            self._complete = {profile: known.intersection(places) for profile, known in self._complete.items()}
             self._table.forget_all_but(places)
         return has_changes
 
@@ -91,6 +98,7 @@ class Matrices:
         self._unused_cells |= self._jobs.collect()
         if time.monotonic() > self._expires_at:
             self._table.expire()
+            self._complete = {}
             self._incomplete = set(filter(self._settings.covers, self._profiles))
             self._expires_at = time.monotonic() + self._settings.cache_s
         profiles = sorted(filter(self._jobs.may_ask, self._incomplete))
@@ -105,11 +113,13 @@ class Matrices:
 
     def _wanted(self, profile: str) -> list[Block]:
         """Of many cells, those to and from the depot come first, because they show which points are bad."""
-        places, depot = self._places, self._places[:1]
-        blocks = list(self._table.missing(places, places, profile))
+        places, depot, known = self._places, self._places[:1], self._complete.get(profile, ())
+        old, new = [place for place in places if place in known], [place for place in places if place not in known]
+        blocks = [*self._table.missing(new, places, profile), *self._table.missing(old, new, profile)]
         if not blocks:
             self._incomplete.discard(profile)
-        if self._table.straight_is_exact or sum(len(rows) * len(columns) for rows, columns in blocks) < SMALL_JOB_CELLS:
+            self._complete[profile] = set(places)
+        if sum(len(rows) * len(columns) for rows, columns in blocks) < SMALL_JOB_CELLS:
             return blocks
         first = [*self._table.missing(depot, places, profile), *self._table.missing(places[1:], depot, profile)]
         return first or blocks

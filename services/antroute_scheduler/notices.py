@@ -8,7 +8,7 @@ from typing import Any
 
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.orders import LACKS_POINT
-from antroute.dispatch.state import DispatchState
+from antroute.dispatch.state import DispatchState, changed_keys
 from antroute_bus import keys
 from antroute_bus.integration_settings import NoticeType
 from antroute_bus.outbox import Notice, Outbox
@@ -32,8 +32,8 @@ class Notices:
     def write(self, pipe: Any, before: DispatchState, after: DispatchState, now: float) -> None:
         if not self._receivers:
             return
-        pairs = ((before.orders.get(key), record) for key, record in after.orders.items())
-        changes = [(record, self._due(old, record)) for old, record in pairs if old is not record]
+        pairs = ((before.orders.get(key), after.orders.get(key)) for key in changed_keys(before.orders, after.orders))
+        changes = [(record, self._due(old, record)) for old, record in pairs if record]
         for name, receiver in self._receivers.items():
             notices = []
             for record, due in changes:

@@ -10,10 +10,11 @@ from typing import Any
 
 from redis import RedisError
 
-from antroute.dispatch.cycle import DEPLOYED, Cycle, Turn
+from antroute.dispatch.cycle import Cycle, Turn
 from antroute.dispatch.isolation import conformed
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.state import DispatchState
+from antroute.dispatch.planning import DEPLOYED
+from antroute.dispatch.state import DispatchState, changed_keys
 from antroute.solver.solving import load_kernels
 from antroute.travel.matrix import OwnMatrices
 from antroute_bus import keys
@@ -27,20 +28,19 @@ from antroute_bus.logs import fields
 from antroute_bus.migration import migrate, with_history
 from antroute_bus.settings import Settings
 from antroute_bus.store import Reader, Stored, trim_streams, write_changes
-from antroute_scheduler.decisions import Decision, decide
+from antroute_scheduler.decisions import Decider, Decision
+from antroute_scheduler.drafts import Drafts
 from antroute_scheduler.lease import Lease, LeaseLostError
 from antroute_scheduler.matrices import Matrices
 from antroute_scheduler.notices import Notices
-from antroute_scheduler.planner import Planner
-from antroute_scheduler.rewinding import rewound
+from antroute_scheduler.quotes import Quotes
 from antroute_scheduler.solve_jobs import SolveJobs
 
-MOST_MESSAGES = 2000
+MOST_MESSAGES = 500
 """In one step."""
-MOST_POLISHED_ORDERS = 150
-"""With more, someone waiting for an ETA would notice the polish, so it is left to the workers."""
 LONGEST_WAIT_S = 0.25
-MATRIX_POLL_S = 0.03
+POLL_S = 0.03
+"""While a matrix job or a draft is awaited."""
 RETRY_AFTER_S = 0.3
 LONGEST_STEP_S = 300
 """A scheduler whose step takes longer counts as stuck, and loses its heartbeat and its lease."""
@@ -55,8 +55,9 @@ class Scheduler:
         self._matrices, self._notices = Matrices(redis, settings.travel), Notices(redis, settings)
         self._jobs = SolveJobs(redis, settings.policy, self._matrices)
         travel = OwnMatrices(settings.rules.matrices) if settings.rules.matrices else self._matrices.travel
-        self._cycle = Cycle(settings.policy, travel, MOST_POLISHED_ORDERS, self._from_history)
-        self._planner = Planner(self._cycle, self._matrices.prepare)
+        self._cycle = Cycle(settings.policy, travel, self._from_history, in_steps=True)
+        self._drafts, self._quotes = Drafts(self._cycle, self._matrices.is_inside), Quotes(self._cycle)
+        self._decider = Decider(self._cycle, self._matrices, self._drafts, self._quotes)
         self._stored: Stored | None = None
         self._recalled: dict[str, OrderRecord] = {}
         """The orders that this step has read from history, as they stood there."""
@@ -109,21 +110,32 @@ class Scheduler:
         entries = self._inbox.read(stored.position, self._wait_s(stored.depot), MOST_MESSAGES)
         now = self._clock.now()
         self._recalled.clear()
-        depot = rewound(stored.depot, now)
+        depot = self._cycle.rewound(stored.depot, now)
         if not self._is_conformed:
             self._matrices.locate(depot)
             depot = conformed(depot, self._cycle.policy, now)
         # More than an interval is left only if the clock stepped back.
         interval_over = not 0 < depot.interval_ends - now <= self._cycle.policy.interval_s + 1
         results = self._jobs.collect() if interval_over else None
-        decision = decide(self._planner, depot, entries, now, results)
+        decision = self._decider.decide(depot, entries, now, results)
         if entries or decision.depot is not stored.depot:
             self._commit(stored, decision, entries[-1].position if entries else stored.position, now)
         self._is_conformed = True
         self._report(decision.trouble)
         if decision.turn:
             self._open_interval(decision.turn)
+        for reply_to, verdict in self._quotes.answers(decision.depot, now):
+            answer(pipe := self._redis.pipeline(), reply_to, verdict)
+            pipe.execute()
+        if not self.has_work(decision.depot):
+            with suppress(Exception):  # planning would meet the same fault, and finds its cause
+                self._cycle.prepare(decision.depot, now)
         return True
+
+    def has_work(self, depot: DispatchState) -> bool:
+        """Without waiting for anything."""
+        has_draft = bool(self._drafts.withheld) and not self._drafts.is_waiting
+        return has_draft or self._quotes.are_due(depot) or self._cycle.is_unsettled(depot, self._drafts.withheld)
 
     def _lead(self) -> Stored | None:
         """The state, if this scheduler holds the lease."""
@@ -150,9 +162,8 @@ class Scheduler:
 
     def _wait_s(self, depot: DispatchState) -> float:
         until_due_s = (self._cycle.next_change_at(depot) - self._clock.now()) / self._clock.pace.speed
-        longest = MATRIX_POLL_S if self._matrices.waiting else LONGEST_WAIT_S
-        is_unsettled = depot.needs_plan or depot.needs_review or not self._is_conformed
-        has_work = is_unsettled or self._planner.has_work or until_due_s <= 0
+        longest = POLL_S if self._matrices.waiting or self._drafts.is_waiting else LONGEST_WAIT_S
+        has_work = not self._is_conformed or until_due_s <= 0 or self.has_work(depot)
         return 0.0 if has_work else min(until_due_s + 0.001, longest)
 
     def _commit(self, stored: Stored, decision: Decision, position: str, now: float) -> None:
@@ -177,16 +188,13 @@ class Scheduler:
             cost = round(sum(courier.cost.total for courier in depot.couriers.values()), 2)
             log.info("deployed a worker's result", extra=fields(interval=depot.interval, result=turn.winner, cost=cost))
         trim_streams(self._redis, self._settings.retention_s)
-        if turn.job:
-            self._jobs.publish(
-                turn.job, depot.interval, (depot.interval_ends - self._clock.now()) / self._clock.pace.speed
-            )
+        self._jobs.publish(depot, (depot.interval_ends - self._clock.now()) / self._clock.pace.speed)
 
 
 def _log_orders(before: DispatchState, after: DispatchState) -> None:
-    for key, record in after.orders.items():
-        old = before.orders.get(key)
-        if old is not record and (old is None or (old.status, old.vehicle) != (record.status, record.vehicle)):
+    for key in changed_keys(before.orders, after.orders):
+        old, record = before.orders.get(key), after.orders.get(key)
+        if record and (old is None or (old.status, old.vehicle) != (record.status, record.vehicle)):
             log.info(
                 "order %s", record.status, extra=fields(order=key, vehicle=record.vehicle, interval=after.interval)
             )

@@ -1,4 +1,4 @@
-"""An interval's jobs: one for each live worker, and what came back by its end."""
+"""An interval's jobs on the queue, and what came back by its end."""
 
 import json
 import logging
@@ -7,8 +7,9 @@ from typing import Any
 
 from rq.job import Job as QueuedJob
 
-from antroute.dispatch.cycle import Job
+from antroute.dispatch.jobs import Job, Jobs, advice
 from antroute.dispatch.policy import Policy
+from antroute.dispatch.state import DispatchState
 from antroute.model.order import Sequences
 from antroute.travel.legs import places_of
 from antroute_bus import keys
@@ -20,35 +21,39 @@ from antroute_bus.messages import MatrixBlock, MatrixRequest, SolveJob, SolveRes
 from antroute_bus.queues import SOLVE, discard, enqueue, outcome_of
 from antroute_scheduler.matrices import Matrices
 
-SEARCH_SHARE = 0.75
-"""Of the interval. The rest is for a result to get back in time."""
+SEARCH_SHARE = 0.95
+LEAST_SPARE_S, MOST_SPARE_SHARE = 0.25, 0.25
+"""The rest of the interval is for a result to get back in time."""
 
 log = logging.getLogger(__name__)
 
 
 class SolveJobs:
     def __init__(self, redis: Any, policy: Policy, matrices: Matrices) -> None:
-        self._redis, self._policy, self._matrices = redis, policy, matrices
-        self._token = ""
+        self._redis, self._policy, self._matrices, self._jobs = redis, policy, matrices, Jobs(policy)
+        self._tokens: dict[int, str] = {}
         self._queued: list[QueuedJob] = []
 
-    def publish(self, job: Job, interval: int, wall_s: float) -> None:
+    def publish(self, depot: DispatchState, wall_s: float) -> None:
         """`wall_s` is how long the interval has left to run."""
-        workers = len(alive(self._redis).get("worker", ()))
-        if not workers or wall_s <= 0:
+        if wall_s <= 0:
             return
-        self._token, deadline = f"{interval}-{secrets.token_hex(4)}", server_time(self._redis) + SEARCH_SHARE * wall_s
-        search: dict[str, Any] = {"method": self._policy.method, "colony": self._policy.colony, "deadline": deadline}
-        search["search"] = self._policy.search
-        message = SolveJob.model_construct(**job._asdict(), **search)
-        shared = {"job": message.model_dump_json(exclude_none=True)}
-        if not self._matrices.follows_from(job.problem):
-            shared["travel"] = self._travel(job)
-        key = keys.interval(self._token)
-        self._redis.pipeline().hset(key, mapping=shared).expire(key, int(wall_s) + 5).execute()
-        for worker in range(workers):
-            arguments = {"token": self._token, "seed": interval * 1000 + worker}
+        spare_s = max((1 - SEARCH_SHARE) * wall_s, min(LEAST_SPARE_S, MOST_SPARE_SHARE * wall_s))
+        deadline, self._tokens = server_time(self._redis) + wall_s - spare_s, {}
+        jobs = self._jobs.for_interval(depot, len(alive(self._redis).get("worker", ())))
+        for worker, job in enumerate(jobs):
+            if id(job) not in self._tokens:
+                self._tokens[id(job)] = token = f"{depot.interval}-{secrets.token_hex(4)}"
+                key, shared = keys.interval(token), self._shared(job, deadline)
+                self._redis.pipeline().hset(key, mapping=shared).expire(key, int(wall_s) + 5).execute()
+            arguments = {"token": self._tokens[id(job)], "seed": depot.interval * 1000 + worker}
             self._queued.append(enqueue(self._redis, SOLVE, arguments, wall_s, keep_s=wall_s))
+
+    def _shared(self, job: Job, deadline: float) -> dict[str, str]:
+        search: dict[str, Any] = {name: getattr(self._policy, name) for name in ("method", "colony", "search")}
+        message = SolveJob.model_construct(**job._asdict(), **search, deadline=deadline)
+        shared = {"job": message.model_dump_json(exclude_none=True)}
+        return shared if self._matrices.follows_from(job.problem) else shared | {"travel": self._travel(job)}
 
     def _travel(self, job: Job) -> str:
         places, blocks = places_of(job.problem), []
@@ -66,11 +71,11 @@ class SolveJobs:
             try:
                 if (returned := outcome_of(job)[1]) is not None:
                     result = SolveResult.model_validate(returned)
-                    results |= {f"worker {number} best": result.best, f"worker {number} latest": result.latest}
+                    results |= advice(f"worker {number}", result.best, result.latest, self._policy)
             except ValueError as fault:
                 log.warning("malformed result set aside", extra=fields(job=job.id))
                 dead_letter(self._redis, "result", f"job {job.id}: {fault}")
             discard(job)
         if queued:
-            self._redis.delete(keys.interval(self._token))
+            self._redis.delete(*map(keys.interval, self._tokens.values()))
         return results

@@ -4,9 +4,9 @@ import json
 from functools import partial
 from typing import Any
 
+from antroute.dispatch.jobs import Job, searched
 from antroute.solver.budget import Budget
-from antroute.solver.solving import load_kernels, optimise
-from antroute.travel.legs import Legs
+from antroute.solver.solving import load_kernels
 from antroute.travel.matrix import Travel
 from antroute.travel.table import TravelTable
 from antroute_bus import keys
@@ -36,13 +36,11 @@ def solve_interval(redis: Any, threads: int, token: str, seed: int) -> dict[str,
     if stored is None:
         return None
     job = SolveJob.model_validate_json(stored)
-    legs = Legs(job.problem, _travel(blocks), stores_all=job.method == "aco")
+    travel = _travel(blocks)
     if (seconds := job.deadline - server_time(redis)) <= 0:
         return None
-    budget = Budget(seconds, job.iterations)
-    outcome = optimise(
-        job.problem, legs, job.start, budget, seed, threads, job.method, colony=job.colony, search=job.search
-    )
+    task, parameters = Job(job.problem, job.start, job.iterations), {"colony": job.colony, "search": job.search}
+    outcome = searched(task, travel, Budget(seconds), seed, job.method, threads, **parameters)
     return SolveResult(**outcome._asdict()).model_dump(mode="json")
 
 

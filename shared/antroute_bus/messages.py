@@ -16,6 +16,9 @@ from antroute.solver.colony.parameters import ColonyParameters
 from antroute.solver.lns.parameters import SearchParameters
 from antroute.travel.matrix import Cells, Matrix
 
+QUOTE_WAIT_S = 8.0
+"""A quote waits for the orders before it to be planned, which a burst of thousands can make take some seconds."""
+
 
 class QuoteAsked(Model):
     """It travels with the events, so that its answer counts every order accepted before it."""

@@ -31,7 +31,7 @@ def take_out(safeguard):
     elif safeguard == "set-aside":
         decisions.Decision.refuse = give_up
     elif safeguard == "rewinding":
-        service.rewound = lambda depot, now: depot
+        service.Cycle.rewound = lambda self, depot, now: depot
     elif safeguard == "history":
         forget, write = retention.forget, service.write_changes
         retention.forget = lambda depot, now: forget(

@@ -3,6 +3,7 @@
 from pydantic import TypeAdapter
 
 from antroute.dispatch.cycle import Cycle
+from antroute.dispatch.jobs import Jobs
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import DispatchState
 from antroute.model.events import Event
@@ -22,12 +23,12 @@ class Desk:
 
     def tell(self, type, **fields):
         event = EVENT.validate_python({"type": type, "at": self.now, **fields})
-        self.depot = self.cycle.settle(self.cycle.apply(self.depot, event, self.now), self.now)
-        return self
+        self.depot = self.cycle.apply(self.depot, event, self.now)
+        return self.at(self.now / 60)
 
     def at(self, minute):
         self.now = minute * 60.0
-        self.depot = self.cycle.settle(self.depot, self.now)
+        self.depot = self.cycle.settle(self.cycle.advance(self.depot, self.now), self.now)
         return self
 
     def place(self, *orders):
@@ -39,9 +40,14 @@ class Desk:
         return self.tell("stop_reported", vehicle=vehicle, outcome=outcome, order=order, **fields)
 
     def turn(self, results=None):
-        turn = self.cycle.turn(self.depot, self.now, results or {})
+        turn = self.cycle.turn(self.cycle.advance(self.depot, self.now), self.now, results or {})
         self.depot = turn.depot
         return turn
+
+    def job(self, results=None):
+        """The one that follows the end of an interval."""
+        jobs = Jobs(self.cycle.policy).for_interval(self.turn(results).depot, workers=1)
+        return jobs[0] if jobs else None
 
     def __getitem__(self, order_id):
         return self.depot.orders[order_id]

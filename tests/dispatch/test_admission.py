@@ -1,4 +1,3 @@
-from antroute.dispatch.admission import quote
 from antroute.model.events import OrderPlaced
 from tests.builders import order, stop, vehicle
 from tests.dispatch.desk import Desk
@@ -8,7 +7,7 @@ WEST = order("west", stop(-10, opens=10, closes=20))
 
 
 def ask(desk, asked):
-    return quote(desk.depot, asked, desk.cycle.travel, desk.cycle.policy, desk.now)[0]
+    return desk.cycle.quote(desk.depot, asked, desk.now)
 
 
 def test_a_quote_gives_the_courier_the_time_and_the_added_cost():

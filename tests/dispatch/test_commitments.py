@@ -2,7 +2,6 @@
 
 import pytest
 
-from antroute.dispatch.admission import quote
 from antroute.simulation.simulator import simulate
 from tests.builders import order, problem, stop, vehicle
 from tests.dispatch.desk import Desk
@@ -100,7 +99,7 @@ def test_a_silent_courier_is_flagged_and_loses_what_it_has_not_collected():
     desk.at(15).place(due("c", 10, 10))
     assert [desk[key].vehicle for key in ("aboard", "b", "c")] == ["v1", "v2", "v2"]
     assert desk.depot.couriers["v1"].silent_since == 600
-    assert quote(desk.depot, due("d", 10, 10), desk.cycle.travel, desk.cycle.policy, desk.now).quote.vehicle == "v2"
+    assert desk.cycle.quote(desk.depot, due("d", 10, 10), desk.now).vehicle == "v2"
 
 
 def test_a_silent_courier_keeps_what_nobody_else_can_take():

@@ -1,6 +1,6 @@
 import pytest
 
-from antroute.dispatch.cycle import DEPLOYED
+from antroute.dispatch.planning import DEPLOYED
 from tests.builders import order, refs, stop, vehicle
 from tests.dispatch.desk import Desk
 
@@ -28,7 +28,7 @@ def test_the_cycle_changes_nothing_that_it_is_given():
 
 def test_the_job_is_the_state_predicted_for_the_intervals_end():
     desk = Desk(vehicle(capacity=1), **BUFFERING)
-    job = desk.place(order("a", stop(4, closes=4), load=1), order("b", 9, stop(20), load=1)).turn().job
+    job = desk.place(order("a", stop(4, closes=4), load=1), order("b", 9, stop(20), load=1)).job()
     state = job.problem.states["v1"]
     assert ([each.id for each in job.problem.orders], job.start) == (["b"], {"v1": refs("-b")})
     assert (job.problem.now, state.at.x, state.free_at, list(state.aboard)) == (900, 20, 1200, ["b"])
@@ -90,7 +90,7 @@ def test_the_margin_grows_when_couriers_run_behind():
 
 def test_a_busy_fleet_pays_for_its_driving_time_in_the_search():
     desk = Desk(slack_price=2, interval_s=1200).place(later("a", 5))
-    assert desk.turn().job.problem.vehicles[0].cost_per_km == 1 + 2
+    assert desk.job().problem.vehicles[0].cost_per_km == 1 + 2
     assert desk.depot.couriers["v1"].cost.travel == 10
 
 

@@ -2,7 +2,6 @@
 
 import pytest
 
-from antroute.dispatch.admission import quote
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import RefusedError
 from antroute.simulation.simulator import simulate
@@ -22,7 +21,7 @@ def slot(key, opens, x=10, width=30, **fields):
 
 
 def ask(desk, asked):
-    return quote(desk.depot, asked, desk.cycle.travel, desk.cycle.policy, desk.now).quote
+    return desk.cycle.quote(desk.depot, asked, desk.now)
 
 
 def test_an_order_for_later_is_scheduled_and_takes_no_part_in_planning():
@@ -34,7 +33,7 @@ def test_an_order_for_later_is_scheduled_and_takes_no_part_in_planning():
         7 * DAY - 10,
         7 * DAY,
     )
-    assert (desk.route(), desk.depot.planned_at, desk.turn().job) == ("", 0, None)
+    assert (desk.route(), desk.depot.planned_at, desk.job()) == ("", 0, None)
 
 
 def test_it_is_planned_two_hours_before_a_courier_must_set_off():

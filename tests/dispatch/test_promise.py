@@ -109,16 +109,15 @@ class Day(RuleBasedStateMachine):
         junk=st.dictionaries(vehicles, st.lists(st.builds(StopRef, st.sampled_from(["pickup", "delivery"]), orders))),
     )
     def end_an_interval(self, wait, junk):
-        job = self.desk.at(self.desk.now / 60 + wait).turn({"stale": self.old_plan, "junk": junk}).job
+        job = self.desk.at(self.desk.now / 60 + wait).job({"stale": self.old_plan, "junk": junk})
         assert job is None or Problem.model_validate_json(job.problem.model_dump_json(exclude_none=True))
         self.old_plan = self.desk.depot.sequences
 
     @rule()
     def restart(self):
         stored = DispatchState.model_validate_json(self.desk.depot.model_dump_json(exclude_none=True))
-        self.desk.depot = self.desk.cycle.settle(
-            conformed(stored, self.desk.cycle.policy, self.desk.now), self.desk.now
-        )
+        self.desk.depot = conformed(stored, self.desk.cycle.policy, self.desk.now)
+        self.desk.at(self.desk.now / 60)
 
     @invariant()
     def the_promise_holds(self):

@@ -2,8 +2,9 @@
 
 import pytest
 
-from antroute.dispatch.cycle import Job
+from antroute.dispatch.jobs import Job
 from antroute.dispatch.policy import Policy
+from antroute.dispatch.state import DispatchState
 from antroute.evaluator.plans import evaluate
 from antroute.simulation.restaurant import restaurant_day
 from antroute.solver.budget import Budget
@@ -38,7 +39,8 @@ def worked(tmp_path_factory):
 
         def results_of(job):
             finished = queue(depot.redis, SOLVE).finished_job_registry
-            jobs.publish(job, interval=7, wall_s=600)
+            jobs._jobs.for_interval = lambda depot, workers: [job] * workers
+            jobs.publish(DispatchState(interval=7), wall_s=600)
             eventually(lambda: finished.count == 2)
             return jobs.collect()
 

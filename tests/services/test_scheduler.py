@@ -5,6 +5,8 @@ from threading import Event, Thread
 
 import pytest
 
+from antroute.dispatch.cycle import BATCH, QUEUED
+from antroute.dispatch.parts import SMALL_DEPOT
 from antroute.model.events import OrderCancelled, VehicleSet
 from antroute.travel.table import TravelTable
 from antroute_bus import keys
@@ -18,7 +20,6 @@ from antroute_bus.settings import Settings
 from antroute_bus.store import FORMAT_VERSION, Reader, check_format
 from antroute_scheduler.lease import Lease, LeaseLostError
 from antroute_scheduler.matrix_jobs import MatrixJobs
-from antroute_scheduler.planner import QUEUED, USUAL_BATCH
 from antroute_scheduler.service import Scheduler
 from tests.builders import order, stop, vehicle
 from tests.depots import bare_depot, eventually
@@ -127,23 +128,23 @@ def test_the_matrix_service_answers_and_runs_nothing_but_its_own_function(depot,
 
 
 def test_a_burst_is_planned_a_batch_at_a_time_and_the_rest_say_why_they_wait(redis):
-    scheduler = started(redis, *(later(f"o{number}", number % 7) for number in range(USUAL_BATCH + 10)))
+    scheduler = started(redis, *(later(f"o{number}", number % 7) for number in range(SMALL_DEPOT + 10)))
     waiting = [record for record in stored(redis).orders.values() if record.status == "received"]
-    assert [record.reason for record in waiting] == [QUEUED] * 10
+    assert [record.reason for record in waiting] == [QUEUED] * (SMALL_DEPOT + 10 - BATCH)
     Inbox(redis).send(OrderCancelled(at=0, order=waiting[0].order.id))
     eventually(lambda: scheduler.step() and all(record.reason is None for record in stored(redis).orders.values()))
-    assert Counter(record.status for record in stored(redis).orders.values()) == {"assigned": 59, "cancelled": 1}
+    assert Counter(record.status for record in stored(redis).orders.values()) == {"assigned": 69, "cancelled": 1}
     check_promise(stored(redis))
 
 
 def test_orders_that_had_no_vehicle_queue_for_the_first_one(redis):
     scheduler = Scheduler(redis, SETTINGS)
-    for number in range(USUAL_BATCH + 10):
+    for number in range(SMALL_DEPOT + 10):
         Inbox(redis).place(later(f"o{number}", number % 7), now=0)
     eventually(lambda: scheduler.step() and {each.status for each in stored(redis).orders.values()} == {"unserved"})
     Inbox(redis).send(VehicleSet(at=0, vehicle=vehicle()))
     scheduler.step()
-    assert Counter(record.status for record in stored(redis).orders.values()) == {"assigned": 50, "unserved": 10}
+    assert Counter(record.status for record in stored(redis).orders.values()) == {"assigned": BATCH, "unserved": 50}
     eventually(lambda: scheduler.step() and {each.status for each in stored(redis).orders.values()} == {"assigned"})
 
 

@@ -5,13 +5,13 @@ from threading import Event
 import pytest
 from fastapi import Response
 
-from antroute.dispatch import cycle, slack
+from antroute.dispatch import forecast, planning, slack
 from antroute.dispatch.horizon import REVIEWED_AT_A_TIME
+from antroute.dispatch.parts import SMALL_DEPOT
 from antroute.model.problem import Problem
 from antroute_bus import keys
 from antroute_bus.heartbeat import beat
 from antroute_intake.depot import get_health
-from antroute_scheduler.planner import USUAL_BATCH
 from tests.dispatch.promise import check_promise
 from tests.stepped import DAY, HOUR, MINUTE, Stepped, near
 
@@ -91,8 +91,8 @@ def test_whatever_makes_planning_fail_is_held_alone(live, monkeypatch, culprit):
         assert not problem.orders or all(each.id != culprit for each in (*problem.orders, *problem.vehicles))
         return real(problem, *rest)
 
-    real = cycle.merge
-    monkeypatch.setattr(cycle, "merge", merge)
+    real = planning.merge
+    monkeypatch.setattr(planning, "merge", merge)
     live.vehicle("v2").vehicle("v3")
     for number in range(6):
         live.place(f"o{number}", near(number))
@@ -106,7 +106,7 @@ def test_whatever_makes_planning_fail_is_held_alone(live, monkeypatch, culprit):
 def test_while_no_plan_can_be_made_taps_still_count_and_health_says_so(live, monkeypatch):
     live.place("a", near(1)).settle()
     with monkeypatch.context() as broken:
-        broken.setattr(cycle, "merge", None)
+        broken.setattr(planning, "merge", None)
         live.place("b", near(2)).tap("v1", "a", "delivered").scheduler.step()
         assert (live["a"].status, health(live)) == (
             "delivered",
@@ -127,7 +127,7 @@ def test_a_scheduler_that_cannot_read_the_state_says_so_and_keeps_running(live):
 
 def test_a_job_can_be_read_whatever_the_prices(live):
     depot = live.place("a", near(1)).settle().depot
-    problem, _ = cycle.snapshot(depot, live.now)
+    problem, _ = forecast.snapshot(depot, live.now)
     dear = problem.but(vehicles=(problem.vehicles[0].but(cost_per_km=1e9),))
     job = slack.with_slack(dear, depot.but(busy_share=1), live.settings.policy)
     assert Problem.model_validate_json(job.model_dump_json()).vehicles[0].cost_per_km == 1e9
@@ -135,7 +135,7 @@ def test_a_job_can_be_read_whatever_the_prices(live):
 
 def test_a_hold_is_told_once_however_often_it_is_tried_again(store):
     live = Stepped(store, rules={"depot": near(0)})
-    for number in range(USUAL_BATCH + 5):
+    for number in range(SMALL_DEPOT + 5):
         live.place(f"o{number}", near(1), skills=["cold"])
     for name in "AB":
         live.settle().vehicle("v1", name=name).change("o1", load=len(name) + ord(name)).settle().restart()

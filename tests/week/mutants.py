@@ -70,7 +70,7 @@ MUTANTS = {
         (INTAKE + "feeds/following.py", "if not use.placings or (record", "if (record"),
         (INTAKE + "feeds/following.py", "if owner == self._owner or is_of_format_1 else None", ""),
     ],
-    "discreet-quotes": [(SCHEDULER + "decisions.py", "if question.for_feed:", "if False:")],
+    "discreet-quotes": [(SCHEDULER + "quotes.py", "if question.for_feed:", "if False:")],
     "link-expiry": [("shared/antroute_bus/links.py", "idle_s is None or unused_s <= idle_s", "True")],
     "restore-warning": [("services/antroute_cli/backups.py", "err.print(REVIVES_LINKS,", "err.print(")],
 }

@@ -15,7 +15,7 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-from antroute.dispatch import cycle
+from antroute.dispatch import cycle, parts, planning
 from antroute.errors import InputError
 from antroute.model.problem import Problem
 from antroute.travel import table
@@ -23,7 +23,6 @@ from antroute.travel.matrix import straight_km
 from antroute_bus import keys
 from antroute_bus.health import scheduler_trouble
 from antroute_bus.links import NOTE_USE_EVERY_S
-from antroute_scheduler import planner
 from antroute_scheduler.solve_jobs import SolveJobs
 from tests.conftest import examples
 from tests.dispatch.promise import check_promise
@@ -349,7 +348,7 @@ class Week(RuleBasedStateMachine):
     @rule(spot=spots)
     def fail_at_all_planning_for_a_while(self, spot):
         self.settle()
-        with patch.object(cycle, "merge", None), logged("antroute_scheduler") as lines:
+        with patch.object(planning, "merge", None), logged("antroute_scheduler") as lines:
             self.place(spot, None, settle=False)
             for _ in range(4):
                 self.live.scheduler.step()
@@ -472,19 +471,21 @@ TANGLES = (
 """These weeks are always played, so that what a short run covers does not depend on its seed."""
 
 
-def test_a_messy_week(store, monkeypatch):
+@pytest.mark.parametrize("small_depot", [parts.SMALL_DEPOT, 0], ids=["whole", "in parts"])
+def test_a_messy_week(store, monkeypatch, small_depot):
     def cursed(origins, destinations):
         if any((place.y, place.x) == (CURSED["lat"], CURSED["lon"]) for place in destinations):
             raise ArithmeticError
         return straight_km(origins, destinations)
 
-    def read_as_a_worker_would(self, job, interval, wall_s):
-        Problem.model_validate_json(job.problem.model_dump_json(exclude_none=True))
+    def read_as_a_worker_would(self, depot, wall_s):
+        for job in self._jobs.for_interval(depot, workers=1):
+            Problem.model_validate_json(job.problem.model_dump_json(exclude_none=True))
 
     monkeypatch.setattr(table, "straight_km", cursed)
     monkeypatch.setattr(SolveJobs, "publish", read_as_a_worker_would)
-    monkeypatch.setattr(planner, "USUAL_BATCH", 2)
-    monkeypatch.setattr(planner, "SLOW_S", float("inf"))
+    monkeypatch.setattr(cycle, "BATCH", 2)
+    monkeypatch.setattr(parts, "SMALL_DEPOT", small_depot)
     monkeypatch.setattr(Week, "redis", store)
     for steps in TANGLES:
         week = Week()

@@ -3,11 +3,13 @@
 import math
 from typing import NamedTuple
 
-from antroute.dispatch.coverage import Roster, covers, roster_problem, rosters, soonest, why_uncovered
-from antroute.dispatch.forecast import Snapshot, snapshot
-from antroute.dispatch.horizon import with_lead_times
+from antroute.dispatch.coverage import Roster, covers, nearest, roster_problem, rosters, soonest, why_uncovered
+from antroute.dispatch.forecast import Snapshot, fleet_with
+from antroute.dispatch.horizon import review, with_lead_times
 from antroute.dispatch.order_record import OrderRecord, Quote, Window, whole_minute
 from antroute.dispatch.orders import awaiting_plan, terms
+from antroute.dispatch.parts import Part
+from antroute.dispatch.planning import Planner
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.silence import closed_to, others_can_take, shunned
 from antroute.dispatch.slack import margin_s
@@ -29,30 +31,30 @@ OFFERS_CLOSE_ON_S = 300
 OFFERED_WIDTH_S = 900
 """Of the window offered for an order that was wanted as soon as possible."""
 MOST_NEIGHBOURS = 300
+MOST_TRIED_ALONE = 8
 WOULD_BE_LATE = "it could only be served by being late, or by making accepted orders late"
 
 
 class Trial(NamedTuple):
     quote: Quote
     sequences: Sequences | None = None
-    """The deployed plan with the order in it. None if it is not servable, or is for a later shift."""
+    """The deployed routes with the order in one. None if it is not servable, or is for a later shift."""
+    part: Part = Part(None)
+    """Of the depot, in which it was tried."""
 
 
-def quote(depot: DispatchState, order: Order, travel: Travel, policy: Policy, now: float) -> Trial:
+def quote(depot: DispatchState, order: Order, planner: Planner, now: float) -> Trial:
     """Try the order against the deployed plan, and then against the later shifts. Nothing is changed."""
+    travel, policy = planner.travel, planner.policy
     record = _as_placed(depot, order, travel, policy, now)
     if record.status != "received":
         return Trial(Quote(servable=False, reason=record.reason))
     job, refusals, planned = record.job(depot.rules), [], {}
     if record.release_at is None:
-        current = snapshot(depot.with_record(record), now, [job.id], policy.horizon_s)
-        timer, silent = Timer(current.problem, Legs(current.problem, travel)), shunned(depot, current.problem)
-        if silent and others_can_take(timer, job, silent):
-            current = current._replace(problem=closed_to(current.problem, silent))
-        trial = _tried(depot, current, job, timer, policy)
+        trial, fleet = _tried_now(depot.with_record(record), job, planner, now)
         if trial.quote.servable or policy.horizon_s is None:
             return trial
-        refusals, planned = [trial.quote], {key: depot.couriers[key].shift for key in timer.vehicles}
+        refusals, planned = [trial.quote], {each.id: depot.couriers[each.id].shift for each in fleet.vehicles}
     begins, shifts = record.release_at or now, rosters(depot, job, now, None, planned)
     for roster in shifts:
         opens = min(vehicle.shift.start or 0.0 for vehicle in roster)
@@ -68,38 +70,57 @@ def quote(depot: DispatchState, order: Order, travel: Travel, policy: Policy, no
     return Trial(refusals[0].but(offer=offer))
 
 
-def discreet_quote(
-    depot: DispatchState, order: Order, travel: Travel, policy: Policy, now: float, asked_at: float
-) -> Quote:
+def admit(depot: DispatchState, key: str, planner: Planner, now: float) -> DispatchState:
+    """Refuse a buffered order, or else shelve it or deploy it as it was quoted."""
+    record, policy = depot.orders[key], planner.policy
+    answer, sequences, part = quote(depot, record.order, planner, now)
+    if not answer.servable:
+        refusal = {"status": "refused", "reason": answer.reason, "offer": answer.offer}
+        return depot.with_record(record.but(**refusal, finished_at=now, noted_at=now))
+    depot = review(depot, [key], policy, planner.travel, now)
+    if depot.orders[key].status != "received":
+        return depot
+    if sequences is None:
+        if later := planner.for_later_shifts(depot, fleet_with(depot, now, [key], policy.horizon_s), [key], now):
+            return depot.but(orders=depot.orders | later)
+        part = planner.parts.for_quote(depot, key, now, is_wide=True)
+    current = planner.parts.snapshot(depot, part, now)
+    legs = Legs(current.problem, planner.travel)
+    sequences = merge(current.problem, legs, [sequences or current.deployed]).sequences
+    return planner.deploy(depot, part, current, legs, sequences, now)
+
+
+def discreet_quote(depot: DispatchState, order: Order, planner: Planner, now: float, asked_at: float) -> Quote:
     """For a caller who should not learn of other customers: the figures of the order alone, and whole minutes.
 
     The deadline counts in whole minutes too, or moving it until the answer flipped would give the seconds away.
     """
     if (latest := order.delivery.latest) is not None:
         order = _closing(order, max(latest // 60 * 60, order.delivery.earliest or 0.0))
-    answer = quote(depot, order, travel, policy, now).quote
+    answer = quote(depot, order, planner, now).quote
     if answer.offer:
         return answer.but(offer=answer.offer.in_whole_minutes())
     if answer.eta is None:
         return answer
-    record = _as_placed(depot, order, travel, policy, asked_at)
+    record = _as_placed(depot, order, planner.travel, planner.policy, asked_at)
     job = record.job(depot.rules)
-    found = list(covers(depot, job, rosters(depot, job, asked_at, None), travel, record.release_at or asked_at))
+    shifts = [nearest(roster, job, MOST_TRIED_ALONE) for roster in rosters(depot, job, asked_at, None)]
+    found = list(covers(depot, job, shifts, planner.travel, record.release_at or asked_at))
     on_time = (cover for cover in found if cover.late_s <= LATE_AFTER_S)
     cover = min(on_time, key=lambda each: each.route.cost.total, default=None) or soonest(found, None)
     alone = {"added_km": cover and cover.route.km, "added_cost": cover and cover.route.cost.total}
     return answer.but(eta=whole_minute(answer.eta), **alone)
 
 
-def admit_change(before: OrderRecord, depot: DispatchState, travel: Travel, policy: Policy, now: float) -> None:
+def admit_change(before: OrderRecord, depot: DispatchState, planner: Planner, now: float) -> None:
     """With `refuse_late_s`, a change is refused if a new order like it would be. A late kitchen is no request."""
-    record = depot.orders[before.order.id]
+    record, policy = depot.orders[before.order.id], planner.policy
     if policy.refuse_late_s is None or before.status not in ("assigned", "scheduled") or before.stranded_at:
         return
     asked = record.order.but(pickup=record.order.pickup.but(earliest=before.order.pickup.earliest))
     if terms(asked) == terms(before.order) or not asked.located or before.late_s > policy.refuse_late_s:
         return
-    answer = quote(depot.with_record(record.unplanned("received", None)), record.order, travel, policy, now).quote
+    answer = quote(depot.with_record(record.unplanned("received", None)), record.order, planner, now).quote
     if not answer.servable:
         raise RefusedError("conflict", f"the order stays as it was, because with this change {answer.reason}")
 
@@ -110,6 +131,24 @@ def _as_placed(depot: DispatchState, order: Order, travel: Travel, policy: Polic
         order = order.but(id=f"{order.id}/quoted")  # no stored id has a slash
     record = awaiting_plan(depot, OrderRecord(order=order))
     return with_lead_times(depot, record, policy, travel, now) if record.status == "received" else record
+
+
+def _tried_now(depot: DispatchState, job: Order, planner: Planner, now: float) -> tuple[Trial, Problem]:
+    """On the likeliest routes, and then on more. With a refusal comes a problem that has the whole fleet."""
+    for is_wide in (False, True):
+        part = planner.parts.for_quote(depot, job.id, now, is_wide)
+        current = planner.parts.snapshot(depot, part, now)
+        timer, silent = Timer(current.problem, Legs(current.problem, planner.travel)), shunned(depot, current.problem)
+        if silent and others_can_take(timer, job, silent):
+            current = current._replace(problem=closed_to(current.problem, silent))
+        others = _protected(current, timer, planner.policy)
+        if trial := _accepted(depot, others, current.deployed, job, timer, planner.policy):
+            return trial._replace(part=part), current.problem
+        if part.couriers is None:
+            return Trial(_refused(depot, others, current.deployed, job, timer, timer, planner.policy)), current.problem
+    fleet = fleet_with(depot, now, [job.id], planner.policy.horizon_s)
+    everyone = Timer(fleet, Legs.sparing(fleet, planner.travel))
+    return Trial(_refused(depot, others, current.deployed, job, timer, everyone, planner.policy)), fleet
 
 
 def _tried_later(
@@ -124,32 +163,39 @@ def _tried_later(
     problem = roster_problem(depot, roster, [*near, job], begins)
     timer = Timer(problem, Legs(problem, travel))
     booked = merge(problem.but(orders=tuple(near)), timer.legs, [{}]).sequences
-    return _tried(depot, Snapshot(problem, {key: booked.get(key, []) for key in timer.vehicles}), job, timer, policy)[0]
+    deployed = {key: booked.get(key, []) for key in timer.vehicles}
+    others = _protected(Snapshot(problem, deployed), timer, policy)
+    trial = _accepted(depot, others, deployed, job, timer, policy)
+    return trial.quote if trial else _refused(depot, others, deployed, job, timer, timer, policy)
 
 
-def _tried(depot: DispatchState, current: Snapshot, order: Order, timer: Timer, policy: Policy) -> Trial:
-    others, deployed = _protected(current, timer, policy), current.deployed
-    closes = None if order.delivery.latest is None else order.delivery.latest + _grace_s(current.problem, policy)
-    if placed := _insert(others, _closing(order, closes), timer, deployed):
-        vehicle, sequence = placed
-        before, after = (timer.time(vehicle, refs).route for refs in (deployed[vehicle], sequence))
-        stops = with_waiting(timer, after, policy, margin_s(depot, policy))
-        eta = next(round(stop.start) for stop in stops if stop.ref == ("delivery", order.id))
-        added = {"added_cost": after.cost.total - before.cost.total, "added_km": after.km - before.km}
-        return Trial(Quote(servable=True, vehicle=vehicle, eta=eta, **added), deployed | {vehicle: sequence})
-    reason = why_unserved(timer, order)
+def _accepted(
+    depot: DispatchState, others: Problem, deployed: Sequences, order: Order, timer: Timer, policy: Policy
+) -> Trial | None:
+    closes = None if order.delivery.latest is None else order.delivery.latest + _grace_s(timer.problem, policy)
+    if not (placed := _insert(others, _closing(order, closes), timer, deployed)):
+        return None
+    vehicle, sequence = placed
+    before, after = (timer.time(vehicle, refs).route for refs in (deployed[vehicle], sequence))
+    stops = with_waiting(timer, after, policy, margin_s(depot, policy))
+    eta = next(round(stop.start) for stop in stops if stop.ref == ("delivery", order.id))
+    added = {"added_cost": after.cost.total - before.cost.total, "added_km": after.km - before.km}
+    return Trial(Quote(servable=True, vehicle=vehicle, eta=eta, **added), deployed | {vehicle: sequence})
+
+
+def _refused(
+    depot: DispatchState, others: Problem, deployed: Sequences, order: Order, timer: Timer, fleet: Timer, policy: Policy
+) -> Quote:
+    reason = why_unserved(fleet, order)
     offer = _earliest_window(others, order, timer, deployed, margin_s(depot, policy))
-    return Trial(Quote(servable=False, reason=WOULD_BE_LATE if reason == CROWDED_OUT else reason, offer=offer))
+    return Quote(servable=False, reason=WOULD_BE_LATE if reason == CROWDED_OUT else reason, offer=offer)
 
 
 def _protected(current: Snapshot, timer: Timer, policy: Policy) -> Problem:
     """The planned orders, with hard windows that allow the lateness they already have, or the policy's limit."""
-    starts = {
-        stop.ref: stop.start
-        for vehicle, sequence in current.deployed.items()
-        if sequence
-        for stop in timer.time(vehicle, sequence).route.stops
-    }
+    starts: dict[StopRef, float] = {}
+    for vehicle, sequence in current.deployed.items():
+        starts.update(zip(sequence, timer.starts(vehicle, sequence), strict=False) if sequence else ())
 
     def protected(order: Order) -> Order:
         for kind in ("pickup", "delivery"):

@@ -17,7 +17,7 @@ from antroute.model.plan import LATE_AFTER_S, Route
 from antroute.model.problem import Problem
 from antroute.model.vehicle import Shift, Vehicle
 from antroute.travel.legs import Legs
-from antroute.travel.matrix import Travel
+from antroute.travel.matrix import Travel, straight_km
 
 MOST_ROSTERS = 8
 NO_SHIFT = "no suitable vehicle has a shift when it is due"
@@ -62,6 +62,14 @@ def _rotas(
 def first_guess(depot: DispatchState, job: Order, now: float) -> list[Roster]:
     """One vehicle and shift that will usually do, which spares looking at the whole fleet."""
     return [(rota[0],) for rota in islice(_rotas(depot, job, now, 0.0, {}), 1)]
+
+
+def nearest(roster: Roster, job: Order, count: int) -> Roster:
+    """The vehicles that start nearest to its pickup, of those whose shifts have begun by then if there are any."""
+    starts = [(vehicle.start or job.pickup).place for vehicle in roster]
+    km, ready = straight_km([job.pickup.place], starts)[0].tolist(), job.delivery.latest or math.inf
+    ranks = sorted(range(len(roster)), key=lambda n: (roster[n].shift.is_ahead(ready), km[n], roster[n].hire_cost))
+    return tuple(roster[number] for number in ranks[:count])
 
 
 def orders_affected(depot: DispatchState, old: Courier | None, new: Courier) -> set[str]:

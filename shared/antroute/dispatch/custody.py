@@ -32,7 +32,7 @@ def with_milestones(
     route = depot.couriers[new.vehicle].route if new.vehicle else ()
     if not new.finished:
         is_routed = any(stop.ref == ("delivery", key) for stop in route)
-        depot = depot.but(needs_plan=depot.needs_plan or not is_routed, needs_review=depot.needs_review | {key})
+        depot = (depot if is_routed else depot.replanning_orders([new])).but(needs_review=depot.needs_review | {key})
     return _counted(_counted(depot, record, now, -1), new, now, +1).with_record(new)
 
 

@@ -4,9 +4,11 @@ import numpy as np
 
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.state import Demand, DispatchState
+from antroute.dispatch.waiting import move_to
 from antroute.model.order import Stop
 from antroute.model.place import Point
-from antroute.travel.matrix import straight_km
+from antroute.travel.legs import one_drive
+from antroute.travel.matrix import Travel, straight_km
 
 MOST_PLACES = 300
 FADE_EVERY = 500
@@ -15,6 +17,7 @@ COVER_FADES_S = 400
 """A courier this far away covers a place 1/e as well as one who is there."""
 WORTH_A_MINUTE = 0.04
 """The least gain in cover, for each minute driven, that is worth a move."""
+LONGEST_MOVE_S = 3600
 SHIFT_LEFT_S = 10 * 60
 """A courier with less of its shift to go stays where it is."""
 
@@ -31,6 +34,18 @@ def note_pickup(depot: DispatchState, pickup: Stop) -> DispatchState:
     if sum(seen.weight for seen in demand) > FADE_EVERY:
         demand = [seen.but(weight=seen.weight / 2) for seen in demand]
     return depot.but(demand=tuple(demand))
+
+
+def repositioned(depot: DispatchState, travel: Travel, now: float) -> DispatchState:
+    moving = {}
+    for key, point in waiting_places(depot, now).items():
+        courier = depot.couriers[key]
+        matrix = travel.matrix([courier.state.at.place], [point.place], courier.vehicle.profile)
+        set_off = now + courier.state.at.teardown_s * courier.state.visiting
+        km, seconds = one_drive(matrix, courier.vehicle, depot.rules, depot.traffic, set_off)
+        if seconds < LONGEST_MOVE_S:
+            moving[key] = courier.but(stops=(move_to(point, set_off, km, seconds),))
+    return depot.but(couriers=depot.couriers | moving)
 
 
 def waiting_places(depot: DispatchState, now: float) -> dict[str, Point]:

@@ -1,6 +1,6 @@
 """Telling couriers their routes, and customers their times."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from antroute.dispatch.breaks import with_next_break
 from antroute.dispatch.courier import Courier
@@ -13,7 +13,7 @@ from antroute.dispatch.slack import margin_s
 from antroute.dispatch.state import DispatchState
 from antroute.dispatch.waiting import with_waiting
 from antroute.evaluator.timing import Timer
-from antroute.model.plan import LATE_AFTER_S, Cost, Plan, PlannedStop, Route
+from antroute.model.plan import LATE_AFTER_S, Cost, PlannedStop, Route
 from antroute.travel.legs import Legs
 from antroute.travel.matrix import Travel
 
@@ -21,30 +21,40 @@ ASSUME_ARRIVED_AFTER_S = 300
 """Couriers need not report the end of a drive home or a move."""
 
 
-def deploy(depot: DispatchState, timer: Timer, plan: Plan, policy: Policy, now: float) -> DispatchState:
-    """Make a verified plan the depot's own."""
-    routes = {route.vehicle: route for route in plan.routes}
-    couriers = [_following(depot, timer, depot.couriers[key], routes.get(key), policy) for key in timer.vehicles]
-    depot = _announce(depot, couriers, now)
-    unserved = {each.order: _unserved(depot.orders[each.order], each.reason) for each in plan.unserved}
-    settled = {"needs_plan": False, "needs_times": frozenset(), "planned_at": now, "estimated": plan.estimated}
-    return depot.but(orders=depot.orders | unserved, **settled)
+def deploy(
+    depot: DispatchState,
+    timer: Timer,
+    routes: Mapping[str, Route],
+    reasons: Mapping[str, str],
+    policy: Policy,
+    now: float,
+) -> DispatchState:
+    """Make verified routes the couriers' own, and say why the other orders are unserved."""
+    couriers = [_following(depot, timer, depot.couriers[key], route, policy) for key, route in routes.items()]
+    depot = _announce(depot, couriers, now).but(planned_at=now)
+    unserved = {key: _unserved(depot.orders[key], reason) for key, reason in reasons.items()}
+    return depot.but(orders=depot.orders | unserved) if unserved else depot
 
 
-def retime(depot: DispatchState, travel: Travel, policy: Policy, now: float) -> DispatchState:
-    """Bring the times of the routes in `needs_times` up to date, changing nobody's stops."""
-    couriers = []
+def retime(depot: DispatchState, travel: Travel, policy: Policy, now: float) -> tuple[DispatchState, list[str]]:
+    """Bring the times of the routes in `needs_times` up to date, changing nobody's stops.
+
+    Also returns the couriers whose routes now break a rule.
+    """
+    couriers, faulty = [], []
     for key in sorted(key for key in depot.needs_times if not depot.couriers[key].fault):
         problem, deployed = one_route(depot, depot.couriers[key], now)
         timer = Timer(problem, Legs(problem, travel))
-        couriers.append(_following(depot, timer, depot.couriers[key], timer.time(key, deployed[key]).route, policy))
-    return _announce(depot, couriers, now).but(needs_times=frozenset())
+        route, fault = timer.time(key, deployed[key])
+        couriers.append(_following(depot, timer, depot.couriers[key], route, policy))
+        faulty += [key] if fault else []
+    return _announce(depot, couriers, now).but(needs_times=frozenset()), faulty
 
 
-def _following(depot: DispatchState, timer: Timer, courier: Courier, route: Route | None, policy: Policy) -> Courier:
+def _following(depot: DispatchState, timer: Timer, courier: Courier, route: Route, policy: Policy) -> Courier:
     stops: tuple[PlannedStop, ...] = ()
     cost = Cost()
-    if route is not None and courier.duty != "broken_down":
+    if route.stops and courier.duty != "broken_down":
         stops, cost = with_waiting(timer, route, policy, margin_s(depot, policy)), route.cost
     stops = with_next_break(timer, courier, stops, policy.interval_s)
     return courier if (stops, cost) == (courier.stops, courier.cost) else courier.but(stops=stops, cost=cost)
@@ -98,9 +108,9 @@ def next_step_at(courier: Courier) -> float | None:
     )
 
 
-def send_off(depot: DispatchState, now: float) -> DispatchState:
-    """Commit each courier whose time has come to its next stop."""
-    for key in depot.couriers:
+def send_off(depot: DispatchState, keys: Iterable[str], now: float) -> DispatchState:
+    """Commit each of these couriers whose time has come to its next stop."""
+    for key in keys:
         while (due := next_step_at(courier := depot.couriers[key])) is not None and due <= now + 1e-6:
             if courier.heading:
                 depot = arrive(depot, courier, courier.heading.finish).but(needs_times=depot.needs_times)

@@ -27,7 +27,7 @@ def set_depot(depot: DispatchState, event: DepotSet) -> DispatchState:
 def _with_depot_at(depot: DispatchState, place: Point) -> DispatchState:
     """Orders that were waiting for a depot can now be planned, or turn out to be on another kind of map."""
     first = depot.rules.depot is None
-    depot = depot.but(rules=depot.rules.but(depot=place), needs_plan=True)
+    depot = depot.but(rules=depot.rules.but(depot=place)).replanning_all()
     waiting = {key: awaiting_plan(depot, r) for key, r in depot.orders.items() if first and not r.finished}
     unplanned = {key for key, record in depot.orders.items() if record.vehicle is None or record.hold}
     return depot.but(orders=depot.orders | waiting, needs_review=depot.needs_review | unplanned)
@@ -63,7 +63,9 @@ def set_vehicle(depot: DispatchState, event: VehicleSet, travel: Travel, now: fl
 
 
 def _with_changed(depot: DispatchState, courier: Courier) -> DispatchState:
+    """An unserved order may now have a courier, or another reason."""
     affected = orders_affected(depot, depot.couriers.get(courier.vehicle.id), courier)
+    depot = depot.replanning_orders(record for record in depot.orders.values() if record.vehicle is None)
     return depot.with_courier(courier).but(needs_plan=True, needs_review=depot.needs_review | affected)
 
 
@@ -109,5 +111,6 @@ def break_down(depot: DispatchState, event: VehicleBrokeDown, travel: Travel, no
             if record.carrier:
                 depot = with_milestones(depot, record, record.milestones, now)
             else:
-                depot = depot.with_record(record.unplanned("unserved", f"{event.vehicle} broke down"))
+                freed = record.unplanned("unserved", f"{event.vehicle} broke down")
+                depot = depot.with_record(freed).replanning_orders([freed])
     return depot

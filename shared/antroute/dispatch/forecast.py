@@ -35,16 +35,39 @@ def snapshot(depot: DispatchState, now: float, admit: Collection[str] = (), hori
     return _problem(depot, now, records, _needed(depot, now, records, horizon_s), -math.inf)
 
 
-def end_state(depot: DispatchState, until: float, horizon_s: float | None = 0) -> Snapshot:
-    """The problem that will be left at `until`, if every courier keeps to its route."""
-    records = [record for record in depot.orders.values() if record.is_planned_for]
-    return _problem(depot, until, records, _needed(depot, until, records, horizon_s), until)
+def end_state(
+    depot: DispatchState,
+    until: float,
+    horizon_s: float | None = 0,
+    couriers: Collection[str] | None = None,
+    keys: Iterable[str] = (),
+) -> Snapshot:
+    """The problem that will be left at `until`, if every courier keeps to its route. Or that of some, with `keys`."""
+    chosen = depot.orders.values() if couriers is None else (depot.orders[key] for key in keys)
+    records = [record for record in chosen if record.is_planned_for]
+    fleet = depot if couriers is None else depot.but(couriers={key: depot.couriers[key] for key in couriers})
+    return _problem(depot, until, records, _needed(fleet, until, records, horizon_s), until)
+
+
+def part_of(depot: DispatchState, now: float, couriers: Iterable[str], keys: Iterable[str]) -> Snapshot:
+    """As `snapshot`, for these couriers and orders. Those include all that the couriers have."""
+    records = [depot.orders[key] for key in dict.fromkeys(keys)]
+    return _problem(depot, now, records, [depot.couriers[key] for key in couriers], -math.inf)
 
 
 def one_route(depot: DispatchState, courier: Courier, now: float) -> Snapshot:
-    keys = dict.fromkeys([*courier.state.aboard, *(stop.order for stop in courier.route if stop.order is not None)])
-    records = [record for key in keys if (record := depot.orders[key]).is_planned_for]
-    return _problem(depot, now, records, [courier], -math.inf)
+    keys = [*courier.state.aboard, *(stop.order for stop in courier.route if stop.order is not None)]
+    return part_of(depot, now, [courier.vehicle.id], (key for key in keys if depot.orders[key].is_planned_for))
+
+
+def fleet_with(depot: DispatchState, now: float, keys: Iterable[str], horizon_s: float | None = 0) -> Problem:
+    """The fleet of `snapshot`, with only these orders and those that it carries or is on the way to."""
+    wanted = [depot.orders[key] for key in keys]
+    couriers = _needed(depot, now, [record.but(status="unserved") for record in wanted], horizon_s)
+    duties = (key for each in couriers for key in (*each.state.aboard, each.heading and each.heading.order) if key)
+    records = [*wanted, *(record for key in duties if (record := depot.orders[key]).is_planned_for)]
+    unique = {record.order.id: record for record in records}
+    return _problem(depot, now, list(unique.values()), [each.but(stops=()) for each in couriers], -math.inf).problem
 
 
 def _needed(depot: DispatchState, now: float, records: list[OrderRecord], horizon_s: float | None) -> list[Courier]:

@@ -26,31 +26,30 @@ LOOK_AGAIN_S = 60
 REVIEWED_AT_A_TIME = 50
 
 
-def take_due(depot: DispatchState, policy: Policy, now: float) -> DispatchState:
-    """Take off the shelf the orders whose time has come, and hold those whose time is long past."""
+def take_due(depot: DispatchState, keys: Iterable[str], policy: Policy, now: float) -> DispatchState:
+    """Of these orders, take off the shelf those whose time has come, and hold those whose time is long past."""
     changed = {}
-    for key, record in depot.orders.items():
+    for key in keys:
+        record = depot.orders[key]
         if record.release_at is not None:
             if record.release_at <= now:
                 changed[key] = _off_the_shelf(record)
         elif _is_stale(depot, record, policy, now):
             depot = off_route(depot, record, now)
             changed[key] = record.unplanned("unserved", STALE).but(hold="stale")
-    if not changed:
-        return depot
-    needs_plan = depot.needs_plan or any(record.is_planned_for for record in changed.values())
-    return depot.but(orders=depot.orders | changed, needs_plan=needs_plan)
+    return depot.but(orders=depot.orders | changed).replanning_orders(changed.values()) if changed else depot
 
 
-def put_off(depot: DispatchState, policy: Policy, now: float) -> list[str]:
-    """The orders that the plan serves in a far window of their several. They are to be reviewed."""
-    keys, far_off = [], now + _lead_s(policy)
-    for key, record in depot.orders.items():
-        if (record.order.delivery.windows or record.order.pickup.windows) and record.is_planned_for:
-            job = record.job(depot.rules)
-            if _far_window(job.delivery, record.eta, far_off) or _far_window(job.pickup, _to_collect(record), far_off):
-                keys.append(key)
-    return keys
+def put_off(depot: DispatchState, keys: Iterable[str], policy: Policy, now: float) -> list[str]:
+    """Of these orders with several windows, those that the plan serves in a far one. They are to be reviewed."""
+
+    def is_put_off(record: OrderRecord) -> bool:
+        job, far_off = record.job(depot.rules), now + _lead_s(policy)
+        return bool(
+            _far_window(job.delivery, record.eta, far_off) or _far_window(job.pickup, _to_collect(record), far_off)
+        )
+
+    return [key for key in keys if is_put_off(depot.orders[key])]
 
 
 def _lead_s(policy: Policy) -> float:
@@ -75,19 +74,24 @@ def _off_the_shelf(record: OrderRecord) -> OrderRecord:
     return record.but(status="received") if record.status == "scheduled" else record
 
 
+def stale_at(record: OrderRecord, policy: Policy) -> float:
+    """From when it may have to wait for a person."""
+    is_exempt = record.hold or record.waived or record.status not in ("received", "unserved", "assigned")
+    if policy.stale_after_s is None or is_exempt:
+        return math.inf
+    closes = (record.order.delivery.latest, None if record.stranded_at else record.order.pickup.latest)
+    return min(math.inf if latest is None else latest for latest in closes) + policy.stale_after_s
+
+
 def _is_stale(depot: DispatchState, record: OrderRecord, policy: Policy, now: float) -> bool:
     """It goes if a courier who answers is on the way to it. With `refuse_late_s`, a new one is refused instead."""
-    if policy.stale_after_s is None or record.status not in ("received", "unserved", "assigned"):
-        return False
-    order, long_ago = record.order, now - policy.stale_after_s
-    closes = (order.delivery.latest, None if record.stranded_at else order.pickup.latest)
-    if record.hold or record.waived or not any(latest is not None and latest <= long_ago for latest in closes):
+    if now < stale_at(record, policy):
         return False
     if record.status == "received":
         return record.accepted or policy.refuse_late_s is None
     courier = depot.couriers[record.vehicle] if record.vehicle else None
     heading = courier.heading if courier and courier.silent_since is None else None
-    return heading is None or heading.order != order.id or heading.finish <= long_ago
+    return heading is None or heading.order != record.order.id or heading.finish <= now - (policy.stale_after_s or 0)
 
 
 def review_changed(depot: DispatchState, policy: Policy, travel: Travel, now: float) -> DispatchState:
@@ -108,8 +112,8 @@ def review(depot: DispatchState, keys: Iterable[str], policy: Policy, travel: Tr
         new = _reviewed(depot, record, policy, travel, now)
         if new != record:
             changed[key] = new
-            depot = depot.but(needs_plan=True) if new.is_planned_for else off_route(depot, record, now)
-    return depot.but(orders=depot.orders | changed) if changed else depot
+            depot = depot if new.is_planned_for else off_route(depot, record, now)
+    return depot.but(orders=depot.orders | changed).replanning_orders(changed.values()) if changed else depot
 
 
 def _reviewed(depot: DispatchState, record: OrderRecord, policy: Policy, travel: Travel, now: float) -> OrderRecord:

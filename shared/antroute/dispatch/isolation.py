@@ -25,7 +25,7 @@ def conformed(depot: DispatchState, policy: Policy, now: float) -> DispatchState
     digest = hashlib.sha256(settings.encode()).hexdigest()[:16]
     reviewed = {key for key, record in depot.orders.items() if record.release_at is None or digest != depot.shelved_by}
     demand = tuple(seen for seen in depot.demand if not depot.rules.misfit(seen.place))
-    return depot.but(demand=demand, shelved_by=digest, needs_plan=True, needs_review=depot.needs_review | reviewed)
+    return depot.replanning_all().but(demand=demand, shelved_by=digest, needs_review=depot.needs_review | reviewed)
 
 
 def _misfit(rules: Rules, courier: Courier) -> str | None:
@@ -57,7 +57,8 @@ def hold_vehicle(depot: DispatchState, courier: Courier, fault: str) -> Dispatch
             freed[order_id] = record.held_aboard(fault) if is_aboard else record.unplanned("unserved", f"{key} is held")
     idle = courier.but(fault=fault, heading=None, stops=(), cost=Cost(), position=None, before=None)
     couriers, needs_times = depot.couriers | {key: idle}, depot.needs_times - {key}
-    return depot.but(orders=depot.orders | freed, couriers=couriers, needs_times=needs_times, needs_plan=True)
+    depot = depot.but(orders=depot.orders | freed, couriers=couriers, needs_times=needs_times, needs_plan=True)
+    return depot.replanning_orders(freed.values())
 
 
 class _Suspect(NamedTuple):

@@ -78,7 +78,7 @@ def change_order(depot: DispatchState, event: OrderChanged, travel: Travel, now:
     else:
         depot, changed = off_route(depot, record, now), awaiting_plan(depot, changed)
         changed = changed.but(status="unserved", reason=record.reason) if _stays_held(record, changed) else changed
-    depot = _reworded(depot, changed).but(needs_plan=True, needs_review=depot.needs_review | {order.id})
+    depot = _reworded(depot, changed).replanning_orders([changed]).but(needs_review=depot.needs_review | {order.id})
     if not _rebooks(record, order):
         return depot
     rebooked = Milestone(kind="rebooked", at=event.at)

@@ -41,7 +41,7 @@ class Policy(Model):
     polish_iterations: int = Field(300, ge=0, le=100_000)
     """A short search by the scheduler itself, after each insertion."""
     iterations_per_order: int = Field(200, ge=0)
-    """An interval's job ends after this many for each open order, or at its deadline."""
+    """For each open order, in the first round of an interval's job. Longer rounds follow for as long as they gain."""
     waiting: Literal["drive_first", "wait_first", "commit_late"] = "commit_late"
     margin_s: Seconds = 60
     """Deliveries are planned to be this much before their window closes."""
@@ -64,6 +64,11 @@ class Policy(Model):
     """An order that is still to collect this long after its window closed waits for a person."""
     silent_after_s: Seconds | None = 5 * 60
     """A courier this long overdue at a stop, with no tap and no position, gets only what nobody else can take."""
+
+    @property
+    def is_published(self) -> bool:
+        """Each worker runs the colony once on the whole depot, and the cheapest whole plan is deployed."""
+        return self.method == "aco"
 
     @model_validator(mode="after")
     def _named_defaults(self) -> Self:

@@ -198,7 +198,7 @@ def _back_a_stop(depot: DispatchState, courier: Courier, record: OrderRecord, ev
 
 def _with_stop_again(depot: DispatchState, record: OrderRecord, event: StopReported) -> DispatchState:
     key, kind = record.order.id, _kind(event)
-    depot = depot.but(needs_plan=True)
+    depot = depot.replanning(event.vehicle)
     if record.finished or record.vehicle != event.vehicle:
         return depot
     courier, times = depot.couriers[event.vehicle], dict.fromkeys(("set_off", "arrive", "start", "finish"), event.at)

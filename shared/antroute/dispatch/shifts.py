@@ -1,6 +1,7 @@
 """Which shift each courier is planned in, and what the end of one does."""
 
 import math
+from collections.abc import Iterable
 
 from antroute.dispatch.commitment import release
 from antroute.dispatch.courier import Courier
@@ -14,16 +15,30 @@ BETWEEN_SHIFTS = Shift(end=0, overtime=True)
 ROUNDING_S = 1e-3
 
 
-def follow_rota(depot: DispatchState, now: float) -> DispatchState:
-    for key, courier in depot.couriers.items():
+def follow_rota(depot: DispatchState, keys: Iterable[str], now: float) -> DispatchState:
+    for key in keys:
+        courier = depot.couriers[key]
         if courier.is_collecting and not _may_collect(courier, now):
             depot = release(depot, courier, now)
             courier = depot.couriers[key]
         if (changed := _on_rota(depot, courier, now)) is not courier:
             depot = depot.with_courier(changed).but(needs_plan=True)
         elif courier.shift.is_over(now - ROUNDING_S) and any(stop.kind == "pickup" for stop in courier.stops):
-            depot = depot.but(needs_plan=True)
+            depot = depot.replanning(key)
     return depot
+
+
+def steady_between(courier: Courier) -> tuple[float, float]:
+    """Strictly between these times, `follow_rota` has nothing to do for it."""
+    rota, shift, until = courier.vehicle.rota, courier.shift, courier.back_at or math.inf
+    if shift not in rota or (courier.is_collecting and courier.duty != "on"):
+        return math.inf, math.inf
+    since = max([-math.inf, *(earlier.end or 0.0 for earlier in rota[: rota.index(shift)])])
+    if shift.start is not None and (courier.heading or courier.state.aboard or courier.is_away):
+        since = max(since, shift.start)
+    if shift.end is not None and (shift != rota[-1] or any(stop.kind == "pickup" for stop in courier.route)):
+        until = min(until, shift.end)
+    return since, until
 
 
 def back_at(vehicle: Vehicle, left_at: float) -> float | None:

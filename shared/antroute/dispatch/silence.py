@@ -1,8 +1,11 @@
 """A courier who is overdue and not heard from gets only the work that nobody else can take."""
 
+import math
+from collections.abc import Iterable
+
 from antroute.dispatch.commitment import release
 from antroute.dispatch.courier import Courier
-from antroute.dispatch.forecast import snapshot
+from antroute.dispatch.forecast import fleet_with
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import DispatchState
 from antroute.evaluator.reasons import rule_against
@@ -14,21 +17,25 @@ from antroute.travel.legs import Legs
 from antroute.travel.matrix import Travel
 
 
-def flag_silent(depot: DispatchState, policy: Policy, now: float) -> DispatchState:
-    if policy.silent_after_s is None:
-        return depot
-    for courier in depot.couriers.values():
-        heading = courier.heading
-        if heading and heading.order is not None and courier.silent_since is None:
-            since = max(heading.finish, courier.heard_at or 0, courier.position_at or 0)
-            if now >= since + policy.silent_after_s:
-                depot = depot.with_courier(courier.but(silent_since=since)).but(needs_plan=True)
+def silent_at(courier: Courier, policy: Policy) -> float:
+    """When it is flagged, unless it is heard from."""
+    heading = courier.heading
+    if policy.silent_after_s is None or not heading or heading.order is None or courier.silent_since is not None:
+        return math.inf
+    return max(heading.finish, courier.heard_at or 0, courier.position_at or 0) + policy.silent_after_s
+
+
+def flag_silent(depot: DispatchState, keys: Iterable[str], policy: Policy, now: float) -> DispatchState:
+    for key in keys:
+        if now >= (flagged_at := silent_at(courier := depot.couriers[key], policy)):
+            since = flagged_at - (policy.silent_after_s or 0.0)
+            depot = depot.with_courier(courier.but(silent_since=since)).but(needs_plan=True)
     return depot
 
 
 def heard_from(depot: DispatchState, courier: Courier) -> DispatchState:
-    couriers = {**depot.couriers, courier.vehicle.id: courier.but(silent_since=None)}
-    return depot.but(couriers=couriers, needs_plan=depot.needs_plan or courier.silent_since is not None)
+    depot = depot.but(couriers={**depot.couriers, courier.vehicle.id: courier.but(silent_since=None)})
+    return depot if courier.silent_since is None else depot.replanning(courier.vehicle.id)
 
 
 def shunned(depot: DispatchState, problem: Problem) -> set[str]:
@@ -49,15 +56,16 @@ def others_can_take(timer: Timer, order: Order, silent: set[str]) -> bool:
     return any(rule_against(timer, key, order) is None for key in timer.vehicles if key not in silent)
 
 
-def release_pickups(depot: DispatchState, travel: Travel, now: float) -> DispatchState:
-    """End each silent courier's commitment to collect an order that another could."""
-    sent = [each for each in depot.couriers.values() if each.silent_since is not None and each.is_collecting]
+def release_pickups(depot: DispatchState, keys: Iterable[str] | None, travel: Travel, now: float) -> DispatchState:
+    """End each silent courier's commitment to collect an order that another could. Of these couriers, if given."""
+    couriers = depot.couriers.values() if keys is None else (depot.couriers[key] for key in keys)
+    sent = [each for each in couriers if each.silent_since is not None and each.is_collecting]
     if not sent:
         return depot
-    problem, _ = snapshot(depot, now)
+    problem = fleet_with(depot, now, ())
     if not (silent := shunned(depot, problem)):
         return depot
-    timer = Timer(problem, Legs(problem, travel))
+    timer = Timer(problem, Legs.sparing(problem, travel))
     for courier in sent:
         assert courier.heading is not None and courier.heading.order is not None
         if others_can_take(timer, timer.orders[courier.heading.order], silent):

@@ -18,8 +18,16 @@ def note_workload(depot: DispatchState, now: float, interval_s: float) -> Dispat
 
 def with_slack(problem: Problem, depot: DispatchState, policy: Policy) -> Problem:
     """The problem that searches are given. Its windows close early, and a busy fleet's driving costs more."""
-    problem = _with_margin(problem, margin_s(depot, policy))
-    per_min = policy.slack_price * depot.busy_share**2
+    return priced_and_tightened(problem, busy_price(depot, policy), margin_s(depot, policy))
+
+
+def busy_price(depot: DispatchState, policy: Policy) -> float:
+    """Of a minute's driving."""
+    return policy.slack_price * depot.busy_share**2
+
+
+def priced_and_tightened(problem: Problem, per_min: float, seconds: float) -> Problem:
+    problem = _with_margin(problem, seconds)
     if per_min < 0.01 or not problem.prices.travel:
         return problem
     per_hour = 60 * per_min / problem.prices.travel

@@ -1,5 +1,6 @@
 """All that a depot knows. It is immutable: a change returns a new depot that shares what did not change."""
 
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Literal, Self
 
@@ -61,9 +62,11 @@ class DispatchState(Model):
     demand: tuple[Demand, ...] = ()
     totals: Totals = Totals()
     needs_plan: bool = False
-    """Something has happened that may change who does what."""
+    """Something has happened to the couriers in `needs_times` that may change who does what."""
     needs_times: frozenset[str] = frozenset()
-    """These couriers' routes stand, but their times are out of date."""
+    """These couriers' times are out of date."""
+    needs_courier: frozenset[str] = frozenset()
+    """These orders have none, and are to be tried again."""
     needs_review: frozenset[str] = frozenset()
     """These orders may have to go on the shelf, or come off it."""
     shelved_by: str = ""
@@ -90,6 +93,20 @@ class DispatchState(Model):
         key = courier.vehicle.id
         return self.but(couriers={**self.couriers, key: courier}, needs_times=self.needs_times | {key})
 
+    def replanning(self, *vehicles: str) -> Self:
+        return self.but(needs_plan=True, needs_times=self.needs_times.union(vehicles))
+
+    def replanning_orders(self, records: Iterable[OrderRecord]) -> Self:
+        """Each with its courier, if it has one."""
+        planned = [record for record in records if record.is_planned_for]
+        if not planned:
+            return self
+        unserved = self.needs_courier.union(record.order.id for record in planned if not record.vehicle)
+        return self.replanning(*(record.vehicle for record in planned if record.vehicle)).but(needs_courier=unserved)
+
+    def replanning_all(self) -> Self:
+        return self.replanning(*self.couriers).replanning_orders(self.orders.values()).but(estimated=False)
+
     def counting(self, when: float, **amounts: float) -> Self:
         """Add to the totals, which start afresh at local midnight."""
         day = datetime.fromtimestamp(when, self.rules.zone).date().isoformat()
@@ -101,6 +118,15 @@ class DispatchState(Model):
         """Refuse a point that travel could not be measured to."""
         if point and point.located and (misfit := self.rules.misfit(point)):
             raise RefusedError("invalid", f"{name}: {misfit}")
+
+
+def changed_keys(before: Mapping[str, Model], after: Mapping[str, Model]) -> list[str]:
+    """Of the records that are new, gone, or no longer the same object."""
+    if before is after:
+        return []
+    keys = [key for key, record in after.items() if before.get(key) is not record]
+    is_none_gone = len(after) - len(before) == sum(key not in before for key in keys)
+    return keys if is_none_gone else [*keys, *(key for key in before if key not in after)]
 
 
 def why_out_of_reach(point: Point, travel: Travel, vehicle: Vehicle) -> str | None:

@@ -60,6 +60,10 @@ def rule_against(timer: Timer, vehicle_id: str, order: Order) -> str | None:
     """The rule that stops a vehicle from serving the order once it has delivered what it carries."""
     if rule := unsuited(timer.vehicles[vehicle_id], order):
         return rule
+    if timer.vehicles[vehicle_id].shift.is_over(
+        max(timer.states[vehicle_id].free_at, order.pickup.earliest or 0.0) - 1
+    ):
+        return "shift"
     duties = [StopRef("delivery", key) for key in timer.states[vehicle_id].aboard]
     fault = timer.time(vehicle_id, [*duties, *timer.refs(order.id)]).fault
     return fault.rule if fault else None

@@ -73,6 +73,11 @@ class Timer:
         route = Route(vehicle=vehicle_id, stops=stops, km=km, cost=self._cost(vehicle, calls, schedule))
         return Timed(route, next(faults, None))
 
+    def starts(self, vehicle_id: str, sequence: Sequence[StopRef]) -> list[float]:
+        """Of each stop and of the end, as `time` has them."""
+        schedule = self._schedule(self.vehicles[vehicle_id], self.scheduler(vehicle_id, sequence))
+        return [visit.start for visit in schedule.visits]
+
     def _schedule(self, vehicle: Vehicle, scheduler: Scheduler) -> Schedule:
         prices, calls, early = self.problem.prices, scheduler.calls, scheduler.earliest(scheduler.free_at)
         if self.states[vehicle.id].hired:

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from antroute.dispatch.cycle import Cycle, Job, next_release_at
+from antroute.dispatch.cycle import Cycle
+from antroute.dispatch.jobs import Job, Jobs, advice, searched
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.shifts import next_shift_at
@@ -17,8 +18,6 @@ from antroute.simulation.figures import Figures, figures_of
 from antroute.simulation.roads import Roads
 from antroute.simulation.world import Trace, World
 from antroute.solver.budget import Budget
-from antroute.solver.solving import optimise
-from antroute.travel.legs import Legs
 from antroute.travel.matrix import Travel, default_travel
 
 IDLE_INTERVALS = 600
@@ -54,7 +53,8 @@ def simulate(
     run = _Run(policy, travel, world, DispatchState(rules=day.rules, traffic=day.traffic), seed)
     now = happenings[0].at if happenings else 0.0
     run.hear(world.until(now), now)
-    run.optimise(run.cycle.advance_job(run.depot, now), ADVANCE_EFFORT)
+    if job := run.cycle.advance_job(run.depot, now):
+        run.optimise([job], ADVANCE_EFFORT)
     while now < math.inf:
         run.hear(world.until(now), now)
         run.decide(now, with_positions=bool(noise or day.events))
@@ -72,6 +72,7 @@ class _Run:
         self.results: dict[str, Sequences] = {}
         self.forgotten: dict[str, OrderRecord] = {}
         self.cycle = Cycle(policy, travel, history=self.forgotten.get)
+        self.jobs = Jobs(policy)
         self.refused: list[tuple[AnyEvent, str]] = []
         self._reassigned_by_day: dict[str, int] = {}
 
@@ -89,40 +90,29 @@ class _Run:
     def decide(self, now: float, with_positions: bool) -> None:
         if now >= self.depot.interval_ends:
             self.hear(self.world.positions(now) if with_positions else [], now)
-            self.depot, _, job, forgotten = self.cycle.turn(self.depot, now, self.results)
+            self.depot, _, forgotten = self.cycle.turn(self.cycle.advance(self.depot, now), now, self.results)
             self.forgotten |= forgotten
-            self.optimise(job)
+            self.optimise(self.jobs.for_interval(self.depot, workers=1))
         else:
-            self.depot = self.cycle.settle(self.depot, now)
+            self.depot = self.cycle.settle(self.cycle.advance(self.depot, now), now)
         self._reassigned_by_day[self.depot.totals.day] = self.depot.totals.reassigned
         for key, courier in self.depot.couriers.items():
             self.world.instruct(key, courier.leg, courier.heading, now)
 
-    def optimise(self, job: Job | None, effort: int = 1) -> None:
+    def optimise(self, jobs: list[Job], effort: int = 1) -> None:
         """Do what a worker would."""
-        self.results = {}
-        if job:
-            legs, budget = (
-                Legs(job.problem, self.cycle.travel),
-                Budget(iterations=effort * min(job.iterations, MOST_ITERATIONS)),
+        self.results, policy, seed = {}, self.cycle.policy, self.seed * 1_000_003 + self.depot.interval
+        for job in jobs:
+            iterations = effort * min(job.iterations, MOST_ITERATIONS)
+            task, budget = job._replace(iterations=iterations), Budget(iterations=iterations)
+            best, latest, _ = searched(
+                task, self.cycle.travel, budget, seed, policy.method, colony=policy.colony, search=policy.search
             )
-            policy = self.cycle.policy
-            seed = self.seed * 1_000_003 + self.depot.interval
-            outcome = optimise(
-                job.problem,
-                legs,
-                job.start,
-                budget,
-                seed,
-                method=policy.method,
-                colony=policy.colony,
-                search=policy.search,
-            )
-            self.results = {"best": outcome.best, "latest": outcome.latest}
+            self.results |= advice("worker", best, latest, policy)
 
     def next_time(self, now: float) -> float:
         """Intervals in which the depot has nothing to do are skipped."""
-        upcoming = min(self.world.next_at, next_release_at(self.depot))
+        upcoming = min(self.world.next_at, self.cycle.next_release_at(self.depot))
         if any(record.status == "unserved" for record in self.depot.orders.values()):
             upcoming = min(upcoming, next_shift_at(self.depot, now))
         buffered = any(record.status == "received" for record in self.depot.orders.values())

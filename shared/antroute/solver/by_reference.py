@@ -7,6 +7,7 @@ field. It is a constant there, so a subclass that changes it gets machine code o
 
 from typing import Any, TypeVar
 
+import numpy as np
 from numba import typeof, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
@@ -36,11 +37,22 @@ class Reference(types.Type):  # type: ignore[misc]
 def by_reference(named_tuple: Tuple) -> Tuple:
     """A class decorator."""
 
+    known: dict[Any, Reference] = {}
+
     def reference_type(value: tuple[Any, ...], _context: Any) -> Reference:
-        return Reference(types.BaseTuple.from_types([typeof(field) for field in value], type(value)))
+        if (key := _signature(value)) not in known:
+            known[key] = Reference(types.BaseTuple.from_types([typeof(field) for field in value], type(value)))
+        return known[key]
 
     typeof_impl.register(named_tuple)(reference_type)
     return named_tuple
+
+
+def _signature(value: Any) -> Any:
+    """What decides a value's type to Numba, which would take far longer than a short search to work that out."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.writeable
+    return (type(value), *map(_signature, value)) if isinstance(value, tuple) else type(value)
 
 
 class _Pointer(models.PrimitiveModel):  # type: ignore[misc]
@@ -64,6 +76,9 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
 def _load_field(context: Any, builder: Any, reference: Reference, pointer: Any, name: str) -> Any:
     if _is_constant(reference, name):
         return context.get_constant(types.boolean, getattr(reference.target.instance_class, name).fget(None))
+    for argument in builder.function.args:
+        if argument.type == pointer.type:
+            argument.add_attribute("noalias")  # writing to an array leaves the tuple as it is, so it is read once
     return builder.load(cgutils.gep_inbounds(builder, pointer, 0, reference.target.fields.index(name)))
 
 

@@ -7,6 +7,8 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+COMPILER_FILES = "by_reference.py", "indexing.py", "jit.py", "layout.py"
+
 
 @cache
 def cache_folder() -> Path:
@@ -15,7 +17,7 @@ def cache_folder() -> Path:
     digest = hashlib.sha256(f"{package} {sys.version} {version('numba')}".encode())
     for path in sorted(package.rglob("*.py")):
         source = path.read_bytes()
-        if path.name in ("by_reference.py", "jit.py", "layout.py") or b"\nfrom antroute.solver.jit import" in source:
+        if path.name in COMPILER_FILES or b"\nfrom antroute.solver.jit import" in source:
             digest.update(source)
     base = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
     return Path(os.environ.get("ANTROUTE_CACHE_DIR") or Path(base) / "antroute") / digest.hexdigest()[:16]

@@ -1,12 +1,13 @@
 """From a problem to the kernels' arrays, and from their tours back to named stops."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 import numpy as np
 
 from antroute.model.order import Sequences, StopRef
 from antroute.model.problem import Problem
+from antroute.model.vehicle import Vehicle
 from antroute.solver.fleet_table import MatrixStack, vehicle_traits
 from antroute.solver.layout import (
     EPSILON,
@@ -55,17 +56,14 @@ class Encoding:
         return tour
 
     def _applicable(self, vehicle_id: str, sequence: Iterable[StopRef], taken: set[str]) -> list[StopRef]:
-        aboard, jobs = self._states[vehicle_id].aboard, self.problem.vroom.jobs if self.problem.vroom else {}
-        refs = dict.fromkeys([*sequence, *(StopRef("delivery", key) for key in aboard)])
-        position = {ref: number for number, ref in enumerate(refs) if ref in self._stop_number}
-        whole = {
-            key
-            for (kind, key), number in position.items()
-            if kind == "delivery" and (key in jobs or position.get(StopRef("pickup", key), number) < number)
-            if key not in self._carried and key not in taken
-        }
-        taken |= whole
-        return [ref for ref in position if ref.order in whole or ref.order in aboard]
+        refs = whole_orders(
+            (ref for ref in sequence if ref in self._stop_number),
+            self._states[vehicle_id].aboard,
+            lambda key: key not in self._carried and key not in taken,
+            self.problem.vroom.jobs if self.problem.vroom else (),
+        )
+        taken.update(ref.order for ref in refs)
+        return refs
 
     def sequences(self, tour: Array) -> Sequences:
         sequences: Sequences = {}
@@ -98,7 +96,7 @@ class Encoding:
     def _instance(self) -> Instance:
         problem, table, vehicles, legs = self.problem, self._table, self.problem.vehicles, self._legs
         dimensions, needs = self._dimensions(), Numbering()
-        capacities = np.array([(*v.capacity, *[NEVER] * dimensions)[:dimensions] for v in vehicles], float) + EPSILON
+        capacities = np.array([capacities_of(vehicle, dimensions) for vehicle in vehicles])
         suit_rows = [needs[frozenset(order.skills), order.pinned_to] for order in self.orders]
         suits, stack = self._suits(list(needs)), MatrixStack([legs.ride(vehicle) for vehicle in vehicles])
         owners = Numbering()
@@ -183,26 +181,12 @@ class Encoding:
         return fleet
 
     def _terms(self, stops: Array, orders: Array, fleet: Array) -> Terms:
-        problem, prices, late_rate = self.problem, self.problem.prices, self.problem.late_per_min / 60
-        soft_rates = prices.customer_per_min / 60, 0.0 if problem.hard_windows else late_rate
-        return Terms(
-            late_rate=float(late_rate),
-            waiting_rate=prices.waiting_per_min / 60,
-            customer_rate=prices.customer_per_min / 60,
-            reassignment=float(prices.reassignment),
-            push_rate=float(min(filter(None, soft_rates), default=NEVER)),
+        return terms_of(self.problem, self._legs)._replace(
             least_hire=float(fleet["hire"].min()),
-            traffic_begins=float(self._legs.traffic.begins - problem.begins),
-            sphere_radius=EARTH_RADIUS_KM if self._legs.on_map else 0.0,
             order_stops=len(self._table.refs),
             depot=self._table.depot,
             depot_times=bool(stops["ready"].any() or stops["depot_service"].any()),
-            loads_at_ends=bool(problem.vroom),
-            splits_legs=bool(problem.vroom),
             spans=bool((orders["max_span"] < NEVER).any()),
-            one_source=problem.one_pickup_place,
-            is_metric=not problem.matrices,
-            saves_by_inserting=bool(prices.waiting_per_min),
         )
 
     def _needs_full_pricing(self, stops: Array, terms: Terms) -> bool:
@@ -212,3 +196,47 @@ class Encoding:
         takes_time = stops["depot_service"] > 0
         has_slow_depot = takes_time.any() and (stops["ready"].any() or (takes_time & stops["to_depot"]).any())
         return any((is_priced, has_soft_closures, has_slow_depot, terms.spans, terms.one_source))
+
+
+def whole_orders(
+    sequence: Iterable[StopRef], aboard: Collection[str], is_free: Callable[[str], bool], jobs: Collection[str] = ()
+) -> list[StopRef]:
+    """A route with a delivery for all that is aboard, and with no half of an order. VROOM's `jobs` are one stop."""
+    refs = dict.fromkeys([*sequence, *(StopRef("delivery", key) for key in aboard)])
+    position = {ref: number for number, ref in enumerate(refs)}
+    whole = {
+        key
+        for (kind, key), number in position.items()
+        if kind == "delivery" and (key in jobs or position.get(StopRef("pickup", key), number) < number)
+        if is_free(key)
+    }
+    return [ref for ref in refs if ref.order in whole or ref.order in aboard]
+
+
+def capacities_of(vehicle: Vehicle, dimensions: int) -> list[float]:
+    return [most + EPSILON for most in (*vehicle.capacity, *[NEVER] * dimensions)[:dimensions]]
+
+
+def terms_of(problem: Problem, legs: Legs) -> Terms:
+    """As far as they follow from its rules, and not from its orders."""
+    prices, late_rate = problem.prices, problem.late_per_min / 60
+    soft_rates = prices.customer_per_min / 60, 0.0 if problem.hard_windows else late_rate
+    return Terms(
+        late_rate=float(late_rate),
+        waiting_rate=prices.waiting_per_min / 60,
+        customer_rate=prices.customer_per_min / 60,
+        reassignment=float(prices.reassignment),
+        push_rate=float(min(filter(None, soft_rates), default=NEVER)),
+        least_hire=0.0,
+        traffic_begins=float(legs.traffic.begins - problem.begins),
+        sphere_radius=EARTH_RADIUS_KM if legs.on_map else 0.0,
+        order_stops=0,
+        depot=NOBODY,
+        depot_times=False,
+        loads_at_ends=bool(problem.vroom),
+        splits_legs=bool(problem.vroom),
+        spans=False,
+        one_source=problem.one_pickup_place,
+        is_metric=not problem.matrices,
+        saves_by_inserting=bool(prices.waiting_per_min),
+    )

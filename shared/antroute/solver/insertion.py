@@ -15,6 +15,7 @@ from antroute.solver.pricing import recall_price
 from antroute.solver.resources import (
     Probe,
     arrival_at,
+    arrival_at_new,
     assignment_cost,
     delay_cost,
     last_start,
@@ -44,8 +45,8 @@ CHOICE = np.dtype(
 )
 MOST_PRICED = 300_000
 """Once an order has a place, no more stops than this are priced in looking for a better one."""
-# The hottest loops count in unsigned integers, which spares them Numba's test for a negative index.
-ONE, STRIDE = np.uint64(1), np.uint64(6)
+STRIDE = 6
+"""Gaps that are too early for a stop are skipped this many at a time."""
 
 
 @by_reference
@@ -143,18 +144,16 @@ def _sweep_trip(
         if finish - visits[depot].service - stop.depot_service > traits.last_pickup:
             return
     probe, room = probe_for(instance, traits, stop, _grace(instance, finder, base)), traits.capacity - stop.drop
-    gap, lowest, beyond = np.uint64(depot), np.uint64(first), np.uint64(visits[depot].trip_end)
+    gap, beyond = depot, visits[depot].trip_end
     if finish <= visits[gap].finish:
-        while (
-            gap + ONE < beyond and visits[gap + ONE].latest < probe.earliest + probe.holds and visits[gap].load <= room
-        ):
-            gap += ONE
+        while gap + 1 < beyond and visits[gap + 1].latest < probe.earliest + probe.holds and visits[gap].load <= room:
+            gap += 1
         finish = visits[gap].finish
     while gap < beyond and finish <= probe.closes and (visits[gap].load <= room or not stop.from_depot):
-        here, ahead = visits[gap], visits[gap + ONE]
+        here, ahead = visits[gap], visits[gap + 1]
         cost = base + least_detour(probe, finish, here, ahead)
-        if cost + pushed < choice.cost and gap >= lowest:
-            _try_last(instance, routes, finder, order, vehicle, NOBODY, int(np.int64(gap)), cost, 0.0, pushed, finish)
+        if cost + pushed < choice.cost and gap >= first:
+            _try_last(instance, routes, finder, order, vehicle, NOBODY, gap, cost, 0.0, pushed, finish)
         if finish > here.finish:
             ready = next_arrival(instance, traits, here, finish, ahead)
             pushed = max(pushed, delay_cost(ahead, ready))
@@ -163,7 +162,7 @@ def _sweep_trip(
             finish = _finish_after(instance, ahead, ready)
         else:
             finish = ahead.finish
-        gap += ONE
+        gap += 1
 
 
 @inline
@@ -229,21 +228,21 @@ def _scan_pairs(instance: Instance, routes: Routes, finder: Finder, order: int, 
 
 @inline
 def _start_after(instance: Instance, traits: Record, here: Record, finish: float, new: Record) -> float:
-    return service_start(instance, new, arrival_at(instance, traits, instance.stops[here.stop], finish, new))
+    return service_start(instance, new, arrival_at_new(instance, traits, instance.stops[here.stop], finish, new))
 
 
 @inline
 def _measure_gaps(probe: Probe, visits: Array, first: int, last: int, detours: Array) -> tuple[int, int, float]:
     """Fill `detours` for the gaps that the stop's window overlaps. Returns that range, and the least detour in it."""
-    gap, end, least = np.uint64(first), np.uint64(last), NEVER
-    while gap + STRIDE <= end and visits[gap + STRIDE].latest < probe.earliest + probe.holds:
+    gap, least = first, NEVER
+    while gap + STRIDE <= last and visits[gap + STRIDE].latest < probe.earliest + probe.holds:
         gap += STRIDE
-    first = int(np.int64(gap))
-    while gap <= end and visits[gap].finish <= probe.closes:
-        detours[gap] = detour = least_detour(probe, visits[gap].finish, visits[gap], visits[gap + ONE])
+    first = gap
+    while gap <= last and visits[gap].finish <= probe.closes:
+        detours[gap] = detour = least_detour(probe, visits[gap].finish, visits[gap], visits[gap + 1])
         least = min(least, detour)
-        gap += ONE
-    return first, int(np.int64(gap)), least
+        gap += 1
+    return first, gap, least
 
 
 @inline
@@ -312,7 +311,7 @@ def _try_last(
         routes.visits[vehicle, gap + 1],
     )
     here = instance.stops[details.pickup if pickup_gap == gap else routes.visits[vehicle, gap].stop]
-    start = service_start(instance, new, arrival_at(instance, traits, here, finish, new))
+    start = service_start(instance, new, arrival_at_new(instance, traits, here, finish, new))
     ready = arrival_at(instance, traits, new, start + new.service, instance.stops[ahead.stop])
     delays = tardiness + start_cost(instance.terms, new, start) + max(pushed, delay_cost(ahead, ready))
     if cost + delays >= choice.cost or (delays and instance.terms.push_rate == NEVER):

@@ -11,9 +11,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import codegen, compiler
+from numba.core import codegen, compiler, untyped_passes
 
 from antroute.solver.cache import cache_folder
+from antroute.solver.indexing import UnsignedIndices
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,7 +25,7 @@ def kernel(function: Function) -> Function:
     """Called from Python, and cached on disk."""
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
-        return cast(Function, numba.njit(function, cache=True, nogil=True, **_COMMON))
+        return cast(Function, numba.njit(function, cache=True, nogil=True, pipeline_class=_Compiler, **_COMMON))
     finally:
         numba.config.CACHE_DIR = usual
 
@@ -51,7 +52,15 @@ def _widened(kind: Any) -> Any:
     return numba.int64 if isinstance(kind, numba.types.Integer) else kind
 
 
-class _Linker(compiler.Compiler):  # type: ignore[misc]
+class _Compiler(compiler.CompilerBase):  # type: ignore[misc]
+    def define_pipelines(self) -> list[Any]:
+        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.add_pass_after(UnsignedIndices, untyped_passes.LiteralUnroll)
+        pipeline.finalize()
+        return [pipeline]
+
+
+class _Linker(_Compiler):
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         self.state.library = _Bitcode(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)

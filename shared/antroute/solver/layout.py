@@ -245,11 +245,11 @@ class Routes(NamedTuple):
     scratch: Scratch
 
 
-def empty_routes(instance: Instance) -> Routes:
-    """Room for routes of four times the mean length, and of 1,000 stops at the least. `load_tour` fills it."""
+def empty_routes(instance: Instance, width: int | None = None) -> Routes:
+    """By default with room for routes of four times the mean length, and of 1,000 stops. `load_tour` fills it."""
     orders, vehicles = len(instance.orders), len(instance.vehicles)
     carried = int((instance.orders["carrier"] != NOBODY).sum())
-    width = min(2 * orders, LONGEST_ROUTE, max(1000, 8 * orders // vehicles, carried)) + 2
+    width = width or min(2 * orders, LONGEST_ROUTE, max(1000, 8 * orders // vehicles, carried)) + 2
     room = width + 4
     scratch = Scratch(
         np.zeros(room, np.int32),

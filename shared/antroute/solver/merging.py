@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from antroute.model.order import Sequences
 from antroute.model.problem import Problem
 from antroute.solver.encoding import Encoding
-from antroute.solver.layout import NOBODY, empty_routes
+from antroute.solver.layout import NOBODY, Array, empty_routes
 from antroute.solver.placement import insert_cheapest, most_urgent_first, new_placer
 from antroute.solver.rng import seeded
 from antroute.solver.routes import load_tour, save_tour
@@ -17,25 +19,67 @@ REAL_GAIN = 1e-6
 
 class Merged(NamedTuple):
     winner: int
-    """The index of the candidate that came out cheapest. A tie goes to the earlier."""
+    """The index of the last candidate that gave anything. A tie goes to the earlier."""
     sequences: Sequences
 
 
-def merge(problem: Problem, legs: Legs, candidates: Sequence[Sequences]) -> Merged:
-    """Keep what still applies of each candidate, insert the orders that it lacks, and return the cheapest."""
+class _Completed(NamedTuple):
+    routes: list[Array]
+    costs: Array
+    vehicle_of: Array
+
+
+def merge(problem: Problem, legs: Legs, candidates: Sequence[Sequences], by_route: bool = False) -> Merged:
+    """Keep what still applies of each candidate, insert the orders that it lacks, and return the cheapest.
+
+    `by_route`, each group of vehicles that serves the same orders in two candidates is taken from the better.
+    """
     if not problem.vehicles or not any(order.located for order in problem.orders):
         return Merged(0, {})
     encoding = Encoding(problem, legs)
     instance = encoding.instance
     routes, urgency = empty_routes(instance), most_urgent_first(instance)
     placer = new_placer(instance, routes, seeded(0))
-    results = []
-    for index, candidate in enumerate(candidates):
+
+    def completed(candidate: Sequences) -> _Completed:
         tour = encoding.tour(candidate)
         load_tour(instance, routes, tour)
         insert_cheapest(instance, routes, placer, urgency, False)
         save_tour(routes, tour)
-        missing = instance.orders["weight"][routes.vehicle_of == NOBODY].sum()
-        results.append((missing, routes.heads["cost"].sum() + index * REAL_GAIN, index, tour))
-    *_, winner, tour = min(results, key=lambda result: result[:3])
-    return Merged(winner, encoding.sequences(tour))
+        each_route = np.split(tour, np.cumsum(routes.heads["size"] + 1))[:-1]
+        return _Completed(each_route, routes.heads["cost"].copy(), routes.vehicle_of.copy())
+
+    winner, best = 0, completed(candidates[0])
+    for index, other in enumerate(map(completed, candidates[1:]), 1):
+        groups = _groups(best, other) if by_route else np.zeros(len(best.routes), np.int64)
+        if (taken := _better(other, best, groups, instance.orders["weight"])).any():
+            winner, best = index, _combined(best, other, taken)
+    return Merged(winner, encoding.sequences(np.concatenate(best.routes)))
+
+
+def _groups(one: _Completed, other: _Completed) -> Array:
+    """By vehicle, a number that it shares with each that it has given an order to or taken one from."""
+    groups = np.arange(len(one.routes))
+    moved = (one.vehicle_of != other.vehicle_of) & (np.minimum(one.vehicle_of, other.vehicle_of) != NOBODY)
+    for giver, taker in zip(one.vehicle_of[moved].tolist(), other.vehicle_of[moved].tolist(), strict=True):
+        if groups[giver] != groups[taker]:
+            groups[groups == groups[giver]] = groups[taker]
+    return groups
+
+
+def _better(one: _Completed, other: _Completed, groups: Array, weights: Array) -> Array:
+    """By vehicle: its group serves more weight in the one than in the other, or as much for less."""
+
+    def served(plan: _Completed) -> Array:
+        is_served = plan.vehicle_of != NOBODY
+        return np.bincount(groups[plan.vehicle_of[is_served]], weights[is_served], len(groups))
+
+    more, saved = served(one) - served(other), np.bincount(groups, other.costs - one.costs, len(groups))
+    return np.asarray(((more > 0) | ((more == 0) & (saved > REAL_GAIN)))[groups])
+
+
+def _combined(best: _Completed, other: _Completed, taken: Array) -> _Completed:
+    routes = [new if is_taken else old for old, new, is_taken in zip(best.routes, other.routes, taken, strict=True)]
+    is_affected = taken[np.where(best.vehicle_of == NOBODY, other.vehicle_of, best.vehicle_of)]
+    vehicle_of = np.where(is_affected, other.vehicle_of, best.vehicle_of)
+    return _Completed(routes, np.where(taken, other.costs, best.costs), vehicle_of)

@@ -108,7 +108,7 @@ def probe_for(instance: Instance, traits: Record, stop: Record, grace: float) ->
 
 @inline
 def least_detour(probe: Probe, finish: float, here: Record, ahead: Record) -> float:
-    """What the stop alone costs between two VISITs; NEVER more if it cannot fit in time at the best of times.
+    """What the stop alone costs between two VISITs; beyond NEVER if it cannot fit in time at the best of times.
 
     It has no branch to mispredict.
     """
@@ -121,7 +121,7 @@ def least_detour(probe: Probe, finish: float, here: Record, ahead: Record) -> fl
     start = max(finish + time_in * probe.pace, probe.earliest)
     excess = max(start - probe.closes, start + probe.holds + time_out * probe.pace - ahead.latest)
     cost = probe.km_cost * (priced_in + priced_out) - here.leg + probe.time_cost * (time_in + time_out)
-    return float(cost + min(NEVER, max(0.0, excess) * NEVER * NEVER))
+    return float(max(cost, excess * NEVER * NEVER - NEVER))
 
 
 # Time
@@ -170,6 +170,14 @@ def arrival(instance: Instance, here: Record, finish: float, drive: float, there
 @inline
 def arrival_at(instance: Instance, traits: Record, here: Record, finish: float, there: Record) -> float:
     return arrival(instance, here, finish, travel(instance, traits, here.place, there.place)[1], there)
+
+
+@inline
+def arrival_at_new(instance: Instance, traits: Record, here: Record, finish: float, new: Record) -> float:
+    """The same, read from the row of the stop that is being tried, which is in the cache."""
+    if instance.is_general and len(instance.points):
+        return arrival_at(instance, traits, here, finish, new)
+    return arrival(instance, here, finish, instance.time_to[traits.timing, new.place, here.place] * traits.pace, new)
 
 
 @inline

@@ -20,6 +20,7 @@ from antroute.solver.layout import empty_routes, empty_tour
 from antroute.solver.lns import search as lns
 from antroute.solver.lns.parameters import SearchParameters
 from antroute.solver.preparation import by_vehicle, prepared
+from antroute.solver.resident import ResidentPlan
 from antroute.solver.routes import route_cost
 from antroute.travel.legs import Legs
 from antroute.travel.matrix import Travel
@@ -74,11 +75,16 @@ def solve(
     load_kernels(method)
     seconds = DEFAULT_SECONDS if seconds is None and iterations is None else seconds
     problem = prepared(problem)
-    legs = Legs(problem, travel, stores_all=method == "aco")
+    legs = legs_for(method, problem, travel)
     budget = Budget(seconds, iterations, stop or threading.Event(), on_progress)
     first = start.sequences if isinstance(start, Plan) else start or {}
     outcome = optimise(problem, legs, first, budget, seed, threads, method, colony=colony, search=search)
     return by_vehicle(evaluate(problem, outcome.best, legs, just_in_time=True))
+
+
+def legs_for(method: Method, problem: Problem, travel: Travel | None) -> Legs:
+    """The colony reads its matrices directly."""
+    return Legs(problem, travel, most_stored=math.inf) if method == "aco" else Legs(problem, travel)
 
 
 def _parameters(model: type[Parameters], name: str, given: Mapping[str, Any] | Parameters | None) -> Parameters:
@@ -133,3 +139,4 @@ def load_kernels(method: Method = "ruin") -> None:
         optimise(each, Legs(each), {}, Budget(iterations=40), seed=0, method=method)
         instance = Encoding(each, Legs(each), condenses=method == "ruin").instance
         route_cost(instance, empty_routes(instance).scratch, 0, empty_tour(instance)[:0])
+    ResidentPlan(problem, {}).ranking([], 0, 0, 1)

@@ -15,6 +15,8 @@ from antroute.solver.depot_orders import NONE, depot_orders
 from antroute.solver.layout import CHANGE, COLLECT, DROP, EPSILON, HORIZON, NEVER, NOBODY, ORDER, STOP, Array
 from antroute.travel.legs import Legs
 
+GONE = 2**30
+"""The owner of a vehicle that is not in the problem."""
 TOLD_WEIGHT = 1000
 """An accepted order is not left out to make room for new ones of its own priority."""
 
@@ -62,7 +64,7 @@ class StopTable:
         self._problem, self._index, self._orders, self._begins = problem, legs.index, orders, problem.begins
         self._jobs = problem.vroom.jobs if problem.vroom else {}
         self._since = {key: since for state in problem.states.values() for key, since in state.aboard.items()}
-        self._is_late_priced, self._doors = bool(problem.late_per_min), Numbering()
+        self._is_late_priced, self.doors = bool(problem.late_per_min), Numbering()
         self._depot_place = None if problem.vroom or problem.depot is None else problem.depot.place
         depot, self.sides = depot_orders(problem, [o for o in orders if o.id not in self._since]) if condenses else NONE
         self.rows: list[_Row] = []
@@ -119,7 +121,7 @@ class StopTable:
         self.rows.append(
             _Row(
                 self._index[stop.place],
-                self._doors[stop.visit],
+                self.doors[stop.visit],
                 number,
                 *self._closures(windows),
                 delivers=kind == "delivery",
@@ -141,13 +143,13 @@ class StopTable:
         return first, len(self.closures) - first
 
     def _depot_row(self, stop: Stop) -> _Row:
-        row = _Row(self._index[stop.place], self._doors[stop.visit], setup=stop.setup_s, teardown=stop.teardown_s)
+        row = _Row(self._index[stop.place], self.doors[stop.visit], setup=stop.setup_s, teardown=stop.teardown_s)
         return row._replace(picks_up=True, is_depot=True, at_depot=True)
 
     def add_vehicle(self, vehicle: Vehicle, state: VehicleState, breaks: tuple[BreakRule, ...]) -> int:
         """Its start, its end and its breaks. Returns the first."""
         start, nowhere, vroom = len(self.rows), len(self._index), self._problem.vroom
-        door, teardown = (self._doors[state.at.visit], state.at.teardown_s) if state.visiting else (-1, 0.0)
+        door, teardown = (self.doors[state.at.visit], state.at.teardown_s) if state.visiting else (-1, 0.0)
         place = nowhere if vroom and vroom.vehicle(vehicle.id).open_start else self._index[state.at.place]
         self.rows.append(_Row(place, door, earliest=state.free_at - self._begins, teardown=teardown))
         ends = min(HORIZON, HORIZON if vehicle.shift.overtime else self._time(vehicle.shift.end, HORIZON)) + EPSILON
@@ -171,7 +173,7 @@ class StopTable:
             if side := self.sides.get(order.id):
                 pickup, delivery = (len(self.rows), last) if side == "pickup" else (first, len(self.rows))
                 self.rows.append(self.rows[self.depot]._replace(earliest=stop.ready, service=stop.depot_service))
-            owner = owners.get(told[order.id], len(owners)) if order.id in told else NOBODY  # its vehicle may have gone
+            owner = owners.get(told[order.id], GONE) if order.id in told else NOBODY
             span = NEVER if order.max_aboard_s is None else order.max_aboard_s + order.pickup.service_s + EPSILON
             work = sum(self.rows[each].service for each in {pickup, delivery})
             who = carriers.get(order.id, NOBODY), owner, self._index[order.pickup.place], need

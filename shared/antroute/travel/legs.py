@@ -14,9 +14,9 @@ from antroute.travel.matrix import (
     Cells,
     Matrix,
     OwnMatrices,
-    StraightLine,
     Travel,
     default_travel,
+    is_straight,
     line_km,
     unit_points,
 )
@@ -47,7 +47,7 @@ class Leg(NamedTuple):
 class Legs:
     """Vehicles that differ only in speed share their matrices."""
 
-    def __init__(self, problem: Problem, travel: Travel | None = None, stores_all: bool = False) -> None:
+    def __init__(self, problem: Problem, travel: Travel | None = None, most_stored: float = MOST_STORED_LINES) -> None:
         places, self._problem = places_of(problem), problem
         travel = travel or default_travel(problem)
         self.index = {place: number for number, place in enumerate(places)}
@@ -55,8 +55,7 @@ class Legs:
         self.points: Cells | None = None
         """By place, where legs are computed and every matrix is empty."""
         profiles = dict.fromkeys(vehicle.profile for vehicle in problem.vehicles)
-        is_straight = isinstance(travel, StraightLine) and not problem.round_up_s and not problem.vroom
-        if is_straight and not stores_all and len(places) > MOST_STORED_LINES:
+        if len(places) > most_stored and not (problem.round_up_s or problem.vroom) and is_straight(travel, places):
             self.points, self.matrices = unit_points(places, self.on_map), dict.fromkeys(profiles, Matrix(NO_CELLS))
         elif len(places) > MOST_MATRIX_PLACES:
             raise InputError(f"there are {len(places):,} places, and a matrix may have {MOST_MATRIX_PLACES:,}")
@@ -65,6 +64,11 @@ class Legs:
         self.estimated = any(matrix.estimated for matrix in self.matrices.values())
         self.traffic = Traffic() if problem.traffic or problem.vroom else traffic_from(problem, problem.begins)
         self._rides: dict[tuple[str, float, float], Ride] = {}
+
+    @classmethod
+    def sparing(cls, problem: Problem, travel: Travel) -> "Legs":
+        """For a few look-ups among many places: straight lines are not stored."""
+        return cls(problem, travel, most_stored=-1)
 
     def ride(self, vehicle: Vehicle) -> Ride:
         problem = self._problem

@@ -37,6 +37,14 @@ class StraightLine:
     def matrix(self, origins: Sequence[Place], destinations: Sequence[Place], profile: str) -> Matrix:
         return Matrix(straight_km(origins, destinations))
 
+    def is_straight(self, places: Sequence[Place]) -> bool:
+        return True
+
+
+def is_straight(travel: Travel, places: Sequence[Place]) -> bool:
+    """Whether it says that between these places it is the same as `StraightLine`."""
+    return hasattr(travel, "is_straight") and bool(travel.is_straight(places))
+
 
 def straight_km(origins: Sequence[Place], destinations: Sequence[Place]) -> Cells:
     km = np.empty((len(origins), len(destinations)))

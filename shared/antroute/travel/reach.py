@@ -1,12 +1,12 @@
 """Which places a depot can serve. An order at any other is held, and the rest are planned."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 import numpy as np
 
 from antroute.model.place import Place
-from antroute.travel.matrix import Cells, Matrix, Travel, straight_km
+from antroute.travel.matrix import Cells, Matrix, Travel, is_straight, straight_km
 from antroute.travel.table import USUAL_DETOUR, USUAL_SECONDS_PER_KM
 
 SWAPPED = "; its lat and lon look swapped"
@@ -22,7 +22,7 @@ class Reach:
     def __init__(self, travel: Travel, radius_km: float | None) -> None:
         self._travel, self._radius_km = travel, radius_km or math.inf
         self.depot: Place | None = None
-        self.excused: Collection[Place] = ()
+        self.excused: Callable[[], Collection[Place]] = tuple
         """Where couriers are, or must go with what they carry. These are never ruled out."""
 
     def matrix(self, origins: Sequence[Place], destinations: Sequence[Place], profile: str) -> Matrix:
@@ -39,18 +39,22 @@ class Reach:
 
         return Matrix(spread(rest.km), None if rest.seconds is None else spread(rest.seconds), rest.estimated, faults)
 
+    def is_straight(self, places: Sequence[Place]) -> bool:
+        return is_straight(self._travel, places) and not self.outside(places)
+
     def faults(self, places: Iterable[Place], profile: str) -> dict[Place, str]:
         if self.depot is None or not self.depot.on_map:
             return {}
-        places = [place for place in dict.fromkeys(places) if place != self.depot and place not in self.excused]
+        places = [place for place in dict.fromkeys(places) if place != self.depot]
         faults = self.outside(places)
-        inside = [place for place in places if place not in faults]
+        inside = [] if is_straight(self._travel, places) else [place for place in places if place not in faults]
         out, back = (self._travel.matrix(*ends, profile) for ends in (([self.depot], inside), (inside, [self.depot])))
         if self.depot not in out.faults:
             cut_off = np.flatnonzero(np.isinf(out.km[0] + back.km[:, 0])).tolist()
             faults |= {inside[n]: "cannot be reached by road from the depot, or has no way back" for n in cut_off}
         faults |= {place: out.faults[place] for place in inside if place in out.faults}
-        return {place: fault + SWAPPED * self._looks_swapped(place) for place, fault in faults.items()}
+        ruled_out = ((place, fault) for place, fault in faults.items() if place not in self.excused())
+        return {place: fault + SWAPPED * self._looks_swapped(place) for place, fault in ruled_out}
 
     def outside(self, places: Sequence[Place]) -> dict[Place, str]:
         """No provider need be asked about these."""
@@ -60,7 +64,7 @@ class Reach:
         return {
             places[n]: f"is {km[n]:,.0f} km from the depot, outside the service area of {self._radius_km:g} km"
             for n in np.flatnonzero(km > self._radius_km).tolist()
-            if places[n] not in self.excused
+            if places[n] not in self.excused()
         }
 
     def _looks_swapped(self, place: Place) -> bool:

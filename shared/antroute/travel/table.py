@@ -79,18 +79,23 @@ class TravelTable:
         self._profiles: dict[str, _Known] = {}
 
     def matrix(self, origins: Sequence[Place], destinations: Sequence[Place], profile: str) -> Matrix:
+        if self.straight_is_exact:
+            return Matrix(straight_km(origins, destinations))
         known = self._profiles.get(profile) or _Known()
         km = known.block(known.km, origins, destinations)
         seconds = None if known.seconds is None else known.block(known.seconds, origins, destinations)
         missing, estimated = np.isnan(km), False
         if missing.any():
             straight = straight_km(origins, destinations)[missing]
-            km[missing] = straight * (1.0 if self.straight_is_exact else known.detour)
-            estimated = not self.straight_is_exact and bool(straight.any())
+            km[missing] = straight * known.detour
+            estimated = bool(straight.any())
         if seconds is not None:
             untimed = np.isnan(seconds)
             seconds[untimed] = km[untimed] * known.seconds_per_km
         return Matrix(km, seconds, estimated, dict(known.faults))
+
+    def is_straight(self, places: Sequence[Place]) -> bool:
+        return self.straight_is_exact
 
     def learn(self, origins: Sequence[Place], destinations: Sequence[Place], profile: str, matrix: Matrix) -> None:
         self._profiles.setdefault(profile, _Known()).learn(origins, destinations, matrix)

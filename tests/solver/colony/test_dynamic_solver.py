@@ -5,6 +5,7 @@ from collections import Counter
 import pytest
 
 from antroute.dispatch.cycle import Cycle
+from antroute.dispatch.jobs import Jobs
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import DispatchState
 from antroute.model.events import OrderPlaced, PositionReported, StopReported, VehicleSet
@@ -60,7 +61,8 @@ def test_orders_known_in_advance_are_optimised_before_anyone_sets_off():
 
 def test_the_job_is_the_state_predicted_for_the_end_of_the_interval():
     cycle, depot = depot_with(order("a", 10), order("b", 20), order("c", 30))
-    job = cycle.turn(depot, 0, {"best": {"v1": refs("+a +b +c -a -b -c")}}).job
+    depot = cycle.turn(depot, 0, {"best": {"v1": refs("+a +b +c -a -b -c")}}).depot
+    (job,) = Jobs(PAPER).for_interval(depot, workers=1)
     state = job.problem.states["v1"]  # at minute 15 it is on its way from a to b
     assert (state.at.x, state.free_at / 60, list(state.aboard), job.start) == (20, 20, ["c"], {"v1": refs("-c")})
 

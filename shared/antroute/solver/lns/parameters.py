@@ -64,6 +64,11 @@ class StepParameters(Model):
     """How often a step tries a new visit to the depot in every gap, and not only between trips."""
     dearest_first: float = _share(0.25)
     """How often the orders go back by their price of absence, and not by one of SISR's rules."""
+    reserve_share: float = _share(1.0)
+    """A step keeps back this share of a removed order's mean saving for each that it has yet to place. So one that
+    is going to be rejected ends sooner."""
+    unreserved: int = Field(1, ge=0, le=1000)
+    """It keeps nothing back for this many."""
     blink: float = Field(0.01, ge=0, le=0.9)
     """The share of cheapest places that is overlooked."""
     neighbours: int = Field(20, ge=2, le=100)
@@ -190,6 +195,7 @@ class SingleStopSteps(StepParameters):
     related_share: float = _share(0.05)
     tail_share: float = _share(0.2)
     vehicle_share: float = _share(0.05)
+    reserve_share: float = _share(0.0)
 
 
 class SingleStopAnnealing(AnnealingParameters):

@@ -164,8 +164,11 @@ def _recreate(
     sort_removed(instance, space, rng)
     allowance, dropped = allowance + (acceptance.reward if retried else 0.0), 0
     left = NEVER / 2 if instance.terms.saves_by_inserting else allowance - cost_change(routes, space)
-    for order in space.removed[: tally.removed]:
-        if choose(instance, routes, space, placer, order, NEVER if gained else left):
+    saved = -cost_change(routes, space) - _hires_saved(instance, routes, space)
+    reserve = 0.0 if gained else space.tuning.reserve_share * max(0.0, saved) / max(1, tally.removed)
+    for turn, order in enumerate(space.removed[: tally.removed], 1):
+        kept_back = reserve * max(0, tally.removed - turn - space.tuning.unreserved)
+        if choose(instance, routes, space, placer, order, NEVER if gained else left - kept_back):
             left -= placer.finder.choice[0].cost
             place_as_chosen(instance, routes, space, placer, order)
         elif is_priced or instance.orders[order].carrier != NOBODY:
@@ -173,7 +176,7 @@ def _recreate(
             price = _absence_price(instance, space, acceptance, order)
             price += acceptance.reward if dropped == retried else 0.0
             left, allowance = left - price, allowance - price
-            if left < 0:
+            if left < kept_back:
                 return False
         else:
             gained -= instance.orders[order].weight
@@ -189,17 +192,20 @@ def _recreate(
 
 
 @inline
+def _hires_saved(instance: Instance, routes: Routes, space: Workspace) -> float:
+    saved = 0.0
+    for row, vehicle in enumerate(space.journal.vehicles[: space.tally[0].touched]):
+        freed = (space.journal.heads[row].size > 0) - (routes.heads[vehicle].size > 0)
+        saved += freed * instance.vehicles[vehicle].hire
+    return saved
+
+
+@inline
 def _trades_orders_for_a_hire(instance: Instance, routes: Routes, space: Workspace, retried: int) -> bool:
     """Giving up a vehicle would pay for any number of absences, so only a step that leaves none out may."""
-    tally, saved = space.tally[0], 0.0
-    for row in range(tally.touched):
-        vehicle = space.journal.vehicles[row]
-        saved += instance.vehicles[vehicle].hire * (
-            (space.journal.heads[row].size > 0) - (routes.heads[vehicle].size > 0)
-        )
-    if saved <= 0:
+    if _hires_saved(instance, routes, space) <= 0:
         return False
-    missing = 0.0
+    tally, missing = space.tally[0], 0.0
     for order in space.removed[: tally.removed]:
         missing += instance.orders[order].weight if routes.vehicle_of[order] == NOBODY else 0.0
     for order in space.absent[retried : tally.absent]:

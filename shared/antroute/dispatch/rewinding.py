@@ -1,5 +1,6 @@
 """After the clock steps back, what has already happened seems to lie ahead, and dispatch would wait for it."""
 
+from collections.abc import Iterable
 from typing import TypeVar
 
 from antroute.dispatch.courier import Courier
@@ -13,14 +14,18 @@ CLOCKS_DIFFER_S = 5
 """Reports are stamped by intake, which may be on another machine."""
 
 
-def rewound(depot: DispatchState, now: float) -> DispatchState:
-    """Move back the times that the depot stamped itself. Windows and shifts that it was given stand."""
+def rewound(depot: DispatchState, couriers: Iterable[str], now: float) -> DispatchState:
+    """Move back the times that the depot stamped itself. Windows and shifts that it was given stand.
+
+    Of the couriers, only these can be ahead of the clock.
+    """
     step_s = (depot.planned_at or now) - now
     if step_s > CLOCKS_DIFFER_S:
         moved = {key: _order_back(record, depot.rules.promise, step_s, now) for key, record in depot.orders.items()}
-        depot = depot.but(orders=moved, planned_at=now, needs_plan=True, needs_review=frozenset(moved))
-    ahead = {key: _courier_back(depot, each, now) for key, each in depot.couriers.items() if _is_ahead(each, now)}
-    return depot.but(couriers=depot.couriers | ahead, needs_plan=True) if ahead else depot
+        depot = depot.but(orders=moved, planned_at=now, needs_review=frozenset(moved)).replanning_all()
+    suspects = (depot.couriers[key] for key in couriers)
+    ahead = {each.vehicle.id: _courier_back(depot, each, now) for each in suspects if last_stamp(each) > now}
+    return depot.but(couriers=depot.couriers | ahead).replanning(*ahead) if ahead else depot
 
 
 def _order_back(record: OrderRecord, promise: Promise, step_s: float, now: float) -> OrderRecord:
@@ -45,9 +50,10 @@ def _is_near(stored: float | None, when: float) -> bool:
     return stored is not None and abs(stored - when) < 1
 
 
-def _is_ahead(courier: Courier, now: float) -> bool:
-    sent_at = courier.heading.set_off - courier.state.at.teardown_s if courier.heading else now
-    return max(courier.state.free_at, sent_at, courier.position_at or 0, courier.heard_at or 0) > now + CLOCKS_DIFFER_S
+def last_stamp(courier: Courier) -> float:
+    """If the clock says less than this, it has stepped back."""
+    sent_at = courier.heading.set_off - courier.state.at.teardown_s if courier.heading else 0.0
+    return max(courier.state.free_at, sent_at, courier.position_at or 0, courier.heard_at or 0) - CLOCKS_DIFFER_S
 
 
 def _courier_back(depot: DispatchState, courier: Courier, now: float) -> Courier:
