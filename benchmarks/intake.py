@@ -19,10 +19,10 @@ from collections import Counter
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from antroute_bus.settings import Settings
 from antroute_cli.client import Client
 from antroute_cli.kernels import ready_kernels
 from antroute_cli.local_depot import local_depot
+from antroute_settings.settings import Settings
 
 KITCHEN = {"lat": 60.1699, "lon": 24.9384}
 TARGET_P99_S = 0.2

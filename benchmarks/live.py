@@ -16,9 +16,9 @@ from statistics import fmean, median, quantiles
 from typing import Any
 
 from antroute.solver.solving import load_kernels
-from antroute_bus.settings import CONFIG_VARIABLE, load_settings
 from antroute_cli.client import Client
 from antroute_cli.local_depot import local_depot
+from antroute_settings.settings import CONFIG_VARIABLE, load_settings
 
 COURIERS, ORDERS, KITCHENS = 100, 300, 30
 PROBES = 60

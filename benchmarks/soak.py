@@ -18,10 +18,10 @@ from pathlib import Path
 from redis import RedisError
 
 from antroute.solver.solving import load_kernels
-from antroute_bus import keys
-from antroute_bus.connection import server_time
-from antroute_bus.settings import Settings
 from antroute_cli.up import stop_on_any_signal
+from antroute_settings.settings import Settings
+from antroute_storage import keys
+from antroute_storage.connection import server_time
 from tests.chaos.parts import EVERYTHING, Parts
 from tests.chaos.town import KITCHEN, OUTCOMES, Line, Shop
 from tests.depots import bare_depot, eventually

@@ -5,9 +5,9 @@ import time
 from contextlib import contextmanager
 
 from antroute.solver.solving import load_kernels
-from antroute_bus.settings import CONFIG_VARIABLE, load_settings
 from antroute_cli.client import Client
 from antroute_cli.local_depot import local_depot
+from antroute_settings.settings import CONFIG_VARIABLE, load_settings
 
 KITCHEN = {"lat": 60.1699, "lon": 24.9384}
 

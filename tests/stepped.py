@@ -12,14 +12,6 @@ from unittest.mock import patch
 from fastapi import Response
 
 from antroute_board.context import BoardContext
-from antroute_bus import keys
-from antroute_bus.dead_letters import newest_dead_letters
-from antroute_bus.heartbeat import beat
-from antroute_bus.logs import _Formatter, _Repeats
-from antroute_bus.messages import QuoteAsked, Verdict
-from antroute_bus.settings import Settings
-from antroute_bus.snapshot import restore_snapshot, take_snapshot
-from antroute_bus.store import check_format
 from antroute_cli import backups
 from antroute_intake import orders, trackers, vehicles
 from antroute_intake.access import DISPATCHER
@@ -27,7 +19,15 @@ from antroute_intake.context import IntakeContext
 from antroute_intake.depot import get_health
 from antroute_intake.feeds import routes
 from antroute_intake.fixes import read_fix
+from antroute_messaging.dead_letters import newest_dead_letters
+from antroute_messaging.messages import QuoteAsked, Verdict
+from antroute_runtime.heartbeat import beat
+from antroute_runtime.logs import _Formatter, _Repeats
 from antroute_scheduler.service import Scheduler
+from antroute_settings.settings import Settings
+from antroute_storage import keys
+from antroute_storage.snapshot import restore_snapshot, take_snapshot
+from antroute_storage.store import check_format
 from tests.depots import KITCHEN, eventually
 from tests.stubs import SIGNING_SECRET
 

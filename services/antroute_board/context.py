@@ -6,12 +6,12 @@ from fastapi import Depends, HTTPException, Request, status
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from antroute_board.scene import Json
-from antroute_bus.clock import Clock
-from antroute_bus.inbox import Inbox
-from antroute_bus.links import Links
-from antroute_bus.sessions import Sessions
-from antroute_bus.settings import Settings
-from antroute_bus.store import Reader
+from antroute_messaging.inbox import Inbox
+from antroute_settings.settings import Settings
+from antroute_storage.clock import Clock
+from antroute_storage.links import Links
+from antroute_storage.sessions import Sessions
+from antroute_storage.store import Reader
 
 
 class BoardContext:

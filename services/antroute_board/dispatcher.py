@@ -8,8 +8,8 @@ from antroute_board.context import Board, BoardContext, require_dispatcher
 from antroute_board.overview import overview
 from antroute_board.responses import asset, data, page, redirect
 from antroute_board.scene import Json
-from antroute_bus.health import scheduler_trouble
-from antroute_bus.heartbeat import alive
+from antroute_runtime.health import scheduler_trouble
+from antroute_runtime.heartbeat import alive
 
 STALE_AFTER_S = 15
 """Time alone makes orders late, so an unchanged depot is sent again this often."""

@@ -6,7 +6,7 @@ from fastapi import FastAPI
 
 from antroute_board import courier, customer, dispatcher, reference, sharing, sign_in
 from antroute_board.context import BoardContext
-from antroute_bus.settings import Settings
+from antroute_settings.settings import Settings
 
 ROUTERS = (sign_in.router, dispatcher.router, reference.router, sharing.router, courier.router, customer.router)
 

@@ -7,8 +7,8 @@ from fastapi import APIRouter, Depends, HTTPException, Request, Response, status
 
 from antroute_board.context import Board, BoardContext, require_dispatcher
 from antroute_board.responses import asset, dead_link_page, page, redirect
-from antroute_bus.links import Links
-from antroute_bus.sessions import COOKIE
+from antroute_storage.links import Links
+from antroute_storage.sessions import COOKIE
 
 LONGEST_FORM = 4096
 INVITATION_LASTS_S = 86_400

@@ -18,14 +18,14 @@ from typing import Any, Literal
 from antroute.errors import InputError
 from antroute.formats.text import read_bytes
 from antroute.model.fields import Instant, Model
-from antroute_bus import keys
-from antroute_bus.heartbeat import alive
-from antroute_bus.history import history_csv
-from antroute_bus.settings import Settings
-from antroute_bus.snapshot import Kept, restore_snapshot, take_snapshot
-from antroute_bus.store import FORMAT_VERSION
 from antroute_cli.console import err, printable
 from antroute_cli.stores import opened_store
+from antroute_runtime.heartbeat import alive
+from antroute_settings.settings import Settings
+from antroute_storage import keys
+from antroute_storage.history import history_csv
+from antroute_storage.snapshot import Kept, restore_snapshot, take_snapshot
+from antroute_storage.store import FORMAT_VERSION
 
 BACKUP_FORMAT = 1
 STANDARD_STREAM = Path("-")

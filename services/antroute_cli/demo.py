@@ -11,12 +11,12 @@ from antroute.model.plan import LATE_AFTER_S
 from antroute.model.problem import Problem
 from antroute.simulation.restaurant import restaurant_day
 from antroute_board.sign_in import invitation_path
-from antroute_bus.clock import Clock
 from antroute_cli.client import Client, segment
 from antroute_cli.console import clock_time, out, show_figures
 from antroute_cli.local_depot import LocalDepot
 from antroute_cli.replay import Player, Replay, replay_depot
 from antroute_cli.up import stop_on_any_signal
+from antroute_storage.clock import Clock
 
 
 def run_demo(seconds: float) -> None:

@@ -19,12 +19,12 @@ from pydantic import SecretStr
 from redis import RedisError
 
 from antroute.errors import InputError
-from antroute_bus.connection import connect
-from antroute_bus.heartbeat import alive
-from antroute_bus.settings import Settings
-from antroute_bus.store import check_format
 from antroute_cli.embedded import server_command
 from antroute_cli.supervisor import Supervisor
+from antroute_runtime.heartbeat import alive
+from antroute_settings.settings import Settings
+from antroute_storage.connection import connect
+from antroute_storage.store import check_format
 
 SERVICES = ("scheduler", "matrix", "intake", "notifier")
 LONGEST_SOCKET_FOLDER = 70

@@ -137,9 +137,9 @@ def simulate(
     report: Annotated[Path | None, Option(help="Write the day as an HTML page that works offline.")] = None,
 ) -> None:
     """Play a day on a virtual clock, hiding each order until it is placed."""
-    from antroute_bus.settings import load_settings
     from antroute_cli.problems import read_day, travel_for
     from antroute_cli.simulate import chosen_policy, simulate_day
+    from antroute_settings.settings import load_settings
 
     settings = load_settings(config)
     problem = read_day(day, settings, reading, fleet, one_pickup_place)
@@ -250,10 +250,10 @@ def replay(
     trace: TraceFile = None,
 ) -> None:
     """Play a day through the real services, on a temporary depot with an accelerated clock."""
-    from antroute_bus.settings import load_settings
     from antroute_cli.problems import read_day
     from antroute_cli.replay import Replay, replay_day
     from antroute_cli.simulate import chosen_policy
+    from antroute_settings.settings import load_settings
 
     settings = load_settings(config)
     problem = read_day(day, settings, reading, fleet, one_pickup_place)

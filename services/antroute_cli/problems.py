@@ -12,14 +12,14 @@ from antroute_cli.flags import FleetFlags, SheetFlags, given
 
 if TYPE_CHECKING:
     from antroute.travel.matrix import Travel
-    from antroute_bus.settings import Settings
+    from antroute_settings.settings import Settings
 
 
 def settings_if_any(config: Path | None) -> "Settings | None":
     """Loading settings takes time, which a run without any does not spend."""
     if config is None and not any(name.upper().startswith("ANTROUTE_") for name in os.environ):
         return None
-    from antroute_bus.settings import load_settings
+    from antroute_settings.settings import load_settings
 
     return load_settings(config)
 

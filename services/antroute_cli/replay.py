@@ -20,10 +20,6 @@ from antroute.simulation.feed import feed
 from antroute.simulation.figures import Figures, figures_of
 from antroute.simulation.roads import Roads
 from antroute.simulation.world import Trace, World
-from antroute_bus.clock import Clock
-from antroute_bus.integration_settings import TravelSettings
-from antroute_bus.logs import fields, set_up_logging
-from antroute_bus.settings import CONFIG_VARIABLE, Settings, load_settings
 from antroute_cli.client import Client, segment
 from antroute_cli.console import show_figures
 from antroute_cli.kernels import ready_kernels
@@ -32,6 +28,10 @@ from antroute_cli.simulate import show_undelivered
 from antroute_cli.up import stop_on_any_signal
 from antroute_intake.views import LivePlan
 from antroute_matrix.providers import file_travel
+from antroute_runtime.logs import fields, set_up_logging
+from antroute_settings.integrations import TravelSettings
+from antroute_settings.settings import CONFIG_VARIABLE, Settings, load_settings
+from antroute_storage.clock import Clock
 
 POLL_S = 0.02
 

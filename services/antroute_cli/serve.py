@@ -12,12 +12,12 @@ from typing import Any
 from redis import AuthenticationError, RedisError
 
 from antroute.errors import InputError
-from antroute_bus.connection import connect
-from antroute_bus.heartbeat import alive
-from antroute_bus.logs import fields, set_up_logging
-from antroute_bus.migration import migrate
-from antroute_bus.settings import load_settings
 from antroute_cli.kernels import ready_kernels
+from antroute_runtime.heartbeat import alive
+from antroute_runtime.logs import fields, set_up_logging
+from antroute_settings.settings import load_settings
+from antroute_storage.connection import connect
+from antroute_storage.migration import migrate
 
 log = logging.getLogger(__name__)
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from redis import RedisError
 
-from antroute_bus.connection import TIMEOUT_S
-from antroute_bus.health import HealthReport, health_report, write_refusal
-from antroute_bus.settings import Settings
-from antroute_bus.store import Reader, check_format
 from antroute_cli.console import out, printable
 from antroute_cli.stores import running_store, store_trouble
+from antroute_runtime.health import HealthReport, health_report, write_refusal
+from antroute_settings.settings import Settings
+from antroute_storage.connection import TIMEOUT_S
+from antroute_storage.store import Reader, check_format
 
 LONGEST_BACKLOG_S = 10
 LEAST_FREE_BYTES = 200_000_000

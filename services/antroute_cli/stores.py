@@ -9,10 +9,10 @@ from pydantic import SecretStr
 from redis import AuthenticationError, RedisError
 
 from antroute.errors import InputError
-from antroute_bus.connection import connect
-from antroute_bus.settings import Settings, load_settings
-from antroute_bus.store import check_format
 from antroute_cli.local_depot import local_depot
+from antroute_settings.settings import Settings, load_settings
+from antroute_storage.connection import connect
+from antroute_storage.store import check_format
 
 PATIENCE_S = 120
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from antroute_bus.logs import fields
+from antroute_runtime.logs import fields
 
 TETHER = Path(__file__).with_name("tether.py")
 LOOK_EVERY_S = 0.05

@@ -4,11 +4,11 @@ import signal
 from contextlib import suppress
 from pathlib import Path
 
-from antroute_bus.logs import set_up_logging
-from antroute_bus.settings import CONFIG_VARIABLE, load_settings
 from antroute_cli.console import out
 from antroute_cli.kernels import ready_kernels
 from antroute_cli.local_depot import local_depot
+from antroute_runtime.logs import set_up_logging
+from antroute_settings.settings import CONFIG_VARIABLE, load_settings
 
 
 def stop_on_any_signal() -> None:

@@ -9,8 +9,8 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.security import HTTPBearer
 from pydantic import SecretStr
 
-from antroute_bus.settings import Settings
 from antroute_intake.context import IntakeContext
+from antroute_settings.settings import Settings
 
 GUARDED = ("/v1/", "/metrics", "/openapi.json")
 OWN_CREDENTIAL = re.compile(r"/v1/(track|feeds/[^/]+)")

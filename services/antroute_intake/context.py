@@ -10,13 +10,13 @@ from antroute.dispatch.limits import check_order
 from antroute.dispatch.order_record import OrderRecord
 from antroute.model.events import AnyEvent
 from antroute.model.order import Order
-from antroute_bus.clock import Clock
-from antroute_bus.inbox import Inbox, Outcome
-from antroute_bus.messages import QuoteAsked, Verdict
-from antroute_bus.sessions import Sessions
-from antroute_bus.settings import Settings
-from antroute_bus.store import Reader
 from antroute_intake.throttle import Throttle
+from antroute_messaging.inbox import Inbox, Outcome
+from antroute_messaging.messages import QuoteAsked, Verdict
+from antroute_settings.settings import Settings
+from antroute_storage.clock import Clock
+from antroute_storage.sessions import Sessions
+from antroute_storage.store import Reader
 
 STATUS_OF_REFUSAL = {"unknown": 404, "conflict": 409, "invalid": 422}
 USUAL_WAIT_S = 3.0

@@ -9,11 +9,11 @@ from antroute.dispatch.state import Totals
 from antroute.model.events import DepotSet, TrafficSet
 from antroute.model.fields import Instant, Model, TrafficFactor
 from antroute.model.place import Point
-from antroute_bus.dead_letters import SetAside, newest_dead_letters
-from antroute_bus.health import scheduler_trouble, write_refusal
-from antroute_bus.heartbeat import alive
 from antroute_intake.context import NOT_YET_APPLIED, USUAL_WAIT_S, Intake, Wait
 from antroute_intake.views import LivePlan
+from antroute_messaging.dead_letters import SetAside, newest_dead_letters
+from antroute_runtime.health import scheduler_trouble, write_refusal
+from antroute_runtime.heartbeat import alive
 
 router = APIRouter(tags=["depot"])
 open_router = APIRouter(tags=["depot"])

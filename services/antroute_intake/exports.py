@@ -8,9 +8,9 @@ from fastapi import APIRouter, Response
 from antroute.formats.writing import plan_csv, plan_geojson
 from antroute.model.plan import Plan
 from antroute.model.problem import Problem
-from antroute_bus.history import history_csv
 from antroute_intake.context import Intake, IntakeContext
 from antroute_intake.views import LivePlan
+from antroute_storage.history import history_csv
 
 router = APIRouter(tags=["depot"])
 GEOJSON = {"application/geo+json": {"schema": {"type": "object"}}}

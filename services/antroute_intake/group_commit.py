@@ -6,8 +6,8 @@ from typing import NamedTuple
 from antroute.dispatch.limits import order_faults
 from antroute.errors import InputError
 from antroute.model.order import Order
-from antroute_bus.inbox import Outcome
 from antroute_intake.context import DepotFullError, IntakeContext
+from antroute_messaging.inbox import Outcome
 
 
 class _Waiting(NamedTuple):

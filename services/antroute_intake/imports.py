@@ -14,9 +14,9 @@ from antroute.formats.sheets.orders import read_sheet
 from antroute.formats.sheets.outcome import Fault, Import, ImportedOrder
 from antroute.model.fields import Model
 from antroute.model.order import Order
-from antroute_bus.inbox import Outcome
 from antroute_intake.access import TheCaller
 from antroute_intake.context import DepotFullError, Intake, IntakeContext
+from antroute_messaging.inbox import Outcome
 
 MOST_IN_A_BATCH = 1000
 FILE_BODY = {

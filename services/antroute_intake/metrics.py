@@ -11,8 +11,8 @@ from redis import RedisError
 
 from antroute.dispatch.order_record import Status
 from antroute.model.plan import LATE_AFTER_S
-from antroute_bus.health import HealthReport, health_report
 from antroute_intake.context import IntakeContext
+from antroute_runtime.health import HealthReport, health_report
 
 BUCKETS_S = (0.005, 0.02, 0.05, 0.2, 0.5, 2, 10)
 

@@ -12,11 +12,11 @@ from antroute.errors import invalid
 from antroute.model.events import OrderCancelled, OrderChanged
 from antroute.model.fields import Id
 from antroute.model.order import Order
-from antroute_bus.messages import QUOTE_WAIT_S, QuoteAsked
 from antroute_intake.access import TheCaller
 from antroute_intake.context import USUAL_WAIT_S, Intake, Wait
 from antroute_intake.errors import RETRY_AFTER_S
 from antroute_intake.views import OrderView
+from antroute_messaging.messages import QUOTE_WAIT_S, QuoteAsked
 
 router = APIRouter(tags=["orders"])
 rush_router = APIRouter(tags=["orders"])

@@ -9,10 +9,6 @@ import uvicorn
 from fastapi import Depends, FastAPI
 
 from antroute.errors import InputError
-from antroute_bus.background import repeating
-from antroute_bus.connection import connect
-from antroute_bus.heartbeat import beating, unique_name
-from antroute_bus.settings import Settings
 from antroute_intake import depot, exports, imports, metrics, orders, solving, trackers, vehicles, webhooks
 from antroute_intake.access import admitted
 from antroute_intake.context import IntakeContext
@@ -22,6 +18,10 @@ from antroute_intake.feeds.stream import ProducerStream
 from antroute_intake.geocoding.locator import Locator
 from antroute_intake.group_commit import GroupCommit
 from antroute_intake.middleware import AccessMiddleware
+from antroute_runtime.background import repeating
+from antroute_runtime.heartbeat import beating, unique_name
+from antroute_settings.settings import Settings
+from antroute_storage.connection import connect
 
 DESCRIPTION = """Times are ISO 8601 with an offset, durations are seconds, and distances are km.
 A point is `{"lat": ..., "lon": ...}`. Every error is `{"detail": "..."}`."""

@@ -12,13 +12,13 @@ from fastapi.concurrency import run_in_threadpool
 from redis import RedisError
 from rq.job import Job
 
-from antroute_bus import keys
-from antroute_bus.heartbeat import alive
-from antroute_bus.queues import SOLVE_REQUEST, discard, enqueue, outcome_of
-from antroute_bus.solve_requests import Reply, problem_in
 from antroute_intake.bodies import PARSED_AT_ONCE
 from antroute_intake.context import Intake
 from antroute_intake.errors import Trouble
+from antroute_messaging.queues import SOLVE_REQUEST, discard, enqueue, outcome_of
+from antroute_messaging.solve_requests import Reply, problem_in
+from antroute_runtime.heartbeat import alive
+from antroute_storage import keys
 
 DEFAULT_SECONDS, MOST_SECONDS = 5, 60
 BEYOND_SEARCH_S = 60

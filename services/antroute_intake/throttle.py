@@ -6,7 +6,7 @@ from time import monotonic
 
 from fastapi import HTTPException, status
 
-from antroute_bus.settings import Limits
+from antroute_settings.settings import Limits
 
 BURST_S = 2
 MOST_REMEMBERED = 10_000

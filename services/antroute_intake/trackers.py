@@ -13,9 +13,9 @@ from antroute.formats.documents import validate
 from antroute.model.events import PositionReported
 from antroute.model.fields import Id, Instant, Model
 from antroute.model.place import Point
-from antroute_bus.links import Links
 from antroute_intake.context import Intake, IntakeContext
 from antroute_intake.fixes import Fix, read_fix
+from antroute_storage.links import Links
 
 OLDEST_FIX_S = 600
 VAGUEST_FIX_M = 500

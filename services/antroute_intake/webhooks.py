@@ -5,9 +5,9 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Path, Query, status
 
 from antroute.model.fields import Model
-from antroute_bus.integration_settings import NoticeType
-from antroute_bus.outbox import MOST_UNDELIVERABLE, Outbox, Undeliverable, undeliverable
 from antroute_intake.context import Intake
+from antroute_messaging.outbox import MOST_UNDELIVERABLE, Outbox, Undeliverable, undeliverable
+from antroute_settings.integrations import NoticeType
 
 router = APIRouter(tags=["webhooks"])
 

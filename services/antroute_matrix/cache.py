@@ -9,8 +9,8 @@ import numpy as np
 from antroute.model.place import Place
 from antroute.travel.blocks import Block
 from antroute.travel.matrix import Matrix
-from antroute_bus import keys
-from antroute_bus.integration_settings import TravelSettings
+from antroute_settings.integrations import TravelSettings
+from antroute_storage import keys
 
 UNKNOWN = struct.pack("<dd", np.nan, np.nan)
 

@@ -8,10 +8,10 @@ from antroute.model.place import Place
 from antroute.travel.blocks import Block
 from antroute.travel.matrix import Matrix
 from antroute.travel.table import TravelTable
-from antroute_bus.http_client import OutsideError
-from antroute_bus.integration_settings import TravelSettings
-from antroute_bus.pacing import Backoff, Quota
 from antroute_matrix.source import Source
+from antroute_runtime.http_client import OutsideError
+from antroute_runtime.pacing import Backoff, Quota
+from antroute_settings.integrations import TravelSettings
 
 ATTEMPTS = 3
 

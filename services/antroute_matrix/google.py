@@ -8,8 +8,8 @@ import numpy as np
 from antroute.model.place import Place
 from antroute.travel.blocks import Block, tiles
 from antroute.travel.matrix import Matrix
-from antroute_bus.http_client import OutsideError, call, json_of, session_for
-from antroute_bus.integration_settings import TravelSettings
+from antroute_runtime.http_client import OutsideError, call, json_of, session_for
+from antroute_settings.integrations import TravelSettings
 
 FIELD_MASK = "originIndex,destinationIndex,status,condition,distanceMeters,duration"
 MOST_ELEMENTS, MOST_OPTIMAL_ELEMENTS = 625, 100

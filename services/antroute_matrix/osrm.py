@@ -7,8 +7,8 @@ import numpy as np
 
 from antroute.travel.blocks import Block, tiles
 from antroute.travel.matrix import Matrix
-from antroute_bus.http_client import OutsideError, call, json_of, session_for
-from antroute_bus.integration_settings import TravelSettings
+from antroute_runtime.http_client import OutsideError, call, json_of, session_for
+from antroute_settings.integrations import TravelSettings
 
 LONGEST_SIDE = 250
 """Keeps a long, thin table's URL within the 8 kB that proxies allow."""

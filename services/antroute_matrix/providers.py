@@ -13,9 +13,9 @@ from antroute.model.vehicle import DEFAULT_PROFILE
 from antroute.travel.legs import places_of
 from antroute.travel.matrix import Matrix, StraightLine, Travel, default_travel
 from antroute.travel.reach import Reach
-from antroute_bus.integration_settings import TravelSettings
-from antroute_bus.settings import Settings
 from antroute_matrix.source import Source
+from antroute_settings.integrations import TravelSettings
+from antroute_settings.settings import Settings
 
 
 def road_source(settings: TravelSettings) -> Source | None:

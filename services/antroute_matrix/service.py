@@ -7,14 +7,15 @@ import numpy as np
 
 from antroute.travel.blocks import Block, covering
 from antroute.travel.matrix import Matrix, StraightLine
-from antroute_bus.connection import connect
-from antroute_bus.http_client import OutsideError
-from antroute_bus.integration_settings import TravelSettings
-from antroute_bus.messages import MatrixAnswer, MatrixBlock, MatrixRequest
-from antroute_bus.queues import MATRIX, work
-from antroute_bus.settings import Settings
 from antroute_matrix.cache import Cache
 from antroute_matrix.providers import road_source
+from antroute_messaging.messages import MatrixAnswer, MatrixBlock, MatrixRequest
+from antroute_messaging.queues import MATRIX
+from antroute_runtime.http_client import OutsideError
+from antroute_runtime.rq_worker import work
+from antroute_settings.integrations import TravelSettings
+from antroute_settings.settings import Settings
+from antroute_storage.connection import connect
 
 
 class Answerer:

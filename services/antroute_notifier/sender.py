@@ -8,13 +8,13 @@ from typing import Any
 
 from standardwebhooks import Webhook
 
-from antroute_bus.connection import server_time
-from antroute_bus.heartbeat import claim
-from antroute_bus.http_client import OutsideError, call, session_for
-from antroute_bus.integration_settings import WebhookSettings
-from antroute_bus.logs import fields
-from antroute_bus.outbox import Notice, Outbox, written_at
-from antroute_bus.pacing import Backoff
+from antroute_messaging.outbox import Notice, Outbox, written_at
+from antroute_runtime.heartbeat import claim
+from antroute_runtime.http_client import OutsideError, call, session_for
+from antroute_runtime.logs import fields
+from antroute_runtime.pacing import Backoff
+from antroute_settings.integrations import WebhookSettings
+from antroute_storage.connection import server_time
 
 LONGEST_WAIT_S = 0.25
 GONE = 410

@@ -4,12 +4,12 @@ import logging
 import signal
 import threading
 
-from antroute_bus.background import repeating
-from antroute_bus.connection import connect
-from antroute_bus.heartbeat import beating, unique_name
-from antroute_bus.logs import fields
-from antroute_bus.settings import Settings
 from antroute_notifier.sender import Sender
+from antroute_runtime.background import repeating
+from antroute_runtime.heartbeat import beating, unique_name
+from antroute_runtime.logs import fields
+from antroute_settings.settings import Settings
+from antroute_storage.connection import connect
 
 log = logging.getLogger(__name__)
 

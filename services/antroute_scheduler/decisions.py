@@ -14,9 +14,9 @@ from antroute.dispatch.state import DispatchState, RefusedError
 from antroute.errors import invalid
 from antroute.model.events import OrderChanged, OrderPlaced
 from antroute.model.order import Sequences
-from antroute_bus.inbox import Entry
-from antroute_bus.logs import fields
-from antroute_bus.messages import AddressLookedUp, AnyMessage, QuoteAsked, Verdict
+from antroute_messaging.inbox import Entry
+from antroute_messaging.messages import AddressLookedUp, AnyMessage, QuoteAsked, Verdict
+from antroute_runtime.logs import fields
 from antroute_scheduler.drafts import Drafts
 from antroute_scheduler.matrices import Matrices
 from antroute_scheduler.quotes import Quotes

@@ -6,7 +6,7 @@ from typing import Any
 
 from redis import WatchError
 
-from antroute_bus import keys
+from antroute_storage import keys
 
 LEASE_MS = 4000
 

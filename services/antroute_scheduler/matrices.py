@@ -17,9 +17,9 @@ from antroute.travel.blocks import Block
 from antroute.travel.legs import places_of
 from antroute.travel.reach import Reach
 from antroute.travel.table import TravelTable
-from antroute_bus.integration_settings import USUAL_RADIUS_KM, TravelSettings
-from antroute_bus.logs import fields
+from antroute_runtime.logs import fields
 from antroute_scheduler.matrix_jobs import MatrixJobs
+from antroute_settings.integrations import USUAL_RADIUS_KM, TravelSettings
 
 POLL_S = 0.005
 SMALL_JOB_CELLS = 600

@@ -10,13 +10,13 @@ from rq.job import Job
 
 from antroute.travel.blocks import Block
 from antroute.travel.table import TravelTable
-from antroute_bus.dead_letters import dead_letter
-from antroute_bus.heartbeat import DEAD_AFTER_S, alive
-from antroute_bus.integration_settings import TravelSettings
-from antroute_bus.logs import fields
-from antroute_bus.messages import MatrixAnswer, MatrixRequest
-from antroute_bus.pacing import Backoff, Quota
-from antroute_bus.queues import MATRIX, discard, enqueue, outcome_of
+from antroute_messaging.dead_letters import dead_letter
+from antroute_messaging.messages import MatrixAnswer, MatrixRequest
+from antroute_messaging.queues import MATRIX, discard, enqueue, outcome_of
+from antroute_runtime.heartbeat import DEAD_AFTER_S, alive
+from antroute_runtime.logs import fields
+from antroute_runtime.pacing import Backoff, Quota
+from antroute_settings.integrations import TravelSettings
 
 MOST_CELLS = {"haversine": 250_000, "osrm": 10_000, "google": 625}
 """In one job, so that a new order never waits long behind one."""

@@ -9,10 +9,10 @@ from typing import Any
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.orders import LACKS_POINT
 from antroute.dispatch.state import DispatchState, changed_keys
-from antroute_bus import keys
-from antroute_bus.integration_settings import NoticeType
-from antroute_bus.outbox import Notice, Outbox
-from antroute_bus.settings import Settings
+from antroute_messaging.outbox import Notice, Outbox
+from antroute_settings.integrations import NoticeType
+from antroute_settings.settings import Settings
+from antroute_storage import keys
 
 SHOWN = {"status", "vehicle", "eta", "pickup_eta", "late_s", "reason", "offer", "picked_up_at", "finished_at"}
 ON_ITS_WAY = ("scheduled", "assigned", "picked_up")

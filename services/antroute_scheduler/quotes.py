@@ -9,7 +9,7 @@ from typing import NamedTuple
 from antroute.dispatch.cycle import Cycle
 from antroute.dispatch.state import DispatchState
 from antroute.model.order import Order
-from antroute_bus.messages import QUOTE_WAIT_S, QuoteAsked, Verdict
+from antroute_messaging.messages import QUOTE_WAIT_S, QuoteAsked, Verdict
 
 SLICE_S = 0.02
 """After answering for this long, the scheduler reads its messages again."""

@@ -17,17 +17,11 @@ from antroute.dispatch.planning import DEPLOYED
 from antroute.dispatch.state import DispatchState, changed_keys
 from antroute.solver.solving import load_kernels
 from antroute.travel.matrix import OwnMatrices
-from antroute_bus import keys
-from antroute_bus.background import repeating
-from antroute_bus.clock import Clock
-from antroute_bus.connection import connect
-from antroute_bus.dead_letters import dead_letter
-from antroute_bus.heartbeat import BEAT_S, beat, unique_name
-from antroute_bus.inbox import Inbox, answer
-from antroute_bus.logs import fields
-from antroute_bus.migration import migrate, with_history
-from antroute_bus.settings import Settings
-from antroute_bus.store import Reader, Stored, trim_streams, write_changes
+from antroute_messaging.dead_letters import dead_letter
+from antroute_messaging.inbox import Inbox, answer
+from antroute_runtime.background import repeating
+from antroute_runtime.heartbeat import BEAT_S, beat, unique_name
+from antroute_runtime.logs import fields
 from antroute_scheduler.decisions import Decider, Decision
 from antroute_scheduler.drafts import Drafts
 from antroute_scheduler.lease import Lease, LeaseLostError
@@ -35,6 +29,12 @@ from antroute_scheduler.matrices import Matrices
 from antroute_scheduler.notices import Notices
 from antroute_scheduler.quotes import Quotes
 from antroute_scheduler.solve_jobs import SolveJobs
+from antroute_settings.settings import Settings
+from antroute_storage import keys
+from antroute_storage.clock import Clock
+from antroute_storage.connection import connect
+from antroute_storage.migration import migrate, with_history
+from antroute_storage.store import Reader, Stored, trim_streams, write_changes
 
 MOST_MESSAGES = 500
 """In one step."""

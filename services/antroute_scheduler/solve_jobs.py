@@ -12,14 +12,14 @@ from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import DispatchState
 from antroute.model.order import Sequences
 from antroute.travel.legs import places_of
-from antroute_bus import keys
-from antroute_bus.connection import server_time
-from antroute_bus.dead_letters import dead_letter
-from antroute_bus.heartbeat import alive
-from antroute_bus.logs import fields
-from antroute_bus.messages import MatrixBlock, MatrixRequest, SolveJob, SolveResult
-from antroute_bus.queues import SOLVE, discard, enqueue, outcome_of
+from antroute_messaging.dead_letters import dead_letter
+from antroute_messaging.messages import MatrixBlock, MatrixRequest, SolveJob, SolveResult
+from antroute_messaging.queues import SOLVE, discard, enqueue, outcome_of
+from antroute_runtime.heartbeat import alive
+from antroute_runtime.logs import fields
 from antroute_scheduler.matrices import Matrices
+from antroute_storage import keys
+from antroute_storage.connection import server_time
 
 SEARCH_SHARE = 0.95
 LEAST_SPARE_S, MOST_SPARE_SHARE = 0.25, 0.25

@@ -9,11 +9,12 @@ from antroute.solver.budget import Budget
 from antroute.solver.solving import load_kernels
 from antroute.travel.matrix import Travel
 from antroute.travel.table import TravelTable
-from antroute_bus import keys
-from antroute_bus.connection import connect, server_time
-from antroute_bus.messages import MatrixBlock, SolveJob, SolveResult
-from antroute_bus.queues import SOLVE, SOLVE_REQUEST, work
-from antroute_bus.settings import Settings
+from antroute_messaging.messages import MatrixBlock, SolveJob, SolveResult
+from antroute_messaging.queues import SOLVE, SOLVE_REQUEST
+from antroute_runtime.rq_worker import work
+from antroute_settings.settings import Settings
+from antroute_storage import keys
+from antroute_storage.connection import connect, server_time
 from antroute_worker.background import in_background
 from antroute_worker.solve_requests import TravelFor, answer_request
 

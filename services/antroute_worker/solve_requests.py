@@ -17,8 +17,8 @@ from antroute.model.problem import Problem
 from antroute.solver.solving import solve
 from antroute.travel.legs import places_of
 from antroute.travel.matrix import Travel
-from antroute_bus import keys
-from antroute_bus.solve_requests import Reply, problem_in
+from antroute_messaging.solve_requests import Reply, problem_in
+from antroute_storage import keys
 from antroute_worker.background import give_way
 
 TravelFor = Callable[[Problem], Travel | None]

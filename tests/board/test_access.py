@@ -4,8 +4,8 @@ import pytest
 from pydantic import SecretStr
 
 from antroute_board.sign_in import invitation_path
-from antroute_bus.sessions import ATTEMPTS_A_MINUTE, COOKIE, Sessions
-from antroute_bus.settings import Settings
+from antroute_settings.settings import Settings
+from antroute_storage.sessions import ATTEMPTS_A_MINUTE, COOKIE, Sessions
 from tests.board.visitors import OWN_PAGE, api, dispatcher, link_of, new_courier, new_order, stranger
 
 

@@ -5,7 +5,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from antroute_bus.clock import Clock
+from antroute_storage.clock import Clock
 from tests.board.rush import fill
 from tests.board.visitors import NO_TILES, PHONE, api, new_courier, new_order, open_board, open_page, press, shows
 from tests.depots import KITCHEN, eventually, running_depot

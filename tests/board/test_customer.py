@@ -2,8 +2,8 @@ import time
 
 from antroute.dispatch.order_record import OrderRecord
 from antroute_board.customer import subject_for
-from antroute_bus.links import Links
-from antroute_bus.settings import Settings
+from antroute_settings.settings import Settings
+from antroute_storage.links import Links
 from tests import builders
 from tests.board.visitors import api, link_of, new_courier, new_order, stranger
 from tests.depots import client_of

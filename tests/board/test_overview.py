@@ -10,7 +10,7 @@ from antroute.model.plan import PlannedStop
 from antroute.model.vehicle import VehicleState
 from antroute_board.attention import concern
 from antroute_board.overview import overview
-from antroute_bus.board_settings import BoardSettings
+from antroute_settings.board import BoardSettings
 from tests.board.visitors import dispatcher, new_courier, new_order
 from tests.builders import order, stop, vehicle
 

@@ -8,9 +8,9 @@ from contextlib import suppress
 
 from redis import RedisError
 
-from antroute_bus import keys
-from antroute_bus.settings import Settings
-from antroute_bus.store import Reader
+from antroute_settings.settings import Settings
+from antroute_storage import keys
+from antroute_storage.store import Reader
 from tests.dispatch.promise import check_promise
 
 PROGRESS = {"picked_up": 1, "delivered": 2}

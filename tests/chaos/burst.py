@@ -9,13 +9,13 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from antroute.model.order import Order
-from antroute_bus import keys
-from antroute_bus.clock import Clock
-from antroute_bus.heartbeat import alive
-from antroute_bus.inbox import Inbox
-from antroute_bus.settings import Settings
-from antroute_bus.store import Reader
 from antroute_cli.up import stop_on_any_signal
+from antroute_messaging.inbox import Inbox
+from antroute_runtime.heartbeat import alive
+from antroute_settings.settings import Settings
+from antroute_storage import keys
+from antroute_storage.clock import Clock
+from antroute_storage.store import Reader
 from tests.chaos.day import chaotic_day
 from tests.chaos.parts import SPARE
 from tests.dispatch.promise import check_promise

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from redis import RedisError
 
 from antroute.solver.solving import load_kernels
-from antroute_bus import keys
-from antroute_bus.clock import Clock
-from antroute_bus.queues import MATRIX, SOLVE, enqueue, outcome_of
+from antroute_messaging.queues import MATRIX, SOLVE, enqueue, outcome_of
+from antroute_storage import keys
+from antroute_storage.clock import Clock
 from tests.chaos.audit import Audit
 from tests.chaos.faults import FAULTS
 from tests.chaos.parts import EVERYTHING, Parts

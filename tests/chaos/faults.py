@@ -4,8 +4,8 @@ import time
 from contextlib import ExitStack, contextmanager
 from functools import partial
 
-from antroute_bus.clock import Clock
-from antroute_bus.connection import server_time
+from antroute_storage.clock import Clock
+from antroute_storage.connection import server_time
 from tests.chaos import garbage
 from tests.chaos.parts import EVERYTHING, SPARE, WORKERS
 

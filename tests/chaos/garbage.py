@@ -4,9 +4,9 @@ import json
 import secrets
 from base64 import b64encode
 
-from antroute_bus import keys
-from antroute_bus.heartbeat import beating
-from antroute_bus.queues import MATRIX, SOLVE, enqueue, queue
+from antroute_messaging.queues import MATRIX, SOLVE, enqueue, queue
+from antroute_runtime.heartbeat import beating
+from antroute_storage import keys
 from tests.chaos.parts import WORKERS
 
 AT = "2026-09-18T17:00:00Z"

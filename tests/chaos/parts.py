@@ -9,11 +9,11 @@ import sys
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from antroute_bus import keys
-from antroute_bus.clock import Clock
-from antroute_bus.heartbeat import alive
 from antroute_cli.local_depot import SERVICES
 from antroute_cli.supervisor import Child
+from antroute_runtime.heartbeat import alive
+from antroute_storage import keys
+from antroute_storage.clock import Clock
 
 WORKERS = ("worker 1", "worker 2")
 EVERYTHING = ("valkey", *SERVICES, *WORKERS)

@@ -1,8 +1,8 @@
 import pytest
 
 from antroute.model.problem import Problem
-from antroute_bus.integration_settings import GeocoderSettings
 from antroute_intake.geocoding.files import with_points
+from antroute_settings.integrations import GeocoderSettings
 from tests.depots import KITCHEN, eventually
 
 

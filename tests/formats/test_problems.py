@@ -7,7 +7,7 @@ from antroute.errors import InputError
 from antroute.formats import limits
 from antroute.formats.documents import parse_json, parse_settings
 from antroute.formats.text import decode, read_bytes
-from antroute_bus.settings import load_settings
+from antroute_settings.settings import load_settings
 from tests.formats.samples import EXAMPLES, GRUBHUB, LI_LIM, SARTORI_BURIOL, grubhub_folder, saved
 
 DAY = (EXAMPLES / "day.json").read_text(encoding="utf-8")

@@ -20,7 +20,7 @@ from antroute.formats.sheets.fleet import Fleet
 from antroute.formats.text import decode
 from antroute.formats.writing import plan_json, plan_sol
 from antroute.model.order import Order
-from antroute_bus.settings import load_settings
+from antroute_settings.settings import load_settings
 from tests.formats import samples
 from tests.formats.samples import EXAMPLES, GRUBHUB, LISBON, TODAY, grubhub_folder, orders_in, saved, sheet, workbook
 

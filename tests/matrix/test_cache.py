@@ -3,11 +3,11 @@ import pytest
 
 from antroute.model.place import Place
 from antroute.travel.table import TravelTable
-from antroute_bus.integration_settings import TravelSettings
-from antroute_bus.messages import MatrixAnswer, MatrixRequest
-from antroute_bus.queues import MATRIX, queue
 from antroute_matrix.service import Answerer
+from antroute_messaging.messages import MatrixAnswer, MatrixRequest
+from antroute_messaging.queues import MATRIX, queue
 from antroute_scheduler.matrix_jobs import MatrixJobs
+from antroute_settings.integrations import TravelSettings
 from tests.depots import bare_depot
 from tests.stubs import GoogleStub, OsrmStub
 

@@ -11,10 +11,10 @@ from antroute.model.problem import Problem
 from antroute.simulation.simulator import simulate
 from antroute.solver.solving import solve
 from antroute.travel.matrix import straight_km
-from antroute_bus import pacing
-from antroute_bus.settings import Settings
 from antroute_matrix import fetching
 from antroute_matrix.providers import file_travel
+from antroute_runtime import pacing
+from antroute_settings.settings import Settings
 from tests.depots import KITCHEN
 from tests.stubs import GoogleStub, OsrmStub, grid_metres
 

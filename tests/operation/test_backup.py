@@ -6,9 +6,9 @@ import threading
 import pytest
 
 from antroute.model.order import Order
-from antroute_bus import keys
-from antroute_bus.inbox import Inbox
-from antroute_bus.snapshot import restore_snapshot, take_snapshot
+from antroute_messaging.inbox import Inbox
+from antroute_storage import keys
+from antroute_storage.snapshot import restore_snapshot, take_snapshot
 from tests.board.visitors import api, link_of, stranger
 from tests.cli.running import antroute
 from tests.depots import bare_depot, client_of, eventually

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import pytest
 
-from antroute_bus import keys
+from antroute_storage import keys
 from tests.board.visitors import NEARBY, api
 from tests.depots import KITCHEN, eventually
 from tests.feeds.shops import post_standard

@@ -5,9 +5,9 @@ from urllib.parse import urlsplit
 import pytest
 from fastapi import HTTPException
 
-from antroute_bus import keys
-from antroute_bus.settings import Limits
 from antroute_intake.throttle import Throttle
+from antroute_settings.settings import Limits
+from antroute_storage import keys
 from tests.board.visitors import OWN_PAGE, dispatcher
 from tests.cli.running import antroute
 from tests.depots import eventually

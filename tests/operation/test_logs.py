@@ -6,9 +6,9 @@ import logging
 import pytest
 
 from antroute.model.order import Order
-from antroute_bus import keys
-from antroute_bus.logs import _Formatter, _Repeats, fields
-from antroute_bus.queues import SOLVE, enqueue
+from antroute_messaging.queues import SOLVE, enqueue
+from antroute_runtime.logs import _Formatter, _Repeats, fields
+from antroute_storage import keys
 from tests.board.visitors import NEARBY, api, dispatcher, link_of
 from tests.depots import KITCHEN, eventually, running_depot
 from tests.feeds.shops import SHOP_SECRET, post_woo, woo_order

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from antroute.errors import InputError
-from antroute_bus import keys
 from antroute_intake.feeds.mapping import at_path
 from antroute_intake.fixes import read_fix
+from antroute_storage import keys
 from tests.board.visitors import NEARBY, api
 from tests.depots import eventually
 from tests.feeds.shops import post_shopify, post_standard, post_woo, shopify_order, woo_order

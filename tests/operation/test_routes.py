@@ -5,8 +5,8 @@ from fastapi.routing import iter_route_contexts
 
 from antroute.errors import InputError
 from antroute_board.service import mount
-from antroute_bus.settings import Settings, load_settings
 from antroute_intake.service import create_app
+from antroute_settings.settings import Settings, load_settings
 from tests.board.visitors import OWN_PAGE, api, dispatcher, link_of
 from tests.operation.callers import KIOSK_KEY, METRICS_KEY, TILL_KEY, ask, order
 

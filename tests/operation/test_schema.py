@@ -10,7 +10,7 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
-from antroute_bus.heartbeat import alive
+from antroute_runtime.heartbeat import alive
 from tests.board.visitors import api, stranger
 from tests.depots import client_of, eventually
 from tests.operation.callers import order, settle, small_depot

@@ -6,10 +6,10 @@ import io
 from prometheus_client.parser import text_string_to_metric_families
 
 from antroute.dispatch.order_record import OrderRecord
-from antroute_bus import keys
-from antroute_bus.dead_letters import dead_letter
-from antroute_bus.health import SERVICES
-from antroute_bus.heartbeat import beat
+from antroute_messaging.dead_letters import dead_letter
+from antroute_runtime.health import SERVICES
+from antroute_runtime.heartbeat import beat
+from antroute_storage import keys
 from tests.board.visitors import api, link_of
 from tests.cli.running import antroute
 from tests.depots import bare_depot, eventually

@@ -7,9 +7,9 @@ import pytest
 from antroute.model.place import Place
 from antroute.model.problem import Problem
 from antroute.solver.solving import solve
-from antroute_bus.http_client import session_for
-from antroute_bus.settings import Settings
 from antroute_matrix.providers import file_travel
+from antroute_runtime.http_client import session_for
+from antroute_settings.settings import Settings
 from tests.depots import eventually, running_depot
 from tests.feeds.desk import Desk
 from tests.feeds.shops import FEEDS, post_shopify, post_woo, shopify_order, woo_order

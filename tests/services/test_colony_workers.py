@@ -10,11 +10,11 @@ from antroute.simulation.restaurant import restaurant_day
 from antroute.solver.budget import Budget
 from antroute.solver.solving import load_kernels, optimise
 from antroute.travel.legs import Legs
-from antroute_bus.heartbeat import alive
-from antroute_bus.queues import SOLVE, queue
-from antroute_bus.settings import Settings
+from antroute_messaging.queues import SOLVE, queue
+from antroute_runtime.heartbeat import alive
 from antroute_scheduler.matrices import Matrices
 from antroute_scheduler.solve_jobs import SolveJobs
+from antroute_settings.settings import Settings
 from tests.builders import order, problem, refs, stop, vehicle
 from tests.depots import bare_depot, eventually
 

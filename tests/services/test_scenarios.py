@@ -15,9 +15,9 @@ from antroute.simulation.feed import feed
 from antroute.simulation.roads import Roads
 from antroute.simulation.world import World
 from antroute.travel.matrix import StraightLine
-from antroute_bus.clock import REREAD_S, Clock
-from antroute_bus.settings import Settings
-from antroute_bus.store import Reader
+from antroute_settings.settings import Settings
+from antroute_storage.clock import REREAD_S, Clock
+from antroute_storage.store import Reader
 from tests.depots import bare_depot, client_of, eventually
 from tests.dispatch.promise import check_promise
 from tests.simulation.scenarios import SCENARIOS, day_of, summary

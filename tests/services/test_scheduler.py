@@ -9,18 +9,18 @@ from antroute.dispatch.cycle import BATCH, QUEUED
 from antroute.dispatch.parts import SMALL_DEPOT
 from antroute.model.events import OrderCancelled, VehicleSet
 from antroute.travel.table import TravelTable
-from antroute_bus import keys
-from antroute_bus.clock import Clock
-from antroute_bus.dead_letters import newest_dead_letters
-from antroute_bus.heartbeat import alive
-from antroute_bus.inbox import Inbox
-from antroute_bus.messages import MatrixBlock
-from antroute_bus.queues import MATRIX, SOLVE, discard, enqueue, queue
-from antroute_bus.settings import Settings
-from antroute_bus.store import FORMAT_VERSION, Reader, check_format
+from antroute_messaging.dead_letters import newest_dead_letters
+from antroute_messaging.inbox import Inbox
+from antroute_messaging.messages import MatrixBlock
+from antroute_messaging.queues import MATRIX, SOLVE, discard, enqueue, queue
+from antroute_runtime.heartbeat import alive
 from antroute_scheduler.lease import Lease, LeaseLostError
 from antroute_scheduler.matrix_jobs import MatrixJobs
 from antroute_scheduler.service import Scheduler
+from antroute_settings.settings import Settings
+from antroute_storage import keys
+from antroute_storage.clock import Clock
+from antroute_storage.store import FORMAT_VERSION, Reader, check_format
 from tests.builders import order, stop, vehicle
 from tests.depots import bare_depot, eventually
 from tests.dispatch.promise import check_promise

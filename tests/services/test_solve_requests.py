@@ -12,11 +12,11 @@ from urllib.parse import urlsplit
 import pytest
 
 from antroute.model.plan import Plan
-from antroute_bus import keys
-from antroute_bus.heartbeat import alive
-from antroute_bus.queues import SOLVE, enqueue, outcome_of
-from antroute_bus.snapshot import take_snapshot
 from antroute_intake.solving import MOST_AT_ONCE
+from antroute_messaging.queues import SOLVE, enqueue, outcome_of
+from antroute_runtime.heartbeat import alive
+from antroute_storage import keys
+from antroute_storage.snapshot import take_snapshot
 from tests.depots import eventually
 from tests.operation.callers import TILL_KEY, ask, small_depot
 from tests.services.commands import children_of, is_running

@@ -9,9 +9,9 @@ from antroute.dispatch import forecast, planning, slack
 from antroute.dispatch.horizon import REVIEWED_AT_A_TIME
 from antroute.dispatch.parts import SMALL_DEPOT
 from antroute.model.problem import Problem
-from antroute_bus import keys
-from antroute_bus.heartbeat import beat
 from antroute_intake.depot import get_health
+from antroute_runtime.heartbeat import beat
+from antroute_storage import keys
 from tests.dispatch.promise import check_promise
 from tests.stepped import DAY, HOUR, MINUTE, Stepped, near
 

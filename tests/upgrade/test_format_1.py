@@ -6,10 +6,10 @@ import shutil
 
 import pytest
 
-from antroute_bus import keys
-from antroute_bus.clock import Clock
-from antroute_bus.migration import migrate
-from antroute_bus.snapshot import Kept, restore_snapshot, take_snapshot
+from antroute_storage import keys
+from antroute_storage.clock import Clock
+from antroute_storage.migration import migrate
+from antroute_storage.snapshot import Kept, restore_snapshot, take_snapshot
 from tests.cli.running import antroute
 from tests.depots import bare_depot, client_of, eventually
 from tests.dispatch.promise import check_promise

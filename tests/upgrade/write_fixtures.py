@@ -9,11 +9,11 @@ import tempfile
 import time
 from pathlib import Path
 
-from antroute_bus.clock import Clock
-from antroute_bus.settings import load_settings
-from antroute_bus.store import FORMAT_VERSION
 from antroute_cli.backups import back_up
 from antroute_cli.local_depot import SERVICES
+from antroute_settings.settings import load_settings
+from antroute_storage.clock import Clock
+from antroute_storage.store import FORMAT_VERSION
 from tests.depots import KITCHEN, bare_depot, client_of, eventually
 from tests.feeds.shops import post_standard
 from tests.stubs import SIGNING_SECRET

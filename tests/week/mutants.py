@@ -15,14 +15,18 @@ DISPATCH, INTAKE, SCHEDULER = "shared/antroute/dispatch/", "services/antroute_in
 MUTANTS = {
     "history": [
         (DISPATCH + "retention.py", "record.noted_at or record.finished_at", "record.finished_at"),
-        ("shared/antroute_bus/store.py", '"record", as_json(record))', '"record", as_json(before.orders[order_id]))'),
+        (
+            "shared/antroute_storage/store.py",
+            '"record", as_json(record))',
+            '"record", as_json(before.orders[order_id]))',
+        ),
     ],
     "retention": [(DISPATCH + "retention.py", "record.noted_at or record.finished_at", "record.finished_at")],
     "recall": [(DISPATCH + "retention.py", "record = history(event.order)", "record = None")],
     "bounds": [(DISPATCH + "limits.py", "        raise InputError(message)", "        pass")],
     "isolation": [(DISPATCH + "isolation.py", "if not works({*orders, *vehicles}):", "if True:")],
     "health": [(INTAKE + "depot.py", "scheduler_trouble(context.redis) if", "None if")],
-    "log-counts": [("shared/antroute_bus/logs.py", "if record.levelno < logging.WARNING:", "if True:")],
+    "log-counts": [("shared/antroute_runtime/logs.py", "if record.levelno < logging.WARNING:", "if True:")],
     "changed-settings": [
         (
             SCHEDULER + "service.py",
@@ -71,7 +75,7 @@ MUTANTS = {
         (INTAKE + "feeds/following.py", "if owner == self._owner or is_of_format_1 else None", ""),
     ],
     "discreet-quotes": [(SCHEDULER + "quotes.py", "if question.for_feed:", "if False:")],
-    "link-expiry": [("shared/antroute_bus/links.py", "idle_s is None or unused_s <= idle_s", "True")],
+    "link-expiry": [("shared/antroute_storage/links.py", "idle_s is None or unused_s <= idle_s", "True")],
     "restore-warning": [("services/antroute_cli/backups.py", "err.print(REVIVES_LINKS,", "err.print(")],
 }
 

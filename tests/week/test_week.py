@@ -20,10 +20,10 @@ from antroute.errors import InputError
 from antroute.model.problem import Problem
 from antroute.travel import table
 from antroute.travel.matrix import straight_km
-from antroute_bus import keys
-from antroute_bus.health import scheduler_trouble
-from antroute_bus.links import NOTE_USE_EVERY_S
+from antroute_runtime.health import scheduler_trouble
 from antroute_scheduler.solve_jobs import SolveJobs
+from antroute_storage import keys
+from antroute_storage.links import NOTE_USE_EVERY_S
 from tests.conftest import examples
 from tests.dispatch.promise import check_promise
 from tests.stepped import DAY, HOUR, MINUTE, Stepped, logged, near

@@ -12,12 +12,12 @@ from antroute.formats.documents import validate
 from antroute.model.events import OrderCancelled, OrderChanged
 from antroute.model.fields import Id, Instant, Model
 from antroute.model.order import Order
-from antroute_bus import keys
-from antroute_bus.integration_settings import FeedSettings
 from antroute_intake.context import IntakeContext
 from antroute_intake.feeds.mapping import nested
 from antroute_intake.feeds.memory import MOST_USES, Memory, Use
 from antroute_intake.feeds.updates import Fields, OrderUpdate
+from antroute_settings.integrations import FeedSettings
+from antroute_storage import keys
 
 REMEMBER_S = 400 * 86_400
 """So that touching an old order in the shop does not deliver it again."""

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from antroute_bus.integration_settings import Condition, FeedSettings
 from antroute_intake.feeds.updates import Fields, OrderUpdate
+from antroute_settings.integrations import Condition, FeedSettings
 
 TEXT_FIELDS = ("customer", "phone", "address", "notes")
 LONGEST_TEXT = 2000

@@ -8,8 +8,6 @@ from fastapi.concurrency import run_in_threadpool
 from antroute.errors import InputError
 from antroute.formats.documents import parse_json
 from antroute.formats.text import decode
-from antroute_bus.dead_letters import dead_letter
-from antroute_bus.logs import fields
 from antroute_intake.access import address_of
 from antroute_intake.context import DepotFullError, Intake, IntakeContext
 from antroute_intake.feeds.following import Follower, Receipt
@@ -18,6 +16,8 @@ from antroute_intake.feeds.shopify import SHOPIFY
 from antroute_intake.feeds.standard import STANDARD
 from antroute_intake.feeds.updates import Headers
 from antroute_intake.feeds.woocommerce import WOOCOMMERCE, is_ping
+from antroute_messaging.dead_letters import dead_letter
+from antroute_runtime.logs import fields
 
 DIALECTS = {"shopify": SHOPIFY, "woocommerce": WOOCOMMERCE, "standard": STANDARD}
 

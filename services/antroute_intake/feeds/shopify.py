@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from antroute_bus.integration_settings import FeedSettings
 from antroute_intake.feeds.mapping import at_path, joined
 from antroute_intake.feeds.updates import OrderUpdate, shop_dialect
+from antroute_settings.integrations import FeedSettings
 
 WHOLE_ORDER_TOPICS = ("create", "updated", "paid", "cancelled", "fulfilled", "partially_fulfilled")
 

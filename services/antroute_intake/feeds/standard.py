@@ -4,9 +4,9 @@ from typing import Any
 
 from standardwebhooks import Webhook, WebhookVerificationError
 
-from antroute_bus.integration_settings import FeedSettings
 from antroute_intake.feeds.mapping import flattened
 from antroute_intake.feeds.updates import Dialect, Headers, OrderUpdate
+from antroute_settings.integrations import FeedSettings
 
 
 def _is_signed(feed: FeedSettings, headers: Headers, body: bytes) -> bool:

@@ -8,11 +8,11 @@ from antroute.formats.documents import parse_json, validate
 from antroute.formats.text import decode
 from antroute.model.events import OrderCancelled, OrderChanged
 from antroute.model.order import Order
-from antroute_bus import keys
-from antroute_bus.background import turn
-from antroute_bus.dead_letters import dead_letter
-from antroute_bus.logs import fields
 from antroute_intake.context import DepotFullError, IntakeContext
+from antroute_messaging.dead_letters import dead_letter
+from antroute_runtime.background import turn
+from antroute_runtime.logs import fields
+from antroute_storage import keys
 
 BATCH = 100
 WAIT_MS = 1000

@@ -6,7 +6,7 @@ import hmac
 from collections.abc import Callable, Mapping
 from typing import Any, Literal, NamedTuple
 
-from antroute_bus.integration_settings import FeedSettings
+from antroute_settings.integrations import FeedSettings
 
 Headers = Mapping[str, str]
 Fields = dict[str, Any]

@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-from antroute_bus.integration_settings import FeedSettings
 from antroute_intake.feeds.mapping import at_path, joined
 from antroute_intake.feeds.updates import OrderUpdate, shop_dialect
+from antroute_settings.integrations import FeedSettings
 
 CALLED_OFF = ("cancelled", "refunded", "failed", "trash")
 COLLECTED_BY_CUSTOMER = ("local_pickup", "pickup_location")

@@ -3,9 +3,9 @@
 import logging
 
 from antroute.model.problem import Problem
-from antroute_bus.http_client import OutsideError
-from antroute_bus.integration_settings import GeocoderSettings
 from antroute_intake.geocoding.nominatim import Nominatim
+from antroute_runtime.http_client import OutsideError
+from antroute_settings.integrations import GeocoderSettings
 
 log = logging.getLogger(__name__)
 

@@ -11,13 +11,13 @@ from pydantic import TypeAdapter
 from antroute.dispatch.state import DispatchState
 from antroute.model.order import StopKind
 from antroute.model.place import Place
-from antroute_bus import keys
-from antroute_bus.http_client import OutsideError
-from antroute_bus.logs import fields
-from antroute_bus.messages import AddressLookedUp
-from antroute_bus.pacing import Backoff
 from antroute_intake.context import IntakeContext
 from antroute_intake.geocoding.nominatim import Finding, Nominatim
+from antroute_messaging.messages import AddressLookedUp
+from antroute_runtime.http_client import OutsideError
+from antroute_runtime.logs import fields
+from antroute_runtime.pacing import Backoff
+from antroute_storage import keys
 
 LOOK_EVERY_S = 0.1
 REMEMBER_MISS_S = 3600

@@ -5,8 +5,8 @@ import time
 from typing import NamedTuple
 
 from antroute.model.place import Place, Point
-from antroute_bus.http_client import OutsideError, call, json_of, session_for
-from antroute_bus.integration_settings import GeocoderSettings
+from antroute_runtime.http_client import OutsideError, call, json_of, session_for
+from antroute_settings.integrations import GeocoderSettings
 
 KM_PER_DEGREE = 111.2
 

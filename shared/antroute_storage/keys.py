@@ -15,6 +15,8 @@ depot keeps the first release's defaults."""
 ORDERS = "antroute:orders"
 """A hash of the depot's order records, by id."""
 COURIERS = "antroute:couriers"
+CHANGES = "antroute:changes"
+"""A stream with an entry for each recent commit: the ids of the `orders` and `couriers` that it changed."""
 
 LEASE = "antroute:lease"
 FENCE = "antroute:fence"

@@ -6,7 +6,7 @@ from typing import Any
 
 from antroute.dispatch.order_record import OrderRecord
 from antroute.formats.tables import as_csv
-from antroute_bus import keys
+from antroute_storage import keys
 
 AT_A_TIME = 1000
 COLUMNS = (

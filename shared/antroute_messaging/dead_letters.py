@@ -3,7 +3,7 @@
 from typing import Any
 
 from antroute.model.fields import Model
-from antroute_bus import keys
+from antroute_storage import keys
 
 MOST_KEPT = 1000
 LONGEST_BODY = 64_000

@@ -13,8 +13,8 @@ from antroute.formats.documents import parse_settings
 from antroute.formats.text import decode, read_bytes
 from antroute.model.fields import Model
 from antroute.model.rules import Rules
-from antroute_bus.board_settings import BoardSettings
-from antroute_bus.integration_settings import FeedSettings, GeocoderSettings, Name, TravelSettings, WebhookSettings
+from antroute_settings.board import BoardSettings
+from antroute_settings.integrations import FeedSettings, GeocoderSettings, Name, TravelSettings, WebhookSettings
 
 CONFIG_VARIABLE = "ANTROUTE_CONFIG"
 SHORTEST_KEY = 16

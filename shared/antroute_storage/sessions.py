@@ -5,7 +5,7 @@ import secrets
 from collections.abc import Mapping
 from typing import Any
 
-from antroute_bus.settings import Settings
+from antroute_settings.settings import Settings
 
 COOKIE = "antroute_session"
 OWN_PAGE_HEADER = "x-requested-with"

@@ -10,8 +10,8 @@ from typing import Any
 
 from redis import RedisError
 
-from antroute_bus import keys
-from antroute_bus.connection import server_time
+from antroute_storage import keys
+from antroute_storage.connection import server_time
 
 BEAT_S = 1.0
 DEAD_AFTER_S = 4.0

@@ -7,7 +7,7 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from antroute.errors import InputError
-from antroute_bus.settings import Settings
+from antroute_settings.settings import Settings
 
 TIMEOUT_S = 4.0
 """No blocking read may wait this long."""

@@ -12,10 +12,10 @@ from pydantic import ConfigDict, TypeAdapter
 from antroute.dispatch.order_record import OrderRecord
 from antroute.model.events import OrderPlaced
 from antroute.model.order import Order
-from antroute_bus import keys
-from antroute_bus.connection import server_time
-from antroute_bus.messages import AnyMessage, Message, Verdict
-from antroute_bus.outbox import written_at
+from antroute_messaging.messages import AnyMessage, Message, Verdict
+from antroute_messaging.outbox import written_at
+from antroute_storage import keys
+from antroute_storage.connection import server_time
 
 SEEN_FOR_S = 86_400
 VERDICT_FOR_S = 60

@@ -2,24 +2,42 @@
 
 import json
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import new_depot_rules
-from antroute.dispatch.state import DispatchState
+from antroute.dispatch.state import DispatchState, changed_keys
 from antroute.errors import InputError
 from antroute.model.fields import Model
 from antroute.model.place import Point
-from antroute_bus import keys
-from antroute_bus.connection import server_time
-from antroute_bus.settings import Settings
+from antroute_settings.settings import Settings
+from antroute_storage import keys
+from antroute_storage.connection import server_time
 
 FORMAT_VERSION = 2
 KEEPS_FIRST_DEFAULTS = b"keeps first defaults"
 """Marks a depot that was made in format 1, whose default window and prices stay as they were."""
+CHANGES_KEPT, MOST_CHANGED = 1000, 2000
+"""Commits, and records in one of them. A reader that is further behind reads the whole depot."""
 Record = TypeVar("Record", bound=Model)
+
+_CHANGES_SINCE = """#!lua flags=no-writes
+local commits = redis.call('XRANGE', KEYS[1], ARGV[1], '+')
+local revision = tonumber(redis.call('HGET', KEYS[2], 'revision'))
+if #commits == 0 or commits[1][1] ~= ARGV[1] or revision ~= ARGV[2] + #commits - 1 then return nil end
+local function records(hash, field)
+    local seen, found = {}, {}
+    for n = 2, #commits do
+        for _, id in ipairs(cjson.decode(commits[n][2][field])) do
+            if not seen[id] then seen[id], found[#found + 1] = true, {id, redis.call('HGET', hash, id)} end
+        end
+    end
+    return found
+end
+return {commits[#commits][1], redis.call('HGETALL', KEYS[2]), records(KEYS[3], 2), records(KEYS[4], 4)}
+"""
 
 
 class Stored(NamedTuple):
@@ -43,13 +61,15 @@ def check_format(redis: Any) -> int:
 
 
 class Reader:
-    """Safe to share between threads. It parses only the records that have changed since it last looked."""
+    """Safe to share between threads. It reads only the records that have changed. The rest stay the same objects."""
 
     def __init__(self, redis: Any, settings: Settings) -> None:
         self._redis, self._settings = redis, settings
         self._lock = threading.Lock()
         self._last: Stored | None = None
-        self._parsed: dict[bytes, Any] = {}
+        self._commit: bytes | None = None
+        """The entry in the stream of changes that `_last` goes up to."""
+        self._changes_since = redis.register_script(_CHANGES_SINCE)
 
     def revision(self) -> int:
         return int(self._redis.hget(keys.DEPOT, "revision") or 0)
@@ -58,7 +78,7 @@ class Reader:
         revision = self.revision()
         with self._lock:
             if self._last is None or self._last.revision != revision:
-                self._last = self._fetch()
+                self._last, self._commit = self._fetch_changes() or self._fetch_all()
             return self._last
 
     def order(self, order_id: str) -> OrderRecord | None:
@@ -72,24 +92,45 @@ class Reader:
         stored = self._redis.hget(keys.COURIERS, vehicle_id)
         return Courier.model_validate_json(stored) if stored else None
 
-    def _fetch(self) -> Stored:
+    def _fetch_changes(self) -> tuple[Stored, bytes] | None:
+        if self._last is None or self._commit is None:
+            return None
+        names, depot = (keys.CHANGES, keys.DEPOT, keys.ORDERS, keys.COURIERS), self._last.depot
+        if not (found := self._changes_since(names, (self._commit, self._last.revision))):
+            return None
+        commit, head, orders, couriers = found
+        head = dict(zip(head[::2], head[1::2], strict=True))
+        records = _updated(depot.orders, OrderRecord, orders), _updated(depot.couriers, Courier, couriers)
+        return self._assembled(head, *records), commit
+
+    def _fetch_all(self) -> tuple[Stored, bytes | None]:
         with self._redis.pipeline() as pipe:
-            head, orders, couriers = pipe.hgetall(keys.DEPOT).hgetall(keys.ORDERS).hgetall(keys.COURIERS).execute()
-        before, self._parsed = self._parsed, {}
+            pipe.hgetall(keys.DEPOT).hgetall(keys.ORDERS).hgetall(keys.COURIERS).xrevrange(keys.CHANGES, count=1)
+            head, orders, couriers, newest = pipe.execute()
+        records = _updated({}, OrderRecord, orders.items()), _updated({}, Courier, couriers.items())
+        return self._assembled(head, *records), newest[0][0] if newest else None
 
-        def parse(model: type[Record], stored: dict[bytes, bytes]) -> dict[str, Record]:
-            for text in stored.values():
-                self._parsed[text] = before.get(text) or model.model_validate_json(text)
-            return {key.decode(): self._parsed[text] for key, text in sorted(stored.items())}
-
+    def _assembled(
+        self, head: dict[bytes, bytes], orders: dict[str, OrderRecord], couriers: dict[str, Courier]
+    ) -> Stored:
         state = json.loads(head.get(b"state", b"{}"))
         place = state.pop("place", None)
         rules = self._settings.rules
         rules = rules if KEEPS_FIRST_DEFAULTS in head else new_depot_rules(rules, self._settings.policy)
         rules = rules if rules.depot or not place else rules.but(depot=Point.model_validate(place))
-        depot = DispatchState.model_validate(state)
-        depot = depot.but(rules=rules, orders=parse(OrderRecord, orders), couriers=parse(Courier, couriers))
+        depot = DispatchState.model_validate(state).but(rules=rules, orders=orders, couriers=couriers)
         return Stored(depot, head.get(b"position", b"0-0").decode(), int(head.get(b"revision", 0)))
+
+
+def _updated(
+    records: dict[str, Record], model: type[Record], texts: Iterable[tuple[bytes, bytes | None]]
+) -> dict[str, Record]:
+    """In the order of their ids. A record with no text is gone."""
+    changed = {key.decode(): model.model_validate_json(text) if text else None for key, text in texts}
+    if not changed:
+        return records
+    merged = {**records, **changed}
+    return {key: record for key in sorted(merged) if (record := merged[key]) is not None}
 
 
 def write_changes(
@@ -104,11 +145,12 @@ def write_changes(
 
     An order leaves the depot only as one of the `forgotten`, which go into history as they last stood.
     """
-    for key, old, new in ((keys.ORDERS, before.orders, after.orders), (keys.COURIERS, before.couriers, after.couriers)):
-        if changed := {name: as_json(record) for name, record in new.items() if old.get(name) is not record}:
+    orders, couriers = changed_keys(before.orders, after.orders), changed_keys(before.couriers, after.couriers)
+    for key, ids, records in ((keys.ORDERS, orders, after.orders), (keys.COURIERS, couriers, after.couriers)):
+        if changed := {name: as_json(records[name]) for name in ids if name in records}:
             pipe.hset(key, mapping=changed)
-    for order_id in after.orders.keys() - before.orders.keys():
-        if after.orders[order_id].milestones:  # it may be back from history
+    for order_id in orders:
+        if order_id not in before.orders and after.orders[order_id].milestones:  # it may be back from history
             pipe.persist(keys.order(order_id))
     for order_id, record in forgotten.items():
         pipe.hdel(keys.ORDERS, order_id).hset(keys.order(order_id), "record", as_json(record))
@@ -116,6 +158,10 @@ def write_changes(
     state = after.model_dump(mode="json", exclude={"rules", "orders", "couriers"}, exclude_none=True)
     state["place"] = after.rules.depot and after.rules.depot.model_dump(exclude_none=True)
     pipe.hset(keys.DEPOT, mapping={"state": json.dumps(state), "position": position}).hincrby(keys.DEPOT, "revision")
+    if len(orders) + len(couriers) > MOST_CHANGED:
+        pipe.xtrim(keys.CHANGES, maxlen=0, approximate=False)
+        orders = couriers = []
+    pipe.xadd(keys.CHANGES, {"orders": json.dumps(orders), "couriers": json.dumps(couriers)}, maxlen=CHANGES_KEPT)
     milliseconds, sequence = position.split("-")
     pipe.xtrim(keys.EVENTS, minid=f"{milliseconds}-{int(sequence) + 1}", approximate=False)
 

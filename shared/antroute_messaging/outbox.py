@@ -3,7 +3,7 @@
 from typing import Any
 
 from antroute.model.fields import Instant, Model
-from antroute_bus import keys
+from antroute_storage import keys
 
 MOST_UNDELIVERABLE = 10_000
 OVERFLOWED = "too many notices were waiting for this receiver"

@@ -1,4 +1,4 @@
-"""RQ, held to JSON and to our own functions."""
+"""Running a queue's jobs, through outages of Redis. It uses RQ's internals, so RQ is pinned to a minor version."""
 
 import logging
 import mmap
@@ -12,18 +12,14 @@ from redis import RedisError, ResponseError
 from rq import Queue, Worker
 from rq.exceptions import NoSuchJobError
 from rq.job import Job, JobStatus
-from rq.results import Result
 from rq.serializers import JSONSerializer
 
-from antroute_bus.connection import connect
-from antroute_bus.dead_letters import dead_letter
-from antroute_bus.heartbeat import beating, unique_name
-from antroute_bus.logs import fields
-from antroute_bus.settings import Settings
+from antroute_messaging.dead_letters import dead_letter
+from antroute_runtime.heartbeat import beating, unique_name
+from antroute_runtime.logs import fields
+from antroute_settings.settings import Settings
+from antroute_storage.connection import connect
 
-SOLVE, MATRIX, SOLVE_REQUEST = "solve", "matrix", "solve_request"
-"""Each is the name of a queue, and of the one function that its jobs may ask for."""
-KEEP_OUTCOME_S = 60
 KEEP_ORPHAN_S = 86_400
 """As long as the longest interval."""
 WORKER_TTL_S = 25
@@ -123,39 +119,6 @@ class _Outages(logging.Filter):
         return not faults
 
 
-def queue(redis: Any, name: str) -> Queue:
-    return OwnQueue(name, connection=redis, serializer=JSONSerializer, job_class=OwnJob)
-
-
-def enqueue(redis: Any, name: str, arguments: dict[str, Any], within_s: float, keep_s: float = 0) -> Job:
-    """The job is dropped unless it starts within `within_s`, and its outcome is kept for `keep_s` and a minute."""
-    seconds, keep = int(within_s) + 2, int(keep_s) + KEEP_OUTCOME_S
-    lifetimes = {"ttl": seconds, "timeout": seconds + 30, "result_ttl": keep, "failure_ttl": keep}
-    return queue(redis, name).enqueue_call(name, kwargs=arguments, description=name, **lifetimes)  # type: ignore[arg-type]
-
-
-def outcome_of(job: Job) -> tuple[bool, Any]:
-    """Whether the job has ended, and what it returned. Raises ValueError if that cannot be read."""
-    try:
-        result = job.latest_result()
-    except Exception as fault:
-        if isinstance(fault, RedisError) and "WRONGTYPE" not in str(fault):
-            raise
-        raise ValueError(f"its result is unreadable: {type(fault).__name__}") from None
-    return result is not None, result and result.return_value
-
-
-def discard(job: Job) -> None:
-    """Remove a job in any state. RQ's own `delete` fails on one that has expired, and leaves the result."""
-    origin = queue(job.connection, job.origin)
-    with job.connection.pipeline() as pipe:
-        pipe.delete(job.key, Result.get_key(job.id))  # type: ignore[no-untyped-call]
-        pipe.lrem(origin.key, 0, job.id)
-        for registry in (origin.finished_job_registry, origin.failed_job_registry):
-            pipe.zrem(registry.key, job.id)
-        pipe.execute()
-
-
 def work(settings: Settings, service: str | None, name: str, function: Callable[..., Any]) -> None:
     """Run one queue's jobs, each in a fork of this process, until told to stop.
 
@@ -170,7 +133,7 @@ def work(settings: Settings, service: str | None, name: str, function: Callable[
         "worker_ttl": WORKER_TTL_S,
         "maintenance_interval": 60,
     }
-    worker = OwnWorker([queue(redis, name)], own_name, connection=redis, job_monitoring_interval=5, **options)  # type: ignore[arg-type]
+    worker = OwnWorker([name], own_name, connection=redis, job_monitoring_interval=5, **options)  # type: ignore[arg-type]
     worker.max_connection_wait_time = RETRY_AFTER_S
     worker.log.addFilter(_Outages())
     with beating(connect(settings), service, own_name) if service else nullcontext():

@@ -4,7 +4,7 @@ import time
 from typing import Any
 
 from antroute.model.fields import Model
-from antroute_bus import keys
+from antroute_storage import keys
 
 REREAD_S = 0.2
 

@@ -12,10 +12,10 @@ from antroute.dispatch.milestones import Milestone
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import DispatchState
 from antroute.model.fields import LAST_INSTANT
-from antroute_bus import keys
-from antroute_bus.clock import Clock
-from antroute_bus.links import Links
-from antroute_bus.store import FORMAT_VERSION, KEEPS_FIRST_DEFAULTS, as_json, check_format
+from antroute_storage import keys
+from antroute_storage.clock import Clock
+from antroute_storage.links import Links
+from antroute_storage.store import FORMAT_VERSION, KEEPS_FIRST_DEFAULTS, as_json, check_format
 
 TIMES = ("earliest", "latest", "eta", "pickup_eta", "set_off", "arrive", "start", "finish", "free_at")
 UNNAMED = "a vehicle"

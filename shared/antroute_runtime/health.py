@@ -7,13 +7,13 @@ from typing import Any
 from redis import ResponseError
 
 from antroute.dispatch.state import DispatchState
-from antroute_bus import keys
-from antroute_bus.clock import Clock
-from antroute_bus.connection import server_time
-from antroute_bus.heartbeat import alive
-from antroute_bus.outbox import Outbox, written_at
-from antroute_bus.settings import Settings
-from antroute_bus.store import Reader
+from antroute_messaging.outbox import Outbox, written_at
+from antroute_runtime.heartbeat import alive
+from antroute_settings.settings import Settings
+from antroute_storage import keys
+from antroute_storage.clock import Clock
+from antroute_storage.connection import server_time
+from antroute_storage.store import Reader
 
 SERVICES = ("intake", "scheduler", "standby", "matrix", "worker", "notifier")
 LATELY_S = 3600

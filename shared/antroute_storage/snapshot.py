@@ -11,11 +11,11 @@ from redis import ResponseError, WatchError
 
 from antroute.errors import InputError
 from antroute.model.fields import Model
-from antroute_bus import keys
+from antroute_storage import keys
 
 PASSING = (
     *(keys.LEASE, keys.HEARTBEATS, keys.TROUBLE, keys.CLOCK, keys.lock(""), keys.interval(""), keys.travel("")),
-    *("antroute:session:", "antroute:sign-in:", keys.solve_request("")),
+    *("antroute:session:", "antroute:sign-in:", keys.solve_request(""), keys.CHANGES),
 )
 """How the keys start that a depot makes again by itself, or needs only for a moment."""
 

@@ -10,8 +10,8 @@ from typing import Any
 from redis import RedisError
 from redis.exceptions import LockError
 
-from antroute_bus import keys
-from antroute_bus.logs import fields
+from antroute_runtime.logs import fields
+from antroute_storage import keys
 
 RETRY_AFTER_S = 0.5
 TURN_POLL_S = 0.05

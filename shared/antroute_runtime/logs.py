@@ -9,7 +9,7 @@ from collections.abc import Hashable
 from datetime import UTC, datetime
 from typing import Any
 
-from antroute_bus.settings import Settings
+from antroute_settings.settings import Settings
 
 FIRST_COUNT_S, LONGEST_COUNT_S = 60, 3600
 CAUSES = ("cause", "error", "reason", "service", "task", "feed", "receiver", "profile")
@@ -100,5 +100,5 @@ def set_up_logging(service: str, settings: Settings) -> None:
     sys.excepthook = lambda kind, fault, trace: logging.error("stopped by an error", exc_info=fault)
     threading.excepthook = lambda stop: logging.error("a thread stopped", exc_info=stop.exc_value)
     logging.getLogger("urllib3").setLevel(logging.ERROR)  # its warnings quote URLs, and so addresses and keys
-    for name in ("antroute_bus", "antroute_cli", f"antroute_{service}"):
+    for name in ("antroute_messaging", "antroute_runtime", "antroute_cli", f"antroute_{service}"):
         logging.getLogger(name).setLevel(settings.log_level.upper())

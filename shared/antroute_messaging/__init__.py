@@ -1,0 +1,1 @@
+"""What the services send each other: events, verdicts, jobs and notices."""

@@ -1,0 +1,1 @@
+"""What every running service needs: logs, heartbeats, health, background work and calls to outside servers."""

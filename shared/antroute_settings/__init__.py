@@ -1,0 +1,1 @@
+"""The services' settings. Their names are public, and these modules are not."""
