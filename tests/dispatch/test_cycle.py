@@ -41,7 +41,7 @@ def later(key, x):
 def test_a_cheaper_result_is_deployed_with_the_orders_that_it_lacks():
     desk = Desk(vehicle(hire_cost=50), polish_iterations=0).place(later("a", 5))
     desk.tell("vehicle_set", vehicle=vehicle("v2", hire_cost=1)).place(later("b", 6))
-    assert desk.turn({"best": {"v2": refs("+a -a")}}).winner == "best"
+    assert desk.turn({"best": {"v1": [], "v2": refs("+a -a")}}).winner == "best"
     assert (desk["a"].vehicle, desk["b"].vehicle, desk.depot.totals.reassigned) == ("v2", "v2", 2)
 
 

@@ -2,12 +2,16 @@
 
 from contextlib import suppress
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
+from antroute.dispatch import parts
+from antroute.dispatch.agenda import Agenda
 from antroute.dispatch.isolation import conformed
 from antroute.dispatch.state import DispatchState, RefusedError
+from antroute.model.events import OrderPlaced
 from antroute.model.order import StopRef
 from antroute.model.problem import Problem
 from tests.builders import order, stop, vehicle
@@ -128,5 +132,37 @@ class Day(RuleBasedStateMachine):
         self.finished = (self.finished - depot.orders.keys()) | {k for k, r in depot.orders.items() if r.finished}
 
 
-TestDay = Day.TestCase
-TestDay.settings = settings(max_examples=examples(120), stateful_step_count=50)
+class DayInParts(Day):
+    """As a large depot is planned. What it keeps from step to step is held to what a fresh start would work out."""
+
+    @invariant()
+    def the_agenda_is_as_if_rebuilt(self):
+        def contents(agenda):
+            assigned = {key: orders for key, orders in agenda.of(self.desk.depot).assigned.items() if orders}
+            return vars(agenda) | {"assigned": assigned}
+
+        assert contents(self.desk.cycle._parts.agenda) == contents(Agenda(self.desk.cycle.policy))
+
+    @invariant()
+    def the_compiled_plan_is_as_if_rebuilt(self):
+        cycle, now = self.desk.cycle, self.desk.now
+        new = order("new", stop(2, 2, closes=now / 60 + 20), stop(-1, 1), load=1, placed_at=now)
+        depot = cycle.apply(self.desk.depot, OrderPlaced(at=now, order=new), now)
+
+        def costs(kept):
+            return dict(kept.shortlists.ranking(depot, ["new"], now, count=3)[0])
+
+        assert costs(cycle._parts) == pytest.approx(costs(parts.Parts(cycle.policy, cycle.travel)), abs=1e-3)
+
+    @invariant()
+    def nothing_is_left_to_do(self):
+        assert not self.desk.cycle.is_unsettled(self.desk.depot)
+
+
+def test_a_day():
+    run_state_machine_as_test(Day, settings=settings(max_examples=examples(120), stateful_step_count=50))
+
+
+def test_a_day_in_parts(monkeypatch):
+    monkeypatch.setattr(parts, "SMALL_DEPOT", 0)
+    run_state_machine_as_test(DayInParts, settings=settings(max_examples=examples(80), stateful_step_count=50))

@@ -60,4 +60,4 @@ def test_it_is_the_colony_that_they_run_each_with_its_own_seed(worked):
     results = worked(Job(day, {}, iterations=100))
     for number, seed in ((1, 7000), (2, 7001)):
         expected = optimise(day, Legs(day), {}, Budget(iterations=100), seed, method="aco")
-        assert results[f"worker {number} best"] == expected.best
+        assert {key: stops for key, stops in results[f"worker {number} best"].items() if stops} == expected.best

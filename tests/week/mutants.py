@@ -42,7 +42,7 @@ MUTANTS = {
     "goods-aboard": [(DISPATCH + "shifts.py", "shift = BETWEEN_SHIFTS", "pass")],
     "first-window": [(DISPATCH + "admission.py", "    for roster in shifts:", "    for roster in ():")],
     "stale": [(DISPATCH + "horizon.py", "elif _is_stale(depot, record, policy, now):", "elif False:")],
-    "just-missed": [(DISPATCH + "horizon.py", "now - policy.stale_after_s", "now")],
+    "just-missed": [(DISPATCH + "horizon.py", "in closes) + policy.stale_after_s", "in closes)")],
     "as-soon-as-it-can": [(DISPATCH + "policy.py", "Promise(earliest_s=0)", "Promise()")],
     "shared-work": [(DISPATCH + "policy.py", "CUSTOMER_PER_MIN = 0.3", "CUSTOMER_PER_MIN = 0")],
     "postponed": [(DISPATCH + "orders.py", "(is_new_stop and not record.ends_as)", "False")],
@@ -54,7 +54,7 @@ MUTANTS = {
     "off-shift": [
         (DISPATCH + "shifts.py", "if courier.is_collecting and not _may_collect(courier, now):", "if False:")
     ],
-    "silent-flag": [(DISPATCH + "silence.py", "if now >= since + policy.silent_after_s:", "if False:")],
+    "silent-flag": [(DISPATCH + "silence.py", "if now >= (flagged_at :=", "if False and (flagged_at :=")],
     "silent-work": [(DISPATCH + "silence.py", "    if not vehicles:", "    if True:")],
     "silent-pickup": [(DISPATCH + "silence.py", "    if not sent:", "    if True:")],
     "wild-position": [(DISPATCH + "positions.py", "if not could_reach(courier, event.place, event.at):", "if False:")],

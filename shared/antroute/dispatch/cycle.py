@@ -186,10 +186,11 @@ class Cycle:
         soon = set(heapq.nsmallest(JUDGED_BATCH if judges else BATCH, waiting, key=waiting.__getitem__))
         keys = [] if judges and depot.needs_plan else [key for key in waiting if key in soon]
         depot, _ = self._take_in(depot, now, [key for key in keys if depot.orders[key].status == "received"])
+        depot = silence.release_pickups(depot, self.travel, now) if depot.needs_plan else depot
         still = self.waiting(depot)
         part = self._parts.for_changes(depot, [key for key in keys if key in still], now)
-        if not part.couriers and not part.orders:
-            return depot.but(needs_plan=False)
+        if not (part.couriers or part.orders or depot.needs_plan):
+            return depot
         return self._planner.replan(depot, part, now)[0]
 
     def _with_time_passed(self, depot: DispatchState, now: float) -> DispatchState:

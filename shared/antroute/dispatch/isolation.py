@@ -91,7 +91,16 @@ def isolate(
     plausible = [held for held in found if held is not None]
     if not plausible or (len(everything) == 2 and all(held in everything for held in plausible)):
         return None
-    return _holding(depot, min(plausible, key=lambda held: (held == set(vehicles), len(held))), cause, now)
+    return _with_control(_holding(depot, min(plausible, key=lambda s: (s == set(vehicles), len(s))), cause, now))
+
+
+def _with_control(depot: DispatchState) -> DispatchState:
+    """A large depot plans only what has changed, so a fault that any route would meet seems to be the newest order's.
+
+    Planning another route as well tells the two apart.
+    """
+    sound = (key for key, courier in depot.couriers.items() if not courier.fault)
+    return depot.replanning(*sorted(sound, key=lambda key: not depot.couriers[key].stops)[:1])
 
 
 def _culprits(groups: Sequence[list[_Suspect]], works: Callable[[set[_Suspect]], bool]) -> set[_Suspect] | None:

@@ -53,7 +53,10 @@ def searched(
     threads: int = 1,
     **parameters: Any,
 ) -> Outcome:
-    """For as long as that gains: each round begins from the best plan, and is twice as long as the last."""
+    """For as long as that gains: each round begins from the best plan, and is twice as long as the last.
+
+    The result names every vehicle of the job, since one that it does not name keeps its route.
+    """
     legs, outcome, iterations = legs_for(method, job.problem, travel), Outcome(job.start, job.start, 0), job.iterations
     while True:
         spent, is_first = budget.spent(outcome.iterations), not outcome.iterations
@@ -67,7 +70,8 @@ def searched(
         outcome, iterations = found._replace(iterations=outcome.iterations + found.iterations), 2 * iterations
         now_spent = budget.spent(outcome.iterations)
         if not goes_on or 1 - now_spent <= (now_spent - spent) / 2:
-            return outcome
+            idle: Sequences = {vehicle.id: [] for vehicle in job.problem.vehicles}
+            return Outcome(idle | outcome.best, idle | outcome.latest, outcome.iterations)
 
 
 def advice(worker: str, best: Sequences, latest: Sequences, policy: Policy) -> dict[str, Sequences]:

@@ -58,7 +58,7 @@ class Parts:
 
     def for_changes(self, depot: DispatchState, waiting: Sequence[str], now: float) -> Part:
         """Some of the couriers whose routes are in doubt, and some of these orders."""
-        changed = self._first_few(depot, sorted(depot.needs_times)) if depot.needs_plan else []
+        changed = self._first_few(depot, _in_doubt(depot)) if depot.needs_plan else []
         if changed and not waiting:
             waiting = self.with_room(depot, now, changed)[:SHORTLIST]
         return self._around(depot, changed, waiting, now)
@@ -126,6 +126,13 @@ class Parts:
                 chosen.append(key)
                 stops -= _stops(depot, [key])
         return chosen
+
+
+def _in_doubt(depot: DispatchState) -> list[str]:
+    """After any change, somebody else may be able to collect what a silent courier has yet to."""
+    silent = (key for key, each in depot.couriers.items() if each.silent_since is not None)
+    collecting = (key for key in silent if any(stop.kind == "pickup" for stop in depot.couriers[key].stops))
+    return list(dict.fromkeys([*sorted(depot.needs_times), *collecting]))
 
 
 def _stops(depot: DispatchState, couriers: Iterable[str]) -> int:

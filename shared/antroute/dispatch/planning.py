@@ -38,7 +38,7 @@ class Planner:
         self, depot: DispatchState, part: Part, now: float, results: Mapping[str, Sequences] | None = None
     ) -> tuple[DispatchState, str]:
         """Also returns the name of the result that it has gained from, if any."""
-        depot = silence.release_pickups(depot, part.couriers, self.travel, now)
+        depot = silence.release_pickups(depot, self.travel, now) if part.couriers is None else depot
         current = self.parts.snapshot(depot, part, now)
         polishes = bool(part.orders or depot.needs_plan) if part.couriers is None else bool(part.on_time)
         legs, winner, sequences = self._search(depot, current, results or {}, polishes)

@@ -14,7 +14,7 @@ from antroute.dispatch.forecast import SHIFTS_AHEAD_S, Snapshot, part_of
 from antroute.dispatch.limits import DAY_S
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.silence import closed_to
-from antroute.dispatch.slack import busy_price, priced_and_tightened
+from antroute.dispatch.slack import busy_price, margin_s, priced_and_tightened
 from antroute.dispatch.state import DispatchState, changed_keys
 from antroute.model.problem import Problem
 from antroute.model.vehicle import Vehicle
@@ -105,7 +105,8 @@ class Shortlists:
         keys = [*loose, *(key for courier in couriers for key in assigned[courier])]
         problem, deployed = part_of(depot, self._begins, couriers, keys)
         late_per_min = None if problem.hard_windows else problem.prices.late_per_min
-        problem = priced_and_tightened(problem, self._busy_price(depot), self._policy.margin_s)
+        least_margin_s = margin_s(depot.but(stray_s=0.0), self._policy)  # what is learnt changes with every report
+        problem = priced_and_tightened(problem, self._busy_price(depot), least_margin_s)
         problem = problem.but(
             vehicles=tuple(self._on_straight_lines(depot, problem, vehicle) for vehicle in problem.vehicles),
             prices=problem.prices.but(late_per_min=LATE_PER_MIN if late_per_min is None else late_per_min),

@@ -56,10 +56,9 @@ def others_can_take(timer: Timer, order: Order, silent: set[str]) -> bool:
     return any(rule_against(timer, key, order) is None for key in timer.vehicles if key not in silent)
 
 
-def release_pickups(depot: DispatchState, keys: Iterable[str] | None, travel: Travel, now: float) -> DispatchState:
-    """End each silent courier's commitment to collect an order that another could. Of these couriers, if given."""
-    couriers = depot.couriers.values() if keys is None else (depot.couriers[key] for key in keys)
-    sent = [each for each in couriers if each.silent_since is not None and each.is_collecting]
+def release_pickups(depot: DispatchState, travel: Travel, now: float) -> DispatchState:
+    """End each silent courier's commitment to collect an order that another could."""
+    sent = [each for each in depot.couriers.values() if each.silent_since is not None and each.is_collecting]
     if not sent:
         return depot
     problem = fleet_with(depot, now, ())

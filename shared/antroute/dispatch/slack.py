@@ -36,6 +36,9 @@ def priced_and_tightened(problem: Problem, per_min: float, seconds: float) -> Pr
 
 
 def margin_s(depot: DispatchState, policy: Policy) -> float:
+    """`wait_first` would spend it, and every route would then look late to the search."""
+    if policy.waiting == "wait_first":
+        return 0.0
     return policy.margin_s + (MARGIN_PER_STRAY * depot.stray_s if policy.learn_margin else 0.0)
 
 

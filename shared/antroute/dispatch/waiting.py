@@ -46,7 +46,6 @@ def with_waiting(timer: Timer, route: Route, policy: Policy, margin_s: float) ->
     if policy.waiting == "drive_first" or not route.stops:
         return tuple(_just_in_time(stop, traffic) if stop.kind == "break" else stop for stop in route.stops)
     commit_late = policy.waiting == "commit_late"
-    margin_s = margin_s if commit_late else 0.0
     latest = _latest_starts(timer, route, margin_s, delays_deliveries=not commit_late)
     stops: list[PlannedStop] = []
     delay, home = 0.0, timer.vehicles[route.vehicle].home
