@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from antroute.dispatch.jobs import Job, searched
+from antroute.dispatch.policy import Policy
 from antroute.solver.budget import Budget
 from antroute.solver.solving import load_kernels
 from antroute.travel.matrix import Travel
@@ -40,8 +41,8 @@ def solve_interval(redis: Any, threads: int, token: str, seed: int) -> dict[str,
     travel = _travel(blocks)
     if (seconds := job.deadline - server_time(redis)) <= 0:
         return None
-    task, parameters = Job(job.problem, job.start, job.iterations), {"colony": job.colony, "search": job.search}
-    outcome = searched(task, travel, Budget(seconds), seed, job.method, threads, **parameters)
+    policy = Policy(method=job.method, colony=job.colony, search=job.search)
+    outcome = searched(Job(job.problem, job.start, job.iterations), travel, Budget(seconds), seed, policy, threads)
     return SolveResult(**outcome._asdict()).model_dump(mode="json")
 
 

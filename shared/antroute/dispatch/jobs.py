@@ -4,6 +4,7 @@ A small depot is tried whole by each worker. A large one is cut into groups of n
 """
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,12 +18,13 @@ from antroute.dispatch.state import DispatchState
 from antroute.model.order import Sequences
 from antroute.model.problem import Problem
 from antroute.solver.budget import Budget
-from antroute.solver.layout import Array
-from antroute.solver.solving import Method, Outcome, legs_for, optimise
-from antroute.travel.matrix import Travel, unit_points
+from antroute.solver.groups import Course, GroupSearch, most_groups, route_groups
+from antroute.solver.solving import Outcome, legs_for, optimise
+from antroute.travel.legs import Legs
+from antroute.travel.matrix import Travel
 
 FEWEST_GROUP_ORDERS, MOST_GROUP_ORDERS = 100, 1500
-FEWEST_GROUP_ROUTES = 4
+"""In a job. Deploying a larger one would keep the scheduler from its messages for too long."""
 LONGEST_REST = 8
 """In intervals."""
 
@@ -44,34 +46,33 @@ def job_for(depot: DispatchState, predicted: Snapshot, policy: Policy) -> Job | 
     return Job(slackened, start, policy.iterations_per_order * len(problem.orders))
 
 
-def searched(
-    job: Job,
-    travel: Travel | None,
-    budget: Budget,
-    seed: int,
-    method: Method,
-    threads: int = 1,
-    **parameters: Any,
-) -> Outcome:
-    """For as long as that gains: each round begins from the best plan, and is twice as long as the last.
+def searched(job: Job, travel: Travel | None, budget: Budget, seed: int, policy: Policy, threads: int = 1) -> Outcome:
+    """For as long as that gains. The result names every vehicle, since one that it does not name keeps its route."""
+    groups = GroupSearch(job.problem, job.start, travel, policy.search)
+    if groups.group_count > 1 and job.iterations and not policy.is_published:
+        return groups.run(budget, seed, threads)
+    best, latest, iterations = _in_rounds(
+        job, legs_for(policy.method, job.problem, travel), budget, seed, policy, threads
+    )
+    idle: Sequences = {vehicle.id: [] for vehicle in job.problem.vehicles}
+    return Outcome(idle | best, idle | latest, iterations)
 
-    The result names every vehicle of the job, since one that it does not name keeps its route.
-    """
-    legs, outcome, iterations = legs_for(method, job.problem, travel), Outcome(job.start, job.start, 0), job.iterations
+
+def _in_rounds(job: Job, legs: Legs, budget: Budget, seed: int, policy: Policy, threads: int) -> Outcome:
+    """Each begins from the best plan, and is twice as long as the last."""
+    search = partial(optimise, threads=threads, method=policy.method, colony=policy.colony, search=policy.search)
+    outcome, length = Outcome(job.start, job.start, 0), job.iterations
     while True:
-        spent, is_first = budget.spent(outcome.iterations), not outcome.iterations
-        seconds = None if budget.seconds is None else budget.seconds - budget.elapsed_s()
-        most = iterations if budget.iterations is None else min(iterations, budget.iterations - outcome.iterations)
-        own_seed = seed + outcome.iterations
-        found = optimise(
-            job.problem, legs, outcome.best, Budget(seconds, most), own_seed, threads, method, **parameters
+        done = outcome.iterations
+        spent, found = (
+            budget.spent(done),
+            search(job.problem, legs, outcome.best, budget.rest(done, length), seed + done),
         )
-        goes_on = method != "aco" and found.iterations and (is_first or found.best != outcome.best)
-        outcome, iterations = found._replace(iterations=outcome.iterations + found.iterations), 2 * iterations
+        goes_on = not policy.is_published and found.iterations and (not done or found.best != outcome.best)
+        outcome, length = found._replace(iterations=done + found.iterations), 2 * length
         now_spent = budget.spent(outcome.iterations)
         if not goes_on or 1 - now_spent <= (now_spent - spent) / 2:
-            idle: Sequences = {vehicle.id: [] for vehicle in job.problem.vehicles}
-            return Outcome(idle | outcome.best, idle | outcome.latest, outcome.iterations)
+            return outcome
 
 
 def advice(worker: str, best: Sequences, latest: Sequences, policy: Policy) -> dict[str, Sequences]:
@@ -105,12 +106,12 @@ class Jobs:
         overdue = {key: self._overdue(courier, depot.interval) for key, courier in couriers.items()}
         if not workers or not planned or not (self.policy.is_published or max(overdue.values(), default=-1) >= 0):
             return []
-        rng, count = np.random.default_rng(depot.interval), self._group_count(couriers, len(planned), workers)
+        rng, count = np.random.default_rng(depot.interval), self._group_count(depot, len(planned), workers)
         if count == 1:
             self._note(depot, list(couriers))
             job = job_for(depot, end_state(depot, depot.interval_ends, self.policy.horizon_s), self.policy)
             return [job] * workers if job else []
-        groups, jobs = _groups(couriers, count, rng), []
+        groups, jobs = route_groups({key: _course(each) for key, each in couriers.items()}, count, rng), []
         groups.sort(key=lambda group: -sum(max(0, overdue[key] + 1) * len(couriers[key].stops) for key in group))
         shares = np.array_split(rng.permutation(len(unserved)), count)
         for group, share in zip(groups[:workers], shares, strict=False):
@@ -121,11 +122,11 @@ class Jobs:
             jobs.append(job_for(depot, predicted, self.policy))
         return [job for job in jobs if job]
 
-    def _group_count(self, couriers: dict[str, Courier], orders: int, workers: int) -> int:
-        if self.policy.is_published or not self.policy.insert_on_arrival:
+    def _group_count(self, depot: DispatchState, orders: int, workers: int) -> int:
+        if self.policy.is_published or not self.policy.insert_on_arrival or depot.rules.matrices:
             return 1
-        most = min(orders // FEWEST_GROUP_ORDERS, sum(c.has_orders for c in couriers.values()) // FEWEST_GROUP_ROUTES)
-        return max(1, min(most, max(workers, -(-orders // MOST_GROUP_ORDERS))))
+        most = most_groups(orders, sum(each.has_orders for each in depot.couriers.values()), FEWEST_GROUP_ORDERS)
+        return min(most, max(workers, -(-orders // MOST_GROUP_ORDERS)))
 
     def _overdue(self, courier: Courier, interval: int) -> int:
         """By how many intervals its next search is. Each one that gains nothing doubles the wait."""
@@ -146,20 +147,6 @@ def _route(courier: Courier) -> Any:
     return courier.sequence, round(courier.cost.total, 3), courier.duty, courier.silent_since, courier.vehicle
 
 
-def _groups(couriers: dict[str, Courier], count: int, rng: np.random.Generator) -> list[list[str]]:
-    """With about as many stops each. The routes are halved by where they run, along a line drawn at random."""
-    keys, sizes = list(couriers), np.array([len(courier.stops) + 0.1 for courier in couriers.values()])
-    ends = [[stop.place for stop in courier.route] or [courier.state.at.place] for courier in couriers.values()]
-    places, counts = [place for own in ends for place in own], np.array([len(own) for own in ends])
-    centres = np.add.reduceat(unit_points(places, places[0].on_map), counts.cumsum() - counts) / counts[:, None]
-    centres += 1e-9 * rng.random(centres.shape)  # a matrix's rows may have no coordinates
-
-    def halved(members: Array, parts: int) -> list[list[str]]:
-        if parts == 1 or len(members) < 2:
-            return [[keys[number] for number in members]]
-        members = members[np.argsort(centres[members] @ rng.normal(size=3))]
-        cut = np.searchsorted(sizes[members].cumsum(), sizes[members].sum() * (parts // 2) / parts)
-        cut = min(max(1, int(cut)), len(members) - 1)
-        return halved(members[:cut], parts // 2) + halved(members[cut:], parts - parts // 2)
-
-    return halved(np.arange(len(keys)), count)
+def _course(courier: Courier) -> Course:
+    pickups, deliveries = ([s.place for s in courier.route if s.kind == kind] for kind in ("pickup", "delivery"))
+    return Course(courier.state.at.place, pickups, deliveries)

@@ -105,9 +105,7 @@ class _Run:
         for job in jobs:
             iterations = effort * min(job.iterations, MOST_ITERATIONS)
             task, budget = job._replace(iterations=iterations), Budget(iterations=iterations)
-            best, latest, _ = searched(
-                task, self.cycle.travel, budget, seed, policy.method, colony=policy.colony, search=policy.search
-            )
+            best, latest, _ = searched(task, self.cycle.travel, budget, seed, policy)
             self.results |= advice("worker", best, latest, policy)
 
     def next_time(self, now: float) -> float:

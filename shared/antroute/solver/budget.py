@@ -53,6 +53,12 @@ class Budget:
     def elapsed_s(self) -> float:
         return time.perf_counter() - self.began
 
+    def rest(self, iterations: int, at_most: int) -> "Budget":
+        """What is left of it after so many iterations, for a search that should take `at_most` more."""
+        seconds = None if self.seconds is None else max(0.0, self.seconds - self.elapsed_s())
+        most = at_most if self.iterations is None else min(at_most, self.iterations - iterations)
+        return Budget(seconds, most, self.stop)
+
     def spent(self, iterations: int) -> float:
         """From 0 to 1. Without `seconds` it depends on nothing but the count, so a run repeats."""
         shares = [1.0 if self.stop.is_set() else 0.0]

@@ -3,6 +3,7 @@
 Temperatures and prices are in mean legs: the cost of the average drive between two stops of the plan.
 """
 
+import math
 from typing import Any, NamedTuple
 
 from pydantic import Field
@@ -188,6 +189,16 @@ class JointOrderParameters(Model):
     most_steps: int = Field(20_000, ge=1)
 
 
+class GroupParameters(Model):
+    """How a worker searches a large depot: a group of similar routes at a time."""
+
+    orders: int = Field(250, ge=10)
+    """In a group, at least."""
+    steps_per_order: int = Field(50, ge=1)
+    round: Round = Round(hot=0.6, cold=0.08)
+    """Mild, since the plan is already good."""
+
+
 class SingleStopSteps(StepParameters):
     stay_share: float = _share(0.97)
     mean_removed: float = Field(10, ge=1, le=1000)
@@ -218,6 +229,13 @@ class SearchParameters(Model):
     fleet: FleetParameters = FleetParameters()
     partition: PartitionParameters = PartitionParameters()
     joint_orders: JointOrderParameters = JointOrderParameters()
+    groups: GroupParameters = GroupParameters()
+
+    def for_groups(self) -> "SearchParameters":
+        one_round = {"first_share": 0.0, "short_round": self.groups.round, "least_steps": math.inf}
+        return self.but(
+            annealing=self.annealing.but(**one_round), single_annealing=self.single_annealing.but(**one_round)
+        )
 
     def for_single_stops(self) -> "SearchParameters":
         return self.but(step=self.single_step, annealing=self.single_annealing)

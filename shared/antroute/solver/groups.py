@@ -1,0 +1,127 @@
+"""A large plan, searched a group of similar routes at a time.
+
+A group fits the processor's cache, so its steps are several times as fast. Each pass draws new groups.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from antroute.model.order import Sequences
+from antroute.model.place import Place
+from antroute.model.problem import Problem
+from antroute.solver.budget import Budget
+from antroute.solver.layout import Array
+from antroute.solver.lns.parameters import SearchParameters
+from antroute.solver.solving import Outcome, optimise
+from antroute.travel.legs import Legs
+from antroute.travel.matrix import Travel, unit_points
+
+FEWEST_ROUTES = 4
+"""In a group."""
+
+
+class Course(NamedTuple):
+    """Where a route runs."""
+
+    start: Place
+    pickups: Sequence[Place]
+    deliveries: Sequence[Place]
+
+
+def most_groups(orders: int, busy_routes: int, group_orders: int) -> int:
+    return max(1, min(orders // group_orders, busy_routes // FEWEST_ROUTES))
+
+
+def route_groups(courses: Mapping[str, Course], count: int, rng: np.random.Generator) -> list[list[str]]:
+    """With about as many deliveries each. Routes are alike if they collect in one area, and deliver in one.
+
+    They are halved along a random direction that leans to the one in which they differ most. An empty route stands
+    for a drive from its start to any of the deliveries.
+    """
+    keys, routes = list(courses), courses.values()
+    everywhere = [place for each in routes for place in each.deliveries]
+    anywhere = (everywhere[number] for number in rng.integers(len(everywhere), size=len(keys)))
+    origins = _centres([each.pickups or [each.start] for each in routes])
+    ends = _centres([each.deliveries or [place] for each, place in zip(routes, anywhere, strict=True)])
+    features, sizes = np.hstack([origins, ends]), np.array([len(each.deliveries) + 0.01 for each in routes])
+
+    def halved(members: Array, parts: int) -> list[list[str]]:
+        if parts == 1 or len(members) < 2:
+            return [[keys[number] for number in members]]
+        spread = features[members] - features[members].mean(axis=0)
+        members = members[np.argsort(spread @ (spread.T @ (spread @ rng.normal(size=6))))]
+        cut = int(np.searchsorted(sizes[members].cumsum(), sizes[members].sum() * (parts // 2) / parts))
+        cut = min(max(1, cut), len(members) - 1)
+        return halved(members[:cut], parts // 2) + halved(members[cut:], parts - parts // 2)
+
+    return halved(np.arange(len(keys)), count)
+
+
+def _centres(areas: list[Sequence[Place]]) -> Array:
+    places, counts = [place for area in areas for place in area], np.array([len(area) for area in areas])
+    return np.add.reduceat(unit_points(places, places[0].on_map), counts.cumsum() - counts) / counts[:, None]
+
+
+class GroupSearch:
+    def __init__(self, problem: Problem, start: Sequences, travel: Travel | None, search: SearchParameters) -> None:
+        self._problem, self._travel, self._parameters = problem, travel, search.groups
+        self._search, self._states = search.for_groups(), problem.starting_states()
+        self._orders = {order.id: order for order in problem.orders}
+        self._vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
+        self._routes = {key: start.get(key, []) for key in self._vehicles}
+
+    @property
+    def group_count(self) -> int:
+        """A matrix's rows need have no coordinates to group by."""
+        busy = 0 if self._problem.matrices else sum(map(bool, self._routes.values()))
+        return most_groups(len(self._orders), busy, self._parameters.orders)
+
+    def run(self, budget: Budget, seed: int, threads: int) -> Outcome:
+        """Until a pass gains nothing. After one that gains in few groups, each is searched twice as long."""
+        rng, steps, iterations = np.random.default_rng(seed), self._parameters.steps_per_order, 0
+        while True:
+            groups, gains = route_groups(self._courses(), self.group_count, rng), 0
+            for group, absent in zip(groups, self._absent_shares(groups, rng), strict=True):
+                if budget.spent(iterations) >= 1:
+                    return Outcome(self._routes, self._routes, iterations)
+                problem, start = self._part(group, absent), {key: self._routes[key] for key in group}
+                share, own_seed = budget.rest(iterations, steps * len(problem.orders)), int(rng.integers(2**31))
+                legs = Legs(problem, self._travel)
+                found = optimise(problem, legs, start, share, own_seed, threads, search=self._search)
+                best, iterations = {key: found.best.get(key, []) for key in group}, iterations + found.iterations
+                self._routes, gains = self._routes | best, gains + (best != start)
+            if not gains:
+                return Outcome(self._routes, self._routes, iterations)
+            steps *= 2 if 2 * gains < len(groups) else 1
+
+    def _courses(self) -> dict[str, Course]:
+        def places(key: str, wanted: str) -> list[Place]:
+            return [self._orders[order].stop(kind).place for kind, order in self._routes[key] if kind == wanted]
+
+        return {
+            key: Course(state.at.place, places(key, "pickup"), places(key, "delivery"))
+            for key, state in self._states.items()
+        }
+
+    def _orders_of(self, group: Sequence[str]) -> list[str]:
+        planned = (ref.order for key in group for ref in self._routes[key])
+        return list(dict.fromkeys([*planned, *(order for key in group for order in self._states[key].aboard)]))
+
+    def _absent_shares(self, groups: list[list[str]], rng: np.random.Generator) -> list[list[str]]:
+        """Each order that is on no route is tried in one group."""
+        placed, shares = set(self._orders_of(list(self._vehicles))), [list[str]() for _ in groups]
+        for key in self._orders:
+            if key not in placed:
+                shares[rng.integers(len(groups))].append(key)
+        return shares
+
+    def _part(self, group: list[str], absent: list[str]) -> Problem:
+        keys, told = [*self._orders_of(group), *absent], self._problem.told
+        return self._problem.but(
+            vehicles=tuple(self._vehicles[key] for key in group),
+            orders=tuple(self._orders[key] for key in keys),
+            states={key: self._states[key] for key in group},
+            told={key: told[key] for key in keys if key in told},
+        )
