@@ -1,32 +1,13 @@
 """How often each caller may ask, counted in this process's memory."""
 
-import math
 from collections.abc import Hashable
-from time import monotonic
 
 from fastapi import HTTPException, status
 
+from antroute_runtime.rate_limits import MOST_REMEMBERED, RateLimit
 from antroute_settings.settings import Limits
 
 BURST_S = 2
-MOST_REMEMBERED = 10_000
-
-
-class _Buckets:
-    """A token bucket for each name. The one unused for longest is forgotten first."""
-
-    def __init__(self, per_s: float, size: float) -> None:
-        self._per_s, self._size = per_s, size
-        self._levels: dict[Hashable, tuple[float, float]] = {}
-
-    def wait_s(self, name: Hashable, spend: bool = True) -> int:
-        """0 if there is a token."""
-        now = monotonic()
-        level, then = self._levels.pop(name, (self._size, now))
-        level = min(self._size, level + (now - then) * self._per_s)
-        self._levels[name] = level - (spend and level >= 1), now
-        _trim(self._levels)
-        return 0 if level >= 1 else math.ceil((1 - level) / self._per_s)
 
 
 class Throttle:
@@ -34,9 +15,9 @@ class Throttle:
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
-        self._keyed = _Buckets(limits.key_requests_per_s, BURST_S * limits.key_requests_per_s)
-        self._keyless = _Buckets(limits.address_requests_per_s, BURST_S * limits.address_requests_per_s)
-        self._wrong = _Buckets(limits.wrong_credentials_per_min / 60, limits.wrong_credentials_per_min)
+        self._keyed = RateLimit(limits.key_requests_per_s, per_s=1, burst=BURST_S * limits.key_requests_per_s)
+        self._keyless = RateLimit(limits.address_requests_per_s, per_s=1, burst=BURST_S * limits.address_requests_per_s)
+        self._wrong = RateLimit(limits.wrong_credentials_per_min, per_s=60, burst=limits.wrong_credentials_per_min)
         self._proven: dict[Hashable, None] = {}
 
     def count(self, address: str, key: Hashable | None) -> None:
@@ -60,12 +41,8 @@ class Throttle:
             raise _too_many(f"this address is over its limit of {most} wrong credentials a minute", wait_s)
         if credential is not None:
             self._proven[pair] = self._proven.pop(pair, None)
-            _trim(self._proven)
-
-
-def _trim(remembered: dict[Hashable, tuple[float, float]] | dict[Hashable, None]) -> None:
-    if len(remembered) > MOST_REMEMBERED:
-        del remembered[next(iter(remembered))]
+            if len(self._proven) > MOST_REMEMBERED:
+                del self._proven[next(iter(self._proven))]
 
 
 def _too_many(cause: str, wait_s: int) -> HTTPException:

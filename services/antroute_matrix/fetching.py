@@ -10,7 +10,8 @@ from antroute.travel.matrix import Matrix
 from antroute.travel.table import TravelTable
 from antroute_matrix.source import Source
 from antroute_runtime.http_client import OutsideError
-from antroute_runtime.pacing import Backoff, Quota
+from antroute_runtime.pacing import Backoff
+from antroute_runtime.rate_limits import Quota
 from antroute_settings.integrations import TravelSettings
 
 ATTEMPTS = 3

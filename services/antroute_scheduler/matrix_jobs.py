@@ -15,7 +15,8 @@ from antroute_messaging.messages import MatrixAnswer, MatrixRequest
 from antroute_messaging.queues import MATRIX, discard, enqueue, outcome_of
 from antroute_runtime.heartbeat import DEAD_AFTER_S, alive
 from antroute_runtime.logs import fields
-from antroute_runtime.pacing import Backoff, Quota
+from antroute_runtime.pacing import Backoff
+from antroute_runtime.rate_limits import Quota
 from antroute_settings.integrations import TravelSettings
 
 MOST_CELLS = {"haversine": 250_000, "osrm": 10_000, "google": 625}

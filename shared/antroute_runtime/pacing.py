@@ -1,11 +1,6 @@
 """How soon an outside server may be asked again."""
 
-import math
 import time
-from collections import deque
-
-QUOTA_WINDOW_S = 62.0
-"""A minute, and the time that a request may take to arrive."""
 
 
 class Backoff:
@@ -29,21 +24,3 @@ class Backoff:
 
     def succeed(self) -> None:
         self.failures, self._until = 0, 0.0
-
-
-class Quota:
-    """At most `per_min` in any minute, or any amount if that is None."""
-
-    def __init__(self, per_min: int | None) -> None:
-        self._per_min = per_min
-        self._spent: deque[tuple[float, int]] = deque()
-
-    @property
-    def left(self) -> float:
-        while self._spent and self._spent[0][0] < time.monotonic() - QUOTA_WINDOW_S:
-            self._spent.popleft()
-        return math.inf if self._per_min is None else self._per_min - sum(amount for _, amount in self._spent)
-
-    def spend(self, amount: int) -> None:
-        if self._per_min is not None:
-            self._spent.append((time.monotonic(), amount))

@@ -13,7 +13,7 @@ from antroute.solver.solving import solve
 from antroute.travel.matrix import straight_km
 from antroute_matrix import fetching
 from antroute_matrix.providers import file_travel
-from antroute_runtime import pacing
+from antroute_runtime import rate_limits
 from antroute_settings.settings import Settings
 from tests.depots import KITCHEN
 from tests.stubs import GoogleStub, OsrmStub, grid_metres
@@ -116,17 +116,14 @@ def test_google_is_asked_within_its_limits(more):
 
 
 def test_google_is_not_asked_for_more_than_its_quota(monkeypatch):
+    clock = [0.0]
+    monkeypatch.setattr(rate_limits, "monotonic", lambda: clock[0])
     with GoogleStub(elements_per_min=100) as stub:
 
         def a_minute_passes(_):
             stub.billed.clear()
-            monkeypatch.setattr(pacing, "QUOTA_WINDOW_S", 0)
+            clock[0] += rate_limits.QUOTA_WINDOW_S + 1
 
-        def billed(asked, answer=stub.answer):
-            monkeypatch.setattr(pacing, "QUOTA_WINDOW_S", 62)
-            return answer(asked)
-
-        stub.answer = billed
         monkeypatch.setattr(fetching.time, "sleep", a_minute_passes)
         matrix = google(stub, elements_per_min=100).matrix(PLACES[:20], PLACES[:20], "default")
     assert not matrix.estimated

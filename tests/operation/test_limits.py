@@ -123,7 +123,7 @@ def test_guessing_is_slowed_and_locks_out_nobody_who_was_already_in(tight):
 
 def test_an_address_without_a_key_has_a_rate_of_its_own(monkeypatch):
     clock, throttle = [0.0], Throttle(Limits(address_requests_per_s=5))
-    monkeypatch.setattr("antroute_intake.throttle.monotonic", lambda: clock[0])
+    monkeypatch.setattr("antroute_runtime.rate_limits.monotonic", lambda: clock[0])
     for allowed in (10, 5):
         for _ in range(allowed):
             throttle.count("one", None)
