@@ -23,11 +23,19 @@ class AccessMiddleware:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        began, code = time.perf_counter(), 500
+        began, code, is_counted = time.perf_counter(), 500, False
+
+        def count() -> None:
+            nonlocal is_counted
+            if not is_counted:
+                is_counted = True
+                self._metrics.count(getattr(scope.get("route"), "name", "none"), code, time.perf_counter() - began)
 
         async def noting_status(message: Message) -> None:
             nonlocal code
             code = message.get("status", code)
+            if message.get("more_body"):  # a stream may stay open for days, and has answered with its first part
+                count()
             await send(message)
 
         try:
@@ -35,7 +43,7 @@ class AccessMiddleware:
         except ClientDisconnect:
             code = 400
         finally:
-            self._metrics.count(getattr(scope.get("route"), "name", "none"), code, time.perf_counter() - began)
+            count()
 
     async def _let_in(self, scope: Scope, receive: Receive, send: Send) -> None:
         request = Request(scope, receive)

@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from importlib.metadata import version
 from typing import Any
 
@@ -38,7 +39,10 @@ KEYED_ROUTERS = (
 )
 
 Mount = Callable[[FastAPI, Any, Settings], None]
-"""Adds another service's routes to the application, given Redis and the settings."""
+"""Adds another service's routes to the application, given Redis and the settings.
+
+A response that has no end of its own must end once `app.state.is_stopping()`.
+"""
 
 
 def create_app(redis: Any, settings: Settings, mounts: Iterable[Mount] = ()) -> FastAPI:
@@ -48,6 +52,7 @@ def create_app(redis: Any, settings: Settings, mounts: Iterable[Mount] = ()) -> 
     app.state.intake = IntakeContext(redis, settings)
     app.state.group_commit = GroupCommit(app.state.intake)
     app.state.metrics = metrics.Metrics(app.state.intake)
+    app.state.is_stopping = lambda: False
     app.add_middleware(AccessMiddleware, context=app.state.intake, metrics=app.state.metrics)
     handle_errors(app)
     app.include_router(orders.rush_router, prefix="/v1", responses=ERRORS)
@@ -80,4 +85,7 @@ def serve(settings: Settings, mounts: Iterable[Mount] = ()) -> None:
             "timeout_graceful_shutdown": 2,
         }
         options |= {"forwarded_allow_ips": settings.trusted_proxies}
-        uvicorn.run(app, host=settings.host, port=settings.port, **options)
+        server = uvicorn.Server(uvicorn.Config(app, host=settings.host, port=settings.port, **options))
+        app.state.is_stopping = lambda: server.should_exit
+        with suppress(KeyboardInterrupt):
+            server.run()
