@@ -1,6 +1,7 @@
 """Real depots for tests: the embedded server, and each service as its own process."""
 
 import json
+import math
 import time
 from contextlib import contextmanager
 
@@ -28,6 +29,19 @@ def running_depot(folder, workers=0, **settings):
     with bare_depot(folder, **settings) as depot:
         depot.start_services(workers)
         yield depot
+
+
+@contextmanager
+def outage(depot, name):
+    """Terminate a child, and let the supervisor start it again only after the block."""
+    child = depot.supervisor.children[name]
+    child.started_at = math.inf
+    child.process.terminate()
+    try:
+        yield
+    finally:
+        eventually(lambda: child.process is None)
+        child.started_at = -math.inf
 
 
 def client_of(depot):

@@ -7,6 +7,8 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from antroute_board.scene import Json
 from antroute_messaging.inbox import Inbox
+from antroute_runtime.health import scheduler_trouble
+from antroute_runtime.heartbeat import alive
 from antroute_settings.settings import Settings
 from antroute_storage.clock import Clock
 from antroute_storage.links import Links
@@ -40,6 +42,24 @@ class BoardContext:
         now, pace = self.clock.now(), self.clock.pace
         return {"now": now, "speed": pace.speed if now > pace.origin else 0, "zone": self.settings.rules.timezone}
 
+    def health(self) -> Json:
+        return {
+            "services": {service: len(names) for service, names in alive(self.redis).items()},
+            "trouble": scheduler_trouble(self.redis),
+            "backlog": self.inbox.backlog(),
+            "provider": "own matrices" if self.settings.rules.matrices else self.settings.travel.provider,
+        }
+
+    def setup(self) -> Json:
+        """What the settings say of the board's map."""
+        board = self.settings.board
+        tiles = {
+            "url": board.tile_url,
+            "attribution": board.tile_attribution,
+            "attribution_url": board.tile_attribution_url,
+        }
+        return {"tiles": tiles if board.tiles else None, "movable": self.settings.rules.depot is None}
+
 
 async def _context(request: Request) -> BoardContext:
     context: BoardContext = request.app.state.board
@@ -50,8 +70,12 @@ Board = Annotated[BoardContext, Depends(_context)]
 Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 
 
-def require_dispatcher(request: Request, context: Board, bearer: Bearer) -> None:
+def is_dispatcher(request: Request, context: Board, bearer: Bearer) -> bool:
     has_key = bearer and context.sessions.is_key(bearer.credentials)
-    if not (has_key or context.sessions.admits(request.method, request.headers, request.cookies)):
+    return has_key or context.sessions.admits(request.method, request.headers, request.cookies)
+
+
+def require_dispatcher(request: Request, context: Board, bearer: Bearer) -> None:
+    if not is_dispatcher(request, context, bearer):
         message = "sign in, or send the depot's key as `Authorization: Bearer KEY`"
         raise HTTPException(status.HTTP_401_UNAUTHORIZED, message, {"WWW-Authenticate": "Bearer"})

@@ -11,8 +11,18 @@ from antroute.model.plan import LATE_AFTER_S
 from antroute_board.attention import concern
 from antroute_board.scene import Json, drawn_route, ground, spot
 
+STALE_AFTER_S = 15
+"""Time alone makes orders late, so an unchanged depot is drawn again this often."""
+
 
 def overview(depot: DispatchState, now: float, at_risk_s: float) -> Json:
+    return summary(depot, now) | {
+        "couriers": [drawn_courier(depot, courier, now) for courier in depot.couriers.values()],
+        "orders": [drawn_order(depot, record, now, at_risk_s) for record in depot.orders.values()],
+    }
+
+
+def summary(depot: DispatchState, now: float) -> Json:
     today = datetime.fromtimestamp(now, depot.rules.zone).date().isoformat()
     return ground(depot.rules) | {
         "placed": depot.rules.depot is not None,
@@ -21,8 +31,6 @@ def overview(depot: DispatchState, now: float, at_risk_s: float) -> Json:
         "interval": depot.interval,
         "planned_at": depot.planned_at,
         "estimated": depot.estimated,
-        "couriers": [_courier(depot, courier, now) for courier in depot.couriers.values()],
-        "orders": [_order(depot, record, now, at_risk_s) for record in depot.orders.values()],
     }
 
 
@@ -34,7 +42,7 @@ def duty_of(courier: Courier, now: float) -> str:
     return "early" if shift.is_ahead(now) else "off" if shift.is_over(now) else "on"
 
 
-def _courier(depot: DispatchState, courier: Courier, now: float) -> Json:
+def drawn_courier(depot: DispatchState, courier: Courier, now: float) -> Json:
     shift = courier.vehicle.shift_at(now)
     return drawn_route(courier.vehicle, courier.last_seen, courier.route, depot.orders) | present(
         duty=duty_of(courier, now),
@@ -48,7 +56,7 @@ def _courier(depot: DispatchState, courier: Courier, now: float) -> Json:
     )
 
 
-def _order(depot: DispatchState, record: OrderRecord, now: float, at_risk_s: float) -> Json:
+def drawn_order(depot: DispatchState, record: OrderRecord, now: float, at_risk_s: float) -> Json:
     order, trouble = record.order, concern(record, depot.couriers.get(record.vehicle or ""), now, at_risk_s)
     return present(
         id=order.id,

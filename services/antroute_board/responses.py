@@ -44,8 +44,12 @@ def dead_link_page() -> Response:
     return page("dead-link", status.HTTP_404_NOT_FOUND)
 
 
+def compact(content: object) -> str:
+    return json.dumps(content, separators=(",", ":"))
+
+
 def data(content: Json, code: int = status.HTTP_200_OK) -> Response:
-    return Response(json.dumps(content, separators=(",", ":")), code, PRIVATE, "application/json")
+    return Response(compact(content), code, PRIVATE, "application/json")
 
 
 def redirect(path: str) -> Response:
