@@ -61,7 +61,8 @@ def route_groups(courses: Mapping[str, Course], count: int, rng: np.random.Gener
 
 def _centres(areas: list[Sequence[Place]]) -> Array:
     places, counts = [place for area in areas for place in area], np.array([len(area) for area in areas])
-    return np.add.reduceat(unit_points(places, places[0].on_map), counts.cumsum() - counts) / counts[:, None]
+    sums = np.add.reduceat(unit_points(places, places[0].on_map), counts.cumsum() - counts)
+    return np.asarray(sums / counts[:, None])
 
 
 class GroupSearch:

@@ -1,6 +1,6 @@
 """In compiled code, an index is never negative.
 
-Numba would test each signed one, so as to count it from the end. That was a fifth of the search's instructions.
+Numba would test each signed one, so as to count it from the end, in the innermost loops of the search.
 """
 
 from typing import Any
