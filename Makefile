@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-roads test-browser chaos lint lock
+.PHONY: demo test test-quick test-roads test-browser chaos lint lock
 
 demo: .venv/.installed
 	@$(BIN)/antroute demo
 
 test: .venv/.installed-test
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# The library, the scheduler and the API, without the exhaustive check of the kernels.
+QUICK := model travel evaluator formats solver dispatch simulation \
+	$(patsubst %,services/test_%.py,api changes queues scheduler untidy)
+
+test-quick: .venv/.installed-test
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --ignore tests/solver/test_kernels.py $(addprefix tests/,$(QUICK))
 
 # Against a real osrm-routed, which this installs into .engines.
 test-roads: .venv/.installed-test
