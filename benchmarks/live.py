@@ -1,106 +1,102 @@
-"""A real depot at rush hour, with 100 couriers and 300 synthetic open orders. Run nothing beside it.
+"""A real depot at a synthetic rush hour. Run nothing beside it.
 
-`latency` times new orders and quotes, from the request to an answer with a courier and an ETA.
-`workers` compares the cost of the deployed plan after some intervals with 0, 1 and 2 workers.
+`latency` times new orders, quotes and cancellations over HTTP, until they are decided. It needs Linux.
+`workers` follows the length of the deployed plan with one worker and with two.
 """
 
 import argparse
 import json
-import random
+import re
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from statistics import fmean, median, quantiles
+from statistics import median, quantiles
 from typing import Any
 
 from antroute.solver.solving import load_kernels
 from antroute_cli.client import Client
-from antroute_cli.local_depot import local_depot
+from antroute_cli.local_depot import LocalDepot, local_depot
 from antroute_settings.settings import CONFIG_VARIABLE, load_settings
+from benchmarks.rush_hour import DISTANCE_ALONE, RushHour
 
-COURIERS, ORDERS, KITCHENS = 100, 300, 30
-PROBES = 60
-INTERVAL_S, INTERVALS, SEEDS = 2, 4, 3
-
-
-def somewhere(chance: random.Random) -> dict[str, float]:
-    return {"lat": 60.2 + chance.uniform(-0.04, 0.04), "lon": 24.95 + chance.uniform(-0.08, 0.08)}
-
-
-def orders(chance: random.Random) -> Iterator[dict[str, Any]]:
-    """None is ready for an hour, so no courier has set off while the measurement lasts."""
-    kitchens = [somewhere(chance) for _ in range(KITCHENS)]
-    for number in range(10 * ORDERS):
-        ready = time.time() + chance.uniform(3600, 5400)
-        pickup = {**chance.choice(kitchens), "earliest": ready, "service_s": 60}
-        yield {
-            "id": number,
-            "load": 1,
-            "pickup": pickup,
-            "delivery": {**somewhere(chance), "latest": ready + 3000, "service_s": 120},
-        }
+PROBES, BATCH = 100, 1000
+INTERVAL_S, READINGS_S = 5, (0, 15, 30, 45, 60)
 
 
 @contextmanager
-def rush(workers: int, interval_s: float, seed: int) -> Iterator[tuple[Client, Iterator[dict[str, Any]]]]:
+def loaded(orders: int, workers: int, **settings: Any) -> Iterator[tuple[LocalDepot, Client, RushHour]]:
     with tempfile.TemporaryDirectory() as folder:
         config = Path(folder) / "settings.json"
-        policy = {"interval_s": interval_s, "iterations_per_order": 10**6, "reposition": False}  # workers never rest
-        rules = {"prices": {"customer_per_min": 0}}  # so that a plan's cost is its driving
-        config.write_text(json.dumps({"port": 0, "log_level": "warning", "policy": policy, "rules": rules}))
+        config.write_text(json.dumps({"port": 0, "log_level": "warning", **settings}))
         with local_depot(Path(folder) / "data", load_settings(config), {CONFIG_VARIABLE: str(config)}) as depot:
             depot.start_services(workers)
-            api, chance = Client(depot.url, depot.key), random.Random(seed)
-            for number in range(COURIERS):
-                courier = {"start": somewhere(chance), "capacity": 4, "open_route": True}
-                api.request("PUT", f"/v1/vehicles/{number}", json=courier, params={"wait_s": 0}).raise_for_status()
-            feed = orders(chance)
-            for _ in range(ORDERS):
-                api.request("POST", "/v1/orders", json=next(feed)).raise_for_status()
-            while api.get("/v1/status")["backlog"]:
-                time.sleep(0.05)
-            yield api, feed
+            api, rush = Client(depot.url, depot.key), RushHour(time.time(), seed=1)
+            for courier in rush.couriers(orders):
+                api.request("PUT", f"/v1/vehicles/{courier.pop('id')}?wait_s=0", json=courier).raise_for_status()
+            for first in range(0, orders, BATCH):
+                batch = [rush.order() for _ in range(min(BATCH, orders - first))]
+                api.request("POST", "/v1/orders/batch", json=batch).raise_for_status()
+            while api.get("/v1/status")["orders"].get("assigned") != orders:
+                time.sleep(0.2)
+            yield depot, api, rush
 
 
-def latency() -> None:
-    with rush(workers=1, interval_s=10, seed=1) as (api, feed):
-        taken: dict[str, list[float]] = {"/v1/orders?wait_s=10": [], "/v1/quotes": []}
-        for _ in range(PROBES):
-            for path, milliseconds in taken.items():
-                time.sleep(0.1)
-                began = time.perf_counter()
-                answer = api.request("POST", path, json=next(feed)).json()
-                milliseconds.append(1000 * (time.perf_counter() - began))
-                if not (answer["vehicle"] and answer["eta"]):
-                    raise SystemExit(f"{path} gave no courier: {answer}")
-    for path, milliseconds in taken.items():
-        print(
-            f"{path}: median {median(milliseconds):.0f} ms, 95th percentile {quantiles(milliseconds, n=20)[-1]:.0f} ms"
-        )
+def timed(api: Client, request: Callable[[int], tuple[str, str, Any]], field: str) -> str:
+    taken = []
+    for number in range(PROBES):
+        method, path, body = request(number)
+        time.sleep(0.05)
+        began = time.perf_counter()
+        answer = api.request(method, path, json=body).json()
+        taken.append(1000 * (time.perf_counter() - began))
+        if not answer.get(field):
+            raise SystemExit(f"{method} {path} was not decided: {answer}")
+    return f"{median(taken):.0f} / {quantiles(taken, n=20)[-1]:.0f}"
 
 
-def plan_cost(workers: int, seed: int) -> float:
-    with rush(workers, INTERVAL_S, seed) as (api, _):
-        last = api.get("/v1/plan")["interval"] + INTERVALS + 1
-        while api.get("/v1/status")["interval"] < last:
-            time.sleep(0.5)
-        return float(api.get("/v1/plan")["total_cost"])
+def megabytes(depot: LocalDepot, service: str) -> str:
+    process = depot.supervisor.children[service].process
+    found = process and re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+    return f"{int(found[1]) * 1024 / 1e6:.0f}" if found else "?"
 
 
-def compare_workers() -> None:
-    costs = [[plan_cost(workers, seed) for workers in range(3)] for seed in range(SEEDS)]
-    for workers in range(3):
-        share = fmean(row[workers] / row[0] for row in costs)
-        print(
-            f"{workers} workers: costs {', '.join(f'{row[workers]:.1f}' for row in costs)}; {share:.3f} of no workers'"
-        )
+def latency_row(orders: int) -> list[str]:
+    with loaded(orders, workers=1) as (depot, api, rush):
+        return [
+            timed(api, lambda _: ("POST", "/v1/orders?wait_s=10", rush.order()), "eta"),
+            timed(api, lambda _: ("POST", "/v1/quotes", rush.order()), "eta"),
+            timed(api, lambda number: ("DELETE", f"/v1/orders/{number}?wait_s=10", None), "finished_at"),
+            *(megabytes(depot, service) for service in ("scheduler", "intake", "valkey")),
+        ]
+
+
+def plan_lengths(orders: int, workers: int) -> Iterator[str]:
+    policy = {"interval_s": INTERVAL_S, "slack_price": 0}
+    with loaded(orders, workers, policy=policy, rules={"prices": DISTANCE_ALONE}) as (_, api, _):
+        began = time.monotonic()
+        for seconds in READINGS_S:
+            time.sleep(max(0, began + seconds - time.monotonic()))
+            yield f"{api.get('/v1/plan')['km']:,.0f}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.live", description=__doc__)
+    parser.add_argument("what", choices=["latency", "workers"])
+    parser.add_argument("orders", type=int, nargs="+", help=f"open orders, at least {PROBES}")
+    options = parser.parse_args()
+    load_kernels()
+    if options.what == "latency":
+        print("Orders | ms, median / 95th percentile: order | quote | cancellation | MB: scheduler | intake | Redis")
+        for orders in options.orders:
+            print(orders, *latency_row(orders), sep=" | ", flush=True)
+    else:
+        print("Orders | Workers", *(f"km at {seconds} s" for seconds in READINGS_S), sep=" | ")
+        for orders in options.orders:
+            for workers in (1, 2):
+                print(orders, workers, *plan_lengths(orders, workers), sep=" | ", flush=True)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.live", description=__doc__)
-    parser.add_argument("what", choices=["latency", "workers"])
-    what = parser.parse_args().what
-    load_kernels()
-    latency() if what == "latency" else compare_workers()
+    main()

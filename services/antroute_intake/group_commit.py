@@ -23,7 +23,7 @@ class GroupCommit:
         self._task: asyncio.Task[None] | None = None
 
     async def place(self, order: Order, owner: str) -> tuple[Outcome, float]:
-        """As `Door.place`, and the time of it."""
+        """As `IntakeContext.place`, and the time of it."""
         self._waiting.append(waiting := _Waiting(order, owner, asyncio.Future()))
         if self._task is None or self._task.done():
             self._task = asyncio.create_task(self._drain())

@@ -62,7 +62,7 @@ class Decider:
                 decision.refuse(entry, RefusedError("invalid", str(invalid("", error.errors()))), keep=True)
                 continue
             if isinstance(message, QuoteAsked):
-                self.quotes.add(entry.reply_to, message)
+                self.quotes.add(entry.reply_to, message, entry.age_s)
             else:
                 _apply(self.cycle, decision, entry, message, now)
         self._plan_or_isolate(decision, now, results)

@@ -29,8 +29,8 @@ class Quotes:
     def __init__(self, cycle: Cycle) -> None:
         self._cycle, self._queue = cycle, deque[_Asked]()
 
-    def add(self, reply_to: str, question: QuoteAsked) -> None:
-        self._queue.append(_Asked(reply_to, question, time.monotonic() + QUOTE_WAIT_S))
+    def add(self, reply_to: str, question: QuoteAsked, age_s: float) -> None:
+        self._queue.append(_Asked(reply_to, question, time.monotonic() + QUOTE_WAIT_S - age_s))
 
     @property
     def orders(self) -> list[Order]:

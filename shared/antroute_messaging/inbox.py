@@ -64,6 +64,7 @@ class Entry(NamedTuple):
     """Empty if nobody is waiting."""
     is_awaited: bool = False
     """Its sender is still waiting, and so will hear of a refusal."""
+    age_s: float = 0.0
 
     def message(self) -> AnyMessage:
         return _MESSAGE.validate_json(self.body)
@@ -162,8 +163,8 @@ def _entry(position: str, values: dict[bytes, bytes], wall: float) -> Entry:
     reply_to, wait_s = values.get(b"reply_to", b"").decode(errors="replace"), 0.0
     with suppress(ValueError):
         wait_s = float(values.get(b"wait_s", 0))
-    waited_s = abs(wall - written_at(position))  # after the clock steps back, positions lie ahead of it
-    return Entry(position, values.get(b"message", b""), reply_to, waited_s < wait_s * SURELY_HEARD)
+    age_s = wall - written_at(position)  # negative after the clock steps back
+    return Entry(position, values.get(b"message", b""), reply_to, abs(age_s) < wait_s * SURELY_HEARD, max(0.0, age_s))
 
 
 def answer(pipe: Any, reply_to: str, verdict: Verdict) -> None:

@@ -12,6 +12,7 @@ from antroute.model.order import Order
 from antroute_messaging.messages import QuoteAsked
 from antroute_scheduler import drafts, quotes
 from antroute_storage import keys
+from antroute_storage.connection import server_time
 from tests.dispatch.promise import check_promise
 from tests.stepped import Stepped, logged, near
 
@@ -34,10 +35,10 @@ def statuses(day):
     return Counter(record.status for record in day.depot.orders.values())
 
 
-def ask(day, count):
+def ask(day, count, position="*"):
     asked = QuoteAsked(at=day.now, order=Order(id="quote", delivery=near(2), placed_at=day.now)).model_dump_json()
     for _ in range(count):
-        day.redis.xadd(keys.EVENTS, {"message": asked, "reply_to": "asked"})
+        day.redis.xadd(keys.EVENTS, {"message": asked, "reply_to": "asked"}, position)
 
 
 def answered(day):
@@ -95,3 +96,11 @@ def test_quotes_that_waited_too_long_in_the_scheduler_are_dropped(day, monkeypat
     monkeypatch.undo()
     ask(day, 1)
     assert answered(day.settle()) == 1
+
+
+@pytest.mark.parametrize(("age_s", "answers"), [(60, 0), (-3600, 1)], ids=["after an outage", "clock set back"])
+def test_the_time_that_a_quote_waited_in_the_stream_counts(day, age_s, answers):
+    day.redis.delete(keys.EVENTS)
+    day.redis.hset(keys.DEPOT, "position", "0-0")
+    ask(day.restart(), 1, position=f"{round(1000 * (server_time(day.redis) - age_s))}-0")
+    assert answered(day.settle()) == answers

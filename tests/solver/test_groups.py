@@ -42,10 +42,9 @@ def test_every_route_is_in_one_group_even_an_empty_one(count):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_distant_towns_are_kept_apart(seed):
-    """The halves are only about equal, so the route at the cut may fall on either side."""
-    groups = grouped(courses_around((0, 0), (200, 0), each=12), 2, seed)
+    groups = grouped(courses_around((0, 0), (200, 0), each=10), 2, seed)
     strays = (min(sum(key.startswith(town) for key in group) for town in "ab") for group in groups)
-    assert sum(strays) <= 1
+    assert not any(strays)
 
 
 def test_the_seed_decides_the_groups():

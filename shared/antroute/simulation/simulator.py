@@ -26,6 +26,8 @@ MOST_ITERATIONS = 4000
 """In one interval: well under a second's work, so that a large day simulates in minutes."""
 ADVANCE_EFFORT = 10
 """Orders known in advance are searched for this many intervals' worth."""
+WORKERS_SEEDS = 10_007
+"""How far apart two workers' seeds are."""
 
 
 class PlayedDay(NamedTuple):
@@ -45,12 +47,17 @@ def simulate(
     seed: int = 0,
     travel: Travel | None = None,
     watch: Callable[[float, DispatchState], None] | None = None,
+    workers: int = 1,
+    iterations: int = MOST_ITERATIONS,
 ) -> PlayedDay:
-    """Play the day until nothing more can happen. `watch` sees the time and the depot after every decision."""
+    """Play the day until nothing more can happen. `watch` sees the time and the depot after every decision.
+
+    In an interval, each of the `workers` searches for at most `iterations`.
+    """
     policy, travel = policy or Policy(), travel or default_travel(day)
     happenings = feed(day, travel, lookahead_s, 0.0 if policy.insert_on_arrival else policy.interval_s)
     world = World(happenings, Roads(day.rules, travel, noise, policy.interval_s, seed, day.traffic))
-    run = _Run(policy, travel, world, DispatchState(rules=day.rules, traffic=day.traffic), seed)
+    run = _Run(policy, travel, world, DispatchState(rules=day.rules, traffic=day.traffic), seed, workers, iterations)
     now = happenings[0].at if happenings else 0.0
     run.hear(world.until(now), now)
     if job := run.cycle.advance_job(run.depot, now):
@@ -67,8 +74,10 @@ def simulate(
 
 
 class _Run:
-    def __init__(self, policy: Policy, travel: Travel, world: World, depot: DispatchState, seed: int) -> None:
-        self.world, self.depot, self.seed = world, depot, seed
+    def __init__(
+        self, policy: Policy, travel: Travel, world: World, depot: DispatchState, seed: int, workers: int, most: int
+    ) -> None:
+        self.world, self.depot, self.seed, self.workers, self.most_iterations = world, depot, seed, workers, most
         self.results: dict[str, Sequences] = {}
         self.forgotten: dict[str, OrderRecord] = {}
         self.cycle = Cycle(policy, travel, history=self.forgotten.get)
@@ -92,7 +101,7 @@ class _Run:
             self.hear(self.world.positions(now) if with_positions else [], now)
             self.depot, _, forgotten = self.cycle.turn(self.cycle.advance(self.depot, now), now, self.results)
             self.forgotten |= forgotten
-            self.optimise(self.jobs.for_interval(self.depot, workers=1))
+            self.optimise(self.jobs.for_interval(self.depot, self.workers))
         else:
             self.depot = self.cycle.settle(self.cycle.advance(self.depot, now), now)
         self._reassigned_by_day[self.depot.totals.day] = self.depot.totals.reassigned
@@ -100,13 +109,13 @@ class _Run:
             self.world.instruct(key, courier.leg, courier.heading, now)
 
     def optimise(self, jobs: list[Job], effort: int = 1) -> None:
-        """Do what a worker would."""
+        """Do what the workers would."""
         self.results, policy, seed = {}, self.cycle.policy, self.seed * 1_000_003 + self.depot.interval
-        for job in jobs:
-            iterations = effort * min(job.iterations, MOST_ITERATIONS)
+        for number, job in enumerate(jobs):
+            iterations = effort * min(job.iterations, self.most_iterations)
             task, budget = job._replace(iterations=iterations), Budget(iterations=iterations)
-            best, latest, _ = searched(task, self.cycle.travel, budget, seed, policy)
-            self.results |= advice("worker", best, latest, policy)
+            best, latest, _ = searched(task, self.cycle.travel, budget, seed + WORKERS_SEEDS * number, policy)
+            self.results |= advice(f"worker {number + 1}", best, latest, policy)
 
     def next_time(self, now: float) -> float:
         """Intervals in which the depot has nothing to do are skipped."""

@@ -52,8 +52,8 @@ def route_groups(courses: Mapping[str, Course], count: int, rng: np.random.Gener
             return [[keys[number] for number in members]]
         spread = features[members] - features[members].mean(axis=0)
         members = members[np.argsort(spread @ (spread.T @ (spread @ rng.normal(size=6))))]
-        cut = int(np.searchsorted(sizes[members].cumsum(), sizes[members].sum() * (parts // 2) / parts))
-        cut = min(max(1, cut), len(members) - 1)
+        before = sizes[members].cumsum()
+        cut = 1 + int(np.abs(before[:-1] - before[-1] * (parts // 2) / parts).argmin())
         return halved(members[:cut], parts // 2) + halved(members[cut:], parts - parts // 2)
 
     return halved(np.arange(len(keys)), count)
