@@ -42,7 +42,8 @@ def solve_interval(redis: Any, threads: int, token: str, seed: int) -> dict[str,
     if (seconds := job.deadline - server_time(redis)) <= 0:
         return None
     policy = Policy(method=job.method, colony=job.colony, search=job.search)
-    outcome = searched(Job(job.problem, job.start, job.iterations), travel, Budget(seconds), seed, policy, threads)
+    task = Job(job.problem, job.start, job.iterations, job.searches)
+    outcome = searched(task, travel, Budget(seconds), seed, policy, threads)
     return SolveResult(**outcome._asdict()).model_dump(mode="json")
 
 

@@ -59,6 +59,7 @@ class SolveJob(Model):
     problem: Problem
     start: Sequences
     iterations: int
+    searches: float = 0
     method: Literal["ruin", "aco"]
     colony: ColonyParameters
     search: SearchParameters = SearchParameters()

@@ -70,8 +70,7 @@ def dealt():
 
 def searched(day, start, iterations, seed=0):
     search = GroupSearch(day, start, None, SearchParameters(groups={"orders": 12}))
-    assert search.group_count > 1
-    return search.run(Budget(iterations=iterations), seed, threads=1)
+    return search.run(Budget(iterations=iterations), first_pass=50 * ORDERS, searches=0, seed=seed, threads=1)
 
 
 def test_search_after_search_serves_every_order_and_is_never_dearer():

@@ -5,6 +5,7 @@ A small depot is tried whole by each worker. A large one is cut into groups of n
 
 from dataclasses import dataclass, field
 from functools import partial
+from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +26,8 @@ from antroute.travel.matrix import Travel
 
 FEWEST_GROUP_ORDERS, MOST_GROUP_ORDERS = 100, 1500
 """In a job. Deploying a larger one would keep the scheduler from its messages for too long."""
+FEWEST_PASS_ORDERS = 50
+"""A smaller job is searched as a file would be, since one round is enough to plan it anew."""
 LONGEST_REST = 8
 """In intervals."""
 
@@ -36,6 +39,8 @@ class Job(NamedTuple):
     start: Sequences
     iterations: int
     """Of its first round."""
+    searches: float = 0
+    """How many earlier jobs have held its orders, on average."""
 
 
 def job_for(depot: DispatchState, predicted: Snapshot, policy: Policy) -> Job | None:
@@ -48,9 +53,9 @@ def job_for(depot: DispatchState, predicted: Snapshot, policy: Policy) -> Job | 
 
 def searched(job: Job, travel: Travel | None, budget: Budget, seed: int, policy: Policy, threads: int = 1) -> Outcome:
     """For as long as that gains. The result names every vehicle, since one that it does not name keeps its route."""
-    groups = GroupSearch(job.problem, job.start, travel, policy.search)
-    if groups.group_count > 1 and job.iterations and not policy.is_published:
-        return groups.run(budget, seed, threads)
+    if len(job.problem.orders) >= FEWEST_PASS_ORDERS and job.iterations and not policy.is_published:
+        groups = GroupSearch(job.problem, job.start, travel, policy.search)
+        return groups.run(budget, job.iterations, job.searches, seed, threads)
     best, latest, iterations = _in_rounds(
         job, legs_for(policy.method, job.problem, travel), budget, seed, policy, threads
     )
@@ -63,15 +68,11 @@ def _in_rounds(job: Job, legs: Legs, budget: Budget, seed: int, policy: Policy, 
     search = partial(optimise, threads=threads, method=policy.method, colony=policy.colony, search=policy.search)
     outcome, length = Outcome(job.start, job.start, 0), job.iterations
     while True:
-        done = outcome.iterations
-        spent, found = (
-            budget.spent(done),
-            search(job.problem, legs, outcome.best, budget.rest(done, length), seed + done),
-        )
+        done, began = outcome.iterations, budget.spent(outcome.iterations)
+        found = search(job.problem, legs, outcome.best, budget.rest(done, length), seed + done)
         goes_on = not policy.is_published and found.iterations and (not done or found.best != outcome.best)
         outcome, length = found._replace(iterations=done + found.iterations), 2 * length
-        now_spent = budget.spent(outcome.iterations)
-        if not goes_on or 1 - now_spent <= (now_spent - spent) / 2:
+        if not goes_on or not budget.has_room(outcome.iterations, since=began):
             return outcome
 
 
@@ -94,11 +95,14 @@ class Jobs:
 
     policy: Policy
     _searched: dict[str, _Searched] = field(default_factory=dict)
+    _searches: dict[str, int] = field(default_factory=dict)
+    """By order."""
     _unserved: frozenset[str] = frozenset()
 
     def for_interval(self, depot: DispatchState, workers: int) -> list[Job]:
         """One for each worker, or fewer. Independent tries are the same object."""
         planned = [record for record in depot.orders.values() if record.is_planned_for]
+        self._searches = {record.order.id: self._searches.get(record.order.id, 0) for record in planned}
         unserved = [record.order.id for record in planned if record.vehicle is None]
         if self._unserved != (waiting := frozenset(unserved)):
             self._searched, self._unserved = {}, waiting
@@ -110,7 +114,7 @@ class Jobs:
         if count == 1:
             self._note(depot, list(couriers))
             job = job_for(depot, end_state(depot, depot.interval_ends, self.policy.horizon_s), self.policy)
-            return [job] * workers if job else []
+            return [self._counted(job)] * workers if job else []
         groups, jobs = route_groups({key: _course(each) for key, each in couriers.items()}, count, rng), []
         groups.sort(key=lambda group: -sum(max(0, overdue[key] + 1) * len(couriers[key].stops) for key in group))
         shares = np.array_split(rng.permutation(len(unserved)), count)
@@ -120,7 +124,12 @@ class Jobs:
             keys = [each.order.id for each in planned if each.vehicle in members or each.order.id in loose]
             predicted = end_state(depot, depot.interval_ends, self.policy.horizon_s, group, keys)
             jobs.append(job_for(depot, predicted, self.policy))
-        return [job for job in jobs if job]
+        return [self._counted(job) for job in jobs if job]
+
+    def _counted(self, job: Job) -> Job:
+        before = {order.id: self._searches[order.id] for order in job.problem.orders}
+        self._searches |= {key: count + 1 for key, count in before.items()}
+        return job._replace(searches=fmean(before.values()))
 
     def _group_count(self, depot: DispatchState, orders: int, workers: int) -> int:
         if self.policy.is_published or not self.policy.insert_on_arrival or depot.rules.matrices:

@@ -53,10 +53,10 @@ class Budget:
     def elapsed_s(self) -> float:
         return time.perf_counter() - self.began
 
-    def rest(self, iterations: int, at_most: int) -> "Budget":
-        """What is left of it after so many iterations, for a search that should take `at_most` more."""
-        seconds = None if self.seconds is None else max(0.0, self.seconds - self.elapsed_s())
-        most = at_most if self.iterations is None else min(at_most, self.iterations - iterations)
+    def rest(self, iterations: int, at_most: int, share: float = 1.0) -> "Budget":
+        """A share of what is left of it after so many iterations, for a search that should take `at_most` more."""
+        seconds = None if self.seconds is None else share * max(0.0, self.seconds - self.elapsed_s())
+        most = at_most if self.iterations is None else min(at_most, math.ceil(share * (self.iterations - iterations)))
         return Budget(seconds, most, self.stop)
 
     def spent(self, iterations: int) -> float:
@@ -66,3 +66,8 @@ class Budget:
             if limit is not None:
                 shares.append(used / limit if limit else math.inf)
         return min(1.0, max(shares))
+
+    def has_room(self, iterations: int, since: float) -> bool:
+        """For half as much again as has been spent since then."""
+        spent = self.spent(iterations)
+        return 1 - spent > (spent - since) / 2

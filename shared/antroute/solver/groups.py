@@ -3,6 +3,7 @@
 A group fits the processor's cache, so its steps are several times as fast. Each pass draws new groups.
 """
 
+import itertools
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -67,35 +68,38 @@ def _centres(areas: list[Sequence[Place]]) -> Array:
 
 class GroupSearch:
     def __init__(self, problem: Problem, start: Sequences, travel: Travel | None, search: SearchParameters) -> None:
-        self._problem, self._travel, self._parameters = problem, travel, search.groups
-        self._search, self._states = search.for_groups(), problem.starting_states()
+        self._problem, self._travel, self._search = problem, travel, search
+        self._states = problem.starting_states()
         self._orders = {order.id: order for order in problem.orders}
         self._vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
         self._routes = {key: start.get(key, []) for key in self._vehicles}
 
-    @property
-    def group_count(self) -> int:
+    def run(self, budget: Budget, first_pass: int, searches: float, seed: int, threads: int) -> Outcome:
+        """Until a pass gains nothing. Each is milder than the last, and has twice its iterations.
+
+        The orders have been searched `searches` times before.
+        """
+        rng, iterations = np.random.default_rng(seed), 0
+        for number in itertools.count():
+            began, before, groups = budget.spent(iterations), self._routes, self._groups(rng)
+            search, left = self._search.for_pass(searches + number + 1), len(self._orders)
+            for group, absent in zip(groups, self._absent_shares(groups, rng), strict=True):
+                problem, start = self._part(group, absent), {key: self._routes[key] for key in group}
+                if (size := len(problem.orders)) and budget.spent(iterations) < 1:
+                    share = budget.rest(iterations, 2**number * first_pass * size // len(self._orders), size / left)
+                    legs, own_seed = Legs(problem, self._travel), int(rng.integers(2**31))
+                    found = optimise(problem, legs, start, share, own_seed, threads, search=search)
+                    self._routes = self._routes | {key: found.best.get(key, []) for key in group}
+                    iterations, left = iterations + found.iterations, max(1, left - size)
+            if self._routes == before or not budget.has_room(iterations, since=began):
+                break
+        return Outcome(self._routes, self._routes, iterations)
+
+    def _groups(self, rng: np.random.Generator) -> list[list[str]]:
         """A matrix's rows need have no coordinates to group by."""
         busy = 0 if self._problem.matrices else sum(map(bool, self._routes.values()))
-        return most_groups(len(self._orders), busy, self._parameters.orders)
-
-    def run(self, budget: Budget, seed: int, threads: int) -> Outcome:
-        """Until a pass gains nothing. After one that gains in few groups, each is searched twice as long."""
-        rng, steps, iterations = np.random.default_rng(seed), self._parameters.steps_per_order, 0
-        while True:
-            groups, gains = route_groups(self._courses(), self.group_count, rng), 0
-            for group, absent in zip(groups, self._absent_shares(groups, rng), strict=True):
-                if budget.spent(iterations) >= 1:
-                    return Outcome(self._routes, self._routes, iterations)
-                problem, start = self._part(group, absent), {key: self._routes[key] for key in group}
-                share, own_seed = budget.rest(iterations, steps * len(problem.orders)), int(rng.integers(2**31))
-                legs = Legs(problem, self._travel)
-                found = optimise(problem, legs, start, share, own_seed, threads, search=self._search)
-                best, iterations = {key: found.best.get(key, []) for key in group}, iterations + found.iterations
-                self._routes, gains = self._routes | best, gains + (best != start)
-            if not gains:
-                return Outcome(self._routes, self._routes, iterations)
-            steps *= 2 if 2 * gains < len(groups) else 1
+        count = most_groups(len(self._orders), busy, self._search.groups.orders)
+        return route_groups(self._courses(), count, rng) if count > 1 else [list(self._vehicles)]
 
     def _courses(self) -> dict[str, Course]:
         def places(key: str, wanted: str) -> list[Place]:

@@ -51,7 +51,8 @@ def cool(
     """On a `capped` instance, no route is opened."""
     first, orders = searcher.spent, len(searcher.instance.orders)
     while (spent := searcher.spent) < until:
-        temperature = kind.hot * (kind.cold / kind.hot) ** ((spent - first) / (until - first))
+        cooled = max(0.0, (spent - first) / (until - first) - kind.hold) / (1 - kind.hold)
+        temperature = kind.hot * (kind.cold / kind.hot) ** cooled
         impatience = kind.rise * orders / (searcher.expected_steps * (until - first))
         absence = NEVER if kind.absence is None else leg * kind.absence
         acceptance = Acceptance(leg * temperature, absence, leg * impatience, may_hire=capped is None, pools=pools)

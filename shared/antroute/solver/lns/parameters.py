@@ -89,6 +89,8 @@ class Round(Model):
 
     hot: float = _positive(1)
     cold: float = _positive(0.015)
+    hold: float = Field(0, ge=0, lt=1)
+    """The share of the round that is spent at `hot`."""
     absence: float | None = Field(None, gt=0, le=1e9)
     """The price of leaving an order out. Without one, no step may leave more out."""
     rise: float = Field(0, ge=0, le=1e9)
@@ -189,14 +191,26 @@ class JointOrderParameters(Model):
     most_steps: int = Field(20_000, ge=1)
 
 
-class GroupParameters(Model):
-    """How a worker searches a large depot: a group of similar routes at a time."""
+class GroupSteps(StepParameters):
+    """In a dense plan, an order's best place is mostly on a route that the step has ruined."""
 
-    orders: int = Field(250, ge=10)
+    pair_share: float = _share(0.8)
+    related_share: float = _share(0.6)
+    reserve_share: float = _share(0.6)
+    unreserved: int = Field(2, ge=0, le=1000)
+    neighbours: int = Field(5, ge=2, le=100)
+    wait_weight: float = Field(0.02, ge=0, le=1000)
+
+
+class GroupParameters(Model):
+    """How a worker searches a large depot: in passes, a group of similar routes at a time."""
+
+    orders: int = Field(600, ge=10)
     """In a group, at least."""
-    steps_per_order: int = Field(50, ge=1)
-    round: Round = Round(hot=0.6, cold=0.08)
-    """Mild, since the plan is already good."""
+    step: GroupSteps = GroupSteps()
+    first_pass: Round = Round(hot=1.1, cold=0.04, hold=0.75)
+    """The n-th search of the same orders is 1/n as hot."""
+    mildest: float = _positive(0.15)
 
 
 class SingleStopSteps(StepParameters):
@@ -231,11 +245,13 @@ class SearchParameters(Model):
     joint_orders: JointOrderParameters = JointOrderParameters()
     groups: GroupParameters = GroupParameters()
 
-    def for_groups(self) -> "SearchParameters":
-        one_round = {"first_share": 0.0, "short_round": self.groups.round, "least_steps": math.inf}
-        return self.but(
-            annealing=self.annealing.but(**one_round), single_annealing=self.single_annealing.but(**one_round)
-        )
+    def for_pass(self, number: float) -> "SearchParameters":
+        """One round on a group, whose orders are being searched for this many times."""
+        first = self.groups.first_pass
+        kind = first.but(hot=max(self.groups.mildest, first.hot / number))
+        alone = {"first_share": 0.0, "short_round": kind, "least_steps": math.inf, "round_steps": math.inf}
+        pairs, singles = (each.but(**alone, last_share=0.0) for each in (self.annealing, self.single_annealing))
+        return self.but(step=self.groups.step, annealing=pairs, single_annealing=singles)
 
     def for_single_stops(self) -> "SearchParameters":
         return self.but(step=self.single_step, annealing=self.single_annealing)
