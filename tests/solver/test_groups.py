@@ -69,8 +69,8 @@ def dealt():
 
 
 def searched(day, start, iterations, seed=0):
-    search = GroupSearch(day, start, None, SearchParameters(groups={"orders": 12}))
-    return search.run(Budget(iterations=iterations), first_pass=50 * ORDERS, searches=0, seed=seed, threads=1)
+    search = SearchParameters(groups={"orders": 12})
+    return GroupSearch(day, start, None, seed).run(Budget(iterations=iterations), 50 * ORDERS, search)
 
 
 def test_search_after_search_serves_every_order_and_is_never_dearer():

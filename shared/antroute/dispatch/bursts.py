@@ -3,7 +3,9 @@
 Placing them a few at a time would time every long route again and again.
 """
 
-from collections.abc import Collection, Iterator
+import itertools
+import math
+from collections.abc import Collection, Iterable, Iterator
 
 from antroute.dispatch import horizon
 from antroute.dispatch.forecast import snapshot
@@ -13,12 +15,15 @@ from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import DispatchState
 from antroute.model.order import Sequences
 from antroute.solver.budget import Budget
+from antroute.solver.groups import FEWEST_ROUTES, GroupSearch
 from antroute.solver.solving import optimise
 from antroute.travel.legs import Legs
 from antroute.travel.matrix import default_travel
 
 BURST = 100
 """More orders than this, waiting together, are drafted."""
+POLISH_STEPS = 15
+"""For each of them."""
 
 
 def to_draft(depot: DispatchState, waiting: Collection[str], policy: Policy, now: float) -> list[str]:
@@ -34,6 +39,8 @@ def to_draft(depot: DispatchState, waiting: Collection[str], policy: Policy, now
 def draft(depot: DispatchState, keys: list[str], policy: Policy, now: float, seconds: float) -> list[Sequences]:
     """The routes that would take these orders, in parts. Those that miss the time are put at the routes' ends.
 
+    Each part is then searched briefly, and by itself, so that it can be adopted without the others.
+
     It asks no travel provider and changes nothing, so it may run beside dispatch.
     """
     travel = default_travel(depot.rules)
@@ -44,15 +51,20 @@ def draft(depot: DispatchState, keys: list[str], policy: Policy, now: float, sec
         return []
     legs = Legs(job.problem, travel)
     best = optimise(job.problem, legs, job.start, Budget(seconds, iterations=0), seed=0, search=policy.search).best
-    return list(_in_parts({key: sequence for key, sequence in best.items() if sequence != job.start[key]}))
+    search = GroupSearch(job.problem, best, travel, seed=0)
+    changed = [key for key, sequence in best.items() if sequence != job.start[key]]
+    alike = itertools.chain.from_iterable(search.groups(changed, len(changed) // FEWEST_ROUTES))
+    if parts := list(_in_parts(alike, best)):
+        search.improve(parts, Budget(seconds, POLISH_STEPS * len(keys)), policy.search.for_pass(math.inf))
+    return [{key: search.routes[key] for key in part} for part in parts]
 
 
-def _in_parts(routes: Sequences) -> Iterator[Sequences]:
-    part: Sequences = {}
-    for key, sequence in routes.items():
-        part[key] = sequence
-        if sum(map(len, part.values())) >= MOST_STOPS:
+def _in_parts(keys: Iterable[str], routes: Sequences) -> Iterator[list[str]]:
+    part: list[str] = []
+    for key in keys:
+        part.append(key)
+        if sum(len(routes[each]) for each in part) >= MOST_STOPS:
             yield part
-            part = {}
+            part = []
     if part:
         yield part

@@ -54,8 +54,8 @@ def job_for(depot: DispatchState, predicted: Snapshot, policy: Policy) -> Job | 
 def searched(job: Job, travel: Travel | None, budget: Budget, seed: int, policy: Policy, threads: int = 1) -> Outcome:
     """For as long as that gains. The result names every vehicle, since one that it does not name keeps its route."""
     if len(job.problem.orders) >= FEWEST_PASS_ORDERS and job.iterations and not policy.is_published:
-        groups = GroupSearch(job.problem, job.start, travel, policy.search)
-        return groups.run(budget, job.iterations, job.searches, seed, threads)
+        groups = GroupSearch(job.problem, job.start, travel, seed, threads)
+        return groups.run(budget, job.iterations, policy.search, job.searches)
     best, latest, iterations = _in_rounds(
         job, legs_for(policy.method, job.problem, travel), budget, seed, policy, threads
     )

@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from antroute.solver.layout import NOBODY, Array, Instance
@@ -53,10 +53,15 @@ class Budget:
     def elapsed_s(self) -> float:
         return time.perf_counter() - self.began
 
-    def rest(self, iterations: int, at_most: int, share: float = 1.0) -> "Budget":
-        """A share of what is left of it after so many iterations, for a search that should take `at_most` more."""
-        seconds = None if self.seconds is None else share * max(0.0, self.seconds - self.elapsed_s())
-        most = at_most if self.iterations is None else min(at_most, math.ceil(share * (self.iterations - iterations)))
+    def rest(self, iterations: int, at_most: int) -> "Budget":
+        """What is left of it after so many iterations, for a search that should take `at_most` more."""
+        left = self.share(iterations, 1.0)
+        return replace(left, iterations=at_most if left.iterations is None else min(at_most, left.iterations))
+
+    def share(self, iterations: int, fraction: float) -> "Budget":
+        """Of what is left of it after so many iterations."""
+        seconds = None if self.seconds is None else fraction * max(0.0, self.seconds - self.elapsed_s())
+        most = None if self.iterations is None else math.ceil(fraction * (self.iterations - iterations))
         return Budget(seconds, most, self.stop)
 
     def spent(self, iterations: int) -> float:

@@ -4,7 +4,7 @@ A group fits the processor's cache, so its steps are several times as fast. Each
 """
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -67,63 +67,67 @@ def _centres(areas: list[Sequence[Place]]) -> Array:
 
 
 class GroupSearch:
-    def __init__(self, problem: Problem, start: Sequences, travel: Travel | None, search: SearchParameters) -> None:
-        self._problem, self._travel, self._search = problem, travel, search
-        self._states = problem.starting_states()
+    def __init__(self, problem: Problem, start: Sequences, travel: Travel | None, seed: int, threads: int = 1) -> None:
+        self._problem, self._travel, self._threads = problem, travel, threads
+        self._states, self._rng = problem.starting_states(), np.random.default_rng(seed)
         self._orders = {order.id: order for order in problem.orders}
         self._vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
-        self._routes = {key: start.get(key, []) for key in self._vehicles}
+        self.routes = {key: start.get(key, []) for key in self._vehicles}
 
-    def run(self, budget: Budget, first_pass: int, searches: float, seed: int, threads: int) -> Outcome:
+    def run(self, budget: Budget, first_pass: int, search: SearchParameters, searches: float = 0) -> Outcome:
         """Until a pass gains nothing. Each is milder than the last, and has twice its iterations.
 
         The orders have been searched `searches` times before.
         """
-        rng, iterations = np.random.default_rng(seed), 0
+        iterations = 0
         for number in itertools.count():
-            began, before, groups = budget.spent(iterations), self._routes, self._groups(rng)
-            search, left = self._search.for_pass(searches + number + 1), len(self._orders)
-            for group, absent in zip(groups, self._absent_shares(groups, rng), strict=True):
-                problem, start = self._part(group, absent), {key: self._routes[key] for key in group}
-                if (size := len(problem.orders)) and budget.spent(iterations) < 1:
-                    share = budget.rest(iterations, 2**number * first_pass * size // len(self._orders), size / left)
-                    legs, own_seed = Legs(problem, self._travel), int(rng.integers(2**31))
-                    found = optimise(problem, legs, start, share, own_seed, threads, search=search)
-                    self._routes = self._routes | {key: found.best.get(key, []) for key in group}
-                    iterations, left = iterations + found.iterations, max(1, left - size)
-            if self._routes == before or not budget.has_room(iterations, since=began):
+            began, before = budget.spent(iterations), self.routes
+            count = most_groups(len(self._orders), sum(map(bool, before.values())), search.groups.orders)
+            groups, share = self.groups(self._vehicles, count), budget.rest(iterations, 2**number * first_pass)
+            iterations += self.improve(groups, share, search.for_pass(searches + number + 1), self._absent())
+            if self.routes == before or not budget.has_room(iterations, since=began):
                 break
-        return Outcome(self._routes, self._routes, iterations)
+        return Outcome(self.routes, self.routes, iterations)
 
-    def _groups(self, rng: np.random.Generator) -> list[list[str]]:
+    def groups(self, keys: Collection[str], count: int) -> list[list[str]]:
         """A matrix's rows need have no coordinates to group by."""
-        busy = 0 if self._problem.matrices else sum(map(bool, self._routes.values()))
-        count = most_groups(len(self._orders), busy, self._search.groups.orders)
-        return route_groups(self._courses(), count, rng) if count > 1 else [list(self._vehicles)]
+        if count <= 1 or self._problem.matrices:
+            return [list(keys)]
+        return route_groups({key: self._course(key) for key in keys}, count, self._rng)
 
-    def _courses(self) -> dict[str, Course]:
-        def places(key: str, wanted: str) -> list[Place]:
-            return [self._orders[order].stop(kind).place for kind, order in self._routes[key] if kind == wanted]
+    def improve(
+        self, groups: list[list[str]], budget: Budget, search: SearchParameters, absent: Sequence[str] = ()
+    ) -> int:
+        """One pass, which tries each `absent` order in one group. Returns its iterations."""
+        loose = np.array_split(self._rng.permutation(len(absent)), len(groups))
+        keys = [[*self._orders_of(group), *(absent[n] for n in own)] for group, own in zip(groups, loose, strict=True)]
+        iterations, left = 0, sum(map(len, keys))
+        for group, own in zip(groups, keys, strict=True):
+            if own and budget.spent(iterations) < 1:
+                problem, start = self._part(group, own), {key: self.routes[key] for key in group}
+                share, seed = budget.share(iterations, len(own) / left), int(self._rng.integers(2**31))
+                legs = Legs(problem, self._travel)
+                found = optimise(problem, legs, start, share, seed, self._threads, search=search)
+                self.routes = self.routes | {key: found.best.get(key, []) for key in group}
+                iterations, left = iterations + found.iterations, left - len(own)
+        return iterations
 
-        return {
-            key: Course(state.at.place, places(key, "pickup"), places(key, "delivery"))
-            for key, state in self._states.items()
-        }
+    def _course(self, key: str) -> Course:
+        def places(wanted: str) -> list[Place]:
+            return [self._orders[order].stop(kind).place for kind, order in self.routes[key] if kind == wanted]
+
+        return Course(self._states[key].at.place, places("pickup"), places("delivery"))
 
     def _orders_of(self, group: Sequence[str]) -> list[str]:
-        planned = (ref.order for key in group for ref in self._routes[key])
+        planned = (ref.order for key in group for ref in self.routes[key])
         return list(dict.fromkeys([*planned, *(order for key in group for order in self._states[key].aboard)]))
 
-    def _absent_shares(self, groups: list[list[str]], rng: np.random.Generator) -> list[list[str]]:
-        """Each order that is on no route is tried in one group."""
-        placed, shares = set(self._orders_of(list(self._vehicles))), [list[str]() for _ in groups]
-        for key in self._orders:
-            if key not in placed:
-                shares[rng.integers(len(groups))].append(key)
-        return shares
+    def _absent(self) -> list[str]:
+        placed = set(self._orders_of(list(self._vehicles)))
+        return [key for key in self._orders if key not in placed]
 
-    def _part(self, group: list[str], absent: list[str]) -> Problem:
-        keys, told = [*self._orders_of(group), *absent], self._problem.told
+    def _part(self, group: list[str], keys: list[str]) -> Problem:
+        told = self._problem.told
         return self._problem.but(
             vehicles=tuple(self._vehicles[key] for key in group),
             orders=tuple(self._orders[key] for key in keys),
