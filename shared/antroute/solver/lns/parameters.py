@@ -196,19 +196,20 @@ class GroupSteps(StepParameters):
 
     pair_share: float = _share(0.8)
     related_share: float = _share(0.6)
+    most_related: int = Field(11, ge=2, le=40)
     reserve_share: float = _share(0.6)
     unreserved: int = Field(2, ge=0, le=1000)
-    neighbours: int = Field(5, ge=2, le=100)
+    neighbours: int = Field(4, ge=2, le=100)
     wait_weight: float = Field(0.02, ge=0, le=1000)
 
 
 class GroupParameters(Model):
     """How a worker searches a large depot: in passes, a group of similar routes at a time."""
 
-    orders: int = Field(600, ge=10)
+    orders: int = Field(700, ge=10)
     """In a group, at least."""
     step: GroupSteps = GroupSteps()
-    first_pass: Round = Round(hot=1.1, cold=0.04, hold=0.75)
+    first_pass: Round = Round(hot=1.1, cold=0.04, hold=0.85)
     """The n-th search of the same orders is 1/n as hot."""
     mildest: float = _positive(0.15)
 
