@@ -15,6 +15,7 @@ from antroute.model.problem import Problem
 from antroute.simulation.figures import Figures
 from antroute.simulation.simulator import simulate
 from antroute.solver.solving import load_kernels
+from antroute_runtime.garbage import collect_seldom
 
 VARIANTS: dict[str, dict[str, Any]] = {
     "default": {},
@@ -56,6 +57,7 @@ def main() -> None:
     parser.add_argument("--traces", type=Path, help="a folder to write each day's trace to")
     options = parser.parse_args()
     load_kernels()
+    collect_seldom()
     print(
         "| Policy | Delivered | Late | Vehicles | km | Click to door | Reassigned | Slowest day |\n" + "|---" * 8 + "|"
     )

@@ -12,6 +12,7 @@ from antroute.model.problem import Problem
 from antroute.travel.matrix import Travel
 from antroute_cli.console import clock_time, err, out, printable, progress_bar, show_figures
 from antroute_cli.kernels import ready_kernels
+from antroute_runtime.garbage import collect_seldom
 
 
 def chosen_policy(configured: Policy, name: str | None, interval_s: float | None) -> Policy:
@@ -39,6 +40,7 @@ def simulate_day(
     ready_kernels(policy.method)
     from antroute.simulation.simulator import simulate
 
+    collect_seldom()
     finished: set[str] = set()
     with progress_bar() as show:
 

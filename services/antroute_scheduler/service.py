@@ -1,6 +1,5 @@
 """The scheduler's loop: read messages, decide, and commit the state together with the stream position."""
 
-import gc
 import logging
 import signal
 import threading
@@ -20,6 +19,7 @@ from antroute.travel.matrix import OwnMatrices
 from antroute_messaging.dead_letters import dead_letter
 from antroute_messaging.inbox import Inbox, answer
 from antroute_runtime.background import repeating
+from antroute_runtime.garbage import collect_seldom
 from antroute_runtime.heartbeat import BEAT_S, beat, unique_name
 from antroute_runtime.logs import fields
 from antroute_scheduler.decisions import Decider, Decision
@@ -203,8 +203,7 @@ def _log_orders(before: DispatchState, after: DispatchState) -> None:
 def serve(settings: Settings) -> None:
     redis, stop = connect(settings), threading.Event()
     load_kernels()
-    gc.freeze()  # Numba's objects live to the end, and a step makes many thousands that die at once
-    gc.set_threshold(50_000)
+    collect_seldom()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
     Scheduler(redis, settings).run(stop)

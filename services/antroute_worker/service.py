@@ -12,6 +12,7 @@ from antroute.travel.matrix import Travel
 from antroute.travel.table import TravelTable
 from antroute_messaging.messages import MatrixBlock, SolveJob, SolveResult
 from antroute_messaging.queues import SOLVE, SOLVE_REQUEST
+from antroute_runtime.garbage import collect_seldom
 from antroute_runtime.rq_worker import work
 from antroute_settings.settings import Settings
 from antroute_storage import keys
@@ -24,6 +25,7 @@ def serve(settings: Settings, travel_for: TravelFor = lambda _: None) -> None:
     """Intervals and `POST /v1/solve` each have a queue and a process, so an interval never waits behind a request."""
     load_kernels(settings.policy.method)  # before forking, so that each job starts in milliseconds
     load_kernels("ruin")
+    collect_seldom()
 
     def serve_requests() -> None:
         work(settings, None, SOLVE_REQUEST, partial(answer_request, connect(settings), travel_for))

@@ -72,10 +72,10 @@ def waiting_places(depot: DispatchState, now: float) -> dict[str, Point]:
     away_s = straight_km([end.place for end in ends], places) * paces[:, None]
     covers, between_km = np.exp(-(away_s + busy_s[:, None]) / COVER_FADES_S), straight_km(places, places)
     cover, moves = covers.sum(axis=0) + 0.01, {}
+    by_pace = {pace: np.exp(-between_km * (pace / COVER_FADES_S)) for pace in set(paces[idle])}
     for index in idle:
-        by_others = cover - covers[index]
-        options = np.exp(-between_km * (paces[index] / COVER_FADES_S))
-        gains = (np.log(by_others + options) - np.log(cover)) @ shares * len(working)
+        by_others, options = cover - covers[index], by_pace[paces[index]]
+        gains = (np.log(by_others + options) @ shares - np.log(cover) @ shares) * len(working)
         worth = gains / (away_s[index] / 60 + 2)
         if worth[best := int(worth.argmax())] > WORTH_A_MINUTE:
             moves[working[index].vehicle.id], cover = depot.demand[best].place, by_others + options[best]

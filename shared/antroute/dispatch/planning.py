@@ -17,15 +17,11 @@ from antroute.evaluator.timing import Timer
 from antroute.model.order import Sequences
 from antroute.model.plan import LATE_AFTER_S
 from antroute.model.problem import Problem
-from antroute.solver.budget import Budget
-from antroute.solver.merging import merge
-from antroute.solver.solving import optimise
+from antroute.solver.merging import Polish, merge
 from antroute.travel.legs import Legs
 from antroute.travel.matrix import Travel
 
 DEPLOYED = "deployed"
-MOST_POLISHED_ORDERS, LONGEST_POLISHED_ROUTE = 150, 60
-"""Beyond either, someone waiting for an ETA would notice the polish, so it is left to the workers."""
 
 
 @dataclass(frozen=True)
@@ -84,12 +80,8 @@ class Planner:
             silence.shunned(depot, problem),
         )
         preferred = silence.closed_to(searched, silent)
-        winner, sequences = merge(preferred, legs, list(candidates.values()), not policy.is_published)
-        longest = max(map(len, sequences.values()), default=0)
-        is_small = len(problem.orders) <= MOST_POLISHED_ORDERS and longest <= LONGEST_POLISHED_ROUTE
-        if polishes and policy.polish_iterations and is_small:
-            budget = Budget(iterations=policy.polish_iterations)
-            sequences = optimise(preferred, legs, sequences, budget, seed=depot.interval, search=policy.search).best
+        polish = Polish(policy.polish_iterations, depot.interval, policy.search) if polishes else None
+        winner, sequences = merge(preferred, legs, list(candidates.values()), not policy.is_published, polish)
         if silent:
             sequences = silence.as_last_resort(searched, legs, sequences, {key: deployed[key] for key in silent})
         return legs, list(candidates)[winner], sequences

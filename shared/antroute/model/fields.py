@@ -35,7 +35,12 @@ class Model(BaseModel):
 
     def but(self, **changes: Any) -> Self:
         """A copy with some fields changed. The changes are not validated."""
-        return self.model_copy(update=changes)
+        copy, put = object.__new__(type(self)), object.__setattr__  # `model_copy` takes three times as long
+        put(copy, "__dict__", self.__dict__ | changes)
+        put(copy, "__pydantic_fields_set__", self.__pydantic_fields_set__.union(changes))
+        put(copy, "__pydantic_extra__", self.__pydantic_extra__)
+        put(copy, "__pydantic_private__", None)
+        return copy
 
 
 def _read_instant(value: Any, info: ValidationInfo) -> float:

@@ -7,14 +7,27 @@ import numpy as np
 
 from antroute.model.order import Sequences
 from antroute.model.problem import Problem
+from antroute.solver.budget import Budget
 from antroute.solver.encoding import Encoding
-from antroute.solver.layout import NOBODY, Array, empty_routes
+from antroute.solver.layout import NOBODY, Array, empty_routes, empty_tour
+from antroute.solver.lns.parameters import SearchParameters
+from antroute.solver.lns.search import search
 from antroute.solver.placement import insert_cheapest, most_urgent_first, new_placer
 from antroute.solver.rng import seeded
 from antroute.solver.routes import load_tour, save_tour
 from antroute.travel.legs import Legs
 
 REAL_GAIN = 1e-6
+MOST_POLISHED_ORDERS, LONGEST_POLISHED_ROUTE = 150, 60
+"""Beyond either, someone waiting for an ETA would notice the polish."""
+
+
+class Polish(NamedTuple):
+    """A short search of the merged plan."""
+
+    iterations: int
+    seed: int
+    search: SearchParameters
 
 
 class Merged(NamedTuple):
@@ -29,7 +42,9 @@ class _Completed(NamedTuple):
     vehicle_of: Array
 
 
-def merge(problem: Problem, legs: Legs, candidates: Sequence[Sequences], by_route: bool = False) -> Merged:
+def merge(
+    problem: Problem, legs: Legs, candidates: Sequence[Sequences], by_route: bool = False, polish: Polish | None = None
+) -> Merged:
     """Keep what still applies of each candidate, insert the orders that it lacks, and return the cheapest.
 
     `by_route`, each group of vehicles that serves the same orders in two candidates is taken from the better.
@@ -54,7 +69,12 @@ def merge(problem: Problem, legs: Legs, candidates: Sequence[Sequences], by_rout
         groups = _groups(best, other) if by_route else np.zeros(len(best.routes), np.int64)
         if (taken := _better(other, best, groups, instance.orders["weight"])).any():
             winner, best = index, _combined(best, other, taken)
-    return Merged(winner, encoding.sequences(np.concatenate(best.routes)))
+    stops, tour, longest = np.concatenate(best.routes), empty_tour(instance), max(map(len, best.routes)) - 1
+    tour[: len(stops)] = stops
+    is_small = len(problem.orders) <= MOST_POLISHED_ORDERS and longest <= LONGEST_POLISHED_ROUTE
+    if polish and polish.iterations and is_small:
+        tour = search(instance, tour, Budget(iterations=polish.iterations), polish.seed, 1, polish.search).best
+    return Merged(winner, encoding.sequences(tour))
 
 
 def _groups(one: _Completed, other: _Completed) -> Array:
