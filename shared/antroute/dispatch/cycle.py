@@ -140,6 +140,9 @@ class Cycle:
         retries = {key: agenda.unserved[key] for key in sorted(depot.needs_courier) if key in agenda.unserved}
         return agenda.buffered | retries if self.policy.insert_on_arrival else retries
 
+    def plans_whole(self, depot: DispatchState) -> bool:
+        return self._parts.is_whole(depot)
+
     def has_queue(self, depot: DispatchState) -> bool:
         return self.policy.insert_on_arrival and bool(self._agenda(depot).buffered)
 

@@ -15,7 +15,7 @@ from antroute.travel.matrix import Travel
 
 SMALL_DEPOT = 60
 """With up to this many couriers and open orders together, every change plans them all."""
-SHORTLIST, LONG_SHORTLIST = 8, 32
+SHORTLIST, LONG_SHORTLIST = 6, 32
 STOPS_TO_CHOOSE_FROM = 50
 """For each order to place, routes that are not its best join the part until they have this many stops."""
 MOST_STOPS = 400

@@ -23,7 +23,9 @@ from antroute.travel.matrix import Travel, default_travel
 IDLE_INTERVALS = 600
 """In a lull, only this many intervals before the next event are played."""
 MOST_ITERATIONS = 4000
-"""In one interval: well under a second's work, so that a large day simulates in minutes."""
+"""In one interval of a small depot. A real worker takes hundreds of times as many."""
+LARGE_DEPOT_ITERATIONS, ORDERS_PER_INTERVAL = 500, 25
+"""A large depot's search takes an interval for each so many open orders, so that a day simulates in about a minute."""
 ADVANCE_EFFORT = 10
 """Orders known in advance are searched for this many intervals' worth."""
 WORKERS_SEEDS = 10_007
@@ -48,20 +50,21 @@ def simulate(
     travel: Travel | None = None,
     watch: Callable[[float, DispatchState], None] | None = None,
     workers: int = 1,
-    iterations: int = MOST_ITERATIONS,
+    iterations: int | None = None,
 ) -> PlayedDay:
     """Play the day until nothing more can happen. `watch` sees the time and the depot after every decision.
 
-    In an interval, each of the `workers` searches for at most `iterations`.
+    Given `iterations`, each of the `workers` may take that many in every interval.
     """
     policy, travel = policy or Policy(), travel or default_travel(day)
     happenings = feed(day, travel, lookahead_s, 0.0 if policy.insert_on_arrival else policy.interval_s)
     world = World(happenings, Roads(day.rules, travel, noise, policy.interval_s, seed, day.traffic))
-    run = _Run(policy, travel, world, DispatchState(rules=day.rules, traffic=day.traffic), seed, workers, iterations)
+    depot = DispatchState(rules=day.rules, traffic=day.traffic)
+    run = _Run(policy, travel, world, depot, _Effort(seed, workers, iterations))
     now = happenings[0].at if happenings else 0.0
     run.hear(world.until(now), now)
     if job := run.cycle.advance_job(run.depot, now):
-        run.optimise([job], ADVANCE_EFFORT)
+        run.optimise([job], iterations or MOST_ITERATIONS, ADVANCE_EFFORT)
     while now < math.inf:
         run.hear(world.until(now), now)
         run.decide(now, with_positions=bool(noise or day.events))
@@ -73,17 +76,22 @@ def simulate(
     return PlayedDay(world.trace, figures_of(day, world.trace, run.reassigned, returned), orders, run.refused)
 
 
+class _Effort(NamedTuple):
+    seed: int
+    workers: int
+    iterations: int | None
+
+
 class _Run:
-    def __init__(
-        self, policy: Policy, travel: Travel, world: World, depot: DispatchState, seed: int, workers: int, most: int
-    ) -> None:
-        self.world, self.depot, self.seed, self.workers, self.most_iterations = world, depot, seed, workers, most
+    def __init__(self, policy: Policy, travel: Travel, world: World, depot: DispatchState, effort: _Effort) -> None:
+        self.world, self.depot, self.effort = world, depot, effort
         self.results: dict[str, Sequences] = {}
         self.forgotten: dict[str, OrderRecord] = {}
         self.cycle = Cycle(policy, travel, history=self.forgotten.get)
         self.jobs = Jobs(policy)
         self.refused: list[tuple[AnyEvent, str]] = []
         self._reassigned_by_day: dict[str, int] = {}
+        self._next_search = 0
 
     @property
     def reassigned(self) -> int:
@@ -101,18 +109,30 @@ class _Run:
             self.hear(self.world.positions(now) if with_positions else [], now)
             self.depot, _, forgotten = self.cycle.turn(self.cycle.advance(self.depot, now), now, self.results)
             self.forgotten |= forgotten
-            self.optimise(self.jobs.for_interval(self.depot, self.workers))
+            most = self._iterations_due()
+            self.optimise(self.jobs.for_interval(self.depot, self.effort.workers) if most else [], most)
         else:
             self.depot = self.cycle.settle(self.cycle.advance(self.depot, now), now)
         self._reassigned_by_day[self.depot.totals.day] = self.depot.totals.reassigned
         for key, courier in self.depot.couriers.items():
             self.world.instruct(key, courier.leg, courier.heading, now)
 
-    def optimise(self, jobs: list[Job], effort: int = 1) -> None:
+    def _iterations_due(self) -> int:
+        if self.effort.iterations is not None:
+            return self.effort.iterations
+        if self.cycle.plans_whole(self.depot):
+            return MOST_ITERATIONS
+        if self.depot.interval < self._next_search:
+            return 0
+        orders = sum(record.is_planned_for for record in self.depot.orders.values())
+        self._next_search = self.depot.interval + math.ceil(orders / ORDERS_PER_INTERVAL)
+        return LARGE_DEPOT_ITERATIONS
+
+    def optimise(self, jobs: list[Job], most_iterations: int, times: int = 1) -> None:
         """Do what the workers would."""
-        self.results, policy, seed = {}, self.cycle.policy, self.seed * 1_000_003 + self.depot.interval
+        self.results, policy, seed = {}, self.cycle.policy, self.effort.seed * 1_000_003 + self.depot.interval
         for number, job in enumerate(jobs):
-            iterations = effort * min(job.iterations, self.most_iterations)
+            iterations = times * min(job.iterations, most_iterations)
             task, budget = job._replace(iterations=iterations), Budget(iterations=iterations)
             best, latest, _ = searched(task, self.cycle.travel, budget, seed + WORKERS_SEEDS * number, policy)
             self.results |= advice(f"worker {number + 1}", best, latest, policy)
