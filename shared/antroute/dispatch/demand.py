@@ -1,5 +1,7 @@
 """Where pickups have been, and so where an idle courier should wait for the next."""
 
+import math
+
 import numpy as np
 
 from antroute.dispatch.courier import Courier
@@ -13,6 +15,7 @@ from antroute.travel.matrix import Travel, straight_km
 MOST_PLACES = 300
 FADE_EVERY = 500
 """Weights are halved whenever they add up to this many orders."""
+NOTICE_FADES_S, LEAST_WEIGHT = 600, 0.05
 COVER_FADES_S = 400
 """A courier this far away covers a place 1/e as well as one who is there."""
 WORTH_A_MINUTE = 0.04
@@ -22,15 +25,17 @@ SHIFT_LEFT_S = 10 * 60
 """A courier with less of its shift to go stays where it is."""
 
 
-def note_pickup(depot: DispatchState, pickup: Stop) -> DispatchState:
-    place = pickup.place
+def note_pickup(depot: DispatchState, pickup: Stop, now: float) -> DispatchState:
+    """It counts for less the more notice it gives, since a courier can then come from further away."""
+    notice_s = max(0.0, (pickup.earliest or now) - now)
+    place, weight = pickup.place, max(LEAST_WEIGHT, math.exp(-notice_s / NOTICE_FADES_S))
     for index, seen in enumerate(depot.demand):
         if seen.place.place == place:
-            demand = [*depot.demand[:index], seen.but(weight=seen.weight + 1), *depot.demand[index + 1 :]]
+            demand = [*depot.demand[:index], seen.but(weight=seen.weight + weight), *depot.demand[index + 1 :]]
             break
     else:
         kept = sorted(depot.demand, key=lambda seen: -seen.weight)[: MOST_PLACES - 1]
-        demand = [*kept, Demand(place=Point(**pickup.coordinates), weight=1)]
+        demand = [*kept, Demand(place=Point(**pickup.coordinates), weight=weight)]
     if sum(seen.weight for seen in demand) > FADE_EVERY:
         demand = [seen.but(weight=seen.weight / 2) for seen in demand]
     return depot.but(demand=tuple(demand))

@@ -26,7 +26,7 @@ def place_order(depot: DispatchState, event: OrderPlaced) -> DispatchState:
     if event.order.id in depot.orders:
         return depot
     record = awaiting_plan(depot, OrderRecord(order=event.order))
-    depot = note_pickup(depot, record.order.pickup) if record.status == "received" else depot
+    depot = note_pickup(depot, record.order.pickup, event.at) if record.status == "received" else depot
     return depot.with_record(record).counting(event.at, placed=1)
 
 

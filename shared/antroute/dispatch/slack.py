@@ -8,6 +8,8 @@ from antroute.model.problem import Problem
 
 MARGIN_PER_STRAY = 4
 BUSY_MEMORY_S = 20 * 60
+CUSTOMER_MINUTES, PLAIN_SLACK_PRICE = 0.4, 1.0
+"""The default `slack_price`: in minutes of a customer's waiting, and where that is free."""
 
 
 def note_workload(depot: DispatchState, now: float, interval_s: float) -> DispatchState:
@@ -23,7 +25,8 @@ def with_slack(problem: Problem, depot: DispatchState, policy: Policy) -> Proble
 
 def busy_price(depot: DispatchState, policy: Policy) -> float:
     """Of a minute's driving."""
-    return policy.slack_price * depot.busy_share**2
+    usual = CUSTOMER_MINUTES * depot.rules.prices.customer_per_min or PLAIN_SLACK_PRICE
+    return (usual if policy.slack_price is None else policy.slack_price) * depot.busy_share**2
 
 
 def priced_and_tightened(problem: Problem, per_min: float, seconds: float) -> Problem:
