@@ -52,7 +52,7 @@ class Policy(Model):
     slack_price: Quantity | None = None
     """What a minute of a courier's driving costs, beyond its km, when every courier has lately been busy.
 
-    By default it is 0.4 of a minute of a customer's waiting, or 1 where that is free.
+    By default it is half a minute of a customer's waiting, or 1 where that is free.
     """
     refuse_late_s: Seconds | None = None
     """Refuse an order that could only be served by making it, or an accepted one, later than this."""

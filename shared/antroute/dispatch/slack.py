@@ -5,10 +5,12 @@ from antroute.dispatch.state import DispatchState
 from antroute.model.fields import MOST_QUANTITY
 from antroute.model.order import Order
 from antroute.model.problem import Problem
+from antroute.model.vehicle import Vehicle
 
 MARGIN_PER_STRAY = 4
 BUSY_MEMORY_S = 20 * 60
-CUSTOMER_MINUTES, PLAIN_SLACK_PRICE = 0.4, 1.0
+LAST_TRIP_S = 40 * 60
+CUSTOMER_MINUTES, PLAIN_SLACK_PRICE = 0.5, 1.0
 """The default `slack_price`: in minutes of a customer's waiting, and where that is free."""
 
 
@@ -20,7 +22,7 @@ def note_workload(depot: DispatchState, now: float, interval_s: float) -> Dispat
 
 def with_slack(problem: Problem, depot: DispatchState, policy: Policy) -> Problem:
     """The problem that searches are given. Its windows close early, and a busy fleet's driving costs more."""
-    return priced_and_tightened(problem, busy_price(depot, policy), margin_s(depot, policy))
+    return priced_and_tightened(problem, busy_price(depot, policy), margin_s(depot, policy), problem.now)
 
 
 def busy_price(depot: DispatchState, policy: Policy) -> float:
@@ -29,13 +31,19 @@ def busy_price(depot: DispatchState, policy: Policy) -> float:
     return (usual if policy.slack_price is None else policy.slack_price) * depot.busy_share**2
 
 
-def priced_and_tightened(problem: Problem, per_min: float, seconds: float) -> Problem:
+def priced_and_tightened(problem: Problem, per_min: float, seconds: float, now: float | None = None) -> Problem:
+    """Given `now`, a courier whose shift is about to end is cheaper, as the orders to come will not have it anyway."""
     problem = _with_margin(problem, seconds)
     if per_min < 0.01 or not problem.prices.travel:
         return problem
     per_hour = 60 * per_min / problem.prices.travel
-    dearer = (v.but(cost_per_km=min(v.cost_per_km + per_hour / v.speed_kmh, MOST_QUANTITY)) for v in problem.vehicles)
-    return problem.but(vehicles=tuple(dearer))
+
+    def dearer(vehicle: Vehicle) -> Vehicle:
+        left_s = LAST_TRIP_S if now is None or vehicle.shift.end is None else max(0.0, vehicle.shift.end - now)
+        per_km = per_hour / vehicle.speed_kmh * min(1.0, left_s / LAST_TRIP_S)
+        return vehicle.but(cost_per_km=min(vehicle.cost_per_km + per_km, MOST_QUANTITY))
+
+    return problem.but(vehicles=tuple(map(dearer, problem.vehicles)))
 
 
 def margin_s(depot: DispatchState, policy: Policy) -> float:
