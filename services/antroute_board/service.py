@@ -1,4 +1,4 @@
-"""The pages, as something for the front door to mount."""
+"""The pages, as something for intake to mount."""
 
 from typing import Any
 

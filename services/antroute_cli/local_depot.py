@@ -63,7 +63,7 @@ class LocalDepot:
         self.await_until(self._are_running)
 
     def _are_running(self) -> bool:
-        """Pulses of an earlier run may linger for a moment, so these are matched by process id."""
+        """Heartbeats of an earlier run may linger for a moment, so these are matched by process id."""
         beating = {name.rpartition("/")[2].partition("-")[0] for names in alive(self.redis).values() for name in names}
         children = [child.process for name, child in self.supervisor.children.items() if name != "valkey"]
         if not all(process and str(process.pid) in beating for process in children):

@@ -1,1 +1,1 @@
-"""The HTTP front door: orders, vehicles, reports and the plan."""
+"""The HTTP API: orders, vehicles, reports and the plan."""
