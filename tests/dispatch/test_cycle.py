@@ -78,6 +78,14 @@ def test_an_idle_courier_moves_to_where_pickups_have_been():
     assert (desk.heading().kind, desk.heading().x) == ("move", 2)
 
 
+def test_a_kitchen_that_gives_little_notice_draws_idle_couriers_first():
+    desk = Desk(vehicle(open_route=True))
+    for key, pickup in (("slow", stop(3, opens=30)), ("slower", stop(3, opens=40)), ("quick", stop(-3))):
+        desk.place(order(key, 0, pickup)).tell("order_cancelled", order=key)
+    desk.turn()
+    assert (desk.heading().kind, desk.heading().x) == ("move", -3)
+
+
 def test_the_margin_grows_when_couriers_run_behind():
     def first_departure(minutes_behind):
         desk = Desk(learn_margin=True).place(order("a", 3)).report("picked_up", "a")
@@ -92,6 +100,18 @@ def test_a_busy_fleet_pays_for_its_driving_time_in_the_search():
     desk = Desk(slack_price=2, interval_s=1200).place(later("a", 5))
     assert desk.job().problem.vehicles[0].cost_per_km == 1 + 2
     assert desk.depot.couriers["v1"].cost.travel == 10
+
+
+@pytest.mark.parametrize(("customer_per_min", "price"), [(0, 1), (0.3, 0.15)])
+def test_the_slack_price_follows_the_customers_unless_it_is_set(customer_per_min, price):
+    desk = Desk(rules={"prices": {"customer_per_min": customer_per_min}}, interval_s=1200).place(later("a", 5))
+    assert desk.job().problem.vehicles[0].cost_per_km == pytest.approx(1 + price)
+
+
+def test_the_slack_price_fades_as_a_shift_ends():
+    desk = Desk(vehicle(shift={"end": 30 * 60, "overtime": True}), slack_price=2, interval_s=1200)
+    job = desk.place(order("a", 5, stop(0, opens=25))).job()
+    assert job.problem.vehicles[0].cost_per_km == pytest.approx(1 + 2 * 10 / 40)
 
 
 def test_an_accepted_order_runs_late_and_says_so_even_under_hard_windows():
@@ -113,3 +133,8 @@ def test_finished_orders_are_forgotten_and_a_rested_courier_is_a_new_hire():
     assert "a" in desk.depot.orders
     desk.at(24 * 60).turn()
     assert (desk.depot.orders, desk.depot.couriers["v1"].state.hired, desk.depot.totals.delivered) == ({}, False, 0)
+
+
+def test_a_pinned_order_blames_only_its_own_courier_for_lacking_a_skill():
+    desk = Desk(vehicle(), vehicle("van", skills=["cold"])).place(order("a", 1, skills=["cold"], pinned_to="v1"))
+    assert desk["a"].reason == "it is pinned to v1, which lacks the skills it needs: cold"

@@ -5,12 +5,17 @@ from itertools import pairwise
 
 import pytest
 
-from antroute.dispatch.jobs import FEWEST_GROUP_ORDERS, LONGEST_REST, Jobs
+from antroute.dispatch.jobs import LONGEST_REST, Jobs
 from antroute.model.events import OrderPlaced
 from tests.builders import order, stop, vehicle
 from tests.dispatch.desk import Desk
 
-LARGE = 3 * FEWEST_GROUP_ORDERS
+LARGE = 300
+
+
+@pytest.fixture(autouse=True)
+def small_groups(monkeypatch):
+    monkeypatch.setattr("antroute.dispatch.jobs.FEWEST_GROUP_ORDERS", LARGE // 3)
 
 
 def desk_with(orders, **policy):
@@ -53,6 +58,12 @@ def test_a_large_depot_is_shared_out_differently_in_each_interval():
     assert groupings[0] != groupings[1]
 
 
+def test_workers_beyond_the_groups_make_independent_tries():
+    desk, jobs = desk_with(LARGE)
+    shares = next_jobs(desk, jobs, workers=5)
+    assert len(shares) == 5 and len(set(map(id, shares))) == 3
+
+
 def test_an_unserved_order_is_offered_to_one_group():
     desk, jobs = desk_with(LARGE)
     desk.place(order("frozen", stop(1, closes=60), skills=["cold"]))
@@ -76,3 +87,10 @@ def test_the_published_system_is_never_split_and_never_rests():
     desk, jobs = desk_with(LARGE, name="paper", insert_on_arrival=True)
     for _ in range(3):
         assert [len(job.problem.orders) for job in next_jobs(desk, jobs, workers=3)] == [LARGE] * 3
+
+
+def test_a_job_says_how_often_its_orders_have_been_searched():
+    desk, jobs = desk_with(4)
+    assert next_jobs(desk, jobs, workers=2)[0].searches == 0
+    desk.place(order("new", stop(1, opens=100, closes=900), stop(0, opens=90)))
+    assert next_jobs(desk, jobs, workers=2)[0].searches == 4 / 5

@@ -100,3 +100,8 @@ def test_goods_aboard_stay_with_their_courier_even_if_the_start_leaves_them_out(
     assert not evaluate(day, best).unserved
     for n in range(VANS):
         assert [ref for ref in best[f"v{n}"] if ref.order == str(n)] == refs(f"-{n}")
+
+
+def test_passes_grow_milder_down_to_a_floor():
+    search = SearchParameters(groups={"first_pass": {"hot": 1.2}, "mildest": 0.2})
+    assert [search.for_pass(number).annealing.short_round.hot for number in (1, 2, 4, 100)] == [1.2, 0.6, 0.3, 0.2]

@@ -18,6 +18,8 @@ from antroute.dispatch.shifts import steady_between
 from antroute.dispatch.silence import silent_at
 from antroute.dispatch.state import DispatchState, changed_keys
 
+WELL_LATE_S = 60
+
 
 class Agenda:
     def __init__(self, policy: Policy) -> None:
@@ -32,6 +34,8 @@ class Agenda:
         """Likewise those that are planned for, and have no courier."""
         self.assigned: dict[str, dict[str, None]] = defaultdict(dict)
         """The rest of those that are planned for, by courier."""
+        self.late: dict[str, float] = {}
+        """Of those, the ones that are yet to be collected and will be well late, each with its seconds."""
         self.with_several_windows: dict[str, None] = {}
         self.planned_for = 0
         self.releases: dict[str, float] = {}
@@ -65,7 +69,7 @@ class Agenda:
 
     def _drop_order(self, key: str, record: OrderRecord) -> None:
         own = self.assigned[record.vehicle] if record.vehicle else self.unserved
-        for index in (self.buffered, own, self.with_several_windows, self.releases, self._stale_at):
+        for index in (self.buffered, own, self.late, self.with_several_windows, self.releases, self._stale_at):
             index.pop(key, None)
         self.planned_for -= record.is_planned_for
 
@@ -79,6 +83,8 @@ class Agenda:
                 self.assigned[record.vehicle][key] = None
             else:
                 self.unserved[key] = order.delivery.latest or math.inf
+            if record.status == "assigned" and record.late_s > WELL_LATE_S:
+                self.late[key] = record.late_s
             if order.delivery.windows or order.pickup.windows:
                 self.with_several_windows[key] = None
         if record.release_at is not None:

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from antroute.model.fields import Instant, Model
 from antroute.model.order import StopRef
 from antroute.model.place import Point
-from antroute.model.plan import Cost, PlannedStop
+from antroute.model.plan import LATE_AFTER_S, Cost, PlannedStop
 from antroute.model.vehicle import Shift, Vehicle, VehicleState
 
 
@@ -63,6 +63,13 @@ class Courier(Model):
     @property
     def is_collecting(self) -> bool:
         return self.heading is not None and self.heading.kind == "pickup"
+
+    @property
+    def is_on_time(self) -> bool:
+        return all(stop.late_s <= LATE_AFTER_S for stop in self.stops)
+
+    def is_heading_for(self, order_id: str) -> bool:
+        return self.heading is not None and self.heading.order == order_id
 
     @property
     def is_away(self) -> bool:

@@ -209,7 +209,9 @@ class Cycle:
         depot = depot.but(needs_times=depot.needs_times.union(stale))
         depot = depot.but(needs_courier=depot.needs_courier.union(self._parts.with_room(depot, now)))
         silent = (key for key, courier in depot.couriers.items() if courier.silent_since and courier.has_orders)
-        return depot.replanning(*keys) if (keys := list(silent)) else depot
+        idle = [key for key, courier in depot.couriers.items() if courier.is_working(now) and not courier.has_orders]
+        keys = [*silent, *(idle if self._parts.too_late(depot, now, idle) else ())]
+        return depot.replanning(*keys) if keys else depot
 
     def _send_off(self, depot: DispatchState, now: float) -> DispatchState:
         """No courier leaves on a route that is in doubt, or for an order that is put off to a window far ahead."""

@@ -5,6 +5,7 @@ A small depot is tried whole by each worker. A large one is cut into groups of n
 
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import cycle, islice
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -24,8 +25,8 @@ from antroute.solver.solving import Outcome, legs_for, optimise
 from antroute.travel.legs import Legs
 from antroute.travel.matrix import Travel
 
-FEWEST_GROUP_ORDERS, MOST_GROUP_ORDERS = 100, 1500
-"""In a job. Deploying a larger one would keep the scheduler from its messages for too long."""
+FEWEST_GROUP_ORDERS, MOST_GROUP_ORDERS = 400, 1500
+"""In a job. Fewer leave the search too little choice, and deploying more keeps the scheduler from its messages."""
 FEWEST_PASS_ORDERS = 50
 """A smaller job is searched as a file would be, since one round is enough to plan it anew."""
 LONGEST_REST = 8
@@ -100,7 +101,7 @@ class Jobs:
     _unserved: frozenset[str] = frozenset()
 
     def for_interval(self, depot: DispatchState, workers: int) -> list[Job]:
-        """One for each worker, or fewer. Independent tries are the same object."""
+        """One for each worker, or none. Independent tries are the same object."""
         planned = [record for record in depot.orders.values() if record.is_planned_for]
         self._searches = {record.order.id: self._searches.get(record.order.id, 0) for record in planned}
         unserved = [record.order.id for record in planned if record.vehicle is None]
@@ -124,7 +125,7 @@ class Jobs:
             keys = [each.order.id for each in planned if each.vehicle in members or each.order.id in loose]
             predicted = end_state(depot, depot.interval_ends, self.policy.horizon_s, group, keys)
             jobs.append(job_for(depot, predicted, self.policy))
-        return [self._counted(job) for job in jobs if job]
+        return list(islice(cycle([self._counted(job) for job in jobs if job]), workers))
 
     def _counted(self, job: Job) -> Job:
         before = {order.id: self._searches[order.id] for order in job.problem.orders}

@@ -1,13 +1,13 @@
 """The part of a depot that is planned together: all of a small one, and a few routes of a large one."""
 
 from collections.abc import Collection, Iterable, Sequence
-from itertools import chain, zip_longest
+from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
 from antroute.dispatch.agenda import Agenda
 from antroute.dispatch.forecast import Snapshot, part_of, snapshot
 from antroute.dispatch.policy import Policy
-from antroute.dispatch.shortlists import ON_TIME, Shortlists
+from antroute.dispatch.shortlists import ON_TIME, Shortlists, late_price
 from antroute.dispatch.state import DispatchState
 from antroute.model.order import Sequences
 from antroute.solver.resident import Ranked
@@ -20,7 +20,7 @@ STOPS_TO_CHOOSE_FROM = 50
 """For each order to place, routes that are not its best join the part until they have this many stops."""
 MOST_STOPS = 400
 """A part takes no further change once its routes have this many, so that a step stays short."""
-MOST_RETRIED = 200
+MOST_RETRIED, MOST_MOVED = 200, 40
 
 
 class Part(NamedTuple):
@@ -30,6 +30,8 @@ class Part(NamedTuple):
     """Those to place, beside the couriers' own."""
     on_time: Collection[str] = ()
     """The orders for which a route was found on which nothing should be late."""
+    late: Collection[str] = ()
+    """Orders on its routes that another of its couriers could bring much sooner."""
 
 
 class Parts:
@@ -61,7 +63,22 @@ class Parts:
         changed = self._first_few(depot, _in_doubt(depot)) if depot.needs_plan else []
         if changed and not waiting:
             waiting = self.with_room(depot, now, changed)[:SHORTLIST]
-        return self._around(depot, changed, waiting, now)
+        part = self._around(depot, changed, waiting, now)
+        late = self.too_late(depot, now, changed)
+        givers = self._first_few(depot, dict.fromkeys(late.values()))
+        couriers = list(dict.fromkeys([*(part.couriers or ()), *givers]))
+        return part._replace(couriers=couriers, late=[key for key, giver in late.items() if giver in givers])
+
+    def too_late(self, depot: DispatchState, now: float, among: Iterable[str]) -> dict[str, str]:
+        """The latest orders whose lateness one of these couriers, itself on time, could halve. Each with its own."""
+        late, price = self.agenda.of(depot).late, late_price(depot.rules)
+        takers = [key for key in among if depot.couriers[key].is_on_time] if late and price else []
+        if not takers:
+            return {}
+        givers = {key: depot.orders[key].vehicle or "" for key in sorted(late, key=lambda key: (-late[key], key))}
+        keys = list(islice((key for key in givers if not depot.couriers[givers[key]].is_heading_for(key)), MOST_MOVED))
+        rankings = zip(keys, self.shortlists.ranking(depot, keys, now, 1, takers), strict=True)
+        return {key: givers[key] for key, best in rankings if best and best[0].cost < price * late[key] / 60 / 2}
 
     def for_result(self, depot: DispatchState, result: Sequences) -> Part:
         """The couriers whose routes it would change, and the orders that it would give one."""

@@ -1,6 +1,6 @@
 """Planning one part of a depot: insert what lacks a place, take what is better in any results, verify and deploy."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from antroute.dispatch import horizon, silence
@@ -21,7 +21,7 @@ from antroute.solver.merging import Polish, merge
 from antroute.travel.legs import Legs
 from antroute.travel.matrix import Travel
 
-DEPLOYED = "deployed"
+DEPLOYED, RELIEF = "deployed", "late orders placed anew"
 
 
 @dataclass(frozen=True)
@@ -37,13 +37,17 @@ class Planner:
         depot = silence.release_pickups(depot, self.travel, now) if part.couriers is None else depot
         current = self.parts.snapshot(depot, part, now)
         polishes = bool(part.orders or depot.needs_plan) if part.couriers is None else bool(part.on_time)
-        legs, winner, sequences = self._search(depot, current, results or {}, polishes)
+        results = {RELIEF: _without(current.deployed, part.late)} if part.late else results or {}
+        legs, winner, sequences = self._search(depot, current, results, polishes)
         if part.couriers is not None and (misfits := _misfits(current, legs, sequences, part)):
             wider = self.parts.widened(depot, part, misfits, now)
             if wider.couriers != part.couriers:
                 part, current = wider, self.parts.snapshot(depot, wider, now)
-                legs, winner, sequences = self._search(depot, current, results or {}, polishes)
-        return self.deploy(depot, part, current, legs, sequences, now), winner
+                legs, winner, sequences = self._search(depot, current, results, polishes)
+        planned = self.deploy(depot, part, current, legs, sequences, now)
+        if any(planned.orders[key].vehicle != depot.orders[key].vehicle for key in part.late):  # there may be more
+            planned = planned.replanning(*(key for key in part.couriers or () if planned.couriers[key].is_on_time))
+        return planned, winner
 
     def adopt(self, depot: DispatchState, result: Sequences, now: float, is_draft: bool = False) -> DispatchState:
         """Take what is better in a result. An order that it does not place after all goes on waiting."""
@@ -133,6 +137,10 @@ def _settled(depot: DispatchState, part: Part, problem: Problem, legs: Legs) -> 
 
 def _placed(sequences: Sequences) -> set[str]:
     return {ref.order for sequence in sequences.values() for ref in sequence}
+
+
+def _without(sequences: Sequences, keys: Collection[str]) -> Sequences:
+    return {key: [ref for ref in sequence if ref.order not in keys] for key, sequence in sequences.items()}
 
 
 def _left_out(problem: Problem, sequences: Sequences) -> dict[str, None]:

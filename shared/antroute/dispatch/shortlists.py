@@ -17,6 +17,7 @@ from antroute.dispatch.silence import closed_to
 from antroute.dispatch.slack import busy_price, margin_s, priced_and_tightened
 from antroute.dispatch.state import DispatchState, changed_keys
 from antroute.model.problem import Problem
+from antroute.model.rules import Rules
 from antroute.model.vehicle import Vehicle
 from antroute.solver.resident import OutOfRoomError, Ranked, ResidentPlan
 from antroute.travel.matrix import Travel, straight_km
@@ -28,6 +29,12 @@ ON_TIME = LATE_PER_MIN / 60
 PRICE_STEP = 0.2
 """The price of a busy fleet's driving counts in these steps, since each new one compiles the plan afresh."""
 SAMPLED_PLACES = 12
+
+
+def late_price(rules: Rules) -> float:
+    """Of a minute, in a ranking."""
+    price = None if rules.hard_windows else rules.prices.late_per_min
+    return LATE_PER_MIN if price is None else price
 
 
 class Shortlists:
@@ -104,12 +111,11 @@ class Shortlists:
         assigned = self._agenda.of(depot).assigned
         keys = [*loose, *(key for courier in couriers for key in assigned[courier])]
         problem, deployed = part_of(depot, self._begins, couriers, keys)
-        late_per_min = None if problem.hard_windows else problem.prices.late_per_min
         least_margin_s = margin_s(depot.but(stray_s=0.0), self._policy)  # what is learnt changes with every report
         problem = priced_and_tightened(problem, self._busy_price(depot), least_margin_s)
         problem = problem.but(
             vehicles=tuple(self._on_straight_lines(depot, problem, vehicle) for vehicle in problem.vehicles),
-            prices=problem.prices.but(late_per_min=LATE_PER_MIN if late_per_min is None else late_per_min),
+            prices=problem.prices.but(late_per_min=late_price(problem)),
             hard_windows=False,
             round_up_s=0,
         )

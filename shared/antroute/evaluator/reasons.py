@@ -41,7 +41,10 @@ def why_unserved(timer: Timer, order: Order) -> str:
         if rule is None:
             return CROWDED_OUT
         rules.add(rule)
-    reason = REASONS[max(rules, key=list(REASONS).index)].format(skills=", ".join(order.skills))
+    skills = ", ".join(order.skills)
+    if order.pinned_to is not None and rules == {"skills"}:
+        return f"it is pinned to {order.pinned_to}, which lacks the skills it needs: {skills}"
+    reason = REASONS[max(rules, key=list(REASONS).index)].format(skills=skills)
     return reason if order.pinned_to is None else f"it is pinned to {order.pinned_to}, and so {reason}"
 
 
