@@ -41,7 +41,7 @@ LEVEL = 1.05
 """The most that the last third of the days may use, over the third before."""
 AS_QUICK = 1.25
 LASTING = re.compile(
-    r"antroute:(format|clock|depot|couriers|lease|fence|pulses|lock:.*|travel:.*)|rq:queues|rq:worker.*"
+    r"antroute:(format|clock|depot|changes|couriers|lease|fence|pulses|lock:.*|travel:.*)|rq:queues|rq:worker.*"
 )
 
 

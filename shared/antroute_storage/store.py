@@ -167,9 +167,12 @@ def write_changes(
 
 
 def trim_streams(redis: Any, retention_s: float) -> None:
-    """What was set aside or given up may hold customers' details, and is kept no longer than their orders."""
+    """What was set aside or given up may hold customers' details, and is kept no longer than their orders.
+
+    Nor are the ids in the stream of changes.
+    """
     oldest = max(0, round((server_time(redis) - retention_s) * 1000))
-    for key in (keys.DEAD_LETTERS, keys.UNDELIVERABLE):
+    for key in (keys.DEAD_LETTERS, keys.UNDELIVERABLE, keys.CHANGES):
         redis.xtrim(key, minid=oldest, approximate=False)
 
 

@@ -9,7 +9,7 @@ from antroute_board.picture import Picture
 from antroute_storage import keys
 from antroute_storage import store as storage
 from antroute_storage.snapshot import restore_snapshot, take_snapshot
-from antroute_storage.store import Reader
+from antroute_storage.store import Reader, trim_streams
 from tests.stepped import HOUR, MINUTE, Stepped, near
 
 
@@ -114,3 +114,11 @@ def test_an_interval_touches_only_the_route_of_a_courier_who_is_overdue(large):
     large.vehicle("ann").place("urgent", near(1), pinned_to="ann").settle()
     own = {key for key, record in large.depot.orders.items() if record.vehicle == "ann"}
     assert {"ann", "urgent"} <= touched_by_intervals(large, 3) <= {"ann", *own} and len(own) < SMALL_DEPOT / 2
+
+
+def test_the_ids_of_changes_leave_with_the_retention(store):
+    day = Stepped(store).vehicle("ann").place("a", near(1)).settle()
+    assert "a" in day.depot.orders and day.redis.xlen(keys.CHANGES)
+    trim_streams(day.redis, retention_s=-1)
+    assert not day.redis.xlen(keys.CHANGES)
+    assert "b" in day.place("b", near(2)).settle().depot.orders
