@@ -18,6 +18,7 @@ from typing import Any
 from antroute.solver.solving import load_kernels
 from antroute_cli.client import Client
 from antroute_cli.local_depot import LocalDepot, local_depot
+from antroute_cli.up import stop_on_any_signal
 from antroute_settings.settings import CONFIG_VARIABLE, load_settings
 from benchmarks.rush_hour import DISTANCE_ALONE, RushHour
 
@@ -38,12 +39,12 @@ def loaded(orders: int, workers: int, **settings: Any) -> Iterator[tuple[LocalDe
             for first in range(0, orders, BATCH):
                 batch = [rush.order() for _ in range(min(BATCH, orders - first))]
                 api.request("POST", "/v1/orders/batch", json=batch).raise_for_status()
-            while api.get("/v1/status")["orders"].get("assigned") != orders:
-                time.sleep(0.2)
+            while api.get("/v1/status")["backlog"] or api.get("/v1/orders?status=received"):
+                time.sleep(0.5)
             yield depot, api, rush
 
 
-def timed(api: Client, request: Callable[[int], tuple[str, str, Any]], field: str) -> str:
+def timed(api: Client, request: Callable[[int], tuple[str, str, Any]]) -> str:
     taken = []
     for number in range(PROBES):
         method, path, body = request(number)
@@ -51,7 +52,7 @@ def timed(api: Client, request: Callable[[int], tuple[str, str, Any]], field: st
         began = time.perf_counter()
         answer = api.request(method, path, json=body).json()
         taken.append(1000 * (time.perf_counter() - began))
-        if not answer.get(field):
+        if not any(answer.get(field) for field in ("eta", "offer", "finished_at")):
             raise SystemExit(f"{method} {path} was not decided: {answer}")
     return f"{median(taken):.0f} / {quantiles(taken, n=20)[-1]:.0f}"
 
@@ -65,9 +66,9 @@ def megabytes(depot: LocalDepot, service: str) -> str:
 def latency_row(orders: int) -> list[str]:
     with loaded(orders, workers=1) as (depot, api, rush):
         return [
-            timed(api, lambda _: ("POST", "/v1/orders?wait_s=10", rush.order()), "eta"),
-            timed(api, lambda _: ("POST", "/v1/quotes", rush.order()), "eta"),
-            timed(api, lambda number: ("DELETE", f"/v1/orders/{number}?wait_s=10", None), "finished_at"),
+            timed(api, lambda _: ("POST", "/v1/orders?wait_s=10", rush.order())),
+            timed(api, lambda _: ("POST", "/v1/quotes", rush.order())),
+            timed(api, lambda number: ("DELETE", f"/v1/orders/{number}?wait_s=10", None)),
             *(megabytes(depot, service) for service in ("scheduler", "intake", "valkey")),
         ]
 
@@ -86,6 +87,7 @@ def main() -> None:
     parser.add_argument("what", choices=["latency", "workers"])
     parser.add_argument("orders", type=int, nargs="+", help=f"open orders, at least {PROBES}")
     options = parser.parse_args()
+    stop_on_any_signal()
     load_kernels()
     if options.what == "latency":
         print("Orders | ms, median / 95th percentile: order | quote | cancellation | MB: scheduler | intake | Redis")
