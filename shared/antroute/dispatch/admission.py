@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from antroute.dispatch.coverage import Roster, covers, nearest, roster_problem, rosters, soonest, why_uncovered
 from antroute.dispatch.forecast import Snapshot, fleet_with
-from antroute.dispatch.horizon import review, with_lead_times
+from antroute.dispatch.horizon import review, slowest_first, with_lead_times
 from antroute.dispatch.order_record import OrderRecord, Quote, Window, whole_minute
 from antroute.dispatch.orders import awaiting_plan, terms
 from antroute.dispatch.parts import Part
@@ -130,7 +130,9 @@ def _as_placed(depot: DispatchState, order: Order, travel: Travel, policy: Polic
     if known and known.status != "received":
         order = order.but(id=f"{order.id}/quoted")  # no stored id has a slash
     record = awaiting_plan(depot, OrderRecord(order=order))
-    return with_lead_times(depot, record, policy, travel, now) if record.status == "received" else record
+    if record.status != "received":
+        return record
+    return with_lead_times(depot, record, slowest_first(depot), policy, travel, now)
 
 
 def _tried_now(depot: DispatchState, job: Order, planner: Planner, now: float) -> tuple[Trial, Problem]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from operator import attrgetter
 
 from antroute.dispatch.commitment import off_route
 from antroute.dispatch.coverage import Cover, covers, first_guess, rosters, soonest, why_uncovered
@@ -104,19 +105,25 @@ def review_changed(depot: DispatchState, policy: Policy, travel: Travel, now: fl
 
 def review(depot: DispatchState, keys: Iterable[str], policy: Policy, travel: Travel, now: float) -> DispatchState:
     """Decide for each of these orders whether it is planned now, put on the shelf, or held for want of a place."""
-    changed = {}
+    changed, fleet = {}, slowest_first(depot)
     for key in keys:
         record = depot.orders.get(key)
         if record is None or record.finished:
             continue
-        new = _reviewed(depot, record, policy, travel, now)
+        new = _reviewed(depot, record, fleet, policy, travel, now)
         if new != record:
             changed[key] = new
             depot = depot if new.is_planned_for else off_route(depot, record, now)
     return depot.but(orders=depot.orders | changed).replanning_orders(changed.values()) if changed else depot
 
 
-def _reviewed(depot: DispatchState, record: OrderRecord, policy: Policy, travel: Travel, now: float) -> OrderRecord:
+def slowest_first(depot: DispatchState) -> list[Vehicle]:
+    return sorted((each.vehicle for each in depot.couriers.values() if not each.fault), key=attrgetter("speed_kmh"))
+
+
+def _reviewed(
+    depot: DispatchState, record: OrderRecord, fleet: list[Vehicle], policy: Policy, travel: Travel, now: float
+) -> OrderRecord:
     carrier = depot.couriers[record.carrier] if record.carrier else None
     if carrier and (fault := carrier.fault):
         return record.held_aboard(fault)
@@ -128,7 +135,7 @@ def _reviewed(depot: DispatchState, record: OrderRecord, policy: Policy, travel:
         record = awaiting_plan(depot, record)
     if carrier and (fault := why_out_of_reach(record.job(depot.rules).delivery, travel, carrier.vehicle)):
         return record.held(f"its delivery {fault}")
-    timed = with_lead_times(depot, record, policy, travel, now)
+    timed = with_lead_times(depot, record, fleet, policy, travel, now)
     if timed.release_at is None:
         return timed if record.release_at is None else _off_the_shelf(timed)
     if record.carrier:
@@ -143,25 +150,25 @@ def _reviewed(depot: DispatchState, record: OrderRecord, policy: Policy, travel:
 
 
 def with_lead_times(
-    depot: DispatchState, record: OrderRecord, policy: Policy, travel: Travel, now: float
+    depot: DispatchState, record: OrderRecord, fleet: list[Vehicle], policy: Policy, travel: Travel, now: float
 ) -> OrderRecord:
     """Set when its goods may be collected, and when it comes off the shelf, if either is still to come.
 
-    An order at a place that cannot be served stays in planning, where the reason is found.
+    `fleet` is `slowest_first`. An order at a place that cannot be served stays in planning, where the reason is found.
     """
     is_planned = record.release_at is None
     if (record.collect_from, record.deliver_from, record.release_at) != (None, None, None):
         record = record.but(collect_from=None, deliver_from=None, release_at=None)
     if record.order.delivery.windows or record.order.pickup.windows:
         etas = (_to_collect(record), record.eta) if is_planned else (None, None)
-        record = _without_missed_windows(depot, record, etas, travel, now, now + _lead_s(policy))
+        record = _without_missed_windows(depot, record, fleet, etas, travel, now, now + _lead_s(policy))
     job = record.job(depot.rules)
     horizon_s, ahead_s = (math.inf if each is None else each for each in (policy.horizon_s, policy.collect_ahead_s))
     ready = max(job.placed_at or 0.0, 0.0 if record.carrier else job.pickup.earliest or 0.0)
     opens = job.delivery.earliest or 0.0
     if max(ready, opens) <= now + _lead_s(policy):
         return record
-    approach_s, ride_s, is_reachable = _drives(depot, record, job, travel)
+    approach_s, ride_s, is_reachable = _drives(depot, record, job, fleet, travel)
     last_pickup = math.inf if record.carrier or job.pickup.latest is None else job.pickup.latest
     needed_at = min(opens - ride_s, last_pickup)
     if not record.carrier and needed_at - ahead_s > max(ready, now):
@@ -173,6 +180,7 @@ def with_lead_times(
 def _without_missed_windows(
     depot: DispatchState,
     record: OrderRecord,
+    fleet: list[Vehicle],
     etas: tuple[float | None, float | None],
     travel: Travel,
     now: float,
@@ -181,15 +189,16 @@ def _without_missed_windows(
     """Those that no courier could reach, or that the plan has passed over, where the next is far off."""
     job, (pickup_eta, eta) = record.job(depot.rules), etas
     collected = now if record.carrier else job.pickup.open_from(max(now, pickup_eta or 0.0), LATE_AFTER_S)
-    arrives = max(collected + _drives(depot, record, job, travel)[1], eta or 0.0)
+    arrives = max(collected + _drives(depot, record, job, fleet, travel)[1], eta or 0.0)
     collect_from = None if record.carrier else _far_window(job.pickup, collected, far_off)
     return record.but(collect_from=collect_from, deliver_from=_far_window(job.delivery, arrives, far_off))
 
 
-def _drives(depot: DispatchState, record: OrderRecord, job: Order, travel: Travel) -> tuple[float, float, bool]:
+def _drives(
+    depot: DispatchState, record: OrderRecord, job: Order, fleet: list[Vehicle], travel: Travel
+) -> tuple[float, float, bool]:
     """The seconds to the pickup and from there to the door, on the slowest vehicle that may get the order."""
-    fleet = [each.vehicle for each in depot.couriers.values() if not each.fault and not unsuited(each.vehicle, job)]
-    vehicle = min(fleet, key=lambda each: each.speed_kmh, default=Vehicle(id="any"))
+    vehicle = next((each for each in fleet if not unsuited(each, job)), None) or Vehicle(id="any")
     origins = [(vehicle.start or job.pickup).place, job.pickup.place]
     if record.carrier:
         courier = depot.couriers[record.carrier]
