@@ -46,6 +46,19 @@ def test_a_long_drive_brings_an_order_off_the_shelf_in_time():
     assert Desk().place(slot("a", 300, x=200))["a"].status == "assigned"
 
 
+@pytest.mark.parametrize(("skills", "status"), [([], "assigned"), (["cold"], "scheduled")])
+def test_the_drive_is_timed_on_the_slowest_vehicle_that_suits(skills, status):
+    desk = Desk(vehicle("van", skills=["cold"]), vehicle("walker", speed_kmh=3))
+    assert desk.place(slot("a", 300, skills=skills))["a"].status == status
+
+
+def test_reviewing_an_order_does_not_try_it_on_the_whole_fleet(monkeypatch):
+    desk, tried = Desk(*(vehicle(f"v{number}") for number in range(30))), []
+    monkeypatch.setattr("antroute.dispatch.horizon.unsuited", lambda each, _: tried.append(each.id))
+    assert desk.place(slot("a", 300))["a"].status == "scheduled"
+    assert set(tried) == {"v0"}
+
+
 def test_an_early_pickup_window_does_too_and_the_goods_wait_aboard():
     desk = Desk().place(order("a", stop(10, opens=DAY, closes=DAY + 30), stop(0, closes=30)))
     assert desk["a"].pickup_eta <= 30 * 60
@@ -74,6 +87,11 @@ def test_an_order_with_no_shift_on_its_day_says_so_until_one_is_set():
 
 def test_an_order_for_later_that_no_vehicle_suits_says_why():
     assert Desk().place(slot("a", DAY, skills=["cold"]))["a"].reason == "no vehicle has the skills it needs: cold"
+
+
+def test_an_order_for_later_names_the_pinned_courier_that_lacks_its_skills():
+    desk = Desk(vehicle("v1"), vehicle("v2", skills=["cold"])).place(slot("a", DAY, skills=["cold"], pinned_to="v1"))
+    assert desk["a"].reason == "it is pinned to v1, which lacks the skills it needs: cold"
 
 
 def test_an_order_that_only_the_next_shift_can_serve_waits_for_it():

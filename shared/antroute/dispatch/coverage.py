@@ -10,7 +10,7 @@ from antroute.dispatch.limits import DAY_S
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.shifts import remaining_shifts
 from antroute.dispatch.state import DispatchState
-from antroute.evaluator.reasons import REASONS, unsuited, why_unserved
+from antroute.evaluator.reasons import unsuited, why_unserved, worded
 from antroute.evaluator.timing import Timer
 from antroute.model.order import Order, StopRef
 from antroute.model.plan import LATE_AFTER_S, Route
@@ -20,7 +20,6 @@ from antroute.travel.legs import Legs
 from antroute.travel.matrix import Travel, straight_km
 
 MOST_ROSTERS = 8
-NO_SHIFT = "no suitable vehicle has a shift when it is due"
 
 Roster = tuple[Vehicle, ...]
 """Vehicles with one shift each."""
@@ -128,9 +127,7 @@ def why_uncovered(depot: DispatchState, job: Order, shifts: list[Roster], travel
         problem = roster_problem(depot, shifts[0], [job], begins)
         return why_unserved(Timer(problem, Legs(problem, travel)), job)
     rules = {unsuited(courier.vehicle, job) for courier in depot.couriers.values()} - {"pin"}
-    if not rules or None in rules:
-        return NO_SHIFT if job.pinned_to is None else f"it is pinned to {job.pinned_to}, and so {NO_SHIFT}"
-    return REASONS["capacity" if "capacity" in rules else "skills"].format(skills=", ".join(job.skills))
+    return worded("rota" if not rules or None in rules else "capacity" if "capacity" in rules else "skills", job)
 
 
 def _one_of_each_kind(roster: Roster) -> Roster:

@@ -8,6 +8,7 @@ from antroute.model.vehicle import Vehicle
 REASONS = {
     "skills": "no vehicle has the skills it needs: {skills}",
     "capacity": "its load is more than any suitable vehicle carries",
+    "rota": "no suitable vehicle has a shift when it is due",
     "way": "no suitable vehicle has a way to its pickup, on to its delivery and home",
     "max_orders": "no suitable vehicle may take another order in its shift",
     "max_km": "no suitable vehicle can serve it within its limit on distance",
@@ -41,11 +42,16 @@ def why_unserved(timer: Timer, order: Order) -> str:
         if rule is None:
             return CROWDED_OUT
         rules.add(rule)
+    return worded(max(rules, key=list(REASONS).index), order)
+
+
+def worded(rule: str, order: Order) -> str:
+    """Other vehicles may have what a pinned order's own lacks."""
     skills = ", ".join(order.skills)
-    if order.pinned_to is not None and rules == {"skills"}:
-        return f"it is pinned to {order.pinned_to}, which lacks the skills it needs: {skills}"
-    reason = REASONS[max(rules, key=list(REASONS).index)].format(skills=skills)
-    return reason if order.pinned_to is None else f"it is pinned to {order.pinned_to}, and so {reason}"
+    if order.pinned_to is None:
+        return REASONS[rule].format(skills=skills)
+    cause = f"which lacks the skills it needs: {skills}" if rule == "skills" else f"and so {REASONS[rule]}"
+    return f"it is pinned to {order.pinned_to}, {cause}"
 
 
 def unsuited(vehicle: Vehicle, order: Order) -> str | None:
