@@ -19,7 +19,7 @@ from antroute.dispatch.slack import with_slack
 from antroute.dispatch.state import DispatchState
 from antroute.model.order import Sequences
 from antroute.model.problem import Problem
-from antroute.solver.budget import Budget
+from antroute.solver.budget import Budget, Rounds
 from antroute.solver.groups import Course, GroupSearch, most_groups, route_groups
 from antroute.solver.solving import Outcome, legs_for, optimise
 from antroute.travel.legs import Legs
@@ -67,14 +67,14 @@ def searched(job: Job, travel: Travel | None, budget: Budget, seed: int, policy:
 def _in_rounds(job: Job, legs: Legs, budget: Budget, seed: int, policy: Policy, threads: int) -> Outcome:
     """Each begins from the best plan, and is twice as long as the last."""
     search = partial(optimise, threads=threads, method=policy.method, colony=policy.colony, search=policy.search)
-    outcome, length = Outcome(job.start, job.start, 0), job.iterations
-    while True:
-        done, began = outcome.iterations, budget.spent(outcome.iterations)
-        found = search(job.problem, legs, outcome.best, budget.rest(done, length), seed + done)
-        goes_on = not policy.is_published and found.iterations and (not done or found.best != outcome.best)
-        outcome, length = found._replace(iterations=done + found.iterations), 2 * length
-        if not goes_on or not budget.has_room(outcome.iterations, since=began):
-            return outcome
+    outcome, rounds = Outcome(job.start, job.start, 0), Rounds(budget, job.iterations)
+    for share in rounds:
+        before, done = outcome.best, rounds.iterations
+        outcome = search(job.problem, legs, before, share, seed + done)
+        rounds.iterations += outcome.iterations
+        if policy.is_published or not outcome.iterations or (done and outcome.best == before):
+            break
+    return outcome._replace(iterations=rounds.iterations)
 
 
 def advice(worker: str, best: Sequences, latest: Sequences, policy: Policy) -> dict[str, Sequences]:

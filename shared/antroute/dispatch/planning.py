@@ -151,8 +151,7 @@ def _left_out(problem: Problem, sequences: Sequences) -> dict[str, None]:
 def _completed(result: Sequences, deployed: Sequences) -> Sequences:
     """A courier that the result does not name keeps what it has not given to another."""
     placed = _placed({key: sequence for key, sequence in result.items() if key in deployed})
-    kept = {key: [ref for ref in sequence if ref.order not in placed] for key, sequence in deployed.items()}
-    return kept | result
+    return _without(deployed, placed) | result
 
 
 def _misfits(current: Snapshot, legs: Legs, sequences: Sequences, part: Part) -> list[str]:

@@ -1,9 +1,10 @@
 """When a search stops, and what it reports on the way."""
 
+import itertools
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -72,7 +73,22 @@ class Budget:
                 shares.append(used / limit if limit else math.inf)
         return min(1.0, max(shares))
 
-    def has_room(self, iterations: int, since: float) -> bool:
-        """For half as much again as has been spent since then."""
-        spent = self.spent(iterations)
-        return 1 - spent > (spent - since) / 2
+
+@dataclass
+class Rounds:
+    """Shares of a budget, each with twice the iterations of the last. Add what each one takes to `iterations`.
+
+    They end when what is left is under half of what the last one spent.
+    """
+
+    budget: Budget
+    first: int
+    iterations: int = 0
+
+    def __iter__(self) -> Iterator[Budget]:
+        for number in itertools.count():
+            began = self.budget.spent(self.iterations)
+            yield self.budget.rest(self.iterations, 2**number * self.first)
+            spent = self.budget.spent(self.iterations)
+            if 1 - spent <= (spent - began) / 2:
+                return

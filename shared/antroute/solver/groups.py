@@ -3,7 +3,6 @@
 A group fits the processor's cache, so its steps are several times as fast. Each pass draws new groups.
 """
 
-import itertools
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ import numpy as np
 from antroute.model.order import Sequences
 from antroute.model.place import Place
 from antroute.model.problem import Problem
-from antroute.solver.budget import Budget
+from antroute.solver.budget import Budget, Rounds
 from antroute.solver.layout import Array
 from antroute.solver.lns.parameters import SearchParameters
 from antroute.solver.solving import Outcome, optimise
@@ -79,15 +78,15 @@ class GroupSearch:
 
         The orders have been searched `searches` times before.
         """
-        iterations = 0
-        for number in itertools.count():
-            began, before = budget.spent(iterations), self.routes
+        passes = Rounds(budget, first_pass)
+        for number, share in enumerate(passes, 1):
+            before = self.routes
             count = most_groups(len(self._orders), sum(map(bool, before.values())), search.groups.orders)
-            groups, share = self.groups(self._vehicles, count), budget.rest(iterations, 2**number * first_pass)
-            iterations += self.improve(groups, share, search.for_pass(searches + number + 1), self._absent())
-            if self.routes == before or not budget.has_room(iterations, since=began):
+            groups = self.groups(self._vehicles, count)
+            passes.iterations += self.improve(groups, share, search.for_pass(searches + number), self._absent())
+            if self.routes == before:
                 break
-        return Outcome(self.routes, self.routes, iterations)
+        return Outcome(self.routes, self.routes, passes.iterations)
 
     def groups(self, keys: Collection[str], count: int) -> list[list[str]]:
         """A matrix's rows need have no coordinates to group by."""
