@@ -41,7 +41,7 @@ LEVEL = 1.05
 """The most that the last third of the days may use, over the third before."""
 AS_QUICK = 1.25
 LASTING = re.compile(
-    r"antroute:(format|clock|depot|changes|couriers|lease|fence|pulses|lock:.*|travel:.*)|rq:queues|rq:worker.*"
+    r"antroute:(format|clock|depot|couriers|lease|fence|pulses|lock:.*|travel:.*)|rq:queues|rq:worker.*"
 )
 
 
@@ -111,6 +111,8 @@ class Month:
         """RQ clears its registries each minute by its own clock, which is not stepped."""
         if key.startswith((b"rq:finished:", b"rq:failed:", b"rq:wip:")):
             return self._redis.zcount(key, "-inf", time.time() - 65)
+        if key.decode() == keys.CHANGES:  # every interval adds to it
+            return self._redis.xrange(key, max=round((server_time(self._redis) - RETENTION_DAYS * DAY_S) * 1000))
         return self._redis.type(key) != b"stream" or self._redis.xlen(key)
 
 

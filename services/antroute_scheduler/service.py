@@ -19,7 +19,7 @@ from antroute.travel.matrix import OwnMatrices
 from antroute_messaging.dead_letters import dead_letter
 from antroute_messaging.inbox import Inbox, answer
 from antroute_runtime.background import repeating
-from antroute_runtime.garbage import collect_seldom
+from antroute_runtime.garbage import collect_now, collect_seldom
 from antroute_runtime.heartbeat import BEAT_S, beat, unique_name
 from antroute_runtime.logs import fields
 from antroute_scheduler.decisions import Decider, Decision
@@ -42,6 +42,8 @@ LONGEST_WAIT_S = 0.25
 POLL_S = 0.03
 """While a matrix job or a draft is awaited."""
 RETRY_AFTER_S = 0.3
+FEW_ORDERS = 50
+"""With no more than these in memory, a full collection of garbage takes about a millisecond."""
 LONGEST_STEP_S = 300
 """A scheduler whose step takes longer counts as stuck, and loses its heartbeat and its lease."""
 
@@ -187,6 +189,8 @@ class Scheduler:
         if turn.winner != DEPLOYED:
             cost = round(sum(courier.cost.total for courier in depot.couriers.values()), 2)
             log.info("deployed a worker's result", extra=fields(interval=depot.interval, result=turn.winner, cost=cost))
+        if turn.forgotten and len(depot.orders) <= FEW_ORDERS:
+            collect_now()
         trim_streams(self._redis, self._settings.retention_s)
         self._jobs.publish(depot, (depot.interval_ends - self._clock.now()) / self._clock.pace.speed)
 
