@@ -1,11 +1,13 @@
-"""A synthetic rush hour, with a courier for every four orders. Nothing is ready for an hour, so nobody sets off."""
+"""A synthetic rush hour. Nothing is ready for an hour, so nobody sets off."""
 
 import itertools
 import random
 from collections.abc import Iterator
 from typing import Any
 
-KITCHENS, ORDERS_EACH = 30, 4
+KITCHENS = 30
+ORDERS_EACH = 4
+"""For each courier of a fleet that fits the rush."""
 DISTANCE_ALONE = {"customer_per_min": 0, "reassignment": 0}
 """Prices at which the shortest plan is the cheapest."""
 
@@ -18,8 +20,8 @@ class RushHour:
     def somewhere(self) -> dict[str, float]:
         return {"lat": 60.2 + self._chance.uniform(-0.04, 0.04), "lon": 24.95 + self._chance.uniform(-0.08, 0.08)}
 
-    def couriers(self, orders: int) -> Iterator[dict[str, Any]]:
-        for number in range(orders // ORDERS_EACH):
+    def couriers(self, count: int) -> Iterator[dict[str, Any]]:
+        for number in range(count):
             shift = {"start": self._now + 1800}
             yield {"id": str(number), "start": self.somewhere(), "capacity": 4, "open_route": True, "shift": shift}
 

@@ -7,7 +7,7 @@ from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import DispatchState
 from antroute.model.problem import Problem
 from antroute.simulation.simulator import simulate
-from benchmarks.rush_hour import DISTANCE_ALONE, RushHour
+from benchmarks.rush_hour import DISTANCE_ALONE, ORDERS_EACH, RushHour
 
 BEGINS = 1_781_280_000
 READINGS = (0, 1, 2, 4, 8)
@@ -21,7 +21,10 @@ class _EnoughError(Exception):
 def rush_day(orders: int, seed: int) -> Problem:
     """Its orders come just after it begins, or they would be searched in advance."""
     rush = RushHour(BEGINS, seed)
-    fleet, placed = list(rush.couriers(orders)), [rush.order() | {"placed_at": BEGINS + 1} for _ in range(orders)]
+    fleet, placed = (
+        list(rush.couriers(orders // ORDERS_EACH)),
+        [rush.order() | {"placed_at": BEGINS + 1} for _ in range(orders)],
+    )
     return Problem.model_validate(
         {"now": BEGINS, "depot": rush.somewhere(), "vehicles": fleet, "orders": placed, "prices": DISTANCE_ALONE}
     )
