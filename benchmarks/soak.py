@@ -37,8 +37,8 @@ SETTINGS = {
 }
 WATCHED = ("intake", "scheduler", "matrix", "notifier", "worker 1")
 """These are never restarted. The other worker is killed every fifth day, to leave its records behind."""
-LEVEL = 1.05
-"""The most that the last third of the days may use, over the third before."""
+LEVEL_MB = 0.25
+"""The most that the last third of the days may use, beyond the third before."""
 AS_QUICK = 1.25
 LASTING = re.compile(
     r"antroute:(format|clock|depot|couriers|lease|fence|pulses|lock:.*|travel:.*)|rq:queues|rq:worker.*"
@@ -164,7 +164,7 @@ def soak(folder, days, orders):
     for name, (middle, last) in means.items():
         print(f"{name:10} {middle:7.2f} MB in the middle third, {last:7.2f} MB in the last")
     return [
-        *(f"{name} is still growing" for name, (middle, last) in means.items() if last > LEVEL * middle),
+        *(f"{name} is still growing" for name, (middle, last) in means.items() if last > middle + LEVEL_MB),
         *(f"{name} was restarted" for name in restarted),
         *(f"{name} outlasts the retention" for name in leftovers),
         *["the journal was never rewritten"] * (not journal["aof_rewrites"]),
