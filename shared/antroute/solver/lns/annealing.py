@@ -6,7 +6,7 @@ one after them polishes the best.
 """
 
 from antroute.solver.layout import HORIZON, NEVER, Instance
-from antroute.solver.lns.fleet_minimisation import with_one_route_fewer
+from antroute.solver.lns.fleet_minimisation import place_absent, with_one_route_fewer
 from antroute.solver.lns.parameters import Round
 from antroute.solver.lns.recombining import Recombiner
 from antroute.solver.lns.searcher import Searcher
@@ -30,19 +30,35 @@ def minimise_cost(searcher: Searcher, is_new_plan: bool) -> None:
     kinds = parameters.rounds if steps >= parameters.least_steps else (parameters.short_round,)
     rounds = max(1, round(steps / parameters.round_steps))
     recombiner, length, number = Recombiner(searcher, leg, rounds), (last - first) / rounds, 0
-    goes_on = is_new_plan and parameters.heating_share > 0
+    goes_on, stalled = is_new_plan and parameters.heating_share > 0, 0
+    repairs = is_new_plan and parameters.repair_share > 0 and not incumbent.objective.missing
     while searcher.spent < last:
-        searcher.space.absences[:] *= parameters.kept_price
-        if not recombiner.load_start(number) and (number or not goes_on):
+        before, diversifies = incumbent.objective, repairs and stalled >= parameters.stalled_rounds
+        searcher.space.absences[:] *= parameters.diversifying_kept_price if diversifies else parameters.kept_price
+        if not recombiner.load_start(number) and not goes_on:
             searcher.load(instance, incumbent.tour)
         until = searcher.spent + length if searcher.spent + 1.5 * length < last else last
         turns = (parameters.short_round, parameters.selection) if incumbent.objective.missing else kinds
+        kind = parameters.diversifying if diversifies else turns[number % len(turns)]
         eliminates_until = searcher.spent + parameters.elimination_share * length
         capped = with_one_route_fewer(searcher, eliminates_until) if eliminates and number % 2 else None
-        cool(searcher, leg, turns[number % len(turns)], until, recombiner.is_on, capped)
-        number += 1
+        cool(searcher, leg, kind, until, recombiner.is_on, capped)
+        if repairs and searcher.tally["missing"]:
+            _repair(searcher, leg, length, recombiner.is_on)
+        number, stalled = number + 1, 0 if incumbent.objective < before else stalled + 1
+        goes_on = repairs and stalled > parameters.stalled_rounds
     searcher.load(instance, incumbent.tour)
     cool(searcher, leg, parameters.last, until=1.0)
+
+
+def _repair(searcher: Searcher, leg: float, length: float, pools: bool) -> None:
+    """In a tight fleet most rounds end with an order out, and what they found would be lost."""
+    parameters, prices = searcher.parameters.annealing, searcher.space.absences.copy()
+    last = 1 - parameters.last_share
+    place_absent(searcher, searcher.instance, 0.0, min(last, searcher.spent + parameters.repair_share * length))
+    searcher.space.absences[:] = prices
+    if not searcher.tally["missing"]:
+        cool(searcher, leg, parameters.repaired, min(last, searcher.spent + parameters.repaired_share * length), pools)
 
 
 def cool(

@@ -5,10 +5,13 @@ import math
 import numpy as np
 
 from antroute.solver.layout import EPSILON, NOBODY, Array, Instance
+from antroute.solver.lns.hardest_first import HardestFirst
 from antroute.solver.lns.incumbent import Objective
 from antroute.solver.lns.searcher import Searcher
 from antroute.solver.lns.steps import Acceptance
 from antroute.solver.relaxations import with_strict_windows, without_new_trips
+
+OWN_STEP_PARAMETERS = "pair_share", "dearest_first", "absent_share", "absent_ejection_share", "ejection_share"
 
 
 def minimise_fleet(searcher: Searcher) -> None:
@@ -19,9 +22,9 @@ def minimise_fleet(searcher: Searcher) -> None:
     parameters, until = searcher.parameters.fleet, searcher.parameters.fleet.most_of_budget
     if incumbent.objective.missing and searcher.routes.heads["size"].all():
         searcher.load(strict, incumbent.tour)  # a full fleet that leaves orders out is the same puzzle
-        _place_absent(searcher, strict, 0.0, min(until, parameters.overloaded_share))
+        place_absent(searcher, strict, 0.0, min(until, parameters.overloaded_share))
         if searcher.tally["fewest_absent"] <= parameters.nearly_there * _orders_per_route(searcher):
-            _place_absent(searcher, strict, 0.0, until)
+            place_absent(searcher, strict, 0.0, until)
     until *= _weight_of_hires(searcher)
     while searcher.spent < until:
         before = incumbent.objective
@@ -30,7 +33,7 @@ def minimise_fleet(searcher: Searcher) -> None:
             searcher, strict, strict.vehicles["hire"]
         ):
             return
-        _place_absent(searcher, strict, before.missing, until)
+        place_absent(searcher, strict, before.missing, until, restarts=True)
         if not incumbent.objective < before:
             return
 
@@ -46,7 +49,7 @@ def with_one_route_fewer(searcher: Searcher, until: float) -> Instance | None:
     capped = without_new_trips(with_strict_windows(instance))
     searcher.load(capped, tour)
     if not searcher.tally["missing"] and _eliminate_a_route(searcher, capped, np.ones(len(instance.vehicles))):
-        _place_absent(searcher, capped, 0.0, until)
+        place_absent(searcher, capped, 0.0, until)
         if not searcher.tally["missing"]:
             return capped
     searcher.load(instance, tour)
@@ -80,22 +83,28 @@ def _eliminate_a_route(searcher: Searcher, strict: Instance, hires: Array) -> bo
     return True
 
 
-def _place_absent(searcher: Searcher, strict: Instance, tolerated: float, until: float) -> None:
+def place_absent(searcher: Searcher, strict: Instance, tolerated: float, until: float, restarts: bool = False) -> None:
     """Until the absent orders are placed, by this thread or another, or that looks hopeless."""
     tally, leg, (missing, cost) = searcher.tally, searcher.mean_leg_cost(), searcher.incumbent.objective
     overtaken, parameters = Objective(missing, cost - strict.terms.least_hire / 2), searcher.parameters.fleet
-    tuning = searcher.space.tuning._replace(pair_share=parameters.pair_share, dearest_first=parameters.dearest_first)
-    fewest, gained_at = math.inf, searcher.spent
-    per_route = _orders_per_route(searcher)
+    tuning = searcher.space.tuning._replace(**{name: getattr(parameters, name) for name in OWN_STEP_PARAMETERS})
+    fewest, gained_at, per_route = math.inf, searcher.spent, _orders_per_route(searcher)
+    hardest_first = HardestFirst(searcher, strict, tolerated)
     while tally["missing"] > tolerated and not searcher.incumbent.objective < overtaken:
-        spent = searcher.spent
-        if tally["fewest_absent"] < fewest:
-            fewest, gained_at = tally["fewest_absent"], spent
+        spent, is_whole = searcher.spent, not tally["withheld"]
+        if is_whole and max(1, tally["fewest_absent"]) < fewest:
+            fewest, gained_at = max(1, tally["fewest_absent"]), spent
         patience = parameters.patience * min(1, parameters.nearly_there * per_route / fewest)
         if spent >= until or spent - gained_at > patience:
-            return
+            break
         rise = max(parameters.least_rise / per_route, parameters.rise * len(strict.orders) / searcher.expected_steps)
-        prices = leg * parameters.temperature, leg * parameters.absence, leg * rise, rise / parameters.doubling
-        acceptance = Acceptance(*prices, leg * parameters.reward, may_hire=False, goal=tolerated, pools=True)
+        rise *= 1 if is_whole else parameters.restart_rise
+        temperature = parameters.temperature if is_whole else parameters.restart_temperature
+        prices = leg * temperature, leg * parameters.absence, leg * rise, rise / parameters.doubling
+        goal = tolerated + tally["withheld"]
+        acceptance = Acceptance(*prices, leg * parameters.reward, may_hire=False, goal=goal, pools=is_whole)
         searcher.run_slice(strict, acceptance, tuning)
         searcher.space.absences[:] *= math.exp(parameters.fading * (spent - searcher.spent))
+        if restarts:
+            hardest_first.advance()
+    searcher.space.is_withheld.fill(False)

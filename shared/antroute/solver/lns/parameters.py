@@ -53,6 +53,22 @@ class StepParameters(Model):
     """Pairs that may be aboard where a route is cut."""
     aboard_weight: float = Field(0.3, ge=0, le=1000)
     """How much each of those counts against a cut."""
+    absent_share: float = _share(0.5)
+    """How often a step begins at an absent order, if there is one."""
+    absent_ejection_share: float = _share(0.5)
+    """How often that order is then inserted with ejection. That takes a pair, and windows that are hard."""
+    ejection_share: float = _share(0.15)
+    """How often any other step begins by moving an order to another route in that way."""
+    ejection_rivals: int = Field(20, ge=2, le=100)
+    ejection_tried: float = _share(0.5)
+    """This share is tried of the routes of that many neighbours of each of its stops."""
+    ejection_noise: float = Field(2, ge=0, le=1000)
+    """A route's time warp seems greater by up to this many times itself."""
+    detour_weight: float = Field(0.05, ge=0, le=1000)
+    """A second's detour counts as this much time warp."""
+    most_ejected: int = Field(4, ge=1, le=1000)
+    ejection_ruin_share: float = _share(0.8)
+    """How often a ruin follows."""
     vehicle_share: float = _share(0.02)
     """How often, in a mixed fleet, a step begins by giving a route to another kind of vehicle."""
     vehicle_drops: int = Field(30, ge=0, le=1000)
@@ -124,6 +140,14 @@ class AnnealingParameters(Model):
     """Takes turns with `short_round` while the best plan leaves orders out."""
     kept_price: float = _share(0.75)
     """Of the prices of absence, from one round to the next."""
+    repair_share: float = _share(0.7)
+    """Of a round's length, to place the orders that it ends without. Only for a new plan, as are the next five."""
+    repaired: Round = Round(hot=0.4, cold=0.05)
+    repaired_share: float = _share(0.3)
+    stalled_rounds: int = Field(2, ge=1)
+    """After so many with no gain, and until the next, rounds are `diversifying`, and each goes on from the last."""
+    diversifying: Round = Round(hot=1.2, cold=0.3, absence=1.5, rise=2)
+    diversifying_kept_price: float = _share(0.5)
     last: Round = Round(hot=0.1)
     last_share: float = _share(0.04)
 
@@ -139,19 +163,33 @@ class FleetParameters(Model):
     """Of the budget, where the whole fleet leaves out more than that. Shorter routes then make room."""
     temperature: float = _positive(0.4)
     absence: float = _positive(5)
-    reward: float = Field(50, ge=0, le=1e9)
+    reward: float = Field(200, ge=0, le=1e9)
     """For a step that leaves fewer orders out."""
     rise: float = _positive(15)
     """What each order's price would gain in the whole budget, if they took turns at being absent."""
-    least_rise: float = _positive(0.35)
+    least_rise: float = _positive(0.25)
     """A price gains at least this in as many steps as a route has orders."""
-    doubling: float = _positive(12)
+    doubling: float = _positive(100)
     """A price of this much rises twice as fast as one of nothing."""
     fading: float = Field(3, ge=0, le=100)
     """Over the budget, each price fades by e to this power."""
     pair_share: float = _share(0.7)
     dearest_first: float = _share(0.5)
-    """These two replace the step's own."""
+    absent_share: float = _share(0.7)
+    absent_ejection_share: float = _share(0.8)
+    ejection_share: float = _share(0.2)
+    """These five replace the step's own."""
+    restart_steps: float = _positive(120)
+    """For each order. After so many with no fewer absent, it starts again from the hardest orders alone."""
+    restart_growth: float = Field(1.3, ge=1, le=1000)
+    hardest_share: float = _share(0.35)
+    batch_share: float = Field(0.1, gt=0, le=1)
+    """Each time that they are all placed, this share of the orders joins them."""
+    withheld_price: float = _share(0.5)
+    """The share of its price that any other keeps."""
+    restart_temperature: float = _positive(1.5)
+    restart_rise: float = _positive(3)
+    """Until all have joined, prices rise this many times as fast."""
 
 
 class PartitionParameters(Model):
@@ -200,6 +238,7 @@ class GroupSteps(StepParameters):
     reserve_share: float = _share(0.6)
     unreserved: int = Field(2, ge=0, le=1000)
     neighbours: int = Field(4, ge=2, le=100)
+    ejection_share: float = _share(0.0)
     wait_weight: float = Field(0.02, ge=0, le=1000)
 
 
@@ -231,17 +270,26 @@ class SingleStopAnnealing(AnnealingParameters):
     round_steps: float = _positive(2000)
     windowed_rounds: tuple[Round, ...] = tuple(Round(hot=hot, cold=0.1, absence=4, rise=5) for hot in (1.5, 1))
     short_round: Round = Round(hot=1, cold=0.03)
+    repair_share: float = _share(0.0)
     last: Round = Round(hot=0.07)
     last_share: float = _share(0.02)
+
+
+class SingleStopFleet(FleetParameters):
+    reward: float = Field(50, ge=0, le=1e9)
+    least_rise: float = _positive(0.35)
+    doubling: float = _positive(12)
+    absent_share: float = _share(0.5)
 
 
 class SearchParameters(Model):
     step: StepParameters = StepParameters()
     annealing: AnnealingParameters = AnnealingParameters()
+    fleet: FleetParameters = FleetParameters()
     single_step: SingleStopSteps = SingleStopSteps()
     single_annealing: SingleStopAnnealing = SingleStopAnnealing()
-    """These two replace the first two where most orders that are not aboard are one stop, as on a delivery round."""
-    fleet: FleetParameters = FleetParameters()
+    single_fleet: SingleStopFleet = SingleStopFleet()
+    """These replace the first three where most orders that are not aboard are one stop, as on a delivery round."""
     partition: PartitionParameters = PartitionParameters()
     joint_orders: JointOrderParameters = JointOrderParameters()
     groups: GroupParameters = GroupParameters()
@@ -255,7 +303,7 @@ class SearchParameters(Model):
         return self.but(step=self.groups.step, annealing=pairs, single_annealing=singles)
 
     def for_single_stops(self) -> "SearchParameters":
-        return self.but(step=self.single_step, annealing=self.single_annealing)
+        return self.but(step=self.single_step, annealing=self.single_annealing, fleet=self.single_fleet)
 
 
 _FIELDS = [(name, field.annotation) for name, field in StepParameters.model_fields.items()]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from antroute.solver.jit import inline, inner, kernel
 from antroute.solver.layout import NEVER, NOBODY, Array, Instance, Routes
 from antroute.solver.lns.best import merge_improved_routes, note_if_best
+from antroute.solver.lns.ejection import draws_ejection, insert_with_ejection
 from antroute.solver.lns.neighbours import ranked
 from antroute.solver.lns.pool import add_route
 from antroute.solver.lns.recreate import choose, place_as_chosen, sort_removed, spread_trips
@@ -39,9 +40,11 @@ class Acceptance(NamedTuple):
 def take_stock(instance: Instance, routes: Routes, space: Workspace) -> None:
     """Call whenever the routes have been changed from outside."""
     tally = space.tally[0]
-    tally.fewest_absent = len(instance.orders)
+    tally.fewest_absent, tally.withheld = len(instance.orders), 0.0
     for order in range(len(instance.orders)):
-        if routes.vehicle_of[order] == NOBODY:
+        if space.is_withheld[order]:
+            tally.withheld += instance.orders[order].weight
+        elif routes.vehicle_of[order] == NOBODY:
             remove(routes, space, order)
     keep_step(instance, routes, space)
     note_if_best(routes, space.best, tally.missing, tally.cost)
@@ -60,24 +63,34 @@ def _begin_slice(instance: Instance, routes: Routes, space: Workspace, placer: P
 
 
 @inner
-def _disturb(instance: Instance, routes: Routes, space: Workspace, placer: Placer) -> bool:
-    """Ruin around a random stop. Half the time it is an absent one if there are any, which then heads their list."""
+def _disturb(instance: Instance, routes: Routes, space: Workspace, placer: Placer, absence: float) -> bool:
+    """Ruin around a random stop. It is often an absent one if there are any, which then heads their list."""
     tally, tuning, rng, stops = space.tally[0], space.tuning, placer.finder.rng, instance.terms.order_stops
-    seed, draw = below(rng, stops), uniform(rng)
+    seed, draw, tally.has_ejected = below(rng, stops), uniform(rng), False
     if uniform(rng) < tuning.stay_share:  # each stop is the centre as often, so sparse parts get their share
         nearest = space.neighbours.stops[ranked(instance, space.neighbours, tally.seed)]
         seed = nearest[below(rng, min(len(nearest), tuning.stay_within))]
     else:
         tally.seed = seed
-    if tally.absent and uniform(rng) < 0.5:
+    is_absent = tally.absent > 0 and uniform(rng) < tuning.absent_share
+    if is_absent:
         _swap(space.absent, 0, below(rng, tally.absent))
         seed = instance.orders[space.absent[0]].first if draw < 0.5 else instance.orders[space.absent[0]].last
-    elif draw < tuning.vehicle_share and len(instance.kinds) > 1:
+    if draws_ejection(instance, routes, space, rng, instance.order_of[seed], is_absent):
+        if not insert_with_ejection(instance, routes, space, rng, instance.order_of[seed], absence):
+            return False
+        tally.has_ejected = is_absent
+        if uniform(rng) >= tuning.ejection_ruin_share:
+            return True
+        if tally.removed and (is_absent or draw < 0.5):
+            ejected = instance.orders[space.removed[below(rng, tally.removed)]]
+            seed = ejected.first if uniform(rng) < 0.5 else ejected.last
+    elif not is_absent and draw < tuning.vehicle_share and len(instance.kinds) > 1:
         if not exchange_vehicles(instance, routes, space, placer, seed):
             undo_step(instance, routes, space)
         elif tally.removed >= tuning.enough_removed or uniform(rng) < 0.5:
             return True
-    elif 1 - draw < tuning.tail_share:
+    elif not is_absent and 1 - draw < tuning.tail_share:
         at_cut = exchange_tails(instance, routes, space, rng, seed)
         if at_cut == NOBODY:
             undo_step(instance, routes, space)
@@ -103,7 +116,7 @@ def anneal(
         allowance = -acceptance.temperature * math.log(1.0 - uniform(rng))
         splits = instance.terms.depot != NOBODY and uniform(rng) < space.tuning.split_trip_share
         placer.finder.choice[0].splits_up_to = ANY_SIZE if splits else 0
-        sound = _disturb(instance, routes, space, placer)
+        sound = _disturb(instance, routes, space, placer, acceptance.absence)
         accepted = sound and _recreate(instance, routes, space, placer, acceptance, allowance)
         if acceptance.pools and (accepted or (sound and space.pool.fill[0].bar < NEVER)):
             _pool_changed_routes(instance, routes, space)
@@ -153,10 +166,11 @@ def _recreate(
     for index in range(min(tally.absent, space.tuning.retried_absent)):
         _swap(space.absent, index, index + below(rng, tally.absent - index) if index else 0)
         order = space.absent[index]
-        price = _absence_price(instance, space, acceptance, order)
-        if choose(instance, routes, space, placer, order, price):  # or the ruin has made no room for it
+        price, is_inserted = _absence_price(instance, space, acceptance, order), index == 0 and tally.has_ejected
+        if is_inserted or choose(instance, routes, space, placer, order, price):  # or the ruin has made no room for it
             _swap(space.absent, index, retried)
-            remove(routes, space, order)
+            if not is_inserted:
+                remove(routes, space, order)
             retried += 1
             allowance, gained = (
                 (allowance + price, 0.0) if is_priced else (allowance, gained + instance.orders[order].weight)
@@ -205,7 +219,7 @@ def _trades_orders_for_a_hire(instance: Instance, routes: Routes, space: Workspa
     """Giving up a vehicle would pay for any number of absences, so only a step that leaves none out may."""
     if _hires_saved(instance, routes, space) <= 0:
         return False
-    tally, missing = space.tally[0], 0.0
+    tally, missing = space.tally[0], space.tally[0].withheld
     for order in space.removed[: tally.removed]:
         missing += instance.orders[order].weight if routes.vehicle_of[order] == NOBODY else 0.0
     for order in space.absent[retried : tally.absent]:

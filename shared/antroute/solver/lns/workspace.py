@@ -23,8 +23,10 @@ TALLY = np.dtype(
         ("looks", "i8"),  # counts the orders whose neighbours' routes have been listed
         ("nearby", "?"),  # try only the busy routes that are touched or hold an order's neighbours
         ("may_hire", "?"),
+        ("has_ejected", "?"),  # this step began by inserting the first of the absent orders
         ("cost", "f8"),
-        ("missing", "f8"),  # the weight of the absent orders
+        ("missing", "f8"),  # the weight of the absent orders, and of those withheld
+        ("withheld", "f8"),
     ],
     align=True,
 )
@@ -50,6 +52,7 @@ class Workspace(NamedTuple):
     sort_keys: Array
     absent: Array
     absences: Array  # by order: what its absences have added to the price of leaving it out
+    is_withheld: Array  # by order: it is on no route, and steps do not try to place it
     is_ruined: Array  # by vehicle
     rivals: Array  # room for that list
     looked_at: Array  # by vehicle + 1: the `looks` at which it was last listed
@@ -70,6 +73,7 @@ def new_workspace(instance: Instance, routes: Routes, tuning: Record) -> Workspa
         sort_keys=np.zeros(orders),
         absent=np.zeros(orders, np.int64),
         absences=np.zeros(orders),
+        is_withheld=np.zeros(orders, bool),
         is_ruined=np.zeros(fleet, bool),
         rivals=np.zeros(fleet + 2, np.int64),
         looked_at=np.zeros(fleet + 1, np.int64),
@@ -116,7 +120,7 @@ def keep_step(instance: Instance, routes: Routes, space: Workspace) -> None:
     tally.cost = 0.0
     for vehicle in range(len(routes.heads)):
         tally.cost += routes.heads[vehicle].cost
-    tally.absent, tally.missing = 0, 0.0
+    tally.absent, tally.missing = 0, tally.withheld
     for order in space.removed[: tally.removed]:
         if routes.vehicle_of[order] == NOBODY:
             space.absent[tally.absent] = order
@@ -133,6 +137,8 @@ def undo_step(instance: Instance, routes: Routes, space: Workspace) -> None:
     journal, tally = space.journal, space.tally[0]
     for order in space.removed[: tally.removed]:
         routes.vehicle_of[order] = NOBODY
+    if tally.absent:  # the first may have been inserted with ejection
+        routes.vehicle_of[space.absent[0]] = NOBODY
     for row in range(tally.touched):
         vehicle, size = journal.vehicles[row], journal.heads[row].size
         journal.is_touched[vehicle], routes.heads[vehicle] = False, journal.heads[row]
