@@ -43,7 +43,7 @@ POLL_S = 0.03
 """While a matrix job or a draft is awaited."""
 RETRY_AFTER_S = 0.3
 FEW_ORDERS = 50
-"""With no more than these in memory, a full collection of garbage takes about a millisecond."""
+"""With no more than these in memory, a full collection of garbage holds nobody up."""
 LONGEST_STEP_S = 300
 """A scheduler whose step takes longer counts as stuck, and loses its heartbeat and its lease."""
 

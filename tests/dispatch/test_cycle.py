@@ -102,10 +102,18 @@ def test_a_busy_fleet_pays_for_its_driving_time_in_the_search():
     assert desk.depot.couriers["v1"].cost.travel == 10
 
 
-@pytest.mark.parametrize(("customer_per_min", "price"), [(0, 1), (0.3, 0.15)])
-def test_the_slack_price_follows_the_customers_unless_it_is_set(customer_per_min, price):
-    desk = Desk(rules={"prices": {"customer_per_min": customer_per_min}}, interval_s=1200).place(later("a", 5))
-    assert desk.job().problem.vehicles[0].cost_per_km == pytest.approx(1 + price)
+@pytest.mark.parametrize("customer_per_min", [0, 0.3, 5])
+def test_the_slack_price_is_the_first_releases_whatever_waiting_costs(customer_per_min):
+    desk = Desk(rules={"prices": {"customer_per_min": customer_per_min}}, interval_s=1200)
+    desk.place(order("a", 50), order("b", 60))
+    assert desk.job().problem.vehicles[0].cost_per_km == pytest.approx(1 + 1)
+
+
+@pytest.mark.parametrize(("customer_per_min", "share"), [(0, 1), (0.3, 0)])
+def test_where_waiting_has_a_price_a_courier_is_busy_once_it_has_set_off(customer_per_min, share):
+    desk = Desk(rules={"prices": {"customer_per_min": customer_per_min}}, interval_s=1200)
+    desk.place(order("a", 5, stop(3, opens=50))).job()
+    assert desk.depot.busy_share == share
 
 
 def test_the_slack_price_fades_as_a_shift_ends():

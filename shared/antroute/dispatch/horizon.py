@@ -105,7 +105,8 @@ def review_changed(depot: DispatchState, policy: Policy, travel: Travel, now: fl
 
 def review(depot: DispatchState, keys: Iterable[str], policy: Policy, travel: Travel, now: float) -> DispatchState:
     """Decide for each of these orders whether it is planned now, put on the shelf, or held for want of a place."""
-    changed, fleet = {}, slowest_first(depot)
+    changed, keys = {}, list(keys)
+    fleet = slowest_first(depot) if keys else []
     for key in keys:
         record = depot.orders.get(key)
         if record is None or record.finished:

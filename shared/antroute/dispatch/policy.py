@@ -49,11 +49,8 @@ class Policy(Model):
     """Widen the margin by how far couriers have lately strayed from their planned times."""
     reposition: bool = True
     """Move idle couriers with no depot to return to towards the pickups seen so far."""
-    slack_price: Quantity | None = None
-    """What a minute of a courier's driving costs, beyond its km, when every courier has lately been busy.
-
-    By default it is half a minute of a customer's waiting, or 1 where that is free.
-    """
+    slack_price: Quantity = 1
+    """What a minute of a courier's driving costs, beyond its km, when every courier has lately been busy."""
     refuse_late_s: Seconds | None = None
     """Refuse an order that could only be served by making it, or an accepted one, later than this."""
     delivery_attempts: int = Field(2, ge=1, le=10)

@@ -1,5 +1,6 @@
 """Room for what is not known yet, learnt only from the past: a margin for traffic, and time for orders to come."""
 
+from antroute.dispatch.courier import Courier
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import DispatchState
 from antroute.model.fields import MOST_QUANTITY
@@ -10,14 +11,19 @@ from antroute.model.vehicle import Vehicle
 MARGIN_PER_STRAY = 4
 BUSY_MEMORY_S = 20 * 60
 LAST_TRIP_S = 40 * 60
-CUSTOMER_MINUTES, PLAIN_SLACK_PRICE = 0.5, 1.0
-"""The default `slack_price`: in minutes of a customer's waiting, and where that is free."""
 
 
 def note_workload(depot: DispatchState, now: float, interval_s: float) -> DispatchState:
     working = [courier for courier in depot.couriers.values() if courier.is_working(now)]
-    share = sum(courier.has_orders for courier in working) / len(working) if working else 0.0
+    share = sum(_is_busy(depot, courier) for courier in working) / len(working) if working else 0.0
     return depot.but(busy_share=depot.busy_share + (share - depot.busy_share) * min(1.0, interval_s / BUSY_MEMORY_S))
+
+
+def _is_busy(depot: DispatchState, courier: Courier) -> bool:
+    """Dearer driving makes customers wait. Where that has a price, a courier counts only once it has set off."""
+    if not depot.rules.prices.customer_per_min:
+        return courier.has_orders
+    return bool(courier.state.aboard or (courier.heading and courier.heading.order is not None))
 
 
 def with_slack(problem: Problem, depot: DispatchState, policy: Policy) -> Problem:
@@ -27,8 +33,7 @@ def with_slack(problem: Problem, depot: DispatchState, policy: Policy) -> Proble
 
 def busy_price(depot: DispatchState, policy: Policy) -> float:
     """Of a minute's driving."""
-    usual = CUSTOMER_MINUTES * depot.rules.prices.customer_per_min or PLAIN_SLACK_PRICE
-    return (usual if policy.slack_price is None else policy.slack_price) * depot.busy_share**2
+    return policy.slack_price * depot.busy_share**2
 
 
 def priced_and_tightened(problem: Problem, per_min: float, seconds: float, now: float | None = None) -> Problem:
