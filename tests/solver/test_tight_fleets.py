@@ -3,10 +3,12 @@
 import math
 import random
 
+import numpy as np
 import pytest
 
 from antroute.evaluator.plans import evaluate
 from antroute.solver.budget import Budget
+from antroute.solver.lns import fleet_minimisation
 from antroute.solver.lns.hardest_first import HardestFirst
 from antroute.solver.lns.parameters import SearchParameters
 from antroute.solver.solving import optimise, solve
@@ -43,6 +45,22 @@ def routes_needed(**search):
 
 def test_ejection_reaches_fleets_that_ruin_alone_does_not():
     assert routes_needed() + 2 <= routes_needed(step=NO_EJECTION, fleet=NO_EJECTION)
+
+
+def test_no_vehicle_is_hired_back_while_an_eliminated_routes_orders_are_placed(monkeypatch):
+    gained, place = [], fleet_minimisation.place_absent
+
+    def noted(searcher, *given, **named):
+        before = np.count_nonzero(searcher.routes.heads["size"])
+        place(searcher, *given, **named)
+        gained.append(np.count_nonzero(searcher.routes.heads["size"]) - before)
+
+    monkeypatch.setattr(fleet_minimisation, "place_absent", noted)
+    for seed in range(4):
+        day = planted(seed, 8, 15, 60)
+        kinds = (each.but(hire_cost=500, max_orders=50 + number % 2) for number, each in enumerate(day.vehicles))
+        solve(day.but(vehicles=tuple(kinds)), iterations=5000, seed=seed)
+    assert max(gained) == 0
 
 
 @pytest.fixture

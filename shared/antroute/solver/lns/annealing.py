@@ -31,8 +31,8 @@ def minimise_cost(searcher: Searcher, is_new_plan: bool) -> None:
     rounds = max(1, round(steps / parameters.round_steps))
     recombiner, length, number = Recombiner(searcher, leg, rounds), (last - first) / rounds, 0
     goes_on, stalled = is_new_plan and parameters.heating_share > 0, 0
-    repairs = is_new_plan and parameters.repair_share > 0 and not incumbent.objective.missing
     while searcher.spent < last:
+        repairs = is_new_plan and parameters.repair_share > 0 and not incumbent.objective.missing
         before, diversifies = incumbent.objective, repairs and stalled >= parameters.stalled_rounds
         searcher.space.absences[:] *= parameters.diversifying_kept_price if diversifies else parameters.kept_price
         if not recombiner.load_start(number) and not goes_on:

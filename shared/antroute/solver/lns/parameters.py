@@ -56,7 +56,10 @@ class StepParameters(Model):
     absent_share: float = _share(0.5)
     """How often a step begins at an absent order, if there is one."""
     absent_ejection_share: float = _share(0.5)
-    """How often that order is then inserted with ejection. That takes a pair, and windows that are hard."""
+    """How often that order is then inserted with ejection.
+
+    That takes a pair, hard windows, no price on a customer's waiting, and no orders that are one stop from the depot.
+    """
     ejection_share: float = _share(0.15)
     """How often any other step begins by moving an order to another route in that way."""
     ejection_rivals: int = Field(20, ge=2, le=100)
@@ -141,7 +144,10 @@ class AnnealingParameters(Model):
     kept_price: float = _share(0.75)
     """Of the prices of absence, from one round to the next."""
     repair_share: float = _share(0.7)
-    """Of a round's length, to place the orders that it ends without. Only for a new plan, as are the next five."""
+    """Of a round's length, to place the orders that it ends without.
+
+    This and the next five apply to a new plan that serves every order, and only if this is above 0.
+    """
     repaired: Round = Round(hot=0.4, cold=0.05)
     repaired_share: float = _share(0.3)
     stalled_rounds: int = Field(2, ge=1)

@@ -200,6 +200,8 @@ def _recreate(
         cost_change(routes, space) > allowance or _trades_orders_for_a_hire(instance, routes, space, retried)
     ):
         return False
+    if not tally.may_hire and _hires_saved(instance, routes, space) < 0:
+        return False  # it has filled again a vehicle whose route it gave to a spare one
     for order in space.absent[retried : tally.absent]:
         remove(routes, space, order)
     return True
