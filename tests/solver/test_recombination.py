@@ -120,7 +120,7 @@ def test_a_long_search_of_short_routes_recombines_them_and_still_repeats(monkeyp
     day = day.but(hard_windows=True)
     monkeypatch.setattr(partitioning, "partition", lambda *given: found.append(real(*given)) or found[-1])
     monkeypatch.setattr(partitioning, "SLICE_PIVOTS", 5)
-    short_rounds = SearchParameters(single_annealing={"round_steps": 250})
+    short_rounds = SearchParameters(single_annealing={"round_steps": 250}, single_fleet={"most_of_budget": 0.3})
     first, second = (
         optimise(day, Legs(day), {}, Budget(iterations=120_000), 1, search=short_rounds).best for _ in "ab"
     )
