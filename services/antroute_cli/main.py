@@ -177,6 +177,22 @@ def up(
     run_depot(data_dir, host, port, workers, config)
 
 
+@app.command("map")
+def map_command(
+    source: Annotated[str, Argument(metavar="FILE_OR_URL", help="An OpenStreetMap extract: .osm.pbf or .osm.")],
+    data_dir: Annotated[
+        Path | None, Option(help="The folder of `antroute up`.", show_default=f"map.dir, or else {DATA_DIR}")
+    ] = None,
+    around: Annotated[str | None, Option(metavar="LAT,LON", help="Keep only what lies around this point.")] = None,
+    km: Annotated[float | None, Option(help="How far around it.", show_default="15")] = None,
+    config: Config = None,
+) -> None:
+    """Prepare a town's addresses, roads and base map. It replaces the last one, and the depot may be running."""
+    from antroute_cli.towns import map_town
+
+    map_town(source, data_dir, DATA_DIR, around, km, config)
+
+
 @app.command()
 def serve(service: Service, config: Config = None) -> None:
     """Run one service against the Redis at ANTROUTE_REDIS_URL."""

@@ -1,6 +1,7 @@
-"""The settings of the outside parties: travel providers, the geocoder, order feeds and webhook receivers."""
+"""The settings of the outside parties: travel providers, the map, the geocoder, order feeds and webhook receivers."""
 
 import base64
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 from urllib.parse import urlsplit
 
@@ -21,6 +22,12 @@ NoticeType = Literal[
     "order.cancelled",
     "order.corrected",
 ]
+Mode = Literal["car", "bicycle", "foot"]
+USUAL_MODES: dict[str, Mode] = {
+    **dict.fromkeys((DEFAULT_PROFILE, "car", "van", "scooter", "motorbike"), "car"),
+    **dict.fromkeys(("bicycle", "bike", "ebike"), "bicycle"),
+    **dict.fromkeys(("foot", "walk"), "foot"),
+}
 USUAL_RADIUS_KM = 200.0
 ORDER_FIELDS = {
     *(name for name in Order.model_fields if name not in ("pickup", "delivery")),
@@ -101,6 +108,19 @@ class TravelSettings(Model):
         return self.google.elements_per_min if self.provider == "google" else None
 
 
+class MapSettings(Model):
+    dir: Path | None = None
+    """Where `antroute map` keeps the town. `antroute up` uses the one in its data folder."""
+    profiles: dict[Id, Mode] = Field(default_factory=dict)
+    """How each vehicle profile gets about, beyond the usual ones."""
+    roads_host: str = "127.0.0.1"
+    """Where `antroute serve roads` listens, by the name that the other services reach it by."""
+
+    @property
+    def modes(self) -> dict[str, Mode]:
+        return USUAL_MODES | self.profiles
+
+
 class GeocoderSettings(Model):
     url: Url | None = None
     """A Nominatim-compatible server. There is no default."""
@@ -108,7 +128,7 @@ class GeocoderSettings(Model):
     """Sent as the `key` parameter, for hosted servers."""
     within_km: float = Field(50, gt=0, le=2000)
     least_rank: int = Field(26, ge=0, le=30)
-    """The vaguest `place_rank` to accept: 26 is a street, and 30 a house."""
+    """The vaguest `place_rank` to offer as a candidate: 26 is a street, and 30 a house."""
     requests_per_s: float = Field(5, gt=0)
     timeout_s: Timeout = 5
     cache_s: float = Field(30 * 86_400, ge=1)

@@ -14,7 +14,7 @@ from antroute.formats.text import decode, read_bytes
 from antroute.model.fields import Model
 from antroute.model.rules import Rules
 from antroute_settings.board import BoardSettings
-from antroute_settings.integrations import FeedSettings, GeocoderSettings, Name, TravelSettings, WebhookSettings
+from antroute_settings.integrations import FeedSettings, GeocoderSettings, MapSettings, Name, TravelSettings, WebhookSettings
 
 CONFIG_VARIABLE = "ANTROUTE_CONFIG"
 SHORTEST_KEY = 16
@@ -63,6 +63,7 @@ class Settings(BaseSettings):
     policy: Policy = Policy()
     board: BoardSettings = BoardSettings()
     travel: TravelSettings = TravelSettings()
+    map: MapSettings = MapSettings()
     geocoder: GeocoderSettings = GeocoderSettings()
     feeds: dict[Name, FeedSettings] = Field(default_factory=dict)
     webhooks: dict[Name, WebhookSettings] = Field(default_factory=dict)

@@ -26,6 +26,11 @@ TROUBLE = "antroute:trouble"
 HEARTBEATS = "antroute:pulses"
 """A sorted set of `service/name`, scored by when each last said that it was alive."""
 
+ROADS = "antroute:roads"
+"""A hash that says where the prepared town's OSRM servers listen, and what they cover."""
+PINS = "antroute:pins"
+"""A hash of the points that dispatchers have given addresses, by the address's digest."""
+
 PRODUCERS = "antroute:in:v1"
 """A stream that outside producers write orders to. Unlike every other key, its name and format are public."""
 UNDELIVERABLE = "antroute:undeliverable"

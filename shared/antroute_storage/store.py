@@ -15,6 +15,7 @@ from antroute.model.place import Point
 from antroute_settings.settings import Settings
 from antroute_storage import keys
 from antroute_storage.connection import server_time
+from antroute_storage.time_zones import in_own_zone
 
 FORMAT_VERSION = 2
 KEEPS_FIRST_DEFAULTS = b"keeps first defaults"
@@ -45,6 +46,8 @@ class Stored(NamedTuple):
     position: str
     """The last event that it includes."""
     revision: int
+    finds_zone: bool = False
+    """Its time zone is that of its place: none is configured, and it was not made in format 1, which kept to UTC."""
 
 
 def check_format(redis: Any) -> int:
@@ -58,6 +61,12 @@ def check_format(redis: Any) -> int:
             f"the stored data has format {version}; this antroute reads up to {FORMAT_VERSION}, so upgrade it"
         )
     return int(found)
+
+
+def stored_place(redis: Any) -> Point | None:
+    """Where the depot was put, unless the settings say."""
+    place = json.loads(redis.hget(keys.DEPOT, "state") or "{}").get("place")
+    return Point.model_validate(place) if place else None
 
 
 class Reader:
@@ -118,8 +127,10 @@ class Reader:
         rules = self._settings.rules
         rules = rules if KEEPS_FIRST_DEFAULTS in head else new_depot_rules(rules, self._settings.policy)
         rules = rules if rules.depot or not place else rules.but(depot=Point.model_validate(place))
+        finds_zone = KEEPS_FIRST_DEFAULTS not in head and "timezone" not in rules.model_fields_set
+        rules = in_own_zone(rules) if finds_zone else rules
         depot = DispatchState.model_validate(state).but(rules=rules, orders=orders, couriers=couriers)
-        return Stored(depot, head.get(b"position", b"0-0").decode(), int(head.get(b"revision", 0)))
+        return Stored(depot, head.get(b"position", b"0-0").decode(), int(head.get(b"revision", 0)), finds_zone)
 
 
 def _updated(

@@ -59,3 +59,13 @@ class Point(Model):
     def coordinates(self) -> dict[str, Any]:
         """The fields that put another point at this place."""
         return {"lat": self.lat, "lon": self.lon, "x": self.x, "y": self.y, "row": self.row}
+
+
+class AddressMatch(Model):
+    """A place that an address may mean."""
+
+    address: str
+    lat: float = Field(ge=-90, le=90)
+    lon: float = Field(ge=-180, le=180)
+    sure: bool
+    """It is that very house, and no other fits as well."""

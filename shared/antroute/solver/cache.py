@@ -10,6 +10,11 @@ from pathlib import Path
 COMPILER_FILES = "by_reference.py", "indexing.py", "jit.py", "layout.py"
 
 
+def cache_root() -> Path:
+    base = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    return Path(os.environ.get("ANTROUTE_CACHE_DIR") or Path(base) / "antroute")
+
+
 @cache
 def cache_folder() -> Path:
     """Named after the kernels' source, because Numba does not notice a change to a callee in another file."""
@@ -19,8 +24,7 @@ def cache_folder() -> Path:
         source = path.read_bytes()
         if path.name in COMPILER_FILES or b"\nfrom antroute.solver.jit import" in source:
             digest.update(source)
-    base = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    return Path(os.environ.get("ANTROUTE_CACHE_DIR") or Path(base) / "antroute") / digest.hexdigest()[:16]
+    return cache_root() / digest.hexdigest()[:16]
 
 
 def is_compiled(kernel_name: str) -> bool:

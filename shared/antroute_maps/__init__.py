@@ -1,0 +1,1 @@
+"""A town from OpenStreetMap: its addresses, its roads and its base map."""

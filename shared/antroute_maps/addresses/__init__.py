@@ -1,0 +1,1 @@
+"""Finding the house that a typed address means."""

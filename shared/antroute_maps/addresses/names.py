@@ -1,0 +1,76 @@
+"""Which of a town's names the typed words may spell."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from antroute_maps.addresses.index import AddressIndex
+from antroute_maps.addresses.vocabulary import ABBREVIATIONS, IN_FULL
+from antroute_maps.addresses.words import Word, joined
+
+LONGEST_NAME = 8
+"""In words."""
+OMISSION, TYPO, COMPLETION = 0.5, 1.0, 1.5
+"""What each adds to a reading's cost."""
+SURE_TYPO_LETTERS, TWO_TYPOS_LETTERS = 6, 9
+"""The shortest text in which a typo still leaves no doubt, and the shortest in which two are looked for."""
+
+
+class NameReading(NamedTuple):
+    name: int
+    positions: range
+    cost: float
+    is_doubtful: bool
+
+
+def exact_names(index: AddressIndex, words: Sequence[Word]) -> Iterator[NameReading]:
+    for positions, key in _phrases(words):
+        yield from (NameReading(name, positions, OMISSION * omitted, False) for name, omitted in index.spelt(key))
+
+
+def misspelt_names(index: AddressIndex, words: Sequence[Word]) -> Iterator[NameReading]:
+    """A digit is never taken for a typo."""
+    for positions, key in _whole_phrases(words):
+        for spelling, edits in index.similar(key, 1 if len(key) < TWO_TYPOS_LETTERS else 2) if len(key) > 2 else ():
+            if re.findall(r"\d+", key) != re.findall(r"\d+", spelling):
+                continue
+            for name, omitted in index.spelt(spelling):
+                is_slip = edits == 1 and not omitted and len(key) >= SURE_TYPO_LETTERS
+                is_slip = is_slip and _short_words(words, positions) <= set(index.name(name).words.split())
+                yield NameReading(name, positions, TYPO * edits + OMISSION * omitted, not is_slip)
+
+
+def begun_names(index: AddressIndex, words: Sequence[Word]) -> Iterator[NameReading]:
+    """Names of which only some words are typed so far."""
+    for positions, key in _whole_phrases(words):
+        if len(key) > 1:
+            found = index.completed([words[position].text for position in positions])
+            yield from (NameReading(name, positions, COMPLETION, True) for name in found)
+
+
+def _short_words(words: Sequence[Word], positions: range) -> set[str]:
+    """One letter makes another word of these: "E Main St" is not a typo for "W Main St"."""
+    texts = (words[position].text for position in positions)
+    return {text for text in texts if len(text) < 3 or text in ABBREVIATIONS or text in IN_FULL}
+
+
+def _phrases(words: Sequence[Word]) -> Iterator[tuple[range, str]]:
+    for start in range(len(words)):
+        for stop in range(start + 1, min(start + LONGEST_NAME, len(words)) + 1):
+            if not all(word.text.isdigit() for word in words[start:stop]):
+                yield range(start, stop), joined(word.text for word in words[start:stop])
+
+
+def _whole_phrases(words: Sequence[Word]) -> Iterator[tuple[range, str]]:
+    """Those with no comma in them, and a comma, a number or an end on at least one side."""
+
+    def is_edge(outside: int, inside: int) -> bool:
+        if not 0 <= outside < len(words) or words[outside].part != words[inside].part:
+            return True
+        return words[outside].is_number or len(words[outside].text) == 1
+
+    for positions, key in _phrases(words):
+        first, last = positions[0], positions[-1]
+        is_whole = words[first].part == words[last].part and (is_edge(first - 1, first) or is_edge(last + 1, last))
+        if is_whole and not words[first].text.isdigit() and not words[last].text.isdigit():
+            yield positions, key

@@ -1,0 +1,169 @@
+"""Searching a town's addresses.
+
+A reading takes some of the typed words as a name, those beside them as a number, and the rest as context. Its cost says
+how loosely it does so. Candidates rank by that cost, then by how they answer the number, then by distance from the depot.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from antroute.model.place import AddressMatch
+from antroute_maps.addresses import findings
+from antroute_maps.addresses.candidates import Candidate, Match, candidates_at
+from antroute_maps.addresses.context import UNKNOWN, Context
+from antroute_maps.addresses.findings import MOST_MATCHES, SAME_HOUSE_M, Finding
+from antroute_maps.addresses.flats import split_flat
+from antroute_maps.addresses.index import AddressIndex, House, Source
+from antroute_maps.addresses.labels import first_line, label
+from antroute_maps.addresses.names import NameReading, begun_names, exact_names, misspelt_names
+from antroute_maps.addresses.numbers import TypedNumber, base_of, typed_numbers
+from antroute_maps.addresses.words import Word, key_of, words_of
+from antroute_maps.distance import Located, metres
+
+MOST_WORDS, MOST_LETTERS = 24, 300
+MOST_READINGS = 60
+SHOWN_WITHIN = 2.5
+"""Of the best candidate's cost."""
+UNKNOWN_ADDRESS = "the map has nothing like it"
+
+Pins = Callable[[Sequence[str]], Mapping[str, Located]]
+"""The points that dispatchers have given, for those of these houses that have one."""
+
+
+class Vicinity(NamedTuple):
+    """Where the depot delivers."""
+
+    lat: float
+    lon: float
+    radius_m: float
+
+
+class Hit(NamedTuple):
+    cost: float
+    is_doubtful: bool
+    candidate: Candidate
+    name: NameReading
+    number: TypedNumber | None
+    house_key: str | None
+    """The typed house, in words that stay the same from one map to the next."""
+    is_pinned: bool = False
+
+    @property
+    def is_house(self) -> bool:
+        return self.candidate.match < Match.GUESSED
+
+
+class Search(NamedTuple):
+    hits: list[Hit]
+    inside: str
+    trouble: str | None
+
+
+class AddressSearch:
+    def __init__(self, index: AddressIndex, country: str) -> None:
+        self._index, self._country, self._lock = index, country, threading.Lock()
+
+    def search(self, text: str, near: Vicinity | None, pins: Pins) -> Search:
+        """What looks like a flat may be part of the street, as in "Am Stock 3", so the whole is tried too."""
+        text = text[:MOST_LETTERS]
+        building, inside = split_flat(text)
+        with self._lock:
+            found = self._search(building, inside, near, pins)
+            if found.trouble and inside and (whole := self._search(text, "", near, pins)).hits:
+                is_better = not found.hits or whole.hits[0].cost < found.hits[0].cost or not whole.trouble
+                return whole if is_better else found
+            return found
+
+    def finding(self, text: str, found: Search) -> Finding:
+        hits, matches = found.hits, dict[str, AddressMatch]()
+        for area in self._index.areas.get(key_of(text), ()):
+            if area.kind != "region" and found.trouble:
+                matches[area.title] = AddressMatch(address=area.title, lat=area.lat, lon=area.lon, sure=False)
+        trouble = "it names only an area" if matches else found.trouble
+        for hit in hits:
+            where, address = hit.candidate.where, self._label(hit.candidate, found.inside)
+            point = {"lat": round(where.lat, 6), "lon": round(where.lon, 6)}
+            match = AddressMatch(address=address, sure=not trouble and not matches, **point)
+            if not any(other.address == address and metres(other, where) < SAME_HOUSE_M for other in matches.values()):
+                matches[f"{address} {point}"] = match
+            if len(matches) == MOST_MATCHES or hit.cost > hits[0].cost + SHOWN_WITHIN:
+                break
+        return Finding(list(matches.values()), trouble)
+
+    def _label(self, candidate: Candidate, inside: str) -> str:
+        site, house = candidate.site, candidate.house
+        if house is None:
+            return label(site.title, inside, "", site.town, self._country)
+        return label(first_line(site.title, house.number, self._country), inside, house.postcode, house.town, self._country)
+
+    def _search(self, building: str, inside: str, near: Vicinity | None, pins: Pins) -> Search:
+        """Looser readings are tried only while there is no sure answer, since none of them could outrank it."""
+        words, hits = words_of(building)[:MOST_WORDS], list[Hit]()
+        trouble: str | None = UNKNOWN_ADDRESS
+        for names in (exact_names, misspelt_names, begun_names):
+            hits += _with_pins(list(self._hits(words, names(self._index, words))), pins)
+            hits.sort(key=lambda hit: _rank(hit, near))
+            if (trouble := _trouble(hits, near)) is None and hits[0].cost < UNKNOWN:
+                break
+        return Search(hits, inside, trouble)
+
+    def _hits(self, words: Sequence[Word], names: Iterable[NameReading]) -> Iterator[Hit]:
+        context_of = cache(lambda taken: Context(self._index, words, taken))
+        # Those that take up most of the text, most exactly.
+        for name in sorted(names, key=lambda name: name.cost - UNKNOWN * len(name.positions))[:MOST_READINGS]:
+            numbers = list(typed_numbers(words, name.positions))
+            name_key = self._index.name(name.name).key
+            for site in self._index.sites(name.name):
+                for number in [*numbers, None] if site.kind == "street" else [None]:
+                    context = context_of(frozenset((*name.positions, *(number.positions if number else ()))))
+                    house_key = number and "|".join((name_key, number.key, key_of(site.town)))
+                    for candidate in candidates_at(self._index, site, number):
+                        cost, is_doubtful = context.fit(candidate.where)
+                        yield Hit(name.cost + cost, name.is_doubtful or is_doubtful, candidate, name, number, house_key)
+
+
+def _with_pins(hits: list[Hit], pins: Pins) -> list[Hit]:
+    """A pin moves its house, or adds one that the map lacks."""
+    pinned = pins(list({hit.house_key for hit in hits if hit.house_key}))
+    for position, hit in enumerate(hits):
+        site, house, match = hit.candidate
+        if hit.number and (pin := pinned.get(hit.house_key or "")) and match not in (Match.OTHER_LETTER, Match.BEGUN):
+            number = base_of(hit.number.key), hit.number.key, Source.OWN, hit.number.text
+            house = house or House(site.id, *number, site.town, "", site.areas, site.lat, site.lon)
+            candidate = Candidate(site, house._replace(lat=pin.lat, lon=pin.lon), Match.OWN)
+            hits[position] = hit._replace(candidate=candidate, is_pinned=True)
+    return hits
+
+
+def _rank(hit: Hit, near: Vicinity | None) -> tuple[float, ...]:
+    away_m = metres(near, hit.candidate.where) if near else 0.0
+    is_outside = near is not None and away_m > near.radius_m
+    is_named_place = hit.candidate.site.kind != "street"
+    return hit.cost, is_outside, is_named_place, hit.candidate.match, away_m
+
+
+def _trouble(hits: Sequence[Hit], near: Vicinity | None) -> str | None:
+    """Why the first is not sure, if it is not."""
+    if not hits:
+        return UNKNOWN_ADDRESS
+    best, radius_m = hits[0], near.radius_m if near else math.inf
+    inside = [hit for hit in hits if near is None or metres(near, hit.candidate.where) <= radius_m]
+    if best.is_doubtful:
+        return findings.ONLY_SIMILAR
+    if not best.is_house:
+        return findings.NO_SUCH_NUMBER if best.number else findings.NO_NUMBER
+    if not inside or inside[0] is not best:
+        return f"it is more than {radius_m / 1000:g} km from the depot"
+    return findings.SEVERAL if any(_fits_as_well(hit, best) for hit in inside[1:]) else None
+
+
+def _fits_as_well(other: Hit, best: Hit) -> bool:
+    """The same street elsewhere does not, if it lacks the number. Another street does, if the name was typed loosely."""
+    if other.cost > best.cost or metres(other.candidate.where, best.candidate.where) < SAME_HOUSE_M / 2:
+        return False
+    if best.number is None or (best.name.cost and other.name.name != best.name.name):
+        return True
+    return other.candidate.match == best.candidate.match or (other.is_house and other.candidate.site != best.candidate.site)

@@ -1,0 +1,1 @@
+"""`antroute map`: turning an OpenStreetMap extract into a prepared town. No service imports this."""

@@ -1,0 +1,32 @@
+"""Finding the nearest of many shapes, in metres."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely import Geometry
+
+from antroute_maps.distance import METRES_PER_DEGREE, Located
+
+Shapes = NDArray[np.object_]
+
+
+def shapes_of(shapes: Sequence[Geometry]) -> Shapes:
+    return np.array(shapes, dtype=object)
+
+
+def points_of(things: Sequence[Located]) -> Shapes:
+    return shapely.points(np.array([(thing.lon, thing.lat) for thing in things]).reshape(-1, 2))
+
+
+def nearest(shapes: Shapes, points: Shapes, within_m: float) -> list[int | None]:
+    """For each point, the position of a shape, if there is one that close."""
+    found: list[int | None] = [None] * len(points)
+    if len(shapes) and len(points):
+        scale = METRES_PER_DEGREE * np.array([np.cos(np.radians(np.median(shapely.get_y(points)))), 1.0])
+        flat_shapes, flat_points = (shapely.transform(each, lambda xy: xy * scale) for each in (shapes, points))
+        pairs = shapely.STRtree(flat_shapes).query_nearest(flat_points, max_distance=within_m, all_matches=False)
+        for point, shape in pairs.T.tolist():
+            found[point] = shape
+    return found
