@@ -5,7 +5,11 @@ from typing import Annotated, Any
 from fastapi import Depends, HTTPException, Request, status
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
+from antroute.model.rules import Rules
+from antroute_board.backgrounds import background, uses_google
 from antroute_board.scene import Json
+from antroute_maps.paths import DepotPaths
+from antroute_maps.town import CurrentTown
 from antroute_messaging.inbox import Inbox
 from antroute_runtime.health import scheduler_trouble
 from antroute_runtime.heartbeat import alive
@@ -21,7 +25,13 @@ class BoardContext:
         self.redis, self.settings = redis, settings
         self.inbox, self.clock, self.reader = Inbox(redis), Clock(redis), Reader(redis, settings)
         self.sessions = Sessions(redis, settings)
+        self.town, self.paths = CurrentTown(settings.map.dir), DepotPaths(redis, settings)
         self.courier_links, self.customer_links = Links(redis, "courier"), Links(redis, "customer")
+
+    @property
+    def rules(self) -> Rules:
+        """The depot's, with its place and its time zone."""
+        return self.reader.load().depot.rules
 
     def courier_of(self, token: str) -> str | None:
         """The vehicle whose link this is, unless that is revoked or has lain unused for too long."""
@@ -40,25 +50,29 @@ class BoardContext:
     def time(self) -> Json:
         """What a page needs to keep the depot's time, which in a replay is not the browser's."""
         now, pace = self.clock.now(), self.clock.pace
-        return {"now": now, "speed": pace.speed if now > pace.origin else 0, "zone": self.settings.rules.timezone}
+        return {"now": now, "speed": pace.speed if now > pace.origin else 0, "zone": self.rules.timezone}
 
     def health(self) -> Json:
         return {
             "services": {service: len(names) for service, names in alive(self.redis).items()},
             "trouble": scheduler_trouble(self.redis),
             "backlog": self.inbox.backlog(),
-            "provider": "own matrices" if self.settings.rules.matrices else self.settings.travel.provider,
+            "provider": "own matrices"
+            if self.settings.rules.matrices
+            else self.paths.travel(self.rules.depot).provider,
         }
 
     def setup(self) -> Json:
-        """What the settings say of the board's map."""
-        board = self.settings.board
-        tiles = {
-            "url": board.tile_url,
-            "attribution": board.tile_attribution,
-            "attribution_url": board.tile_attribution_url,
+        """What the settings and the prepared town say of the board's map and forms."""
+        settings, depot = self.settings, self.rules.depot
+        travel = self.paths.travel(depot)
+        return background(settings, self.town()) | {
+            "movable": settings.rules.depot is None,
+            "paths": self.paths.version(depot),
+            "profiles": [profile for profile in ("car", "bicycle", "foot") if profile in travel.osrm],
+            "searches": bool(self.town() or settings.geocoder.url),
+            "google": uses_google(settings),
         }
-        return {"tiles": tiles if board.tiles else None, "movable": self.settings.rules.depot is None}
 
 
 async def _context(request: Request) -> BoardContext:

@@ -1,6 +1,7 @@
 """The courier's page: one vehicle's stops, and its taps."""
 
 import hmac
+from itertools import islice, pairwise
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Request, Response, status
@@ -13,12 +14,14 @@ from antroute.formats.documents import present
 from antroute.model.events import Report, StopReported
 from antroute.model.fields import Instant
 from antroute.model.plan import PlannedStop
+from antroute_board.backgrounds import Square, base_map, tile_response, uses_google
 from antroute_board.context import Board, BoardContext
 from antroute_board.overview import duty_of
 from antroute_board.responses import DeadLinkError, asset, data, dead_link_page, page
-from antroute_board.scene import Json, drawn_stop, name_of
+from antroute_board.scene import Json, drawn_stop, name_of, spot
 
 VERDICT_WAIT_S = 3.0
+MOST_LEGS = 8
 
 router = APIRouter(prefix="/courier/{token}", include_in_schema=False)
 
@@ -47,7 +50,24 @@ def courier_page(token: str, context: Board) -> Response:
 
 @router.get("/assets/{folder}/{name}", dependencies=[Depends(_own_vehicle)])
 def courier_asset(folder: str, name: str, request: Request) -> Response:
-    return asset(request, f"{folder}/{name}", "common", "courier")
+    return asset(request, f"{folder}/{name}", "common", "drawing", "courier")
+
+
+@router.get("/map/{version}/{zoom}/{x}/{y}", dependencies=[Depends(_own_vehicle)])
+def courier_tile(square: Square, request: Request, context: Board) -> Response:
+    return tile_response(context.town(), square, request)
+
+
+@router.get("/way")
+def courier_way(vehicle_id: OwnVehicle, context: Board) -> Response:
+    """The streets to each of its next stops."""
+    depot = context.reader.load().depot
+    if (courier := depot.couriers.get(vehicle_id)) is None:
+        raise DeadLinkError
+    paths, points = context.paths.of(depot.rules.depot), [courier.last_seen, *courier.route]
+    legs = ((stop, paths(before.place, stop.place, courier.vehicle.profile)) for before, stop in pairwise(points))
+    found = islice(({"to": spot(stop), "path": path} for stop, path in legs if path), MOST_LEGS)
+    return data({"legs": list(found), "base_map": base_map(context.settings, context.town())})
 
 
 @router.get("/offline.js", dependencies=[Depends(_own_vehicle)])
@@ -65,7 +85,12 @@ def courier_state(vehicle_id: OwnVehicle, context: Board) -> Response:
     stops = [_stop(context, depot, vehicle_id, stop) for stop in courier.route]
     kept = [_kept(record) for key in courier.state.aboard if not (record := depot.orders[key]).is_planned_for]
     who = {"name": name_of(courier.vehicle), "duty": duty_of(courier, time["now"])}
-    route = {"sent": courier.heading is not None, "stops": stops, "kept": kept}
+    route: Json = {"sent": courier.heading is not None, "stops": stops, "kept": kept}
+    route |= {
+        "from": spot(courier.last_seen),
+        "paths": context.paths.version(depot.rules.depot),
+        "google": uses_google(context.settings),
+    }
     return data({**who, **route, "silent": courier.silent_since is not None, "time": time, "settled": settled})
 
 

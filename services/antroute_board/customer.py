@@ -10,6 +10,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from antroute.dispatch.order_record import OrderRecord
 from antroute.formats.documents import present
 from antroute.model.plan import LATE_AFTER_S
+from antroute_board.backgrounds import uses_google
 from antroute_board.context import Board, BoardContext
 from antroute_board.responses import DeadLinkError, asset, data, dead_link_page, page
 
@@ -57,4 +58,4 @@ def customer_state(record: Annotated[OrderRecord, Depends(_own_order)], context:
         placed_at=record.order.placed_at,
         picked_up_at=record.picked_up_at,
     )
-    return data({"time": now, "order": order})
+    return data({"time": now, "order": order, "google": uses_google(context.settings)})

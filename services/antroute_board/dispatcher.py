@@ -2,17 +2,25 @@
 
 import gzip
 from functools import partial
+from typing import Annotated
 
-from fastapi import APIRouter, Depends, Request, Response
+from fastapi import APIRouter, Body, Depends, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.sse import EventSourceResponse
+from pydantic import FiniteFloat
 
+from antroute.model.place import Place
+from antroute_board.backgrounds import Square, tile_response, tile_url
 from antroute_board.context import Bearer, Board, is_dispatcher, require_dispatcher
 from antroute_board.events import Subscriber
 from antroute_board.overview import STALE_AFTER_S, overview
-from antroute_board.responses import PRIVATE, asset, data, page, redirect
+from antroute_board.responses import PRIVATE, asset, data, page, redirect, takes_gzip
 
 UNBUFFERED = {"Cache-Control": "no-store, no-transform", "X-Accel-Buffering": "no"}
+MOST_LEGS = 50
+
+Leg = tuple[str, tuple[FiniteFloat, FiniteFloat], tuple[FiniteFloat, FiniteFloat]]
+"""A profile, and the longitude and latitude of each end."""
 
 router = APIRouter(include_in_schema=False)
 _signed_in = [Depends(require_dispatcher)]
@@ -22,13 +30,24 @@ _signed_in = [Depends(require_dispatcher)]
 def board_page(request: Request, context: Board) -> Response:
     if not context.sessions.admits(request.method, request.headers, request.cookies):
         return redirect("/sign-in")
-    board = context.settings.board
-    return page("board", tile_url=board.tile_url if board.tiles else None)
+    return page("board", tile_url=tile_url(context.settings))
 
 
 @router.get("/board/assets/{folder}/{name}", dependencies=_signed_in)
 def board_asset(folder: str, name: str, request: Request) -> Response:
     return asset(request, f"{folder}/{name}", "common", "drawing", "board", "reference")
+
+
+@router.get("/board/map/{version}/{zoom}/{x}/{y}", dependencies=_signed_in)
+def board_tile(square: Square, request: Request, context: Board) -> Response:
+    return tile_response(context.town(), square, request)
+
+
+@router.post("/board/paths", dependencies=_signed_in)
+def board_paths(legs: Annotated[list[Leg], Body(max_length=MOST_LEGS)], context: Board) -> Response:
+    """The streets of each leg, or null where it is to be drawn straight."""
+    paths = context.paths.of(context.rules.depot)
+    return data({"paths": [paths(Place(*origin, True), Place(*to, True), profile) for profile, origin, to in legs]})
 
 
 @router.get("/board/state", dependencies=_signed_in)
@@ -41,7 +60,7 @@ def board_state(request: Request, context: Board, seen: str = "") -> Response:
         return data(state)
     depot = overview(context.reader.load().depot, time["now"], context.settings.board.at_risk_s)
     response = data(state | {"depot": depot | context.setup()})
-    if _takes_gzip(request):
+    if takes_gzip(request):
         response.body = gzip.compress(response.body, 1)
         response.headers.update({"Content-Encoding": "gzip", "Content-Length": str(len(response.body))})
     return response
@@ -49,8 +68,8 @@ def board_state(request: Request, context: Board, seen: str = "") -> Response:
 
 @router.get("/board/events", dependencies=_signed_in)
 async def board_events(request: Request, context: Board, bearer: Bearer) -> Response:
-    subscriber = Subscriber(partial(is_dispatcher, request, context, bearer), _takes_gzip(request))
-    headers = PRIVATE | UNBUFFERED | ({"Content-Encoding": "gzip"} if _takes_gzip(request) else {})
+    subscriber = Subscriber(partial(is_dispatcher, request, context, bearer), takes_gzip(request))
+    headers = PRIVATE | UNBUFFERED | ({"Content-Encoding": "gzip"} if takes_gzip(request) else {})
     state = request.app.state
     return EventSourceResponse(state.board_events.stream(subscriber, state.is_stopping), headers=headers)
 
@@ -61,7 +80,3 @@ async def board_revision(request: Request, context: Board) -> Response:
     revision = await run_in_threadpool(context.reader.revision)
     request.app.state.board_events.hurry(revision)
     return data({"revision": revision})
-
-
-def _takes_gzip(request: Request) -> bool:
-    return "gzip" in request.headers.get("accept-encoding", "")

@@ -75,6 +75,7 @@ def drawn_order(depot: DispatchState, record: OrderRecord, now: float, at_risk_s
         phone=order.phone,
         pickup=_stop(order.pickup, record.picked_up_at or record.pickup_eta or now),
         delivery=_stop(order.delivery, record.eta or now),
+        candidates=[vars(candidate) for candidate in record.candidates] or None,
     )
 
 

@@ -27,7 +27,7 @@ class Picture:
         depot = stored.depot
         if period != self.period:
             orders, couriers = {*self.orders, *depot.orders}, {*self.couriers, *depot.couriers}
-        elif depot is not self.source:
+        elif depot is not self.source or self.summary | setup != self.summary:
             orders, couriers = _affected(self.source, depot)
         else:
             return self

@@ -2,20 +2,36 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 from antroute.formats.documents import present
+from antroute.formats.geojson import Paths, no_paths
 from antroute.model.order import Order
+from antroute.model.place import Place
 from antroute.model.plan import LATE_AFTER_S, Cost, Plan, PlannedStop, Unserved
 from antroute.model.problem import Problem
 from antroute.model.vehicle import Vehicle
 from antroute.simulation.figures import Figures
+from antroute_board.backgrounds import embedded_base_map
 from antroute_board.bundle import bundled
 from antroute_board.scene import Json, drawn_route, ground, spot
+from antroute_maps.town import Town
 
 Stops = Mapping[str, Sequence[PlannedStop]]
 
 
-def plan_report(problem: Problem, plan: Plan) -> str:
+class Backdrop(NamedTuple):
+    """What a report has besides the plan."""
+
+    paths: Paths = no_paths
+    town: Town | None = None
+    uses_google: bool = False
+
+
+PLAIN = Backdrop()
+
+
+def plan_report(problem: Problem, plan: Plan, backdrop: Backdrop = PLAIN) -> str:
     late = sum(stop.late_s > LATE_AFTER_S for route in plan.routes for stop in route.stops)
     figures = {
         "Orders served": f"{len(problem.orders) - len(plan.unserved)} of {len(problem.orders)}",
@@ -27,10 +43,10 @@ def plan_report(problem: Problem, plan: Plan) -> str:
     for route in plan.routes:  # a vehicle has one for each shift
         routes.setdefault(route.vehicle, []).extend(route.stops)
     data = _data(problem, routes, figures, plan.cost, plan.unserved) | {"estimated": plan.estimated}
-    return bundled("report", f"Plan: {problem.name}" if problem.name else "Plan", data)
+    return bundled("report", f"Plan: {problem.name}" if problem.name else "Plan", _on(backdrop, data))
 
 
-def day_report(problem: Problem, trace: Stops, figures: Figures) -> str:
+def day_report(problem: Problem, trace: Stops, figures: Figures, backdrop: Backdrop = PLAIN) -> str:
     shown = {
         "Delivered": f"{figures.delivered} of {figures.orders}",
         "Late": f"{figures.late}, by {figures.late_minutes:.1f} min" if figures.late else "0",
@@ -43,7 +59,7 @@ def day_report(problem: Problem, trace: Stops, figures: Figures) -> str:
     delivered = {stop.order for stops in trace.values() for stop in stops if _reaches_customer(stop, orders)}
     missed = [Unserved(order=key, reason="not delivered") for key in orders if key not in delivered]
     data = _data(problem, trace, shown, _day_cost(problem, trace, figures), missed) | {"replay": True}
-    return bundled("report", f"Day: {problem.name}" if problem.name else "Simulated day", data)
+    return bundled("report", f"Day: {problem.name}" if problem.name else "Simulated day", _on(backdrop, data))
 
 
 def _data(problem: Problem, routes: Stops, figures: dict[str, str], cost: Cost, unserved: Sequence[Unserved]) -> Json:
@@ -60,6 +76,23 @@ def _data(problem: Problem, routes: Stops, figures: dict[str, str], cost: Cost, 
         ],
         "unserved": [present(id=u.order, reason=u.reason, at=spot(orders[u.order].delivery)) for u in unserved],
     }
+
+
+def _on(backdrop: Backdrop, data: Json) -> Json:
+    """Each stop gains the `path` that leads to it, and the page gains the tiles that lie under the routes."""
+    points = []
+    for courier in data["couriers"] if data["surface"] == "map" else ():
+        before = courier.get("origin")
+        for stop in (stop for stop in courier["stops"] if "at" in stop):
+            origin, to = (Place(at["x"], at["y"], True) for at in (before or stop["at"], stop["at"]))
+            stop |= present(path=backdrop.paths(origin, to, courier["profile"]))
+            points += stop.get("path", [origin[:2], to[:2]])
+            before = stop["at"]
+    base_map = (
+        embedded_base_map(backdrop.town, points) if backdrop.town and points and not backdrop.uses_google else None
+    )
+    is_osm = any("path" in stop for courier in data["couriers"] for stop in courier["stops"])
+    return data | {"base_map": base_map, "paths": is_osm, "google": backdrop.uses_google}
 
 
 def _day_cost(day: Problem, trace: Stops, figures: Figures) -> Cost:

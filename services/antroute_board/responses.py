@@ -52,6 +52,10 @@ def data(content: Json, code: int = status.HTTP_200_OK) -> Response:
     return Response(compact(content), code, PRIVATE, "application/json")
 
 
+def takes_gzip(request: Request) -> bool:
+    return "gzip" in request.headers.get("accept-encoding", "")
+
+
 def redirect(path: str) -> Response:
     return Response(None, status.HTTP_303_SEE_OTHER, PRIVATE | {"Location": path})
 

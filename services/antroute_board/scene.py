@@ -41,7 +41,7 @@ def drawn_route(
     orders: Mapping[str, OrderRecord] | None = None,
 ) -> Json:
     drawn = [drawn_stop(stop, orders or {}) for stop in stops]
-    return present(id=vehicle.id, name=name_of(vehicle), origin=spot(origin), stops=drawn)
+    return present(id=vehicle.id, name=name_of(vehicle), profile=vehicle.profile, origin=spot(origin), stops=drawn)
 
 
 def name_of(vehicle: Vehicle) -> str:

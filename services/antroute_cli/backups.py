@@ -25,7 +25,7 @@ from antroute_settings.settings import Settings
 from antroute_storage import keys
 from antroute_storage.history import history_csv
 from antroute_storage.snapshot import Kept, restore_snapshot, take_snapshot
-from antroute_storage.store import FORMAT_VERSION
+from antroute_storage.store import FORMAT_VERSION, Reader
 
 BACKUP_FORMAT = 1
 STANDARD_STREAM = Path("-")
@@ -68,7 +68,7 @@ def restore(file: Path, folder: Path | None, settings: Settings) -> None:
 def export(file: Path, folder: Path | None, settings: Settings, since: date | None, until: date | None) -> None:
     _check_new(file)
     with opened_store(folder, settings) as redis:
-        _write(file, history_csv(redis, settings.rules.zone, since, until).encode())
+        _write(file, history_csv(redis, Reader(redis, settings).load().depot.rules.zone, since, until).encode())
 
 
 def _read(data: bytes, source: str) -> list[Kept]:

@@ -13,20 +13,27 @@ from antroute.simulation.restaurant import restaurant_day
 from antroute_board.sign_in import invitation_path
 from antroute_cli.client import Client, segment
 from antroute_cli.console import clock_time, out, show_figures
+from antroute_cli.demo_town import demo_town, in_town
 from antroute_cli.local_depot import LocalDepot
 from antroute_cli.replay import Player, Replay, replay_depot
 from antroute_cli.up import stop_on_any_signal
+from antroute_settings.integrations import MapSettings
 from antroute_storage.clock import Clock
 
 
 def run_demo(seconds: float) -> None:
-    day = restaurant_day()
+    stop_on_any_signal()
+    town = demo_town()
+    day = in_town(restaurant_day(), town) if town else restaurant_day()
     speed = (max(order.delivery.latest or 0.0 for order in day.orders) - day.begins) / seconds
-    replay = Replay(day, Policy(), speed, workers=1, log_level="warning")
+    replay = Replay(
+        day, Policy(), speed, workers=1, map=MapSettings(dir=town and town.folder.parent), log_level="warning"
+    )
     out.print(
         f"A synthetic restaurant day: {len(day.orders)} orders, {speed:.0f} times faster than life.", style="bold"
     )
-    stop_on_any_signal()
+    if town:
+        out.print("Its streets and addresses are Helsinki's: © OpenStreetMap contributors, ODbL.", soft_wrap=True)
     with replay_depot(replay) as depot:
         out.print(
             f"Valkey, intake, matrix, scheduler and a solver worker are up. The API is at {depot.url}/docs",
@@ -68,8 +75,9 @@ class Narrator:
             if order["status"] != "received":
                 self._unplanned.remove(key)
                 eta = order["eta"] and clock_time(self._day, datetime.fromisoformat(order["eta"]).timestamp())
+                address = (order["order"]["delivery"]["address"] or "").partition(",")[0]
                 decision = f"{order['vehicle'] or order['status']}, ETA {eta}" if eta else order["reason"]
-                self._say(now, f"{key} comes in: {decision}", "cyan")
+                self._say(now, f"{key} comes in{address and f' for {address}'}: {decision}", "cyan")
         for event in told:
             if isinstance(event, OrderPlaced):
                 self._unplanned.append(event.order.id)

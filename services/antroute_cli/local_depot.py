@@ -20,7 +20,10 @@ from redis import RedisError
 
 from antroute.errors import InputError
 from antroute_cli.embedded import server_command
+from antroute_cli.roads import RoadKeeper, keeping_roads
 from antroute_cli.supervisor import Supervisor
+from antroute_maps.roads import Roads
+from antroute_maps.town import IN_DATA_DIR
 from antroute_runtime.heartbeat import alive
 from antroute_settings.settings import Settings
 from antroute_storage.connection import connect
@@ -39,6 +42,9 @@ class LocalDepot:
     redis: Any
     supervisor: Supervisor
     environment: dict[str, str]
+    keep_roads: Callable[[], RoadKeeper]
+    roads: Roads | None = None
+    """As they were when the services started."""
 
     def start(self, service: str, name: str | None = None) -> None:
         command = [sys.executable, "-P", "-m", "antroute_cli", "serve", service]
@@ -56,6 +62,7 @@ class LocalDepot:
             time.sleep(0.05)
 
     def start_services(self, workers: int) -> None:
+        self.roads = self.keep_roads().roads
         for service in SERVICES:
             self.start(service)
         for number in range(1, workers + 1):
@@ -86,14 +93,21 @@ def local_depot(data_dir: Path, settings: Settings, environment: Mapping[str, st
         short = None if len(tempfile.gettempdir()) < LONGEST_SOCKET_FOLDER else "/tmp"
         path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="antroute-", dir=short))) / "valkey.sock"
         redis_url = f"unix://{quote(str(path))}"
+        map_dir = (settings.map.dir or data_dir / IN_DATA_DIR).absolute()
+        settings = settings.model_copy(update={"map": settings.map.but(dir=map_dir)})
         shared = {"REDIS_URL": redis_url, "API_KEY": key, "HOST": settings.host, "PORT": str(port)}
+        shared |= {"MAP__DIR": str(map_dir)}
         variables = {**os.environ, **environment, **{f"ANTROUTE_{name}": value for name, value in shared.items()}}
         supervisor = stack.enter_context(Supervisor())
         supervisor.add("valkey", server_command(data_dir, path), os.environ)
         redis = stack.enter_context(connect(settings.model_copy(update={"redis_url": SecretStr(redis_url)})))
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
         url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-        depot = LocalDepot(url, key, redis_url, redis, supervisor, variables)
+
+        def keep_roads() -> RoadKeeper:
+            return stack.enter_context(keeping_roads(redis, settings))
+
+        depot = LocalDepot(url, key, redis_url, redis, supervisor, variables, keep_roads)
         depot.await_until(redis.ping)
         check_format(redis)
         (data_dir / "redis-url").write_text(redis_url + "\n")

@@ -4,8 +4,8 @@ import io
 import os
 import re
 import sys
+from contextlib import closing
 from datetime import date
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -29,7 +29,7 @@ app = typer.Typer(
 
 DATA_DIR = Path("antroute-data")
 
-Service = Literal["intake", "matrix", "scheduler", "worker", "notifier"]
+Service = Literal["intake", "matrix", "scheduler", "worker", "notifier", "roads"]
 Day = Annotated[
     Path, Argument(help="Problem JSON, CSV, xlsx, a Grubhub folder, or a Li & Lim or Sartori & Buriol file.")
 ]
@@ -49,6 +49,12 @@ Noise = Annotated[float, Option(min=0, max=0.9, help="Each leg really takes up t
 OnePlace = Annotated[bool, Option("--one-pickup-place", help="Carry one pickup place's goods at a time.")]
 DataDir = Annotated[
     Path | None, Option(help="The folder of `antroute up`.", show_default=f"ANTROUTE_REDIS_URL, or else {DATA_DIR}")
+]
+MapDir = Annotated[
+    Path | None,
+    Option(
+        "--data-dir", help="Use the town that `antroute map` prepared here.", show_default=f"{DATA_DIR}, if it has one"
+    ),
 ]
 NewFile = Annotated[Path, Argument(help="A new file, or - for standard output.")]
 LocalDay = Annotated[
@@ -91,20 +97,22 @@ def solve(
     output_format: Annotated[
         Literal["vroom"] | None, Option("--format", help="Answer VROOM's input with its output JSON, errors included.")
     ] = None,
+    data_dir: MapDir = None,
     config: Config = None,
 ) -> None:
     """Plan a problem whose orders are all known. Ctrl-C returns the best plan so far."""
-    from antroute_cli.problems import note_straight_lines, read_problem, settings_if_any, travel_for
+    from antroute_cli.problems import note_straight_lines, read_problem
     from antroute_cli.solve import search_plan, solve_and_show
+    from antroute_cli.surroundings import Surroundings
     from antroute_cli.vroom_format import solve_as_vroom
 
-    settings = cache(lambda: settings_if_any(config))
+    around = Surroundings(config, data_dir, DATA_DIR)
 
     def read() -> "Problem":
-        return read_problem(file, settings(), reading, fleet, one_pickup_place, hire_cost)
+        return around.located(read_problem(file, around.settings, reading, fleet, one_pickup_place, hire_cost))
 
     def search(problem: "Problem") -> "Plan":
-        chosen = settings()
+        travel, chosen = around.travel(problem), around.settings
         note_straight_lines(problem, chosen)
         budget = {
             "seconds": seconds,
@@ -113,11 +121,12 @@ def solve(
             "colony": chosen and chosen.policy.colony,
             "search": chosen and chosen.policy.search,
         }
-        return search_plan(problem, start, method, seed=seed, travel=travel_for(problem, chosen), **budget)
+        return search_plan(problem, start, method, seed=seed, travel=travel, **budget)
 
-    if output_format == "vroom":
-        raise typer.Exit(solve_as_vroom(read, search, out))
-    solve_and_show(read(), search, out)
+    with closing(around):
+        if output_format == "vroom":
+            raise typer.Exit(solve_as_vroom(read, search, out))
+        solve_and_show(read(), search, out, around)
 
 
 @app.command()
@@ -135,16 +144,19 @@ def simulate(
     config: Config = None,
     trace: TraceFile = None,
     report: Annotated[Path | None, Option(help="Write the day as an HTML page that works offline.")] = None,
+    data_dir: MapDir = None,
 ) -> None:
     """Play a day on a virtual clock, hiding each order until it is placed."""
-    from antroute_cli.problems import read_day, travel_for
+    from antroute_cli.problems import read_day
     from antroute_cli.simulate import chosen_policy, simulate_day
+    from antroute_cli.surroundings import Surroundings
     from antroute_settings.settings import load_settings
 
     settings = load_settings(config)
-    problem = read_day(day, settings, reading, fleet, one_pickup_place)
-    chosen = chosen_policy(settings.policy, policy, interval)
-    simulate_day(problem, chosen, lookahead, noise, seed, travel_for(problem, settings), trace, report)
+    with closing(Surroundings(config, data_dir, DATA_DIR)) as around:
+        problem = around.located(read_day(day, settings, reading, fleet, one_pickup_place))
+        chosen = chosen_policy(settings.policy, policy, interval)
+        simulate_day(problem, chosen, lookahead, noise, seed, around, trace, report)
 
 
 @app.command("import")
@@ -180,15 +192,13 @@ def up(
 @app.command("map")
 def map_command(
     source: Annotated[str, Argument(metavar="FILE_OR_URL", help="An OpenStreetMap extract: .osm.pbf or .osm.")],
-    data_dir: Annotated[
-        Path | None, Option(help="The folder of `antroute up`.", show_default=f"map.dir, or else {DATA_DIR}")
-    ] = None,
+    data_dir: Annotated[Path | None, Option(help="The folder of `antroute up`.", show_default=str(DATA_DIR))] = None,
     around: Annotated[str | None, Option(metavar="LAT,LON", help="Keep only what lies around this point.")] = None,
     km: Annotated[float | None, Option(help="How far around it.", show_default="15")] = None,
     config: Config = None,
 ) -> None:
     """Prepare a town's addresses, roads and base map. It replaces the last one, and the depot may be running."""
-    from antroute_cli.towns import map_town
+    from antroute_cli.map_command import map_town
 
     map_town(source, data_dir, DATA_DIR, around, km, config)
 
@@ -264,17 +274,20 @@ def replay(
     one_pickup_place: OnePlace = False,
     config: Config = None,
     trace: TraceFile = None,
+    data_dir: MapDir = None,
 ) -> None:
     """Play a day through the real services, on a temporary depot with an accelerated clock."""
     from antroute_cli.problems import read_day
     from antroute_cli.replay import Replay, replay_day
     from antroute_cli.simulate import chosen_policy
+    from antroute_cli.surroundings import Surroundings
     from antroute_settings.settings import load_settings
 
-    settings = load_settings(config)
-    problem = read_day(day, settings, reading, fleet, one_pickup_place)
+    settings, around = load_settings(config), Surroundings(config, data_dir, DATA_DIR)
+    problem = around.located(read_day(day, settings, reading, fleet, one_pickup_place))
     chosen = chosen_policy(settings.policy, policy, interval)
-    replay_day(Replay(problem, chosen, speed, workers, lookahead, noise, seed, settings.travel), trace)
+    town = settings.map.but(dir=around.town and around.town.folder.parent.resolve())
+    replay_day(Replay(problem, chosen, speed, workers, lookahead, noise, seed, settings.travel, town), trace)
 
 
 @app.command()

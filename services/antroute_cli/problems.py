@@ -11,13 +11,12 @@ from antroute.model.problem import Problem
 from antroute_cli.flags import FleetFlags, SheetFlags, given
 
 if TYPE_CHECKING:
-    from antroute.travel.matrix import Travel
     from antroute_settings.settings import Settings
 
 
-def settings_if_any(config: Path | None) -> "Settings | None":
+def settings_if_any(config: Path | None, required: bool = False) -> "Settings | None":
     """Loading settings takes time, which a run without any does not spend."""
-    if config is None and not any(name.upper().startswith("ANTROUTE_") for name in os.environ):
+    if config is None and not required and not any(name.upper().startswith("ANTROUTE_") for name in os.environ):
         return None
     from antroute_settings.settings import load_settings
 
@@ -45,10 +44,6 @@ def read_problem(
         raise InputError(f"--{unused[0].replace('_', '-')} is for spreadsheets, and {path} is not one")
     if problem.vroom and one_pickup_place:
         raise InputError(f"--one-pickup-place does not apply to the format of {path}")
-    if settings and settings.geocoder.url:
-        from antroute_intake.geocoding.files import with_points
-
-        problem = with_points(problem, settings.geocoder)
     problem = problem if hire_cost is None else problem.with_hire_cost(hire_cost)
     return problem.but(one_pickup_place=True) if one_pickup_place else problem
 
@@ -68,11 +63,3 @@ def note_straight_lines(problem: Problem, settings: "Settings | None") -> None:
     """VROOM's users expect roads."""
     if problem.vroom and not problem.matrices and (settings is None or settings.travel.provider == "haversine"):
         print("Travel is by straight lines. For roads, set travel.provider or give matrices.", file=sys.stderr)
-
-
-def travel_for(problem: Problem, settings: "Settings | None") -> "Travel | None":
-    if settings is None:
-        return None
-    from antroute_matrix.providers import file_travel
-
-    return file_travel(settings, problem)

@@ -27,9 +27,10 @@ from antroute_cli.local_depot import LocalDepot, local_depot
 from antroute_cli.simulate import show_undelivered
 from antroute_cli.up import stop_on_any_signal
 from antroute_intake.views import LivePlan
+from antroute_maps.roads import travel_on
 from antroute_matrix.providers import file_travel
 from antroute_runtime.logs import fields, set_up_logging
-from antroute_settings.integrations import TravelSettings
+from antroute_settings.integrations import MapSettings, TravelSettings
 from antroute_settings.settings import CONFIG_VARIABLE, Settings, load_settings
 from antroute_storage.clock import Clock
 
@@ -48,6 +49,7 @@ class Replay:
     noise: float = 0.0
     seed: int = 0
     travel: TravelSettings = field(default_factory=TravelSettings)
+    map: MapSettings = field(default_factory=MapSettings)
     log_level: str = "info"
 
 
@@ -55,8 +57,8 @@ class Player:
     """Plays a day's world against a depot whose clock is held at the day's beginning."""
 
     def __init__(self, replay: Replay, depot: LocalDepot) -> None:
-        day, policy = replay.day, replay.policy
-        travel = file_travel(Settings(travel=replay.travel), day)
+        day, policy, configured = replay.day, replay.policy, Settings(travel=replay.travel, map=replay.map)
+        travel = file_travel(Settings(travel=travel_on(depot.roads, configured, day.depot)), day)
         happenings = feed(day, travel, replay.lookahead_s, 0.0 if policy.insert_on_arrival else policy.interval_s)
         happenings[:0] = [TrafficSet(at=day.begins, factor=day.traffic)] if day.traffic else []
         self._replay, self._clock, self.client = replay, Clock(depot.redis), Client(depot.url, depot.key)
@@ -136,8 +138,9 @@ def _is_expected(order: dict[str, Any]) -> bool:
 
 def _settings_of(replay: Replay) -> dict[str, Any]:
     """They may hold the provider's key, so they go in a private folder."""
-    sections = {"rules": replay.day.rules, "policy": replay.policy, "travel": replay.travel}
+    sections = {"rules": replay.day.rules, "policy": replay.policy, "map": replay.map}
     values = {name: section.model_dump(mode="json") for name, section in sections.items()}
+    values["travel"] = replay.travel.model_dump(mode="json", exclude_unset=True)
     if key := replay.travel.google.key:
         values["travel"]["google"]["key"] = key.get_secret_value()
     return {**values, "log_level": replay.log_level}

@@ -3,7 +3,6 @@
 import logging
 import socket
 import time
-from functools import partial
 from importlib import import_module
 from itertools import count
 from pathlib import Path
@@ -12,6 +11,8 @@ from typing import Any
 from redis import AuthenticationError, RedisError
 
 from antroute.errors import InputError
+from antroute.model.problem import Problem
+from antroute.travel.matrix import Travel
 from antroute_cli.kernels import ready_kernels
 from antroute_runtime.heartbeat import alive
 from antroute_runtime.logs import fields, set_up_logging
@@ -28,16 +29,21 @@ def run_service(service: str, config: Path | None) -> None:
     redis = connect(settings)
     if service in ("scheduler", "worker"):
         ready_kernels(settings.policy.method if service == "worker" else "ruin")
-    serve = import_module(f"antroute_{service}.service").serve
+    serve = import_module("antroute_cli.roads" if service == "roads" else f"antroute_{service}.service").serve
     _await_redis(redis)
     if service == "intake":
         from antroute_board.service import mount
 
         serve(settings, mounts=[mount])
     elif service == "worker":
+        from antroute_maps.roads import PublishedRoads, travel_on
         from antroute_matrix.providers import file_travel
 
-        serve(settings, travel_for=partial(file_travel, settings))
+        def travel_for(problem: Problem) -> Travel:
+            travel = travel_on(PublishedRoads(redis)(), settings, problem.depot)
+            return file_travel(settings.model_copy(update={"travel": travel}), problem)
+
+        serve(settings, travel_for=travel_for)
     else:
         serve(settings)
 

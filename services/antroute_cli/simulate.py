@@ -9,9 +9,9 @@ from antroute.formats.documents import validate
 from antroute.formats.trace import trace_csv
 from antroute.formats.writing import check_writable, write_text
 from antroute.model.problem import Problem
-from antroute.travel.matrix import Travel
 from antroute_cli.console import clock_time, err, out, printable, progress_bar, show_figures
 from antroute_cli.kernels import ready_kernels
+from antroute_cli.surroundings import Surroundings
 from antroute_runtime.garbage import collect_seldom
 
 
@@ -28,7 +28,7 @@ def simulate_day(
     lookahead_s: float | None,
     noise: float,
     seed: int,
-    travel: Travel | None,
+    around: Surroundings,
     trace: Path | None,
     report: Path | None,
 ) -> None:
@@ -36,6 +36,7 @@ def simulate_day(
         raise InputError(f"--report {report}: the name must end in .html")
     for path in filter(None, (trace, report)):
         check_writable(path)
+    travel = around.travel(day)
     ready_kernels()
     ready_kernels(policy.method)
     from antroute.simulation.simulator import simulate
@@ -62,7 +63,7 @@ def simulate_day(
     if report:
         from antroute_board.report import day_report
 
-        write_text(report, day_report(day, played.trace, played.figures))
+        write_text(report, day_report(day, played.trace, played.figures, around.backdrop))
     for event, reason in played.refused_events:
         out.print(f"{event.type} at {clock_time(day, event.at)} was refused: {printable(reason)}", soft_wrap=True)
     for record in played.orders.values():

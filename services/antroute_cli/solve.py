@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from antroute.errors import InputError
+from antroute.formats.geojson import plan_geojson
 from antroute.formats.plans import read_plan
 from antroute.formats.vroom.problem import VroomProblem
 from antroute.formats.writing import WRITERS, check_writable, write_text
@@ -15,15 +16,16 @@ from antroute.model.plan import Plan
 from antroute.model.problem import Problem
 from antroute_cli.console import err, progress_bar, show_plan
 from antroute_cli.kernels import ready_kernels
+from antroute_cli.surroundings import Surroundings
 
 
-def solve_and_show(problem: Problem, search: Callable[[Problem], Plan], out: Path | None) -> None:
+def solve_and_show(problem: Problem, search: Callable[[Problem], Plan], out: Path | None, around: Surroundings) -> None:
     if out:
-        _writer_for(out)
+        _writer_for(out, around)
         check_writable(out)
     plan = search(problem)
     if out:
-        write_text(out, _writer_for(out)(problem, plan))
+        write_text(out, _writer_for(out, around)(problem, plan))
     show_plan(problem, plan)
 
 
@@ -56,12 +58,14 @@ def search_plan(problem: Problem, start: Path | None, method: Any, **search: Any
     return plan
 
 
-def _writer_for(path: Path) -> Callable[[Problem, Plan], str]:
+def _writer_for(path: Path, around: Surroundings) -> Callable[[Problem, Plan], str]:
     suffix = path.suffix.lower()
     if suffix == ".html":
         from antroute_board.report import plan_report
 
-        return plan_report
+        return lambda problem, plan: plan_report(problem, plan, around.backdrop)
+    if suffix == ".geojson":
+        return lambda problem, plan: plan_geojson(problem, plan, around.paths)
     if suffix not in WRITERS:
         raise InputError(f"{path}: the name must end in one of {', '.join(WRITERS)}, .html")
     return WRITERS[suffix]

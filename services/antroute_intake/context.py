@@ -1,6 +1,8 @@
 """What every route works with."""
 
+import time
 from collections.abc import Sequence
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import Depends, HTTPException, Query, Request, Response, status
@@ -10,7 +12,11 @@ from antroute.dispatch.limits import check_order
 from antroute.dispatch.order_record import OrderRecord
 from antroute.model.events import AnyEvent
 from antroute.model.order import Order
+from antroute.model.rules import Rules
 from antroute_intake.throttle import Throttle
+from antroute_maps.addresses.geocoder import Geocoder, with_sure_points
+from antroute_maps.paths import DepotPaths
+from antroute_maps.town import CurrentTown
 from antroute_messaging.inbox import Inbox, Outcome
 from antroute_messaging.messages import QuoteAsked, Verdict
 from antroute_settings.settings import Settings
@@ -20,6 +26,7 @@ from antroute_storage.store import Reader
 
 STATUS_OF_REFUSAL = {"unknown": 404, "conflict": 409, "invalid": 422}
 USUAL_WAIT_S = 3.0
+LOCATE_FOR_S = 0.25
 
 
 class DepotFullError(Exception):
@@ -31,7 +38,9 @@ class DepotFullError(Exception):
 class IntakeContext:
     def __init__(self, redis: Any, settings: Settings) -> None:
         self.redis, self.settings = redis, settings
-        self.inbox, self.clock, self.reader = Inbox(redis), Clock(redis), Reader(redis, settings)
+        self.inbox, self.clock, self.reader = Inbox(redis, self._located), Clock(redis), Reader(redis, settings)
+        self.town, self.paths = CurrentTown(settings.map.dir), DepotPaths(redis, settings)
+        self.geocoder = Geocoder(settings.geocoder, self.town, redis)
         self.sessions, self.throttle = Sessions(redis, settings), Throttle(settings.limits)
         self.solve_requests: set[str] = set()
         """The tokens of those that this process has yet to answer."""
@@ -51,6 +60,31 @@ class IntakeContext:
             again = iter(self.inbox.place_many(left, now, owner, self._most_held()))
             return [next(again) if outcome == "full" else outcome for outcome in outcomes]
         return outcomes
+
+    @property
+    def rules(self) -> Rules:
+        """The depot's, with its place and its time zone."""
+        return self.reader.load().depot.rules
+
+    def _located(self, orders: Sequence[Order]) -> Sequence[Order]:
+        """So that an order with a sure address is never held. Of very many, the locator does the rest."""
+        if not any(stop.address and not stop.located for order in orders for stop in (order.pickup, order.delivery)):
+            return orders
+        until, home = time.monotonic() + LOCATE_FOR_S, self.rules.depot
+        if home is None or not home.place.on_map:
+            return orders
+        find = partial(self.geocoder.find_here, depot=home)
+        return [with_sure_points(order, find) if time.monotonic() < until else order for order in orders]
+
+    def with_points(self, order: Order, changes: dict[str, Any]) -> dict[str, Any]:
+        """A patch, with the point of each new address in it that is sure."""
+        changed = order.patched(changes)
+        (located,) = self._located([changed])
+        kinds = (
+            kind for kind in ("pickup", "delivery") if kind in changes and located.stop(kind) != changed.stop(kind)
+        )
+        points = {kind: {"lat": located.stop(kind).lat, "lon": located.stop(kind).lon} for kind in kinds}
+        return changes | {kind: changes[kind] | point for kind, point in points.items()}
 
     def foresee(self, orders: Sequence[Order]) -> list[Outcome]:
         return self.inbox.foresee(orders, self._most_held())

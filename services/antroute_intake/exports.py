@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from datetime import date
+from functools import partial
 
 from fastapi import APIRouter, Response
 
-from antroute.formats.writing import plan_csv, plan_geojson
+from antroute.formats.geojson import plan_geojson
+from antroute.formats.writing import plan_csv
 from antroute.model.plan import Plan
 from antroute.model.problem import Problem
 from antroute_intake.context import Intake, IntakeContext
@@ -32,14 +34,14 @@ def export_csv(context: Intake) -> CsvResponse:
 
 @router.get("/plan.geojson", response_class=GeoJsonResponse, responses={200: {"content": GEOJSON}})
 def export_geojson(context: Intake) -> GeoJsonResponse:
-    """A line for each route, and a point for each stop and each held order."""
-    return GeoJsonResponse(_written(context, plan_geojson))
+    """A line for each route, along the streets where there is OSRM, and a point for each stop and each held order."""
+    return GeoJsonResponse(_written(context, partial(plan_geojson, paths=context.paths.of(context.rules.depot))))
 
 
 @router.get("/history.csv", response_class=CsvResponse)
 def export_history(context: Intake, since: date | None = None, until: date | None = None) -> CsvResponse:
     """A row for each order that finished within the retention, on these local days, both included."""
-    text = history_csv(context.redis, context.settings.rules.zone, since, until)
+    text = history_csv(context.redis, context.rules.zone, since, until)
     return CsvResponse(text, headers={"Content-Disposition": 'attachment; filename="history.csv"'})
 
 

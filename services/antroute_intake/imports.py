@@ -77,7 +77,7 @@ def import_file(
 
     A file that can be read answers 200 even if rows are bad: look at `stored` and `faults`.
     """
-    zone, now = context.settings.rules.zone, context.clock.now()
+    zone, now = context.rules.zone, context.clock.now()
     sheet = read_sheet(data, options.name, options, zone, datetime.fromtimestamp(now, zone).date())
     reasons = ((row, why) for row, order in sheet.orders.items() for why in order_faults(order, now))
     bounds = [Fault(row=row, column=None, header=None, message=why) for row, why in reasons]

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body, HTTPException, Request, Response, status
+from fastapi import APIRouter, Body, HTTPException, Query, Request, Response, status
 from fastapi.concurrency import run_in_threadpool
 from pydantic import ValidationError
 
@@ -13,9 +13,13 @@ from antroute.model.events import OrderCancelled, OrderChanged
 from antroute.model.fields import Id
 from antroute.model.order import Order
 from antroute_intake.access import TheCaller
-from antroute_intake.context import USUAL_WAIT_S, Intake, Wait
+from antroute_intake.context import USUAL_WAIT_S, Intake, IntakeContext, Wait
 from antroute_intake.errors import RETRY_AFTER_S
+from antroute_intake.locator import question_of, tell_finding
 from antroute_intake.views import OrderView
+from antroute_maps.addresses.findings import Finding
+from antroute_maps.addresses.geocoder import NO_SOURCE
+from antroute_maps.addresses.pins import Pin
 from antroute_messaging.messages import QUOTE_WAIT_S, QuoteAsked
 
 router = APIRouter(tags=["orders"])
@@ -53,7 +57,18 @@ async def place_order(order: Order, request: Request, response: Response, wait_s
         response.status_code = status.HTTP_200_OK
     elif not wait_s:
         return OrderView.of(OrderRecord(order=order if order.placed_at is not None else order.but(placed_at=now)))
-    return OrderView.of(await run_in_threadpool(context.order, order.id), owner)
+    return OrderView.of(await run_in_threadpool(_with_candidates, context, order.id, wait_s), owner)
+
+
+def _with_candidates(context: IntakeContext, order_id: str, wait_s: float) -> OrderRecord:
+    """A caller who waits is told at once why an address is not sure."""
+    record = context.order(order_id)
+    if wait_s and not record.candidates and (question := question_of(record)) and context.town():
+        home = context.rules.depot
+        if home and home.place.on_map and not context.geocoder.nominatim:
+            tell_finding(context, question, context.geocoder.find_here(question.address, home), wait_s)
+            return context.order(order_id)
+    return record
 
 
 @router.get("/orders")
@@ -79,6 +94,7 @@ def change_order(
     caller: TheCaller,
     response: Response,
     wait_s: Wait = USUAL_WAIT_S,
+    remember: Annotated[bool, Query(description="Whether later orders to this address get a corrected point.")] = True,
 ) -> OrderView:
     """A JSON merge patch: `null` removes a field.
 
@@ -86,11 +102,19 @@ def change_order(
     """
     order, now = _open(context.order(id, caller.feed)).order, context.clock.now()
     try:
-        check_change(order, order.patched(changes), now)
+        check_change(order, changed := order.patched(changes), now)
     except ValidationError as error:
         raise invalid("", error.errors()) from None
-    context.tell(OrderChanged(at=now, order=id, changes=changes), wait_s, response)
-    return OrderView.of(context.order(id), caller.feed)
+    context.tell(OrderChanged(at=now, order=id, changes=context.with_points(order, changes)), wait_s, response)
+    if remember and not caller.feed:
+        _remember_corrections(context, order, changed)
+    return OrderView.of(_with_candidates(context, id, wait_s), caller.feed)
+
+
+def _remember_corrections(context: IntakeContext, order: Order, changed: Order) -> None:
+    for old, new in ((order.pickup, changed.pickup), (order.delivery, changed.delivery)):
+        if new.address and new.address == old.address and new.place.on_map and new.place != old.place:
+            context.geocoder.remember(new.address, Pin(new.place.y, new.place.x), context.rules.depot)
 
 
 @router.delete("/orders/{id}", responses=STORED)
@@ -111,11 +135,24 @@ def ask_quote(order: QuoteRequest, context: Intake, caller: TheCaller, response:
     """
     check_order(order, now := context.clock.now())
     asked = Order(**vars(order) | {"placed_at": now if order.placed_at is None else order.placed_at})
+    for kind in ("pickup", "delivery"):
+        stop = asked.stop(kind)
+        if stop.address and not stop.located and (finding := _looked_up(context, stop.address)):
+            if finding.sure is None:
+                reason = f"its {kind} address has no point: {finding.trouble}"
+                return Quote(servable=False, reason=reason, candidates=tuple(finding.matches))
+            asked = asked.but(**{kind: stop.but(lat=finding.sure.lat, lon=finding.sure.lon)})
     verdict = context.tell(QuoteAsked(at=now, order=asked, for_feed=bool(caller.feed)), QUOTE_WAIT_S, response)
     if verdict is None or verdict.quote is None:
         headers = {"Retry-After": str(RETRY_AFTER_S)}
         raise HTTPException(status.HTTP_503_SERVICE_UNAVAILABLE, "the scheduler did not answer in time", headers)
     return verdict.quote
+
+
+def _looked_up(context: IntakeContext, address: str) -> Finding | None:
+    home = context.rules.depot
+    finding = context.geocoder.find(address, home) if home and home.place.on_map else NO_SOURCE
+    return None if finding is NO_SOURCE else finding
 
 
 def _open(record: OrderRecord) -> OrderRecord:

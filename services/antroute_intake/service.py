@@ -10,14 +10,14 @@ import uvicorn
 from fastapi import Depends, FastAPI
 
 from antroute.errors import InputError
-from antroute_intake import depot, exports, imports, metrics, orders, solving, trackers, vehicles, webhooks
+from antroute_intake import addresses, depot, exports, imports, metrics, orders, solving, trackers, vehicles, webhooks
 from antroute_intake.access import admitted
 from antroute_intake.context import IntakeContext
 from antroute_intake.errors import ERRORS, handle_errors
 from antroute_intake.feeds import routes as feeds
 from antroute_intake.feeds.stream import ProducerStream
-from antroute_intake.geocoding.locator import Locator
 from antroute_intake.group_commit import GroupCommit
+from antroute_intake.locator import Locator
 from antroute_intake.middleware import AccessMiddleware
 from antroute_runtime.background import repeating
 from antroute_runtime.heartbeat import beating, unique_name
@@ -30,6 +30,7 @@ A point is `{"lat": ..., "lon": ...}`. Every error is `{"detail": "..."}`."""
 KEYED_ROUTERS = (
     imports.router,
     orders.router,
+    addresses.router,
     vehicles.router,
     trackers.router,
     depot.router,
@@ -72,9 +73,7 @@ def serve(settings: Settings, mounts: Iterable[Mount] = ()) -> None:
         raise InputError("set ANTROUTE_API_KEY: there is no default key")
     redis = connect(settings)
     app = create_app(redis, settings, mounts)
-    chores = {"stream": ProducerStream(app.state.intake).step}
-    if settings.geocoder.url:
-        chores["geocoder"] = Locator(app.state.intake).step
+    chores = {"stream": ProducerStream(app.state.intake).step, "geocoder": Locator(app.state.intake).step}
     gc.freeze()  # or each full collection holds up every request while it walks the imported modules
     with beating(redis, "intake", unique_name()), repeating(chores):
         # No access log: it would record the private links of couriers and customers.

@@ -7,7 +7,7 @@ from antroute.dispatch.order_record import OrderRecord, Status, Window, whole_mi
 from antroute.dispatch.state import DispatchState
 from antroute.model.fields import Instant, Model
 from antroute.model.order import Order
-from antroute.model.place import Point
+from antroute.model.place import AddressMatch, Point
 from antroute.model.plan import Cost, Plan, Route, Unserved
 from antroute.model.vehicle import Vehicle
 
@@ -24,6 +24,8 @@ class OrderView(Model):
     """Why it is held, unserved, refused or going back."""
     offer: Window | None
     """For a refused order, the earliest window that would have worked."""
+    candidates: tuple[AddressMatch, ...] = ()
+    """While it is `needs_location`, what the address may mean."""
     picked_up_at: Instant | None
     finished_at: Instant | None
     order: Order

@@ -21,9 +21,9 @@ class Cache:
     A cell's field is its two places, and holds its km and seconds. A place's own field holds its fault.
     """
 
-    def __init__(self, redis: Any, settings: TravelSettings, profile: str) -> None:
+    def __init__(self, redis: Any, settings: TravelSettings, profile: str, map_version: str = "") -> None:
         self._redis, self._settings = redis, settings
-        source = f"{settings.osrm[profile]} {settings.off_road_m}"
+        source = f"{settings.osrm[profile]} {settings.off_road_m}{map_version}"
         self._key = keys.travel(hashlib.sha256(source.encode()).hexdigest()[:16])
 
     def read(self, tile: Block) -> Matrix:

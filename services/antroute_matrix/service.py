@@ -7,6 +7,7 @@ import numpy as np
 
 from antroute.travel.blocks import Block, covering
 from antroute.travel.matrix import Matrix, StraightLine
+from antroute_maps.roads import PublishedRoads, travel_on, wants_roads
 from antroute_matrix.cache import Cache
 from antroute_matrix.providers import road_source
 from antroute_messaging.messages import MatrixAnswer, MatrixBlock, MatrixRequest
@@ -19,10 +20,10 @@ from antroute_storage.connection import connect
 
 
 class Answerer:
-    def __init__(self, redis: Any, settings: TravelSettings) -> None:
+    def __init__(self, redis: Any, settings: TravelSettings, map_version: str = "") -> None:
         self._settings, self._source = settings, road_source(settings)
         stored = settings.osrm if settings.provider == "osrm" else ()  # Google's terms restrict storing its answers
-        self._caches = {profile: Cache(redis, settings, profile) for profile in stored}
+        self._caches = {profile: Cache(redis, settings, profile, map_version) for profile in stored}
 
     def answer(self, requests: list[dict[str, Any]]) -> dict[str, Any]:
         """All that the cache has, and what the provider gives up to its first failure for each profile."""
@@ -61,4 +62,12 @@ class Answerer:
 
 
 def serve(settings: Settings) -> None:
-    work(settings, "matrix", MATRIX, Answerer(connect(settings), settings.travel).answer)
+    redis = connect(settings)
+    configured, published = Answerer(redis, settings.travel), PublishedRoads(redis)
+
+    def answer(requests: list[dict[str, Any]]) -> dict[str, Any]:
+        roads = published() if wants_roads(settings) else None
+        answerer = Answerer(redis, travel_on(roads, settings, None), roads.version) if roads else configured
+        return answerer.answer(requests)
+
+    work(settings, "matrix", MATRIX, answer)

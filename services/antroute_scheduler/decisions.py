@@ -20,6 +20,7 @@ from antroute_runtime.logs import fields
 from antroute_scheduler.drafts import Drafts
 from antroute_scheduler.matrices import Matrices
 from antroute_scheduler.quotes import Quotes
+from antroute_storage.time_zones import in_own_zone
 
 log = logging.getLogger(__name__)
 
@@ -51,7 +52,12 @@ class Decider:
     quotes: Quotes
 
     def decide(
-        self, depot: DispatchState, entries: Sequence[Entry], now: float, results: Mapping[str, Sequences] | None
+        self,
+        depot: DispatchState,
+        entries: Sequence[Entry],
+        now: float,
+        results: Mapping[str, Sequences] | None,
+        finds_zone: bool,
     ) -> Decision:
         """With `results`, even none, the interval ends. A quote is only queued."""
         decision = Decision(depot)
@@ -64,7 +70,10 @@ class Decider:
             if isinstance(message, QuoteAsked):
                 self.quotes.add(entry.reply_to, message, entry.age_s)
             else:
+                rules = decision.depot.rules
                 _apply(self.cycle, decision, entry, message, now)
+                if finds_zone and decision.depot.rules is not rules:
+                    decision.depot = decision.depot.but(rules=in_own_zone(decision.depot.rules))
         self._plan_or_isolate(decision, now, results)
         return decision
 
@@ -113,7 +122,7 @@ def _apply(cycle: Cycle, decision: Decision, entry: Entry, message: AnyMessage, 
             decision.depot = _looked_up(cycle, decision.depot, message, now)
         else:
             decision.depot = cycle.apply(decision.depot, message, now)
-            decision.verdicts |= {entry.reply_to: Verdict()} if entry.reply_to else {}
+        decision.verdicts |= {entry.reply_to: Verdict()} if entry.reply_to else {}
     except RefusedError as refusal:
         log.info("event refused", extra=fields(position=entry.position, cause=refusal.cause))
         decision.refuse(entry, refusal, keep=False)
@@ -136,6 +145,7 @@ def _looked_up(cycle: Cycle, depot: DispatchState, answer: AddressLookedUp, now:
     if stop.located or stop.address != answer.address:
         return depot
     if answer.point is None:
-        return depot.with_record(record.but(reason=f"its {answer.kind} address has no point: {answer.trouble}"))
+        reason = f"its {answer.kind} address has no point: {answer.trouble}"
+        return depot.with_record(record.but(reason=reason, candidates=answer.candidates))
     changes = {answer.kind: {"lat": answer.point.lat, "lon": answer.point.lon}}
     return cycle.apply(depot, OrderChanged(at=answer.at, order=answer.order, changes=changes), now)

@@ -1,6 +1,7 @@
 """Keeping the scheduler's travel table filled. It waits a moment for a healthy provider, and never for another."""
 
 import logging
+import math
 import time
 from contextlib import suppress
 from functools import cache, partial
@@ -11,27 +12,36 @@ from redis import RedisError
 from antroute.dispatch.places import PlacesInUse, places_past_refusing
 from antroute.dispatch.state import DispatchState
 from antroute.model.order import Order
-from antroute.model.place import Place
+from antroute.model.place import Place, Point
 from antroute.model.problem import Problem
 from antroute.travel.blocks import Block
 from antroute.travel.legs import places_of
 from antroute.travel.reach import Reach
 from antroute.travel.table import TravelTable
+from antroute_maps.roads import PublishedRoads, Roads, travel_on, wants_roads
 from antroute_runtime.logs import fields
 from antroute_scheduler.matrix_jobs import MatrixJobs
-from antroute_settings.integrations import USUAL_RADIUS_KM, TravelSettings
+from antroute_settings.integrations import USUAL_RADIUS_KM
+from antroute_settings.settings import Settings
 
 POLL_S = 0.005
+LOOK_EVERY_S = 0.5
+"""For a new map."""
 SMALL_JOB_CELLS = 600
 
 log = logging.getLogger(__name__)
 
 
 class Matrices:
-    def __init__(self, redis: Any, settings: TravelSettings) -> None:
-        self._settings, self._table = settings, TravelTable(straight_is_exact=True)
-        self._jobs = MatrixJobs(redis, settings, self._table)
-        self.travel = Reach(self._table, settings.service_radius_km or USUAL_RADIUS_KM)
+    def __init__(self, redis: Any, settings: Settings) -> None:
+        self._configured, self._settings = settings, settings.travel
+        self._table = TravelTable(straight_is_exact=True)
+        self._jobs = MatrixJobs(redis, self._settings, self._table)
+        self.travel = Reach(self._table, self._settings.service_radius_km or USUAL_RADIUS_KM)
+        self._published, self._looked_at = PublishedRoads(redis), -math.inf
+        self._roads: Roads | None = None
+        self._is_outdated = False
+        """The plan was made on other roads."""
         self._in_use, self._places = PlacesInUse(), list[Place]()
         self._complete: dict[str, set[Place]] = {}
         """By profile, places between which no cell is lacking."""
@@ -40,7 +50,7 @@ class Matrices:
         """The profiles that may lack cells between the places."""
         self._seen: DispatchState | None = None
         self._unused_cells = False
-        self._expires_at = time.monotonic() + settings.cache_s
+        self._expires_at = time.monotonic() + self._settings.cache_s
 
     @property
     def waiting(self) -> bool:
@@ -54,25 +64,40 @@ class Matrices:
         return not self.travel.outside([order.pickup.place, order.delivery.place])
 
     def locate(self, depot: DispatchState) -> None:
-        """Centre the service area."""
+        """Centre the service area, and take up the town's roads if they cover it."""
         if depot.rules.depot is not None and not depot.rules.matrices:
+            if self.travel.depot != depot.rules.depot.place or time.monotonic() - self._looked_at > LOOK_EVERY_S:
+                with suppress(RedisError):
+                    self._follow_roads(depot.rules.depot)
             self.travel.depot = depot.rules.depot.place
             self._table.straight_is_exact = self._settings.provider == "haversine" or not self.travel.depot.on_map
+
+    def _follow_roads(self, depot: Point) -> None:
+        roads = self._published() if wants_roads(self._configured) else None
+        travel, self._looked_at = travel_on(roads, self._configured, depot), time.monotonic()
+        if travel != self._settings or (travel.provider == "osrm" and roads is not self._roads):
+            self._is_outdated = self.travel.depot is not None
+            self._settings = self._jobs.settings = travel
+            self._seen, self._places, self._expires_at = None, [], -math.inf
+        self._roads = roads
 
     def prepare(self, depot: DispatchState, quoted: list[Order]) -> DispatchState:
         """Ask for the cells that are lacking, and have an estimated plan made again once they are here."""
         self.locate(depot)
         self.travel.excused = cache(partial(places_past_refusing, depot))
         if depot.rules.matrices or self._table.straight_is_exact:
-            return depot
+            with suppress(RedisError):
+                self._jobs.collect()  # one may be out from when there were roads
+            was_outdated, self._is_outdated = self._is_outdated, False
+            return depot.replanning_all() if was_outdated else depot
         has_changes = self._follow(depot, quoted)
         with suppress(RedisError):  # it is no fault of the messages in hand, and the commit will meet it too
             self._exchange()
             if has_changes:
                 self._wait()
         if self._unused_cells and not self._jobs.hopeful:
-            self._unused_cells = False
-            return depot.replanning_all() if depot.estimated else depot
+            is_stale, self._unused_cells, self._is_outdated = depot.estimated or self._is_outdated, False, False
+            return depot.replanning_all() if is_stale else depot
         return depot
 
     def _follow(self, depot: DispatchState, quoted: list[Order]) -> bool:

@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 
 class MatrixJobs:
     def __init__(self, redis: Any, settings: TravelSettings, table: TravelTable) -> None:
-        self._redis, self._table, self._most_cells = redis, table, MOST_CELLS[settings.provider]
+        self._redis, self._table, self.settings = redis, table, settings
         self._quota = Quota(settings.cells_per_min)
         self._backoffs: dict[str, Backoff] = defaultdict(lambda: Backoff(FIRST_PAUSE_S, LONGEST_PAUSE_S))
         self._asked: Job | None = None
@@ -57,7 +57,7 @@ class MatrixJobs:
         """For as much as fits one job. A failing profile is tried only when the others want nothing."""
         wanted = list(wanted)
         wanted = [(profile, block) for profile, block in wanted if not self._backoffs[profile].failures] or wanted
-        requests, room = [], int(min(self._most_cells, self._quota.left))
+        requests, room = [], int(min(MOST_CELLS[self.settings.provider], self._quota.left))
         for profile, (origins, destinations) in wanted:
             if destinations := destinations[:room]:
                 origins = origins[: room // len(destinations)]

@@ -54,7 +54,7 @@ class Scheduler:
     def __init__(self, redis: Any, settings: Settings) -> None:
         self._redis, self._settings, self._name = redis, settings, unique_name()
         self._lease, self._inbox, self._clock = Lease(redis), Inbox(redis), Clock(redis)
-        self._matrices, self._notices = Matrices(redis, settings.travel), Notices(redis, settings)
+        self._matrices, self._notices = Matrices(redis, settings), Notices(redis, settings)
         self._jobs = SolveJobs(redis, settings.policy, self._matrices)
         travel = OwnMatrices(settings.rules.matrices) if settings.rules.matrices else self._matrices.travel
         self._cycle = Cycle(settings.policy, travel, self._from_history, in_steps=True)
@@ -119,7 +119,7 @@ class Scheduler:
         # More than an interval is left only if the clock stepped back.
         interval_over = not 0 < depot.interval_ends - now <= self._cycle.policy.interval_s + 1
         results = self._jobs.collect() if interval_over else None
-        decision = self._decider.decide(depot, entries, now, results)
+        decision = self._decider.decide(depot, entries, now, results, stored.finds_zone)
         if entries or decision.depot is not stored.depot:
             self._commit(stored, decision, entries[-1].position if entries else stored.position, now)
         self._is_conformed = True
@@ -179,7 +179,7 @@ class Scheduler:
                 dead_letter(pipe, "event", reason, entry.body)
             for reply_to, verdict in decision.verdicts.items():
                 answer(pipe, reply_to, verdict)
-        self._stored = Stored(decision.depot, position, stored.revision + 1)
+        self._stored = stored._replace(depot=decision.depot, position=position, revision=stored.revision + 1)
         for entry, _ in decision.unusable:
             log.warning("message set aside", extra=fields(position=entry.position))
         _log_orders(before, decision.depot)

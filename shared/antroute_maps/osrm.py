@@ -37,24 +37,35 @@ class Osrm:
         folder.parent.mkdir(exist_ok=True)
         with tempfile.TemporaryDirectory(dir=folder.parent) as staging:
             (files := Path(staging, mode)).mkdir()
-            extract = ["--profile", self._profiles / f"{mode}.lua", "--output", files / mode, town / EXTRACT]
+            extract: list[str | Path] = [
+                "--profile",
+                self._profiles / f"{mode}.lua",
+                "--output",
+                files / mode,
+                town / EXTRACT,
+            ]
             for halvings in range(8):
                 said = self._run("osrm-extract", "--small-component-size", str(SMALL_COMPONENT >> halvings), *extract)
                 if not re.search(r"SCC \(0 large", said):
                     break
-            self._run("osrm-contract", files / f"{mode}.osrm")
+            for program in ("osrm-partition", "osrm-customize"):
+                self._run(program, files / f"{mode}.osrm")
             shutil.rmtree(folder, ignore_errors=True)
             files.rename(folder)
 
     def server_command(self, town: Path, mode: Mode, ip: str, port: int) -> list[str]:
-        options = {"ip": ip, "port": port, "threads": 2, "max-table-size": TABLE_SIZE, "verbosity": "ERROR"}
+        """Multi-level Dijkstra, because contracting a grid of streets takes forty times as long to prepare."""
+        options = {"algorithm": "MLD", "ip": ip, "port": port, "threads": 2, "max-table-size": TABLE_SIZE}
+        options |= {"mmap": 1, "verbosity": "ERROR"}
         flags = (f"--{name}={value}" for name, value in options.items())
-        return [str(self._programs / "osrm-routed"), str(network_of(town, mode).absolute()), "--mmap=1", *flags]
+        return [str(self._programs / "osrm-routed"), str(network_of(town, mode).absolute()), *flags]
 
     def _run(self, program: str, *arguments: str | Path) -> str:
         command = [self._programs / program, "--threads", str(min(os.cpu_count() or 1, 8)), *arguments]
         try:
-            done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace")
+            done = subprocess.run(
+                command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace"
+            )
         except OSError as fault:
             raise UnavailableError(f"{program} does not run here: {fault.strerror}") from None
         if done.returncode:

@@ -2,17 +2,18 @@
 
 import threading
 from functools import lru_cache
+from typing import Any
 
-from antroute.model.place import Place
+from antroute.formats.geojson import Line
+from antroute.model.place import Place, Point
+from antroute_maps.roads import PublishedRoads, Roads, travel_on
 from antroute_runtime.http_client import OutsideError, call, json_of, session_for
 from antroute_runtime.pacing import Backoff
 from antroute_settings.integrations import TravelSettings
+from antroute_settings.settings import Settings
 
 PATHS_KEPT = 2000
 TIMEOUT_S = 2
-
-Path = list[tuple[float, float]]
-"""Longitudes and latitudes, from door to door."""
 
 
 class StreetPaths:
@@ -24,7 +25,7 @@ class StreetPaths:
         self._backoffs = {url: Backoff(0.5, 15) for url in self._sessions}
         self._fetch_once, self._lock = lru_cache(PATHS_KEPT)(self._fetch), threading.Lock()
 
-    def __call__(self, origin: Place, destination: Place, profile: str) -> Path | None:
+    def __call__(self, origin: Place, destination: Place, profile: str) -> Line | None:
         url = self._servers.get(profile)
         if url is None or not origin.on_map or origin[:2] == destination[:2]:
             return None
@@ -39,7 +40,7 @@ class StreetPaths:
             self._backoffs[url].succeed()
             return path
 
-    def _fetch(self, url: str, origin: tuple[float, float], destination: tuple[float, float]) -> Path | None:
+    def _fetch(self, url: str, origin: tuple[float, float], destination: tuple[float, float]) -> Line | None:
         ends = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in (origin, destination))
         query = f"{url.rstrip('/')}/route/v1/driving/{ends}?overview=full&geometries=geojson"
         answer = json_of(call(self._sessions[url], "GET", query, TIMEOUT_S))
@@ -50,3 +51,26 @@ class StreetPaths:
         except (LookupError, TypeError, ValueError):
             raise OutsideError("its answer is not a route") from None
         return [origin, *line, destination]
+
+
+class DepotPaths:
+    """For a service. The paths that it keeps go when the roads change."""
+
+    def __init__(self, redis: Any, settings: Settings) -> None:
+        self._settings, self._published = settings, PublishedRoads(redis)
+        self._last: tuple[Roads | None, TravelSettings, StreetPaths] | None = None
+
+    def travel(self, depot: Point | None) -> TravelSettings:
+        return travel_on(self._published(), self._settings, depot)
+
+    def of(self, depot: Point | None) -> StreetPaths:
+        roads = self._published()
+        travel, last = travel_on(roads, self._settings, depot), self._last
+        if last is None or last[0] is not roads or last[1] != travel:
+            last = self._last = roads, travel, StreetPaths(travel)
+        return last[2]
+
+    def version(self, depot: Point | None) -> str | None:
+        """It changes when the paths may. None if there are none."""
+        roads = self._published()
+        return (roads.version if roads else "own") if self.travel(depot).provider == "osrm" else None

@@ -33,7 +33,7 @@ def travel_on(roads: Roads | None, settings: Settings, depot: Point | None) -> T
 
 
 def publish(redis: Any, roads: Roads | None) -> None:
-    """The record outlasts a server that dies, so that travel is estimated until it is back, and not taken as straight."""
+    """The record outlasts a server that dies, so that travel is estimated meanwhile, and not taken as straight."""
     if roads is None:
         if redis.exists(keys.ROADS):
             redis.delete(keys.ROADS)

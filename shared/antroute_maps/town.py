@@ -60,7 +60,9 @@ class Town:
     def tile(self, zoom: int, x: int, y: int) -> bytes | None:
         """A square of the base map, as JSON in gzip."""
         with self._lock:
-            found = self._tiles.execute("SELECT data FROM tiles WHERE (zoom, x, y) = (?, ?, ?)", (zoom, x, y)).fetchone()
+            found = self._tiles.execute(
+                "SELECT data FROM tiles WHERE (zoom, x, y) = (?, ?, ?)", (zoom, x, y)
+            ).fetchone()
         return bytes(found[0]) if found else None
 
 
@@ -76,10 +78,12 @@ def town_in(folder: Path) -> Town | None:
     return Town(folder / version) if version else None
 
 
-def _current_version(folder: Path | None) -> str | None:
+def _current_version(folder: Path) -> str | None:
+    """A copy of the folder may have a folder in place of the link."""
     with suppress(OSError):
-        return folder and (folder / CURRENT).readlink().name
-    return CURRENT if folder and (folder / CURRENT).is_dir() else None  # a copy that followed the link
+        link = folder / CURRENT
+        return link.readlink().name if link.is_symlink() else CURRENT if link.is_dir() else None
+    return None
 
 
 class CurrentTown:

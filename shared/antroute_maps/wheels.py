@@ -35,7 +35,9 @@ def fetch_wheel(name: str, version: str) -> Path:
         with tempfile.TemporaryDirectory(dir=folder.parent) as staging:
             command = [*pip, "install", *options, "--target", f"{staging}/files", f"{name}=={version}"]
             if subprocess.run(command, capture_output=True, timeout=LONGEST_S).returncode:
-                raise UnavailableError(f"pip found no {name} {version}: there is no network, or no build for this system")
+                raise UnavailableError(
+                    f"pip found no {name} {version}: there is no network, or no build for this system"
+                )
             with suppress(OSError):  # another process has just done the same
                 Path(staging, "files").rename(folder)
     except (OSError, subprocess.TimeoutExpired) as fault:

@@ -3,7 +3,7 @@
 import hashlib
 import secrets
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
@@ -76,8 +76,9 @@ _MESSAGE: TypeAdapter[AnyMessage] = TypeAdapter(Message, config=ConfigDict(cache
 class Inbox:
     """When a sending method returns, the message is as durable as Redis makes it."""
 
-    def __init__(self, redis: Any) -> None:
-        self._redis = redis
+    def __init__(self, redis: Any, locate: Callable[[Sequence[Order]], Sequence[Order]] = list) -> None:
+        """`locate` gives orders their points. A repeat is still told by what was sent, whatever the map says since."""
+        self._redis, self._locate = redis, locate
         self._place, self._send = redis.register_script(_PLACE), redis.register_script(_SEND)
 
     def place(self, order: Order, now: float, wait_s: float = 0, owner: str = "", most: int = NO_LIMIT) -> Outcome:
@@ -101,7 +102,8 @@ class Inbox:
         self, orders: Sequence[Order], now: float, request: str, reply_to: str, owner: str, most: int
     ) -> list[Outcome]:
         names = [keys.EVENTS, keys.ORDERS, *(keys.order(order.id) for order in orders)]
-        values = [request, reply_to, owner, most, *(part for order in orders for part in _placing(order, now))]
+        placings = (_placing(*both, now) for both in zip(orders, self._locate(orders), strict=True))
+        values = [request, reply_to, owner, most, *(part for placing in placings for part in placing)]
         return [outcome.decode() for outcome in self._place(names, values)]
 
     def foresee(self, orders: Sequence[Order], most: int = NO_LIMIT) -> list[Outcome]:
@@ -176,8 +178,8 @@ def _digest(order: Order) -> str:
     return hashlib.sha256(order.model_dump_json(exclude_defaults=True).encode()).hexdigest()
 
 
-def _placing(order: Order, now: float) -> tuple[str, str, str]:
+def _placing(sent: Order, order: Order, now: float) -> tuple[str, str, str]:
     """Its digest, its record and its event."""
     placed = order if order.placed_at is not None else order.but(placed_at=now)
     record = OrderRecord(order=placed).model_dump_json(exclude_defaults=True)
-    return _digest(order), record, OrderPlaced(at=now, order=placed).model_dump_json()
+    return _digest(sent), record, OrderPlaced(at=now, order=placed).model_dump_json()

@@ -10,7 +10,7 @@ from antroute.dispatch.order_record import Quote
 from antroute.model.events import AnyEvent
 from antroute.model.fields import Id, Instant, Model
 from antroute.model.order import Order, Sequences, StopKind
-from antroute.model.place import Place, Point
+from antroute.model.place import AddressMatch, Place, Point
 from antroute.model.problem import Problem
 from antroute.solver.colony.parameters import ColonyParameters
 from antroute.solver.lns.parameters import SearchParameters
@@ -41,6 +41,7 @@ class AddressLookedUp(Model):
     point: Point | None = None
     trouble: str | None = None
     """Why there is no point."""
+    candidates: tuple[AddressMatch, ...] = ()
 
 
 AnyMessage = AnyEvent | QuoteAsked | AddressLookedUp

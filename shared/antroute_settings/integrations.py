@@ -110,7 +110,7 @@ class TravelSettings(Model):
 
 class MapSettings(Model):
     dir: Path | None = None
-    """Where `antroute map` keeps the town. `antroute up` uses the one in its data folder."""
+    """Where `antroute map` keeps the town. By default, `map` in the data folder."""
     profiles: dict[Id, Mode] = Field(default_factory=dict)
     """How each vehicle profile gets about, beyond the usual ones."""
     roads_host: str = "127.0.0.1"

@@ -14,7 +14,14 @@ from antroute.formats.text import decode, read_bytes
 from antroute.model.fields import Model
 from antroute.model.rules import Rules
 from antroute_settings.board import BoardSettings
-from antroute_settings.integrations import FeedSettings, GeocoderSettings, MapSettings, Name, TravelSettings, WebhookSettings
+from antroute_settings.integrations import (
+    FeedSettings,
+    GeocoderSettings,
+    MapSettings,
+    Name,
+    TravelSettings,
+    WebhookSettings,
+)
 
 CONFIG_VARIABLE = "ANTROUTE_CONFIG"
 SHORTEST_KEY = 16

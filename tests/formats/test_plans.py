@@ -6,8 +6,9 @@ import pytest
 import antroute
 from antroute.errors import InputError
 from antroute.evaluator.plans import evaluate
+from antroute.formats.geojson import plan_geojson
 from antroute.formats.plans import read_plan
-from antroute.formats.writing import plan_csv, plan_geojson, plan_json, plan_sol
+from antroute.formats.writing import plan_csv, plan_json, plan_sol
 from antroute.travel.legs import Legs
 from tests.builders import refs
 from tests.formats.samples import LI_LIM, saved, small_plan

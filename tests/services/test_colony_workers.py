@@ -35,7 +35,7 @@ def worked(tmp_path_factory):
         for name in ("worker 1", "worker 2"):
             depot.start("worker", name)
         depot.await_until(lambda: len(alive(depot.redis).get("worker", ())) == 2)
-        jobs = SolveJobs(depot.redis, Policy(name="paper"), Matrices(depot.redis, Settings().travel))
+        jobs = SolveJobs(depot.redis, Policy(name="paper"), Matrices(depot.redis, Settings()))
 
         def results_of(job):
             finished = queue(depot.redis, SOLVE).finished_job_registry

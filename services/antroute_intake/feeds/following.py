@@ -48,7 +48,7 @@ class _Head(Model):
 
 class Follower:
     def __init__(self, context: IntakeContext, name: str, feed: FeedSettings) -> None:
-        self._context, self._name, self._zone = context, name, context.settings.rules.zone
+        self._context, self._name, self._zone = context, name, context.rules.zone
         self._prefix = f"{name}-" if feed.id_prefix is None else feed.id_prefix
         self._owner = f"feeds/{name}"  # no feed's key has a slash in its name
         self._reuses_numbers = feed.kind == "standard"
@@ -175,7 +175,8 @@ class Follower:
         order, now = self._order(fields, head, use), self._context.clock.now()
         check_order(order.but(placed_at=None), now)
         values = {name: _value(order, name) if name in fields else None for name in sorted(changed)}
-        self._context.inbox.send(OrderChanged(at=now, order=order.id, changes=nested(values)))
+        changes = self._context.with_points(order, nested(values))
+        self._context.inbox.send(OrderChanged(at=now, order=order.id, changes=changes))
         return self._receipt("changed", head, use), use.but(fields=digests)
 
     def _order(self, fields: Fields, head: _Head, use: Use) -> Order:

@@ -7,7 +7,7 @@ from antroute.dispatch.milestones import Milestone
 from antroute.model.events import Outcome
 from antroute.model.fields import Instant, Model
 from antroute.model.order import Order, Stop
-from antroute.model.place import Point
+from antroute.model.place import AddressMatch, Point
 from antroute.model.rules import Rules
 
 Status = Literal[
@@ -48,6 +48,8 @@ class Quote(Model):
     reason: str | None = None
     offer: Window | None = None
     """If it is not servable, the earliest window that would work."""
+    candidates: tuple[AddressMatch, ...] = ()
+    """If an address is not sure, what it may mean."""
 
 
 class OrderRecord(Model):
@@ -63,6 +65,8 @@ class OrderRecord(Model):
     """Why it is held, unserved, refused or going back."""
     offer: Window | None = None
     """For a refused order, the earliest window that would have worked."""
+    candidates: tuple[AddressMatch, ...] = ()
+    """What the address of its first stop with no point may mean."""
     accepted: bool = False
     """It has had a courier or been scheduled, and is not given up for a newer order."""
     given_to: tuple[str, ...] = ()

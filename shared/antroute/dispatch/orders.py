@@ -33,6 +33,7 @@ def place_order(depot: DispatchState, event: OrderPlaced) -> DispatchState:
 def awaiting_plan(depot: DispatchState, record: OrderRecord) -> OrderRecord:
     """Fill in the order's defaults, and hold it if one of its stops has no usable place."""
     record = record.but(order=_completed(depot.rules, record.order), release_at=None, covered_by=None, hold=None)
+    record = record.but(candidates=()) if record.candidates else record
     if fault := misplaced(depot.rules, record):
         return record.unplanned("needs_location", fault).but(hold="fault" if record.carrier or record.ends_as else None)
     return record.unplanned("received", progress(record.milestones).reason)

@@ -1,16 +1,15 @@
 """A plan as a file: JSON, a benchmark solution, CSV or GeoJSON."""
 
-import json
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from antroute.errors import InputError
+from antroute.formats.geojson import plan_geojson
 from antroute.formats.tables import as_csv
 from antroute.formats.vrplib.solutions import vrplib_solution
 from antroute.model.order import StopRef
-from antroute.model.plan import Plan, PlannedStop
+from antroute.model.plan import Plan
 from antroute.model.problem import Problem
 
 CSV_COLUMNS = ("vehicle", "stop", "kind", "order", "set_off", "start", "late_min", "km", "lat", "lon", "x", "y")
@@ -61,34 +60,6 @@ def plan_csv(problem: Problem, plan: Plan) -> str:
         (None, None, "unserved", left_out.order, *blank, left_out.reason, None, None) for left_out in plan.unserved
     ]
     return as_csv((*CSV_COLUMNS, "address", "notes", "finish", "shift"), rows)
-
-
-def plan_geojson(problem: Problem, plan: Plan) -> str:
-    """A line for each route, and a point for each stop and each unserved order."""
-    starts, orders = problem.starting_states(), {order.id: order for order in problem.orders}
-    features = []
-    for route in plan.routes:
-        is_open = problem.vroom and problem.vroom.vehicle(route.vehicle).open_start
-        line = [stop.place[:2] for stop in (starts[route.vehicle].at, *route.stops)][bool(is_open) :]
-        line = line * 2 if len(line) == 1 else line
-        features.append(_feature("LineString", line, {"vehicle": route.vehicle, "km": round(route.km, 3)}))
-        features += [_stop_feature(problem, route.vehicle, n, stop) for n, stop in enumerate(route.stops, 1)]
-    for left_out in plan.unserved:
-        order = orders.get(left_out.order)
-        where = order.delivery.place[:2] if order and order.delivery.located else None
-        features.append(_feature("Point", where, {"kind": "unserved", **left_out.model_dump()}))
-    return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
-
-
-def _stop_feature(problem: Problem, vehicle: str, number: int, stop: PlannedStop) -> dict[str, Any]:
-    properties = {"vehicle": vehicle, "stop": number, "kind": stop.kind, "order": stop.order, "address": stop.address}
-    times = {"start": _local(problem, stop.start), "late_s": round(stop.late_s)}
-    return _feature("Point", stop.place[:2], properties | times)
-
-
-def _feature(shape: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
-    geometry = None if coordinates is None else {"type": shape, "coordinates": coordinates}
-    return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
 def _local(problem: Problem, instant: float) -> str:

@@ -52,7 +52,9 @@ def candidates_at(index: AddressIndex, site: Site, number: TypedNumber | None) -
     estimate = None if houses else _estimated(index, site, number)
     yield Candidate(site, estimate, Match.ESTIMATED) if estimate else Candidate(site, None, Match.NONE)
     if number.key.isdigit() and not number.leads and (base := base_of(number.key)):
-        yield from (Candidate(site, h, Match.BEGUN) for h in index.houses(site.id, 10 * base, 10 * base + 9)[:MOST_BEGUN])
+        yield from (
+            Candidate(site, h, Match.BEGUN) for h in index.houses(site.id, 10 * base, 10 * base + 9)[:MOST_BEGUN]
+        )
 
 
 def _estimated(index: AddressIndex, site: Site, number: TypedNumber) -> House | None:

@@ -75,7 +75,9 @@ class Context:
     def _may_belong(self, position: int, taken: Collection[int]) -> bool:
         """Whether it may be part of the street or the number, as in "Old Mill Road" where the map has "Mill Road"."""
         word = self._words[position]
-        beside = [self._words[n] for n in (position - 1, position + 1) if n in taken and self._words[n].part == word.part]
+        beside = [
+            self._words[n] for n in (position - 1, position + 1) if n in taken and self._words[n].part == word.part
+        ]
         is_short = len(word.text) == 1 or word.text in ABBREVIATIONS or word.text in IN_FULL
         is_postcode = word.is_number and len(word.text) > 3
         return any(not is_postcode and (is_short or word.is_number or not other.is_number) for other in beside)

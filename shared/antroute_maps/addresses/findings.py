@@ -11,6 +11,7 @@ SAME_HOUSE_M = 120
 SEVERAL = "several places fit it"
 NO_SUCH_NUMBER = "the map does not have that house number"
 NO_NUMBER = "it has no house number"
+ONLY_AREA = "it names only an area"
 ONLY_SIMILAR = "the map has only something like it"
 
 

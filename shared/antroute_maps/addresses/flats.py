@@ -1,6 +1,7 @@
 """Telling the flat and the floor from the rest of an address."""
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from antroute_maps.addresses.vocabulary import INSIDE
@@ -21,8 +22,8 @@ _PATTERNS = [
         rf"(?<![\d/-])\b\d{{1,2}} ?{_FLOOR}\b\.?(?= *(?:,|$|{_ALONE}\b)){_SIDE}",
         rf"# ?{_ID}",
         rf"\b\d{{1,2}}\.?[°ºª](?: ?\d{{1,2}}[ªa]|[a-z]\b)?{_SIDE}",
-        rf"(?<=[\d,]) +\d{{1,2}}[.o]? ?{_ALONE}\b\.?",
-        rf"(?:^|(?<=[\d,])) *{_ALONE}\b\.? *(?=,|$)",
+        rf"(?<=[\d,]) +\d{{1,2}}[.o ] ?{_ALONE}\b\.?(?= *(?:,|$))",
+        rf"(?:^|(?<=,)|(?<=\d) ) *{_ALONE}\b\.? *(?=,|$)",
     )
 ]
 
@@ -46,5 +47,5 @@ def split_flat(address: str) -> Split:
     if not spans:
         return Split(address.strip(), "")
     edges = [0, *(edge for span in sorted(spans) for edge in span), len(address)]
-    pieces = [address[start:end].strip(" ,;()-/") for start, end in zip(edges, edges[1:], strict=False)]
+    pieces = [address[start:end].strip(" ,;()-/") for start, end in pairwise(edges)]
     return Split(", ".join(filter(None, pieces[::2])), ", ".join(filter(None, pieces[1::2])))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from antroute_maps.addresses.flats import split_flat
 from antroute_maps.addresses.vocabulary import NUMBER_MARKS, NUMBER_SUFFIXES
-from antroute_maps.addresses.words import Word, joined, texts_of
+from antroute_maps.addresses.words import Word, joined, texts_of, words_of
 
 WIDEST_RANGE = 40
 """Two numbers further apart are one number with a hyphen in it, as in Queens."""
@@ -97,3 +97,16 @@ def _is_letter(word: Word) -> bool:
 
 def _is_flat(word: Word) -> bool:
     return word.text.isdigit() and len(word.text) <= 3
+
+
+def numbers_in(address: str) -> set[str]:
+    """What the house's number may be, where the street is not known. A letter after a number is part of it."""
+    words, found = words_of(address), set[str]()
+    for position, word in enumerate(words):
+        if word.is_number:
+            readings = (words[position:stop] for stop in (position + 3, position + 2, position + 1))
+            longest = next(reading for reading in readings if _is_number(reading))
+            number = TypedNumber(tuple(each.text for each in longest), range(0), leads=position == 0)
+            is_direction = position == 0 and longest[-1].text in "nsew"
+            found |= {number.key, *number.without_flat, *([word.text] if is_direction else ())}
+    return found

@@ -1,7 +1,7 @@
 """Searching a town's addresses.
 
 A reading takes some of the typed words as a name, those beside them as a number, and the rest as context. Its cost says
-how loosely it does so. Candidates rank by that cost, then by how they answer the number, then by distance from the depot.
+how loosely it does so. Candidates rank by that cost, then by how they answer the number, then nearest the depot first.
 """
 
 import math
@@ -49,6 +49,8 @@ class Hit(NamedTuple):
     number: TypedNumber | None
     house_key: str | None
     """The typed house, in words that stay the same from one map to the next."""
+    is_literal: bool
+    """The name was typed just as the map has it, accents and spaces included."""
     is_pinned: bool = False
 
     @property
@@ -78,39 +80,47 @@ class AddressSearch:
             return found
 
     def finding(self, text: str, found: Search) -> Finding:
-        hits, matches = found.hits, dict[str, AddressMatch]()
-        for area in self._index.areas.get(key_of(text), ()):
-            if area.kind != "region" and found.trouble:
-                matches[area.title] = AddressMatch(address=area.title, lat=area.lat, lon=area.lon, sure=False)
-        trouble = "it names only an area" if matches else found.trouble
-        for hit in hits:
-            where, address = hit.candidate.where, self._label(hit.candidate, found.inside)
-            point = {"lat": round(where.lat, 6), "lon": round(where.lon, 6)}
-            match = AddressMatch(address=address, sure=not trouble and not matches, **point)
-            if not any(other.address == address and metres(other, where) < SAME_HOUSE_M for other in matches.values()):
-                matches[f"{address} {point}"] = match
-            if len(matches) == MOST_MATCHES or hit.cost > hits[0].cost + SHOWN_WITHIN:
+        areas = {area.title: area for area in self._index.areas.get(key_of(text), ()) if area.kind != "region"}
+        matches = [AddressMatch(address=title, lat=area.lat, lon=area.lon, sure=False) for title, area in areas.items()]
+        trouble = findings.ONLY_AREA if areas else found.trouble
+        for hit in found.hits:
+            if len(matches) >= MOST_MATCHES or hit.cost > found.hits[0].cost + SHOWN_WITHIN:
                 break
-        return Finding(list(matches.values()), trouble)
+            match = self._match(hit.candidate, found.inside, sure=not trouble and not matches)
+            if not any(other.address == match.address and metres(other, match) < SAME_HOUSE_M for other in matches):
+                matches.append(match)
+        return Finding(matches, trouble)
+
+    def houses(self) -> list[AddressMatch]:
+        """Every house with a plain number of its own."""
+        with self._lock:
+            found = [Candidate(site, house, Match.OWN) for site, house in self._index.numbered_houses()]
+        return [self._match(candidate, "", sure=True) for candidate in found]
+
+    def _match(self, candidate: Candidate, inside: str, sure: bool) -> AddressMatch:
+        lat, lon = round(candidate.where.lat, 6), round(candidate.where.lon, 6)
+        return AddressMatch(address=self._label(candidate, inside), lat=lat, lon=lon, sure=sure)
 
     def _label(self, candidate: Candidate, inside: str) -> str:
         site, house = candidate.site, candidate.house
         if house is None:
             return label(site.title, inside, "", site.town, self._country)
-        return label(first_line(site.title, house.number, self._country), inside, house.postcode, house.town, self._country)
+        return label(
+            first_line(site.title, house.number, self._country), inside, house.postcode, house.town, self._country
+        )
 
     def _search(self, building: str, inside: str, near: Vicinity | None, pins: Pins) -> Search:
         """Looser readings are tried only while there is no sure answer, since none of them could outrank it."""
         words, hits = words_of(building)[:MOST_WORDS], list[Hit]()
         trouble: str | None = UNKNOWN_ADDRESS
         for names in (exact_names, misspelt_names, begun_names):
-            hits += _with_pins(list(self._hits(words, names(self._index, words))), pins)
+            hits += _with_pins(list(self._hits(building.casefold(), words, names(self._index, words))), pins)
             hits.sort(key=lambda hit: _rank(hit, near))
             if (trouble := _trouble(hits, near)) is None and hits[0].cost < UNKNOWN:
                 break
         return Search(hits, inside, trouble)
 
-    def _hits(self, words: Sequence[Word], names: Iterable[NameReading]) -> Iterator[Hit]:
+    def _hits(self, text: str, words: Sequence[Word], names: Iterable[NameReading]) -> Iterator[Hit]:
         context_of = cache(lambda taken: Context(self._index, words, taken))
         # Those that take up most of the text, most exactly.
         for name in sorted(names, key=lambda name: name.cost - UNKNOWN * len(name.positions))[:MOST_READINGS]:
@@ -122,7 +132,8 @@ class AddressSearch:
                     house_key = number and "|".join((name_key, number.key, key_of(site.town)))
                     for candidate in candidates_at(self._index, site, number):
                         cost, is_doubtful = context.fit(candidate.where)
-                        yield Hit(name.cost + cost, name.is_doubtful or is_doubtful, candidate, name, number, house_key)
+                        fit = name.cost + cost, name.is_doubtful or is_doubtful
+                        yield Hit(*fit, candidate, name, number, house_key, site.title.casefold() in text)
 
 
 def _with_pins(hits: list[Hit], pins: Pins) -> list[Hit]:
@@ -142,7 +153,7 @@ def _rank(hit: Hit, near: Vicinity | None) -> tuple[float, ...]:
     away_m = metres(near, hit.candidate.where) if near else 0.0
     is_outside = near is not None and away_m > near.radius_m
     is_named_place = hit.candidate.site.kind != "street"
-    return hit.cost, is_outside, is_named_place, hit.candidate.match, away_m
+    return hit.cost, is_outside, is_named_place, hit.candidate.match, not hit.is_literal, away_m
 
 
 def _trouble(hits: Sequence[Hit], near: Vicinity | None) -> str | None:
@@ -160,10 +171,19 @@ def _trouble(hits: Sequence[Hit], near: Vicinity | None) -> str | None:
     return findings.SEVERAL if any(_fits_as_well(hit, best) for hit in inside[1:]) else None
 
 
+def _lacks_the_typed_accents(other: Hit, best: Hit) -> bool:
+    """People leave accents out, but seldom add them."""
+    return best.is_literal and not best.candidate.site.title.isascii() and other.candidate.site.title.isascii()
+
+
 def _fits_as_well(other: Hit, best: Hit) -> bool:
-    """The same street elsewhere does not, if it lacks the number. Another street does, if the name was typed loosely."""
+    """The same street elsewhere does not, if it lacks the number. Another does, if the name was typed loosely."""
     if other.cost > best.cost or metres(other.candidate.where, best.candidate.where) < SAME_HOUSE_M / 2:
+        return False
+    if _lacks_the_typed_accents(other, best):
         return False
     if best.number is None or (best.name.cost and other.name.name != best.name.name):
         return True
-    return other.candidate.match == best.candidate.match or (other.is_house and other.candidate.site != best.candidate.site)
+    return other.candidate.match == best.candidate.match or (
+        other.is_house and other.candidate.site != best.candidate.site
+    )

@@ -66,6 +66,11 @@ def key_of(text: str) -> str:
     return joined(texts_of(text))
 
 
+def accented_key_of(name: str) -> str:
+    """Two streets may differ in an accent alone."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFC", name).casefold()))
+
+
 def forms_of(word: str) -> list[str]:
     """The word itself, then in full, then abbreviated."""
     full = IN_FULL.get(word, []) if len(word) > 1 or word in "nsew" else []

@@ -39,7 +39,7 @@ def cut(source: Path, circle: Circle, target: Path, tell: Callable[[int], None])
     tagged = osmium.filter.EmptyTagFilter()
     tagged.enable_for(osmium.osm.NODE)
     for count, item in enumerate(spatial.with_filter(tagged)):
-        cutter.node(item) if item.is_node() else cutter.way(item)
+        cutter.node(item) if isinstance(item, osmium.osm.Node) else cutter.way(item)
         if not count % TELL_EVERY:
             tell(count)
     for relation in osmium.FileProcessor(source, osmium.osm.RELATION):

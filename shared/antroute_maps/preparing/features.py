@@ -30,6 +30,8 @@ class Addressed(NamedTuple):
     name: str
     is_building: bool
     """It is the building or its door, and not one of the shops in it."""
+    is_block: bool
+    """It is drawn around a courtyard, so its middle may be far from any door."""
 
 
 class Street(NamedTuple):
@@ -78,7 +80,7 @@ def read_features(path: Path, tell: Callable[[int], None]) -> Features:
     named.enable_for(osmium.osm.NODE)
     objects = osmium.FileProcessor(path, osmium.osm.NODE | osmium.osm.WAY).with_locations().with_filter(named)
     for count, item in enumerate(objects):
-        reader.node(item) if item.is_node() else reader.way(item)
+        reader.node(item) if isinstance(item, osmium.osm.Node) else reader.way(item)
         if not count % TELL_EVERY:
             tell(count)
     reader.assemble_relations()
@@ -162,7 +164,7 @@ class _Reader:
         if layer := meanings.area_layer(tags):
             self.features.layers[layer].append(area)
         if any(key in tags for key in NODE_KEYS):
-            lon, lat = shapely.get_coordinates(area.centroid)[0].tolist()
+            lon, lat = shapely.get_coordinates(area).mean(axis=0).tolist()
             self._settlement(tags, lat, lon)
             self._addressed(tags, lat, lon, own_id)
 
@@ -184,7 +186,9 @@ class _Reader:
             tags.get(f"addr:{part}", "").partition(";")[0].strip() for part in ("city", "postcode", "suburb")
         )
         is_building = "building" in tags or "entrance" in tags or "name" not in tags
-        addressed = Addressed(lat, lon, street.strip(), number, town, postcode, district, name, is_building)
+        addressed = Addressed(
+            lat, lon, street.strip(), number, town, postcode, district, name, is_building, own_id[0] == "r"
+        )
         self.features.addressed.append(addressed)
         self.features.regions.update(tags[key] for key in meanings.REGION_KEYS if key in tags)
         if street and (others := meanings.other_names(tags, ("addr:street",))):

@@ -13,7 +13,7 @@ from antroute_maps.addresses.findings import SAME_HOUSE_M
 from antroute_maps.addresses.flats import split_flat
 from antroute_maps.addresses.index import Source
 from antroute_maps.addresses.numbers import mapped_numbers
-from antroute_maps.addresses.words import key_of
+from antroute_maps.addresses.words import accented_key_of
 from antroute_maps.distance import metres
 from antroute_maps.preparing.features import Addressed, Features, Interpolation
 from antroute_maps.preparing.nearest import nearest, points_of, shapes_of
@@ -77,21 +77,26 @@ def houses_by_street(mapped: Sequence[Mapped]) -> dict[str, list[NumberedHouse]]
     """By the key of the street's name."""
     alike: dict[tuple[str, str], list[NumberedHouse]] = defaultdict(list)
     for each in mapped:
-        if each.addressed.number and (street := key_of(each.addressed.street)):
+        if each.addressed.number and (street := accented_key_of(each.addressed.street)):
             for key, is_whole in mapped_numbers(each.addressed.number).items():
                 number = split_flat(each.addressed.number).building if is_whole else key
                 source = each.source if is_whole else max(each.source, Source.SHARED)
                 alike[street, key].append(NumberedHouse(each, key, number, source))
-    houses = defaultdict(list)
+    houses: dict[str, list[NumberedHouse]] = defaultdict(list)
     for (street, _), those in alike.items():
         houses[street] += _distinct(those)
     return houses
 
 
+def _precedence(house: NumberedHouse) -> tuple[int, ...]:
+    own = house.mapped.addressed
+    return house.source, own.is_block, house.number != own.number, not own.is_building
+
+
 def _distinct(alike: list[NumberedHouse]) -> list[NumberedHouse]:
-    """Of those at one spot the building stands for its shops, and takes a postcode or a town that only they name."""
+    """Of those at one spot the first stands for the rest, and takes a postcode or a town that only they name."""
     kept: list[NumberedHouse] = []
-    for house in sorted(alike, key=lambda house: (house.source, not house.mapped.addressed.is_building)):
+    for house in sorted(alike, key=_precedence):
         own = house.mapped.addressed
         position = next((n for n, other in enumerate(kept) if metres(other.mapped.addressed, own) < SAME_HOUSE_M), None)
         if position is None:

@@ -16,7 +16,7 @@ from antroute_maps.addresses.flats import split_flat
 from antroute_maps.addresses.index import SCHEMA, House, Site, SiteKind
 from antroute_maps.addresses.labels import first_line
 from antroute_maps.addresses.numbers import base_of
-from antroute_maps.addresses.words import key_of, search_words, spellings
+from antroute_maps.addresses.words import accented_key_of, key_of, search_words, spellings
 from antroute_maps.distance import Located, metres
 from antroute_maps.preparing.features import Features
 from antroute_maps.preparing.houses import Mapped, NumberedHouse, completed, houses_by_street
@@ -64,7 +64,7 @@ def _pieces_by_street(features: Features, mapped: Sequence[Mapped]) -> dict[str,
     pieces = defaultdict(list)
     middles = shapely.line_interpolate_point(shapes_of([street.line for street in features.streets]), 0.5, True)
     for street, middle, (town, _) in zip(features.streets, middles, towns_at(features, middles), strict=True):
-        if key := key_of(street.name):
+        if key := accented_key_of(street.name):
             pieces[key].append(_Piece(street.name, town, middle.y, middle.x))
     for key, houses in houses_by_street(mapped).items():
         for house in houses:
@@ -116,7 +116,9 @@ class _Writer:
         line = first_line(own.street, split_flat(own.number).building, country) if own.street else ""
         areas = self._areas(own.town, own.postcode, own.district, place.municipality)
         kind: SiteKind = "building" if own.number else "place"
-        self._site(key_of(own.name), own.name, kind, ", ".join(filter(None, (own.name, line))), own.town, areas, own)
+        self._site(
+            accented_key_of(own.name), own.name, kind, ", ".join(filter(None, (own.name, line))), own.town, areas, own
+        )
         self.counts.update(places=1)
 
     def _house(self, site: int, house: NumberedHouse, usual_postcode: str) -> House:
@@ -130,7 +132,15 @@ class _Writer:
         return "|".join(sorted({self.area_key(title) for title in titles} - {""}))
 
     def _site(
-        self, key: str, name: str, kind: SiteKind, title: str, town: str, areas: str, at: Located, has_slashes: bool = False
+        self,
+        key: str,
+        name: str,
+        kind: SiteKind,
+        title: str,
+        town: str,
+        areas: str,
+        at: Located,
+        has_slashes: bool = False,
     ) -> int:
         number = self.counts["streets"] + self.counts["places"]
         site = Site(number, self._name(key, name, kind), kind, title, town, areas, at.lat, at.lon, has_slashes)
@@ -143,7 +153,7 @@ class _Writer:
             number = self._names[key] = len(self._names)
             names = [each[:LONGEST_NAME] for each in (name, *sorted(self._other_names.get(name, ())))]
             words = " ".join(sorted({word for each in names for word in search_words(each)}))
-            self._database.execute("INSERT INTO names VALUES (?, ?, ?)", (number, key, words))
+            self._database.execute("INSERT INTO names VALUES (?, ?, ?)", (number, key_of(name), words))
             spelt = (pair for each in names for pair in spellings(each).items() if kind == "street" or not pair[1])
             rows = ((spelling, number, omitted) for spelling, omitted in spelt)
             self._database.executemany("INSERT OR IGNORE INTO spellings VALUES (?, ?, ?)", rows)

@@ -1,15 +1,16 @@
 """Finding the nearest of many shapes, in metres."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from shapely import Geometry
 
 from antroute_maps.distance import METRES_PER_DEGREE, Located
 
-Shapes = NDArray[np.object_]
+Shapes = Any
+"""An array of geometries. shapely has no annotations."""
 
 
 def shapes_of(shapes: Sequence[Geometry]) -> Shapes:

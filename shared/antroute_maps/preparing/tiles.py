@@ -1,7 +1,7 @@
 """Cutting the base map into tiles, which static/drawing/base-map.js draws.
 
-A tile is a JSON object of layers, in whole units from its north-west corner. A shape's layer is a list of lines or rings,
-each `[x, y, x, y, ...]`. `streets` has `[name, class, x, y, x, y]` for each straight stretch, `settlements` has
+A tile is a JSON object of layers, in whole units from its north-west corner. A shape's layer is a list of lines or
+rings, each `[x, y, x, y, ...]`. `streets` has `[name, class, x, y, x, y]` for each straight stretch, `settlements` has
 `[name, kind, x, y]`, and `numbers` has `[number, x, y]`.
 """
 
@@ -116,7 +116,9 @@ def _labels(features: Features, streets: Sequence[tuple[str, str, Geometry]], zo
         (west, north), (east, south) = (each(points, axis=0) // EXTENT for each in (np.min, np.max))
         for x in range(int(west), int(east) + 1):
             for y in range(int(north), int(south) + 1):
-                tiles[x, y][layer].append([*texts, *np.rint(points - [x * EXTENT, y * EXTENT]).astype(int).ravel().tolist()])
+                tiles[x, y][layer].append(
+                    [*texts, *np.rint(points - [x * EXTENT, y * EXTENT]).astype(int).ravel().tolist()]
+                )
 
     named = [street for street in streets if max(12, FIRST_ZOOM[street[1]]) <= zoom]
     for (name, kind, _), line in zip(named, _in_units(shapes_of([line for *_, line in named]), zoom), strict=True):
@@ -130,7 +132,7 @@ def _labels(features: Features, streets: Sequence[tuple[str, str, Geometry]], zo
     return tiles
 
 
-def _unit_points(things: Sequence[Located], zoom: int) -> NDArray[np.float64]:
+def _unit_points(things: Sequence[Located], zoom: int) -> Any:
     return shapely.get_coordinates(_in_units(_mercator(points_of(things)), zoom)).reshape(-1, 1, 2)
 
 

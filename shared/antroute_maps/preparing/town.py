@@ -83,7 +83,13 @@ def _get_extract(source: str, circle: Circle | None, town: Path, progress: Progr
 
 
 def _write_town(
-    features: Features, town: Path, name: str, circle: Circle | None, depot: Point | None, index: Progress, draw: Progress
+    features: Features,
+    town: Path,
+    name: str,
+    circle: Circle | None,
+    depot: Point | None,
+    index: Progress,
+    draw: Progress,
 ) -> Manifest:
     roads = shapes_of([line for layer in set(ROAD_CLASSES.values()) - {"path"} for line in features.layers[layer]])
     points = shapely.get_coordinates(shapely.segmentize(roads, 1 / CELLS_PER_DEGREE))
@@ -96,8 +102,9 @@ def _write_town(
         extent = f"its streets lie between {south:.3f},{west:.3f} and {north:.3f},{east:.3f}"
         remedy = "give an extract that does, or move the depot first"
         raise InputError(f"{name}: it does not cover the depot at {depot.lat},{depot.lon}: {extent}; {remedy}")
-    lon, lat = points[np.argsort(points[:, 0])[len(points) // 2]].tolist()
-    country = country_at(*((depot.place.y, depot.place.x) if depot else (lat, lon)))
+    doors = sorted((each.lon, each.lat) for each in features.addressed) or sorted(map(tuple, points.tolist()))
+    lon, lat = depot.place[:2] if depot else doors[len(doors) // 2]
+    country = country_at(lat, lon)
     index(0, "Indexing addresses")
     counts = write_index(features, country, town / files.ADDRESSES)
     frame = shapely.box(*(circle.bounds if circle else (*points.min(axis=0), *points.max(axis=0))))

@@ -37,7 +37,9 @@ def towns_at(features: Features, points: Shapes) -> list[tuple[str, str]]:
     neighbours = [n is not None and named[n].town for n in nearest(points_of(named), points, NEIGHBOUR_M)]
     closest = [n is not None and settlements[n].name for n in nearest(points_of(settlements), points, SETTLEMENT_M)]
     found = zip(neighbours, municipalities, closest, strict=True)
-    return [(neighbour or municipality or settlement or "", municipality) for neighbour, municipality, settlement in found]
+    return [
+        (neighbour or municipality or settlement or "", municipality) for neighbour, municipality, settlement in found
+    ]
 
 
 def areas_of(features: Features) -> Iterator[tuple[str, Area]]:

@@ -1,9 +1,9 @@
 // A new courier.
 
-import { h } from "../common/dom.js";
+import { h, sentence } from "../common/dom.js";
 import { nextAt, now } from "../common/time.js";
 import { openCourier } from "./courier-panel.js";
-import { field, listOf, numberOf, pair, valuesOf } from "./fields.js";
+import { choice, field, listOf, numberOf, pair, valuesOf } from "./fields.js";
 import { act, live, pathOf } from "./live.js";
 import { attempts, confirmed, openPanel } from "./panel.js";
 import { openDepotForm } from "./place-forms.js";
@@ -17,11 +17,11 @@ function idFor(name) {
 }
 
 function courierForm() {
-  const [errors, attempt] = attempts();
+  const [errors, attempt] = attempts(), { profiles } = live.depot;
   const add = attempt(async (event) => {
-    const { name, speed, capacity, until, skills } = valuesOf(event.target), id = idFor(name);
+    const { name, profile, speed, capacity, until, skills } = valuesOf(event.target), id = idFor(name);
     const shift = { end: until && nextAt(until, now()) };
-    const vehicle = { name, speed_kmh: numberOf(speed), capacity: numberOf(capacity), skills: listOf(skills), shift };
+    const vehicle = { name, profile, speed_kmh: numberOf(speed), capacity: numberOf(capacity), skills: listOf(skills), shift };
     const answer = await act("PUT", pathOf("vehicles", id), vehicle);
     confirmed(answer, `${name} is on shift.`);
     openCourier(id, answer.status === 200);
@@ -29,7 +29,8 @@ function courierForm() {
   return h("form.stack", { onsubmit: add },
     field("Name", "name", { required: true, pattern: ".*\\S.*" }),
     pair(
-      field("Speed, km/h", "speed", { type: "number", min: 1, step: "any", value: 20 }),
+      profiles.length ? choice("Travels by", { name: "profile" }, profiles.map((each) => [each, sentence(each)]))
+        : field("Speed, km/h", "speed", { type: "number", min: 1, step: "any", value: 20 }),
       field("Capacity", "capacity", { type: "number", min: 0, step: "any", placeholder: "no limit" })),
     pair(field("Works until", "until", { type: "time" }), field("Skills", "skills", { placeholder: "cold, heavy" })),
     errors,

@@ -37,15 +37,23 @@ export function pointOf(text) {
   return at && (onMap() ? { lat: at.y, lon: at.x } : at);
 }
 
+const written = ({ x, y }) => (onMap() ? [y, x] : [x, y]).map((number) => Number(number.toFixed(6))).join(", ");
+
+/** Put a point that was searched for into a place field's input, or with none, empty it. */
+export function putPoint(input, at) {
+  input.value = at ? written(at) : "";
+  input.oninput();
+  if (at) picture.map.show(at);
+}
+
 /** Coordinates, typed or clicked. A click on the map goes to the place field that last had the focus. */
 export function placeField(label, name, { pin, required = false, at }) {
   const [shape, example] = onMap() ? ["latitude, longitude", "60.1699, 24.9384"] : ["x, y", "3.5, -2"];
-  const write = ({ x, y }) => (onMap() ? [y, x] : [x, y]).map((number) => Number(number.toFixed(5))).join(", ");
-  const element = field(label, name, { required, placeholder: shape, value: at && write(at), "data-pin": pin }, "Click the map, or paste coordinates.");
+  const element = field(label, name, { required, placeholder: shape, value: at && written(at), "data-pin": pin }, "Click the map, or paste coordinates.");
   const input = element.querySelector("input");
 
   function onPoint(point) {
-    input.value = write(point);
+    input.value = written(point);
     input.dispatchEvent(new Event("input", { bubbles: true }));
   }
 

@@ -38,6 +38,7 @@ function drawHealth() {
     ["Workers", health.services.worker ?? "none, so plans are not improved"],
     ["Last interval", depot.planned_at ? `number ${depot.interval}, planned ${time(depot.planned_at)}` : "none yet"],
     ["Travel times", `${health.provider}${depot.estimated ? ", some estimated" : ""}`],
+    ["Map", depot.base_map && !depot.paths && depot.placed && "prepared, but its roads are not in use"],
     ["Matrix service", health.services.matrix ? "running" : "not running"],
     ["Queued", count(health.backlog, "message")],
   ]) : terms([["Depot", "does not answer"]]));

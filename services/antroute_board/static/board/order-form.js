@@ -2,8 +2,9 @@
 
 import { fill, h, sentence } from "../common/dom.js";
 import { clock, nextAt, now, time, windowText } from "../common/time.js";
+import { addressField } from "./address-field.js";
 import { field, listOf, numberOf, pair, placeField, pointOf, valuesOf } from "./fields.js";
-import { act, nameOf } from "./live.js";
+import { act, live, nameOf } from "./live.js";
 import { openOrder } from "./order-panel.js";
 import { attempts, openPanel, toast } from "./panel.js";
 
@@ -27,7 +28,7 @@ function orderIn(form, offered) {
     phone: values.phone,
     load: numberOf(values.load),
     skills: listOf(values.skills),
-    pickup: { ...pointOf(values.pickup), earliest: at(values.ready) },
+    pickup: { ...pointOf(values.pickup), address: values.collect, earliest: at(values.ready) },
     delivery: {
       ...pointOf(values.place),
       address: values.address,
@@ -46,7 +47,7 @@ function quoteNote(quote, takeOffer) {
   }
   const offer = quote.offer && { earliest: seconds(quote.offer.earliest), latest: seconds(quote.offer.latest) };
   return [
-    h("p.note.warn", {}, `${sentence(quote.reason)}.`),
+    h("p.note.warn", {}, `${sentence(quote.reason)}.${quote.candidates?.length ? " Choose a suggestion, or click the map." : ""}`),
     offer && h("button", { type: "button", onclick: () => takeOffer(offer) }, `Offer ${windowText(offer)} instead`),
   ];
 }
@@ -54,12 +55,16 @@ function quoteNote(quote, takeOffer) {
 function orderForm() {
   const [errors, attempt] = attempts();
   const answer = h("div.stack", { role: "status" }), submit = h("button.primary", {}, "Get a quote");
+  const [place, pickup] = [placeField("Location", "place", { pin: "Delivery" }), placeField("Pickup, if not at the depot", "pickup", { pin: "Pickup" })];
+  const remember = h("label.tick", { hidden: true }, h("input", { type: "checkbox", name: "remember", checked: true }), "Remember this pin for next time");
   let quoted = false, edits = 0, offered;
 
   function edited() {
     [quoted, submit.textContent] = [false, "Get a quote"];
     edits++;
     fill(answer);
+    const { address, place: { value, dataset } } = form.elements;
+    remember.hidden = !live.depot.searches || !address.value.trim() || !value || value === dataset.found;
   }
 
   function takeOffer({ earliest, latest }) {
@@ -82,14 +87,17 @@ function orderForm() {
   }
 
   async function add(order) {
-    const { body } = await act("POST", "/v1/orders?wait_s=3", order);
+    const { body } = await act("POST", "/v1/orders?wait_s=3", order), { address, lat, lon } = order.delivery;
+    // An address that is too vague to remember is refused, and the order is in all the same.
+    if (!remember.hidden && form.elements.remember.checked) await act("PUT", "/v1/pins", { address, lat, lon }).catch(() => {});
     toast(`Order ${body.order.reference ?? body.id} is ${body.status === "refused" ? "refused" : "added"}.`);
     openOrder(body.id);
   }
 
-  const form = h("form.stack", { oninput: edited, onsubmit: attempt(() => (quoted ? add : askQuote)(orderIn(form, offered))) },
-    field("Address", "address"),
-    placeField("Location", "place", { pin: "Delivery" }),
+  const form = h("form.stack", { oninput: edited, onchosen: edited, onsubmit: attempt(() => (quoted ? add : askQuote)(orderIn(form, offered))) },
+    addressField("Address", "address", place),
+    place,
+    remember,
     pair(field("Customer", "customer"), field("Phone", "phone", { type: "tel" })),
     h("div", {},
       pair(field("Deliver from", "from", { type: "time" }), field("Deliver by", "by", { type: "time" })),
@@ -101,7 +109,8 @@ function orderForm() {
       pair(field("Load", "load", { type: "number", min: 0, step: "any", value: 1 }),
         field("Minutes at the door", "service", { type: "number", min: 0, step: "any", value: 2 })),
       field("Skills needed", "skills", {}, "Separated by commas."),
-      placeField("Pickup, if not at the depot", "pickup", { pin: "Pickup" }))),
+      addressField("Collect from", "collect", pickup),
+      pickup)),
     h("footer.stack", {}, errors, answer, submit));
   return form;
 }

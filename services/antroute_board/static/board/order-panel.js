@@ -2,12 +2,13 @@
 
 import { fill, h, orderName, reconcile, sentence, spoken, terms } from "../common/dom.js";
 import { now, time, windowText } from "../common/time.js";
+import { hasNumberOf } from "./address-field.js";
 import { choice, pair } from "./fields.js";
 import { linkCard } from "./link.js";
 import { act, isOpen, live, nameOf, pathOf } from "./live.js";
 import { attempts, confirmed, openPanel } from "./panel.js";
 import { picture } from "./picture.js";
-import { openPinForm } from "./place-forms.js";
+import { openPinForm, placeStop, stopToPlace } from "./place-forms.js";
 import { CONCERNS, statusText } from "./words.js";
 
 function facts(order) {
@@ -29,6 +30,19 @@ function facts(order) {
       ["Phone", order.phone],
       ["Notes", delivery.notes],
     ])));
+}
+
+/** Each has a pin on the map, and one click settles the order. A bare street is not remembered as a house. */
+function candidateList(id, candidates, attempt) {
+  const settle = (match) => attempt(() => {
+    const order = live.orders.get(id);
+    return placeStop(order, { lat: match.lat, lon: match.lon }, hasNumberOf(match, order[stopToPlace(order)].address));
+  });
+  const pins = candidates.map(({ lat, lon }, index) => ({ at: { x: lon, y: lat }, label: `${index + 1}` }));
+  picture.map.mark(pins);
+  picture.map.include(pins.map((pin) => pin.at));
+  return h("div.candidates", { role: "group", "aria-label": "Which is it?" }, h("h3", {}, "Which is it?"),
+    candidates.map((match, index) => h("button", { onclick: settle(match) }, h("b", {}, index + 1), match.address)));
 }
 
 /** What the actions depend on. They are rebuilt only when it changes, so that a menu stays open meanwhile. */
@@ -63,7 +77,7 @@ function actions({ id, reference, stale, aboard, pinned, lost, located, couriers
 }
 
 export function openOrder(id) {
-  const [errors, attempt] = attempts(), about = h("div"), controls = h("div"), link = h("div.stack");
+  const [errors, attempt] = attempts(), about = h("div"), candidates = h("div"), controls = h("div"), link = h("div.stack");
   fill(link, h("button", { onclick: attempt(async () => {
     fill(link, linkCard((await act("POST", `${pathOf("orders", id)}/link`)).body, "Customer’s link")).querySelector("button").focus();
   }) }, "Show the customer’s link"));
@@ -71,9 +85,12 @@ export function openOrder(id) {
   function draw() {
     const order = live.orders.get(id);
     reconcile(about, [order ?? null], facts);
+    const unsure = order && isOpen(order) && order.candidates;
+    if (!unsure && candidates.hasChildNodes()) picture.map.mark([]);
+    reconcile(candidates, unsure ? [unsure] : [], (matches) => candidateList(id, matches, attempt));
     reconcile(controls, order && isOpen(order) ? [possible(order)] : [], (state) => actions(state, attempt));
   }
 
-  openPanel(orderName(spoken(live.orders.get(id) ?? { id })), () => [about, errors, controls, link], { chosen: { order: id }, draw });
+  openPanel(orderName(spoken(live.orders.get(id) ?? { id })), () => [about, candidates, errors, controls, link], { chosen: { order: id }, draw });
   picture.map.include([live.orders.get(id)?.delivery.at]);
 }

@@ -1,10 +1,12 @@
 // The live map and timeline.
 
+import { creditGoogle } from "../common/credit.js";
 import { byId, spoken } from "../common/dom.js";
 import { now } from "../common/time.js";
 import { createMap, placesOf } from "../drawing/map.js";
 import { createTimeline } from "../drawing/timeline.js";
 import { live, watch } from "./live.js";
+import { withPaths } from "./paths.js";
 import { CONCERNS, dutyText } from "./words.js";
 
 const STEP_S = 600;
@@ -42,22 +44,28 @@ export function setUpPicture(choose) {
     if (picture.map) timeline.move(now());
   }
 
-  watch("depot", () => {
+  function draw() {
     const { depot, chosen } = live;
     if ((surface ??= depot.surface) !== depot.surface) return location.reload();
     const onChoose = (choice) => picture.onPoint || choose(choice);
     picture.map ??= createMap(byId("map"), depot, { onChoose, onPoint: (at) => picture.onPoint?.(at) });
-    byId("map").classList.toggle("blank", !depot.placed);
+    picture.map.lay(depot);
+    creditGoogle(depot.google, byId("timeline").querySelector("header"));
+    byId("map").classList.toggle("blank", !depot.placed && !depot.base_map);
     const working = depot.couriers.filter((courier) => courier.stops.length || courier.duty === "on");
     const couriers = working.map((courier) => ({ ...courier, riding: true, idle: courier.stops.length ? undefined : dutyText(courier) }));
     const chosenCourier = chosen.courier ?? live.orders.get(chosen.order)?.vehicle;
     const flagged = flags();
-    picture.map.draw({ depot: depot.depot, couriers, flags: flagged }, chosenCourier);
+    const routes = withPaths(couriers, depot.paths, chosenCourier, draw);
+    picture.map.draw({ depot: depot.depot, couriers: routes, flags: flagged, bounds: depot.base_map?.bounds }, chosenCourier);
     timeline.draw(couriers.toSorted((a, b) => Boolean(a.idle) - Boolean(b.idle)), ...range(couriers), chosenCourier);
     // The map keeps everything in view, until the dispatcher takes hold of it.
-    if (framed !== JSON.stringify(depot.depot)) (framed = JSON.stringify(depot.depot)), (steered = false), picture.map.fit();
+    const centre = JSON.stringify(depot.depot ?? depot.base_map?.bounds);
+    if (framed !== centre) (framed = centre), (steered = false), picture.map.fit();
     else if (!steered && !picture.onPoint) picture.map.include([...couriers.flatMap(placesOf), ...flagged.map((flag) => flag.at)]);
     move();
-  });
+  }
+
+  watch("depot", draw);
   setInterval(move, FRAME_MS);
 }

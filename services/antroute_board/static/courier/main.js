@@ -1,5 +1,6 @@
 // The courier's page.
 
+import { creditGoogle } from "../common/credit.js";
 import { byId, count, fill, h, reconcile, spoken } from "../common/dom.js";
 import { call, repeat } from "../common/http.js";
 import { clock, now, setClock, span, time } from "../common/time.js";
@@ -7,6 +8,7 @@ import { idleCard, keptList, laterList, nextCard, silenceCard } from "./cards.js
 import { forget, memory, remember } from "./memory.js";
 import { flush, post, prune, waiting } from "./outbox.js";
 import { changes, keyOf, visitsOf, withTaps } from "./route.js";
+import { drawWay } from "./way.js";
 
 const POLL_MS = 2000;
 const DOUBLE_TAP_MS = 500;
@@ -89,6 +91,8 @@ function update() {
   reconcile(byId("silence"), memory.view.silent && !memory.taps.length ? [true] : [], () => silenceCard(() => report([{}], { outcome: "here" })));
   drawTime();
   reconcile(byId("next"), [timeless ?? duty], () => (next ? nextCard(next.map((stop) => ({ ...stop, under_way: underWay })), tap) : idleCard(duty)));
+  drawWay(memory.view, next?.[0]);
+  creditGoogle(memory.view.google, document.querySelector("main"));
   reconcile(byId("later"), later.length ? [later] : [], laterList);
   reconcile(byId("kept"), memory.view.kept?.length ? [memory.view.kept] : [], keptList);
   reconcile(byId("undo"), memory.undoable.slice(-1), ({ stops: done, outcome }) =>

@@ -2,8 +2,8 @@
 
 const CACHE = registration.scope;
 const PATIENCE_MS = 4000;
-const FILES = ["base.css", "icon.svg", "dom.js", "http.js", "time.js"].map((name) => `assets/common/${name}`).concat(
-  ["courier.css", "main.js", "memory.js", "outbox.js", "route.js", "cards.js"].map((name) => `assets/courier/${name}`), "./");
+const FILES = ["base.css", "icon.svg", "credit.js", "dom.js", "http.js", "time.js"].map((name) => `assets/common/${name}`).concat(
+  ["courier.css", "main.js", "memory.js", "outbox.js", "route.js", "cards.js", "way.js"].map((name) => `assets/courier/${name}`), "./");
 
 addEventListener("install", (event) => event.waitUntil(caches.open(CACHE).then((cache) => cache.addAll(FILES))));
 

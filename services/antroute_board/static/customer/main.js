@@ -1,5 +1,6 @@
 // The customer's page.
 
+import { creditGoogle } from "../common/credit.js";
 import { byId, h, orderName, reconcile } from "../common/dom.js";
 import { call, repeat } from "../common/http.js";
 import { now, setClock, time, windowText } from "../common/time.js";
@@ -32,10 +33,11 @@ function card({ order, minutes }) {
 
 repeat(async () => {
   try {
-    const { order, time: depotTime } = (await call("GET", "state")).body;
+    const { order, google, time: depotTime } = (await call("GET", "state")).body;
     setClock(depotTime);
     const minutes = order.status === "delivered" ? 0 : Math.round((order.eta - now()) / 60);
     reconcile(byId("order"), [{ order, minutes }], card);
+    creditGoogle(google, document.querySelector("main"));
     byId("connection").textContent = "";
   } catch (trouble) {
     if (trouble.status === 404) location.reload();

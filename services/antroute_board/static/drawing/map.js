@@ -21,21 +21,34 @@ function layersOf(map, build) {
   };
 }
 
-/** On the straight line to the stop that it has been sent to. */
+/** The point that far along a path. */
+function along(path, share) {
+  const narrowing = Math.cos((path[0][1] * Math.PI) / 180);
+  const lengths = path.slice(1).map(([x, y], index) => Math.hypot((x - path[index][0]) * narrowing, y - path[index][1]));
+  let left = share * lengths.reduce((sum, length) => sum + length), index = 0;
+  for (; index < lengths.length - 1 && left > lengths[index]; index++) left -= lengths[index];
+  const part = Math.min(1, left / (lengths[index] || 1)), [[x, y], [toX, toY]] = path.slice(index);
+  return { x: x + part * (toX - x), y: y + part * (toY - y) };
+}
+
+/** On the way to the stop that it has been sent to. */
 function whereIs({ origin, seen_at: seenAt = 0, stops: [next], sent }, now) {
   if (!sent || !next?.at) return origin;
   const left = Math.max(next.set_off, seenAt);
   const share = Math.min(1, Math.max(0, (now - left) / Math.max(1, next.arrive - left)));
-  return { x: origin.x + share * (next.at.x - origin.x), y: origin.y + share * (next.at.y - origin.y) };
+  return share === 1 ? next.at : along(next.path ?? [[origin.x, origin.y], [next.at.x, next.at.y]], share);
 }
+
+const legOf = ({ path, at }) => path?.map(([x, y]) => [y, x]) ?? (at ? [latLng(at)] : []);
 
 /** `onChoose` gets `{courier}` or `{order}`, and `onPoint` gets the place of any click. */
 export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
   if (ground.surface === "none") {
     fill(element, h("p.muted.no-map", {}, "These places are rows of a matrix, with no coordinates to draw."));
-    return { draw() {}, move() {}, fit() {}, include() {}, mark() {} };
+    return { draw() {}, move() {}, fit() {}, include() {}, mark() {}, lay() {}, show() {} };
   }
-  const { map, centreOn } = createGround(element, ground);
+  const { map, centreOn, lay } = createGround(element, ground, "/board/map");
+  lay(ground);
   const picked = L.layerGroup().addTo(map);
   const pointOf = (place) => ({ x: (ground.surface === "map" ? place.wrap() : place).lng, y: place.lat });
   let scene, riders = [];
@@ -48,11 +61,11 @@ export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
   const raised = { renderer: L.svg({ pane: "chosen" }), interactive: false };
   const drawRoutes = layersOf(map, ({ id, origin, stops, chosen, small }) => {
     const colour = colourOf(id), style = { color: colour, opacity: 0.9, ...(chosen && raised) };
-    const points = [origin, ...stops.map((stop) => stop.at)].filter(Boolean).map(latLng);
-    const homeward = points.length > 1 && !stops.at(-1).order;
-    const line = { ...style, weight: chosen ? 4 : small ? 1 : 2.5, interactive: false };
-    const group = L.layerGroup([L.polyline(homeward ? points.slice(0, -1) : points, line)]);
-    if (homeward && !small) group.addLayer(L.polyline(points.slice(-2), { ...line, weight: 1.5, dashArray: "3 6" }));
+    const legs = [{ at: origin }, ...stops].map(legOf).filter((leg) => leg.length);
+    const homeward = legs.length > 1 && !stops.at(-1).order, points = (homeward ? legs.slice(0, -1) : legs).flat();
+    const line = { ...style, weight: chosen ? 4.5 : small ? 1 : 3, interactive: false };
+    const group = L.layerGroup([L.polyline(points, line)]);
+    if (homeward && !small) group.addLayer(L.polyline([points.at(-1), ...legs.at(-1)], { ...line, weight: 1.5, dashArray: "3 6" }));
     stops.forEach(({ kind, order, at }, index) => {
       if (!order || !at || (kind === "pickup" && `${latLng(at)}` === `${scene.depot && latLng(scene.depot)}`)) return;
       const dot = { ...style, radius: small ? 2.5 : 5, weight: 2, fillColor: kind === "pickup" ? "#fff" : colour, fillOpacity: 1 };
@@ -73,8 +86,12 @@ export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
   function fit(also = []) {
     const all = [...also, scene.depot, ...scene.flags.map((flag) => flag.at), ...scene.couriers.flatMap(placesOf)];
     const places = all.filter(Boolean).map(latLng);
-    const maxZoom = ground.surface === "map" ? 14 : new Set(places.map(String)).size > 1 ? 10 : 5;
-    if (places.length) map.invalidateSize().fitBounds(places, { padding: [36, 36], maxZoom, animate: false });
+    const isSpread = new Set(places.map(String)).size > 1;
+    const maxZoom = ground.surface !== "map" ? (isSpread ? 10 : 5) : element.matches(".town") ? (isSpread ? 16 : 15) : 14;
+    const [west, south, east, north] = scene.bounds ?? [];
+    if (places.length || scene.bounds) {
+      map.invalidateSize().fitBounds(places.length ? places : [[south, west], [north, east]], { padding: [36, 36], maxZoom, animate: false });
+    }
   }
 
   const control = L.control({ position: "topright" });
@@ -84,6 +101,13 @@ export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
 
   return {
     fit,
+    lay,
+
+    /** Close enough to see whether a pin is on the right house. */
+    show(at) {
+      if (!element.matches(".town")) return this.include([at]);
+      map.setView(latLng(at), Math.max(map.getZoom(), 16.5), { animate: false });
+    },
 
     /** Widen the view if any of these places is out of it. */
     include(points) {
@@ -91,11 +115,11 @@ export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
       if (places.some((at) => !view.contains(latLng(at)))) fit(places);
     },
 
-    /** `flags` are `{at, id, text, tone, sign}`. Couriers with `riding` get a marker, which `move` places. */
+    /** `flags` are `{at, id, text, tone, sign}`. Couriers with `riding` get a marker, which `move` places. With nothing to show, `bounds` are fitted. */
     draw(next, chosenCourier) {
       scene = next;
       const small = scene.couriers.reduce((sum, courier) => sum + courier.stops.length, 0) > 250;
-      const shapeOf = ({ id, origin, stops }) => ({ id, origin, stops: stops.map(({ kind, order, at }) => ({ kind, order, at })) });
+      const shapeOf = ({ id, origin, stops }) => ({ id, origin, stops: stops.map(({ kind, order, at, path }) => ({ kind, order, at, path })) });
       const chosen = scene.couriers.filter(({ id }) => id === chosenCourier).map((courier) => ({ ...shapeOf(courier), chosen: true }));
       drawRoutes([...scene.couriers.map((courier) => ({ ...shapeOf(courier), small })), ...chosen]);
       element.classList.toggle("focused", chosen.length > 0);

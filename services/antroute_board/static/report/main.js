@@ -1,5 +1,6 @@
 // The offline report.
 
+import { creditGoogle } from "../common/credit.js";
 import { byId, count, fill, h, sentence, terms } from "../common/dom.js";
 import { useZone } from "../common/time.js";
 import { byName, colourOf, stopList, stopText } from "../drawing/identity.js";
@@ -56,6 +57,7 @@ fill(byId("unserved"),
     h("h2", {}, `${count(report.unserved.length, "order")} left out`),
     h("ul", {}, report.unserved.map(({ id, reason }) => h("li", {}, h("b", {}, id), `: ${reason}`))),
   ]);
+creditGoogle(report.google, document.querySelector("body > header"));
 drawCost();
 choose({});
 map.fit();

@@ -25,11 +25,9 @@ def map_town(
     source: str, data_dir: Path | None, usual_dir: Path, around: str | None, km: float | None, config: Path | None
 ) -> None:
     settings, circle = load_settings(config), _circle(around, km)
-    if data_dir is None and settings.map.dir:
-        folder, store = settings.map.dir, None
-    else:
-        store = data_dir or usual_dir
-        folder = store / IN_DATA_DIR
+    store = None if data_dir is None and settings.map.dir and settings.redis_url else data_dir or usual_dir
+    folder = settings.map.dir or (data_dir or usual_dir) / IN_DATA_DIR
+    if store:
         with suppress(OSError):  # preparing says what is wrong with the folder
             store.mkdir(mode=0o700, parents=True, exist_ok=True)
     stop_on_any_signal()

@@ -1,1 +1,0 @@
-"""Finding the point of an order that has only an address."""

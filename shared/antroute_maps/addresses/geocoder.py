@@ -1,0 +1,93 @@
+"""Looking an address up: in the dispatchers' pins, then in the town, then at Nominatim."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from antroute.model.order import Order
+from antroute.model.place import AddressMatch, Point
+from antroute_maps.addresses import findings
+from antroute_maps.addresses.findings import MOST_MATCHES, SAME_HOUSE_M, Finding
+from antroute_maps.addresses.nominatim import Nominatim
+from antroute_maps.addresses.pins import Pin, PinStore, text_key
+from antroute_maps.addresses.search import Search, Vicinity
+from antroute_maps.distance import metres
+from antroute_maps.town import Town
+from antroute_settings.integrations import GeocoderSettings
+
+NO_SOURCE = Finding((), "there is no map to look it up in")
+NOT_ONE_DOOR = (findings.SEVERAL, findings.NO_NUMBER, findings.ONLY_AREA)
+"""The same words from another customer may mean another door, so no pin is remembered for them."""
+
+
+class Geocoder:
+    """Without Redis there are no pins. `depot` is None until the depot is placed."""
+
+    def __init__(self, settings: GeocoderSettings, town: Callable[[], Town | None], redis: Any = None) -> None:
+        self._town, self._within_m = town, 1000 * settings.within_km
+        self._pins = None if redis is None else PinStore(redis)
+        self.nominatim = Nominatim(settings, redis) if settings.url else None
+
+    def find(self, address: str, depot: Point | None) -> Finding:
+        own = self.find_here(address, depot)
+        if own.sure or self.nominatim is None or own.trouble == findings.SEVERAL:
+            return own
+        theirs = self.nominatim.find(address, depot.place if depot else None)
+        if not own.matches:
+            return theirs
+        matches = [*theirs.matches, *own.matches] if theirs.sure else [*own.matches, *theirs.matches]
+        return Finding(matches[:MOST_MATCHES], None if theirs.sure else own.trouble)
+
+    def suggest(self, text: str, depot: Point | None) -> Finding:
+        """For text that is still being typed. A server is too slow for that, and is asked only if there is no town."""
+        return self.find_here(text, depot) if self._town() else self.find(text, depot)
+
+    def find_here(self, address: str, depot: Point | None) -> Finding:
+        """Without asking any server."""
+        own, is_pinned = NO_SOURCE, False
+        if town := self._town():
+            search = self._search(town, address, depot)
+            own, is_pinned = town.addresses.finding(address, search), not search.trouble and search.hits[0].is_pinned
+        if is_pinned or not (pin := self._pinned([key := text_key(address)]).get(key)):
+            return own
+        others = (match.but(sure=False) for match in own.matches if metres(match, pin) > SAME_HOUSE_M / 4)
+        return Finding([AddressMatch(address=address, lat=pin.lat, lon=pin.lon, sure=True), *others][:MOST_MATCHES])
+
+    def remember(self, address: str, pin: Pin, depot: Point | None) -> bool:
+        """False if the address is too vague to have one point."""
+        assert self._pins is not None
+        if names := self._names(address, depot, pin):
+            self._pins.put(names, pin)
+        return bool(names)
+
+    def forget(self, address: str, depot: Point | None) -> bool:
+        assert self._pins is not None
+        town = self._town()
+        hits = self._search(town, address, depot).hits[:1] if town else []
+        return self._pins.remove([text_key(address), *(hit.house_key for hit in hits if hit.house_key)])
+
+    def _names(self, address: str, depot: Point | None, pin: Pin) -> list[str]:
+        """Its text, which outlasts any map, and the house that it means, which other typings lead to."""
+        text = [key] if (key := text_key(address)) != ":" else []
+        if (town := self._town()) is None:
+            return text
+        search = self._search(town, address, depot)
+        best = [hit for hit in search.hits if hit.cost == search.hits[0].cost and not hit.is_doubtful]
+        houses = [hit for hit in best if hit.house_key]
+        nearest = min(houses, key=lambda hit: metres(hit.candidate.where, pin), default=None)
+        is_one_door = town.addresses.finding(address, search).trouble not in NOT_ONE_DOOR
+        return [*(text if is_one_door else ()), *([nearest.house_key] if nearest and nearest.house_key else ())]
+
+    def _search(self, town: Town, address: str, depot: Point | None) -> Search:
+        near = Vicinity(depot.place.y, depot.place.x, self._within_m) if depot else None
+        return town.addresses.search(address, near, self._pinned)
+
+    def _pinned(self, names: Sequence[str]) -> Mapping[str, Pin]:
+        return self._pins(names) if self._pins else {}
+
+
+def with_sure_points(order: Order, find: Callable[[str], Finding]) -> Order:
+    for kind in ("pickup", "delivery"):
+        stop = order.stop(kind)
+        if stop.address and not stop.located and (match := find(stop.address).sure):
+            order = order.but(**{kind: stop.but(lat=match.lat, lon=match.lon)})
+    return order
