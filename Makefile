@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-quick test-roads test-browser chaos lint lock
+.PHONY: demo test test-quick test-roads test-browser test-installed chaos lint lock
 
 demo: .venv/.installed
 	@$(BIN)/antroute demo
@@ -16,7 +16,7 @@ QUICK := model travel evaluator formats solver dispatch simulation \
 test-quick: .venv/.installed-test
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --ignore tests/solver/test_kernels.py $(addprefix tests/,$(QUICK))
 
-# Against a real osrm-routed, which this installs into .engines.
+# Against a real osrm-routed, which this fetches, with a map of central Helsinki.
 test-roads: .venv/.installed-test
 	$(BIN)/python -m tests.roads.install .engines
 	$(BIN)/pytest -m osrm
@@ -24,6 +24,12 @@ test-roads: .venv/.installed-test
 # Needs Chromium on PATH.
 test-browser: .venv/.installed-test .venv/.installed-browser
 	$(BIN)/pytest -m browser
+
+# The browser's test of a prepared town, on a package that is installed outside the checkout.
+test-installed: .venv/.installed-test .venv/.installed-browser
+	folder=$$(mktemp -d) && trap 'rm -r "$$folder"' EXIT && $(PYTHON) -m venv "$$folder" \
+		&& "$$folder/bin/pip" install --quiet --constraint requirements.lock . \
+		&& INSTALLED_ANTROUTE="$$folder/bin/antroute" $(BIN)/pytest -m browser tests/board/test_town_pages.py
 
 chaos: .venv/.installed-test
 	$(BIN)/python -m tests.chaos --faults 100

@@ -5,6 +5,7 @@ x-environment: &environment
   ANTROUTE_REDIS_URL: redis://redis:6379/0
   ANTROUTE_CONFIG: /etc/antroute/antroute.toml
   ANTROUTE_LOG_FORMAT: json
+  ANTROUTE_MAP__DIR: /var/lib/antroute/map
   ANTROUTE_TRAVEL__PROVIDER: ${ANTROUTE_TRAVEL__PROVIDER:-}
   ANTROUTE_TRAVEL__OSRM__DEFAULT: ${ANTROUTE_TRAVEL__OSRM__DEFAULT:-}
   ANTROUTE_TRAVEL__GOOGLE__KEY: ${ANTROUTE_TRAVEL__GOOGLE__KEY:-}
@@ -18,6 +19,7 @@ x-service: &service
   environment: *environment
   volumes:
     - ./deploy/antroute.toml:/etc/antroute/antroute.toml:ro
+    - map:/var/lib/antroute/map
   depends_on:
     redis:
       condition: service_healthy
@@ -90,16 +92,27 @@ services:
       <<: *healthcheck
       test: [CMD, antroute, probe, notifier]
 
-  # Roads for cars: docs/roads.md. The map is prepared when the extract has changed.
+  # OSRM on the town of `docker-compose run --rm roads map URL`: docs/maps.md.
+  roads:
+    <<: *service
+    command: [serve, roads]
+    environment:
+      <<: *environment
+      ANTROUTE_MAP__ROADS_HOST: roads
+    healthcheck:
+      <<: *healthcheck
+      test: [CMD, antroute, probe, roads]
+
+  # An OSRM of your own, for cars: docs/roads.md. It is prepared when the extract or OSRM has changed.
   osrm:
     profiles: [osrm]
-    image: ${OSRM_IMAGE:-osrm/osrm-backend}
+    image: ${OSRM_IMAGE:-ghcr.io/project-osrm/osrm-backend:v6.0.0}
     command:
       - sh
       - -ec
       - |
         cd /data
-        wanted=$$(cksum < /extract/map.osm.pbf)
+        wanted="$$(cksum < /extract/map.osm.pbf) $$(osrm-routed --version)"
         if [ "$$wanted" != "$$(cat prepared 2> /dev/null)" ]; then
           rm -f prepared map.*
           cp /extract/map.osm.pbf .
@@ -119,4 +132,5 @@ services:
 
 volumes:
   redis-data:
+  map:
   osrm-data:

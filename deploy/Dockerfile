@@ -3,7 +3,7 @@ FROM python:3.12-slim
 
 ENV PYTHONUNBUFFERED=1 ANTROUTE_CACHE_DIR=/var/cache/antroute
 RUN useradd --system --uid 10001 --no-create-home antroute \
-    && install -d -o antroute /var/cache/antroute
+    && install -d -o antroute /var/cache/antroute /var/lib/antroute/map
 
 WORKDIR /src
 COPY pyproject.toml requirements.lock README.md LICENSE ./

@@ -128,7 +128,7 @@ class GoogleStub(Stub):
 
 
 class NominatimStub(Stub):
-    """`known` has (lat, lon, place_rank) by address."""
+    """`known` has, by address, a (lat, lon, place_rank) or a list of them. A house's number may follow its rank."""
 
     def __init__(self, known):
         super().__init__()
@@ -137,11 +137,13 @@ class NominatimStub(Stub):
     def answer(self, asked):
         if asked.path != "/search" or asked.query["format"] != "jsonv2":
             return 404, {}
-        west, south, east, north = map(float, asked.query["viewbox"].split(","))
-        lat, lon, rank = self.known.get(asked.query["q"], (None, None, None))
-        if lat is None or (asked.query.get("bounded") == "1" and not (south < lat < north and west < lon < east)):
-            return 200, []
-        return 200, [{"lat": str(lat), "lon": str(lon), "place_rank": rank}]
+        west, south, east, north = map(float, asked.query.get("viewbox", "0,0,0,0").split(","))
+        found, results = self.known.get(asked.query["q"], []), []
+        for lat, lon, rank, *number in found if isinstance(found, list) else [found]:
+            if asked.query.get("bounded") != "1" or (south < lat < north and west < lon < east):
+                details = {"address": {"house_number": number[0]}} if number and asked.query["addressdetails"] else {}
+                results.append({"lat": str(lat), "lon": str(lon), "place_rank": rank, **details})
+        return 200, results[: int(asked.query["limit"])]
 
 
 class ReceiverStub(Stub):

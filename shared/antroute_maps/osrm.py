@@ -25,7 +25,7 @@ QUIET = {"DISABLE_ACCESS_LOGGING": "1"}
 
 class Osrm:
     def __init__(self, files: Path) -> None:
-        self._programs, self._profiles = files / "osrm" / "bin", files / "osrm" / "share" / "profiles"
+        self.programs, self.profiles = files / "osrm" / "bin", files / "osrm" / "share" / "profiles"
 
     def prepare(self, town: Path, mode: Mode) -> None:
         """Raises `UnavailableError` if OSRM fails, as it does on a map with no road for this mode.
@@ -39,7 +39,7 @@ class Osrm:
             (files := Path(staging, mode)).mkdir()
             extract: list[str | Path] = [
                 "--profile",
-                self._profiles / f"{mode}.lua",
+                self.profiles / f"{mode}.lua",
                 "--output",
                 files / mode,
                 town / EXTRACT,
@@ -58,10 +58,10 @@ class Osrm:
         options = {"algorithm": "MLD", "ip": ip, "port": port, "threads": 2, "max-table-size": TABLE_SIZE}
         options |= {"mmap": 1, "verbosity": "ERROR"}
         flags = (f"--{name}={value}" for name, value in options.items())
-        return [str(self._programs / "osrm-routed"), str(network_of(town, mode).absolute()), *flags]
+        return [str(self.programs / "osrm-routed"), str(network_of(town, mode).absolute()), *flags]
 
     def _run(self, program: str, *arguments: str | Path) -> str:
-        command = [self._programs / program, "--threads", str(min(os.cpu_count() or 1, 8)), *arguments]
+        command = [self.programs / program, "--threads", str(min(os.cpu_count() or 1, 8)), *arguments]
         try:
             done = subprocess.run(
                 command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace"

@@ -8,6 +8,10 @@ from tests.stubs import SIGNING_SECRET, NominatimStub
 ADDRESSES = {
     **{f"Testikatu {n}, Helsinki, 00100": (60.17 + n / 1000, 24.94, 30) for n in range(1, 10)},
     "Helsinki": (60.17, 24.94, 16),
+    "Testikatu 777, Helsinki": (60.171, 24.94, 26),
+    "Testikatu 12b, Helsinki": (60.172, 24.94, 30, "12"),
+    "Testikatu 14, Helsinki": [(60.173, 24.94, 30, "12-16"), (60.1731, 24.94, 30, "14")],
+    "Kirkkotie 3": [(60.18, 24.94, 30, "3"), (60.2, 24.9, 30, "3")],
     "Testikatu 1, Oulu": (65.01, 25.47, 30),
 }
 TILL = {

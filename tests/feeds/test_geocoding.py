@@ -1,7 +1,8 @@
 import pytest
 
 from antroute.model.problem import Problem
-from antroute_intake.geocoding.files import with_points
+from antroute_maps.addresses.files import with_points
+from antroute_maps.addresses.geocoder import Geocoder
 from antroute_settings.integrations import GeocoderSettings
 from tests.depots import KITCHEN, eventually
 
@@ -33,6 +34,34 @@ def test_an_address_that_cannot_be_placed_waits_for_a_point(desk, geocoder, key,
     assert desk.send("PATCH", f"/orders/{key}", {"delivery": {"lat": 60.172, "lon": 24.94}})["status"] == "assigned"
 
 
+@pytest.mark.parametrize(
+    ("key", "address", "cause", "count"),
+    [
+        ("g9", "Testikatu 777, Helsinki", "does not have that house number", 1),
+        ("g10", "Testikatu 12b, Helsinki", "does not have that house number", 1),
+        ("g11", "Kirkkotie 3", "several places", 2),
+    ],
+)
+def test_only_the_very_house_is_sure(desk, key, address, cause, count):
+    place(desk, key, address)
+    order = held_for(desk, key, cause)
+    assert order["status"] == "needs_location" and [each["sure"] for each in order["candidates"]] == [False] * count
+
+
+def test_the_flat_is_kept_from_the_geocoder_and_kept_for_the_courier(desk, geocoder):
+    place(desk, "g12", "Flat 4B, Testikatu 14, Helsinki")
+    delivery = desk.when("g12", "assigned")["order"]["delivery"]
+    assert (delivery["lat"], delivery["address"]) == (60.173, "Flat 4B, Testikatu 14, Helsinki")
+    assert not any("Flat" in asked.query["q"] for asked in geocoder.asked)
+
+
+def test_quotes_and_the_search_ask_the_geocoder(desk):
+    assert desk.send("POST", "/quotes", {"delivery": {"address": "Testikatu 3, Helsinki, 00100"}})["servable"]
+    refusal = desk.send("POST", "/quotes", {"delivery": {"address": "Kirkkotie 3"}})
+    assert not refusal["servable"] and len(refusal["candidates"]) == 2
+    assert [each["sure"] for each in desk.get("/v1/addresses?q=Testikatu 14, Helsinki")] == [True]
+
+
 def test_an_address_outlasts_the_geocoders_outage(desk, geocoder):
     geocoder.status = 503
     place(desk, "g6", "Testikatu 6, Helsinki, 00100")
@@ -55,5 +84,7 @@ def test_a_point_supplied_during_the_look_up_stands(desk, geocoder):
 def test_a_files_addresses_are_looked_up(geocoder):
     orders = [{"id": n, "delivery": {"address": a}} for n, a in enumerate(("Testikatu 9, Helsinki, 00100", "Nowhere"))]
     problem = Problem.model_validate({"depot": KITCHEN, "vehicles": [{"id": "v"}], "orders": orders})
-    found, lost = with_points(problem, GeocoderSettings(url=geocoder.url)).orders
+    located, unsure = with_points(problem, Geocoder(GeocoderSettings(url=geocoder.url), lambda: None))
+    found, lost = located.orders
+    assert list(unsure) == ["Nowhere"]
     assert found.delivery.lat == pytest.approx(60.179) and not lost.located

@@ -4,6 +4,7 @@ import socket
 import subprocess
 from pathlib import Path
 
+from antroute_maps.osrm import installed_osrm
 from tests.depots import eventually
 
 ENGINES = Path(__file__).parents[2] / ".engines"
@@ -18,7 +19,7 @@ class RealOsrm:
 
     def start(self):
         options = ["--ip", "127.0.0.1", "--port", str(self._port), "--threads", "1", "--verbosity", "ERROR"]
-        self._process = subprocess.Popen([ENGINES / "osrm" / "bin" / "osrm-routed", *options, self._map])
+        self._process = subprocess.Popen([installed_osrm().programs / "osrm-routed", *options, self._map])
         eventually(self._listens)
 
     def stop(self):

@@ -7,10 +7,14 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def started(*arguments, env=None):
-    command = [sys.executable, "-m", "antroute_cli", *map(str, arguments)]
+def started(*arguments, env=None, cwd=None):
+    """`make test-installed` names another installation's command."""
+    program = (
+        [installed] if (installed := os.environ.get("INSTALLED_ANTROUTE")) else [sys.executable, "-m", "antroute_cli"]
+    )
+    command = [*program, *map(str, arguments)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    with subprocess.Popen(command, env={**os.environ, **(env or {})}, **pipes) as process:
+    with subprocess.Popen(command, env={**os.environ, **(env or {})}, cwd=cwd, **pipes) as process:
         try:
             yield process
         finally:

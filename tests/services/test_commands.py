@@ -103,7 +103,7 @@ def test_replay_drives_the_configured_roads(tmp_path):
 
 
 def test_the_compose_files_commands_and_environment_run_a_depot(tmp_path):
-    """As plain processes: only the addresses, the key and the settings' path are swapped for local ones."""
+    """As plain processes: only the addresses, the key and the paths are swapped for local ones."""
     compose = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
     ours = [service for service in compose.values() if "build" in service]
     assert "ports" not in compose["redis"]
@@ -111,6 +111,7 @@ def test_the_compose_files_commands_and_environment_run_a_depot(tmp_path):
     with bare_depot(tmp_path) as depot, ExitStack() as stack:
         local = {"ANTROUTE_REDIS_URL": depot.redis_url, "ANTROUTE_API_KEY": "a key", "ANTROUTE_HOST": "127.0.0.1"}
         local["ANTROUTE_CONFIG"] = str(ROOT / ours[0]["volumes"][0].split(":")[0])
+        local |= {"ANTROUTE_MAP__DIR": str(tmp_path / "map"), "ANTROUTE_MAP__ROADS_HOST": "localhost"}
         for service in ours:
             service["env"] = {name: local.get(name, unset(value)) for name, value in service["environment"].items()}
             service["env"]["ANTROUTE_PORT"] = depot.url.rpartition(":")[2]

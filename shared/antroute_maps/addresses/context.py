@@ -49,8 +49,10 @@ class Context:
         for areas in self._named:
             if any(area.key in own for area in areas):
                 continue
-            if any(metres(area, where) <= area.radius_m for area in areas):
+            if nearby := {area.kind for area in areas if metres(area, where) <= area.radius_m}:
                 cost += NEARBY
+                is_loose = "district" in nearby or ("postcode" in nearby and not re.search(r"\d", where.areas))
+                is_doubtful |= not is_loose and "town" not in confirmed
             elif all(area.kind != "region" for area in areas):
                 cost += ELSEWHERE
                 is_doubtful |= "town" not in confirmed

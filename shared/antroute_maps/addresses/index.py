@@ -80,6 +80,7 @@ class House(NamedTuple):
 class Area(NamedTuple):
     key: str
     kind: Literal["town", "postcode", "district", "region"]
+    """A house has one town and one postcode. A district is any other name that people give to where it stands."""
     title: str
     lat: float
     lon: float

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from antroute_maps.addresses.index import AddressIndex
-from antroute_maps.addresses.vocabulary import ABBREVIATIONS, IN_FULL
+from antroute_maps.addresses.vocabulary import ABBREVIATIONS, IN_FULL, OPTIONAL
 from antroute_maps.addresses.words import Word, joined
 
 LONGEST_NAME = 8
@@ -43,8 +43,10 @@ def misspelt_names(index: AddressIndex, words: Sequence[Word]) -> Iterator[NameR
 def begun_names(index: AddressIndex, words: Sequence[Word]) -> Iterator[NameReading]:
     """Names of which only some words are typed so far."""
     for positions, key in _whole_phrases(words):
-        if len(key) > 1:
-            found = index.completed([words[position].text for position in positions])
+        texts = [words[position].text for position in positions]
+        is_telling = len(texts) == len(words) or any(text not in OPTIONAL and text not in IN_FULL for text in texts)
+        if len(key) > 1 and is_telling:
+            found = index.completed(texts)
             yield from (NameReading(name, positions, COMPLETION, True) for name in found)
 
 

@@ -42,7 +42,7 @@ class Nominatim:
 
     def find(self, address: str, near: Place | None) -> Finding:
         """It knows no flats, and finds nothing if it is told of one."""
-        settings, building = self._settings, split_flat(address).building or address
+        settings, building = self._settings, _without_flat(address)
         asked = "matches", settings.url, settings.within_km, settings.least_rank, near, building.casefold().split()
         key = keys.geocoded(hashlib.sha256(repr(asked).encode(errors="replace")).hexdigest())
         if self._redis is not None and (kept := self._redis.get(key)):
@@ -106,6 +106,12 @@ class Nominatim:
         lon = lat / max(0.01, math.cos(math.radians(centre.y)))
         corners = max(-180, centre.x - lon), max(-90, centre.y - lat), min(180, centre.x + lon), min(90, centre.y + lat)
         return ",".join(f"{corner:.4f}" for corner in corners)
+
+
+def _without_flat(address: str) -> str:
+    """In one phrase with no other number, as in "Am Stock 3", what looks like a flat is the house."""
+    building = split_flat(address).building
+    return building if building and ("," in address or any(map(str.isdigit, building))) else address
 
 
 def _is_the_house(result: Any, typed: set[str]) -> bool:

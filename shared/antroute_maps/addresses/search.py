@@ -133,7 +133,8 @@ class AddressSearch:
                     for candidate in candidates_at(self._index, site, number):
                         cost, is_doubtful = context.fit(candidate.where)
                         fit = name.cost + cost, name.is_doubtful or is_doubtful
-                        yield Hit(*fit, candidate, name, number, house_key, site.title.casefold() in text)
+                        if not name.is_doubtful or cost <= 2 * UNKNOWN:
+                            yield Hit(*fit, candidate, name, number, house_key, site.title.casefold() in text)
 
 
 def _with_pins(hits: list[Hit], pins: Pins) -> list[Hit]:
@@ -163,7 +164,7 @@ def _trouble(hits: Sequence[Hit], near: Vicinity | None) -> str | None:
     best, radius_m = hits[0], near.radius_m if near else math.inf
     inside = [hit for hit in hits if near is None or metres(near, hit.candidate.where) <= radius_m]
     if best.is_doubtful:
-        return findings.ONLY_SIMILAR
+        return findings.ONLY_SIMILAR if best.name.is_doubtful else findings.REST_DIFFERS
     if not best.is_house:
         return findings.NO_SUCH_NUMBER if best.number else findings.NO_NUMBER
     if not inside or inside[0] is not best:

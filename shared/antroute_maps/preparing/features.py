@@ -38,6 +38,7 @@ class Street(NamedTuple):
     name: str
     kind: str
     line: LineString
+    is_underground: bool
 
 
 class Settlement(NamedTuple):
@@ -130,7 +131,7 @@ class _Reader:
         if layer := "coast" if tags.get("natural") == "coastline" else meanings.line_layer(tags):
             features.layers[layer].append(line)
         if "name" in tags and (kind := meanings.road_class(tags) or (tags.get("place") == "square" and "pedestrian")):
-            features.streets.append(Street(tags["name"], kind, line))
+            features.streets.append(Street(tags["name"], kind, line, meanings.is_underground(tags)))
             features.other_names[tags["name"]].update(meanings.other_names(tags))
         if "addr:interpolation" in tags:
             ends = [self._numbered_nodes[node.ref] for node in way.nodes if node.ref in self._numbered_nodes]
@@ -185,6 +186,7 @@ class _Reader:
         town, postcode, district = (
             tags.get(f"addr:{part}", "").partition(";")[0].strip() for part in ("city", "postcode", "suburb")
         )
+        town = "" if town == street or town.isdigit() else town  # a mapper's slip
         is_building = "building" in tags or "entrance" in tags or "name" not in tags
         addressed = Addressed(
             lat, lon, street.strip(), number, town, postcode, district, name, is_building, own_id[0] == "r"

@@ -17,7 +17,7 @@ from antroute_maps.addresses.words import accented_key_of
 from antroute_maps.distance import metres
 from antroute_maps.preparing.features import Addressed, Features, Interpolation
 from antroute_maps.preparing.nearest import nearest, points_of, shapes_of
-from antroute_maps.preparing.towns import is_a_name, towns_at
+from antroute_maps.preparing.towns import towns_at
 
 STREET_WITHIN_M = 60
 """A number with no street is guessed to be on one that is this close."""
@@ -51,7 +51,7 @@ def completed(features: Features) -> list[Mapped]:
         if street is not None:
             sources[position] = sources[position][0]._replace(street=features.streets[street].name), Source.GUESSED
     return [
-        Mapped(each if is_a_name(each.town) else each._replace(town=town), source, municipality, is_a_name(each.town))
+        Mapped(each._replace(town=each.town or town), source, municipality, bool(each.town))
         for (each, source), (town, municipality) in zip(sources, towns_at(features, points), strict=True)
     ]
 

@@ -62,7 +62,8 @@ def write_index(features: Features, country: str, path: Path) -> Counts:
 
 def _pieces_by_street(features: Features, mapped: Sequence[Mapped]) -> dict[str, list[_Piece]]:
     pieces = defaultdict(list)
-    middles = shapely.line_interpolate_point(shapes_of([street.line for street in features.streets]), 0.5, True)
+    lines = shapes_of([street.line for street in features.streets])
+    middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
     for street, middle, (town, _) in zip(features.streets, middles, towns_at(features, middles), strict=True):
         if key := accented_key_of(street.name):
             pieces[key].append(_Piece(street.name, town, middle.y, middle.x))

@@ -43,7 +43,8 @@ def is_underground(tags: Tags) -> bool:
 def line_layer(tags: Tags) -> str | None:
     if kind := road_class(tags):
         is_aside = tags.get("footway") in ("sidewalk", "crossing") or tags.get("area") == "yes"
-        return None if is_aside else "tunnel" if is_underground(tags) and kind != "path" else _unless_below(kind, tags)
+        is_tunnel = is_underground(tags) and kind not in ("pedestrian", "service", "path")
+        return None if is_aside else "tunnel" if is_tunnel else _unless_below(kind, tags)
     if tags.get("railway") in ("rail", "light_rail", "narrow_gauge") and "service" not in tags:
         return _unless_below("rail", tags)
     return _unless_below(WATERWAYS.get(tags.get("waterway", "")), tags)

@@ -30,8 +30,8 @@ MARGIN = 64
 FIRST_ZOOM = {
     **dict.fromkeys(("sea", "water", "green", "river", "motorway", "main"), 8),
     **dict.fromkeys(("through", "rail"), 10),
-    **dict.fromkeys(("minor", "pedestrian", "stream"), 12),
-    **dict.fromkeys(("service", "path", "tunnel", "square", "building"), 14),
+    **dict.fromkeys(("minor", "pedestrian", "stream", "tunnel"), 12),
+    **dict.fromkeys(("service", "path", "square", "building"), 14),
 }
 AREAS = ("sea", "water", "green", "square", "building")
 SMALLEST_AREA = 2000
@@ -101,8 +101,8 @@ def _clipped(tree: shapely.STRtree, is_area: bool, x: int, y: int) -> list[list[
 
 def _merged_streets(features: Features) -> list[tuple[str, str, Geometry]]:
     pieces = defaultdict(list)
-    for name, kind, line in features.streets:
-        if not line.is_closed:
+    for name, kind, line, is_underground in features.streets:
+        if not line.is_closed and not is_underground:
             pieces[name, kind].append(line)
     merged = _mercator([shapely.line_merge(shapely.multilinestrings(lines)) for lines in pieces.values()])
     return [(name, kind, line) for (name, kind), line in zip(pieces, merged, strict=True)]
@@ -128,7 +128,7 @@ def _labels(features: Features, streets: Sequence[tuple[str, str, Geometry]], zo
         add("settlements", settlement[:2], point)
     houses = [house for house in features.addressed if house.number and house.is_building and zoom == ZOOMS[-1]]
     for house, point in zip(houses, _unit_points(houses, zoom), strict=True):
-        add("numbers", [split_flat(house.number).building[:8]], point)
+        add("numbers", [split_flat(house.number).building.replace(";", ",")[:10]], point)
     return tiles
 
 

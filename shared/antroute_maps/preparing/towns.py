@@ -14,32 +14,29 @@ from antroute_maps.preparing.features import Addressed, Features
 from antroute_maps.preparing.nearest import Shapes, nearest, points_of, shapes_of
 from antroute_maps.preparing.tags import DISTRICTS, SETTLEMENTS
 
-NEIGHBOUR_M, SETTLEMENT_M = 150, 10_000
+WITHIN_M = 150, 10_000
+"""A neighbour, and the furthest that a town is looked for."""
 MARGIN_M = 700
 """Beyond the houses that name an area."""
-
-
-def is_a_name(town: str) -> bool:
-    return any(letter.isalpha() for letter in town)
 
 
 def towns_at(features: Features, points: Shapes) -> list[tuple[str, str]]:
     """For each point, the town to write on its address, and its municipality. Either may be empty.
 
-    The town is that of a neighbour who names one, or else the municipality, or else the nearest settlement.
+    The town is that of a neighbour who names one, or else the municipality, or else the nearest settlement, or else
+    that of the nearest house that names one.
     """
-    named = [each for each in features.addressed if is_a_name(each.town)]
+    named = [each for each in features.addressed if each.town]
     settlements = [each for each in features.settlements if each.kind in SETTLEMENTS]
     municipalities = [""] * len(points)
     by_size = sorted(features.municipalities, key=lambda each: -shapely.area(each[1]))
     for area, point in sorted(shapely.STRtree(points).query(shapes_of([a for _, a in by_size]), "contains").T.tolist()):
         municipalities[point] = by_size[area][0]
-    neighbours = [n is not None and named[n].town for n in nearest(points_of(named), points, NEIGHBOUR_M)]
-    closest = [n is not None and settlements[n].name for n in nearest(points_of(settlements), points, SETTLEMENT_M)]
-    found = zip(neighbours, municipalities, closest, strict=True)
-    return [
-        (neighbour or municipality or settlement or "", municipality) for neighbour, municipality, settlement in found
-    ]
+    doors = points_of(named)
+    neighbours, furthest = ([n is not None and named[n].town for n in nearest(doors, points, m)] for m in WITHIN_M)
+    closest = [n is not None and settlements[n].name for n in nearest(points_of(settlements), points, WITHIN_M[1])]
+    choices = zip(neighbours, municipalities, closest, furthest, strict=True)
+    return [(next(filter(None, towns), ""), towns[1]) for towns in choices]
 
 
 def areas_of(features: Features) -> Iterator[tuple[str, Area]]:
@@ -54,11 +51,12 @@ def _areas(features: Features) -> Iterator[Area]:
     for kind in ("town", "postcode", "district"):
         houses = defaultdict(list)
         for each in features.addressed:
-            if (title := getattr(each, kind)) and (kind == "postcode" or is_a_name(title)):
+            if title := getattr(each, kind):
                 houses[title].append(each)
         yield from (_around(Area(key_of(title), kind, title, 0, 0, 0), those) for title, those in houses.items())
+    towns = {each.town for each in features.addressed} | {name for name, _ in features.municipalities}
     for name, place, lat, lon in features.settlements:
-        is_town = place in SETTLEMENTS
+        is_town = place in SETTLEMENTS and place != "city" and name in towns
         yield Area(key_of(name), "town" if is_town else "district", name, lat, lon, (SETTLEMENTS | DISTRICTS)[place])
     for name, shape in features.municipalities:
         centre = shapely.centroid(shape)

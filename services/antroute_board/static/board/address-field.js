@@ -6,10 +6,10 @@ import { field, putPoint } from "./fields.js";
 import { live } from "./live.js";
 
 const PAUSE_MS = 120;
-const numbersIn = (text) => text.match(/\d+/g) ?? [];
+const numbersIn = (text) => (text.toLowerCase().match(/\d+(?: ?\p{L}(?!\p{L}))?/gu) ?? []).map((number) => number.replace(" ", ""));
 
-/** Whether a match is a house, and not just the street of a number that the map lacks. */
-export const hasNumberOf = (match, typed) => numbersIn(typed).slice(0, 1).every((number) => numbersIn(match.address).includes(number));
+/** Whether a match is the typed house, and not just the street of a number that the map lacks. */
+export const hasNumbersOf = (match, typed) => numbersIn(typed).every((number) => numbersIn(match.address).includes(number));
 
 /** `place` is the place field. Its input gains `data-found`, the coordinates that a search put there. The form hears `chosen`. */
 export function addressField(label, name, place) {

@@ -2,7 +2,7 @@
 
 import { fill, h, orderName, reconcile, sentence, spoken, terms } from "../common/dom.js";
 import { now, time, windowText } from "../common/time.js";
-import { hasNumberOf } from "./address-field.js";
+import { hasNumbersOf } from "./address-field.js";
 import { choice, pair } from "./fields.js";
 import { linkCard } from "./link.js";
 import { act, isOpen, live, nameOf, pathOf } from "./live.js";
@@ -36,7 +36,7 @@ function facts(order) {
 function candidateList(id, candidates, attempt) {
   const settle = (match) => attempt(() => {
     const order = live.orders.get(id);
-    return placeStop(order, { lat: match.lat, lon: match.lon }, hasNumberOf(match, order[stopToPlace(order)].address));
+    return placeStop(order, { lat: match.lat, lon: match.lon }, hasNumbersOf(match, order[stopToPlace(order)].address));
   });
   const pins = candidates.map(({ lat, lon }, index) => ({ at: { x: lon, y: lat }, label: `${index + 1}` }));
   picture.map.mark(pins);

@@ -12,7 +12,7 @@ const AREAS = [["green", 0], ["sea", 0], ["water", 0], ["square", 15], ["buildin
 const LINES = [
   ["stream", 13.5, "water", [0.5, 0.8, 1.5, 4]],
   ["river", 0, "water", [1, 2.5, 5, 16]],
-  ["tunnel", 15, "path", [1, 1, 2, 5], [5, 4]],
+  ["tunnel", 12, "path", [1, 1.2, 2, 5], [5, 4]],
   ["path", 15, "path", [0.5, 0.6, 1, 2], [2.5, 2.5]],
   ["rail", 0, "rail", [0.6, 1, 1.4, 2.5]],
 ];
@@ -25,6 +25,8 @@ const ROADS = [
   ["motorway", 0, "motorway", [2, 4.5, 9, 34]],
 ];
 const WIDTH_ZOOMS = [10, 14, 16, 19];
+
+const casingOf = (colour) => (colour === "main" || colour === "motorway" ? "main-casing" : "casing");
 
 function widthAt(widths, zoom) {
   const next = WIDTH_ZOOMS.findIndex((each) => each >= zoom);
@@ -65,7 +67,7 @@ function drawShapes(pen, tiles, zoom, colour) {
   }
   if (zoom >= 16.5) stroke("building", "casing", 0.7);
   for (const [layer, , name, widths, dashes] of shown(LINES)) stroke(layer, name, widthAt(widths, zoom), dashes);
-  for (const [layer, , , widths] of shown(ROADS)) stroke(layer, "casing", widthAt(widths, zoom) + (zoom < 14 ? 0.8 : 1.4));
+  for (const [layer, , name, widths] of shown(ROADS)) stroke(layer, casingOf(name), widthAt(widths, zoom) + (zoom < 14 ? 1 : 1.4));
   for (const [layer, , name, widths] of shown(ROADS)) stroke(layer, name, widthAt(widths, zoom));
 }
 

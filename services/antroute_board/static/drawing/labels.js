@@ -6,8 +6,8 @@ const FONT = '-apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
 /** By kind, in order of importance: the first and the last zoom, and the font. */
 const SETTLEMENTS = {
   city: [0, 14, "700 15px"], town: [8, 15, "600 14px"], village: [10.5, 16, "600 13px"],
-  borough: [11, 15, "500 12px"], suburb: [12, 16, "500 12px"], quarter: [13.5, 16, "500 12px"],
-  neighbourhood: [14, 16, "500 12px"], hamlet: [13, 17, "500 12px"],
+  borough: [11, 15, "500 12px"], suburb: [12, 16, "500 12px"], quarter: [12.5, 16, "500 12px"],
+  neighbourhood: [13, 16, "500 12px"], hamlet: [13, 17, "500 12px"],
 };
 /** By class, in order of importance: the first zoom. */
 const STREETS = { main: 13.5, motorway: 13.5, through: 14, minor: 15, pedestrian: 15, service: 17, path: 17 };
