@@ -8,11 +8,21 @@ import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from antroute.errors import InputError
 from antroute_cli.supervisor import Supervisor
-from antroute_maps.osrm import MODES, QUIET, installed_osrm, is_prepared
+from antroute_maps.osrm import (
+    LOOPBACK,
+    MODES,
+    QUIET,
+    await_listening,
+    free_port,
+    installed_osrm,
+    is_prepared,
+    network_of,
+)
 from antroute_maps.roads import Roads, publish, wants_roads
 from antroute_maps.town import CurrentTown, Town
 from antroute_maps.wheels import UnavailableError
@@ -24,14 +34,13 @@ from antroute_settings.settings import Settings
 from antroute_storage.connection import connect
 
 LOOK_EVERY_S = 0.5
-STARTS_WITHIN_S = 60
 NO_OSRM = "OSRM is not installed; run `antroute map` again, with a network"
 
 log = logging.getLogger(__name__)
 
 
 @contextmanager
-def osrm_servers(town: Town, modes: Iterable[Mode], host: str = "127.0.0.1") -> Iterator[Roads | None]:
+def osrm_servers(town: Town, modes: Iterable[Mode], host: str = LOOPBACK) -> Iterator[Roads | None]:
     """They are listening, and each is restarted if it dies. None if there are none, which is logged with the cause."""
     if (osrm := installed_osrm()) is None:
         log.warning("no roads; travel is by straight lines", extra=fields(cause=NO_OSRM))
@@ -46,15 +55,11 @@ def osrm_servers(town: Town, modes: Iterable[Mode], host: str = "127.0.0.1") -> 
             except (UnavailableError, OSError) as fault:
                 log.warning("no roads for a mode; its travel is estimated", extra=fields(mode=mode, cause=str(fault)))
                 continue
-            with socket.create_server((ip, 0)) as probe:
-                ports[mode] = probe.getsockname()[1]
-            supervisor.add(f"osrm {mode}", osrm.server_command(town.folder, mode, ip, ports[mode]), os.environ | QUIET)
-        deadline = time.monotonic() + STARTS_WITHIN_S
-        for mode, port in ports.items():
-            while (
-                not _listens(ip, port) and not supervisor.children[f"osrm {mode}"].exits and time.monotonic() < deadline
-            ):
-                time.sleep(0.02)
+            ports[mode] = free_port(ip)
+            command = osrm.server_command(network_of(town.folder, mode), ip, ports[mode])
+            supervisor.add(f"osrm {mode}", command, os.environ | QUIET)
+        for port, child in zip(ports.values(), supervisor.children.values(), strict=True):
+            await_listening(ip, port, partial(getattr, child, "exits"))
         servers = {mode: f"http://{host}:{port}" for mode, port in ports.items()}
         yield Roads(town.version, servers, town.manifest.cells) if servers else None
 
@@ -65,11 +70,6 @@ def _address_of(host: str) -> str:
             return ip
     except (OSError, UnicodeError):
         raise InputError(f"map.roads_host: {host!r} is not a name or an IPv4 address of this machine") from None
-
-
-def _listens(ip: str, port: int) -> bool:
-    with socket.socket() as probe:
-        return probe.connect_ex((ip, port)) == 0
 
 
 class RoadKeeper:
@@ -104,7 +104,7 @@ class RoadKeeper:
 
 
 @contextmanager
-def keeping_roads(redis: Any, settings: Settings, host: str = "127.0.0.1") -> Iterator[RoadKeeper]:
+def keeping_roads(redis: Any, settings: Settings, host: str = LOOPBACK) -> Iterator[RoadKeeper]:
     with closing(RoadKeeper(redis, settings, host)) as keeper:
         keeper.follow()
         with repeating({"roads": keeper.step}):

@@ -36,6 +36,12 @@ class Manifest(Model):
     """West, south, east and north, of most of its streets."""
     cells: frozenset[int]
     """Where it has streets."""
+    samples: list[tuple[float, float]]
+    """The longitude and latitude of some doors, or else of some streets, by which its roads are tried."""
+
+
+def read_manifest(town: Path) -> Manifest:
+    return Manifest.model_validate_json((town / MANIFEST).read_bytes())
 
 
 class Town:
@@ -44,7 +50,7 @@ class Town:
     def __init__(self, folder: Path) -> None:
         self.folder, self.version = folder, folder.name
         try:
-            self.manifest = Manifest.model_validate_json((folder / MANIFEST).read_bytes())
+            self.manifest = read_manifest(folder)
             self._addresses, self._tiles = _opened(folder / ADDRESSES), _opened(folder / TILES)
         except (OSError, ValidationError, sqlite3.Error):
             raise InputError(f"the map in {folder.parent} cannot be read; run `antroute map` again") from None

@@ -66,6 +66,7 @@ def test_from_a_typed_address_to_a_route_on_the_streets(browser, town):
     page.get_by_label("Name").fill("Bicycle 1")
     page.get_by_label("Travels by").select_option("bicycle")
     press(page, "Add courier")
+    shows(page.locator("#panel-title"), "Bicycle 1")
     press(page, "Close")
     press(page, "Enter a first order")
     page.get_by_label("Address").press_sequentially("7 yrjonkatu, flat 4")

@@ -76,7 +76,7 @@ def test_every_address_can_be_reached(helsinki, mode):
         osrm = Osrm(travel_on(roads, Settings(), None))
         blocks = ([KITCHEN.place], doors), (doors, [KITCHEN.place])
         km = np.concatenate([osrm.fetch(tile, mode).km.ravel() for block in blocks for tile in osrm.tiles(block)])
-    assert len(doors) > 400 and np.isfinite(km).mean() > 0.99
+    assert len(doors) > 400 and np.isfinite(km).all()
 
 
 def test_a_running_depot_takes_up_its_first_map_and_the_next(tmp_path):

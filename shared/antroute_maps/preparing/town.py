@@ -18,7 +18,7 @@ from antroute.errors import InputError
 from antroute.model.place import Point
 from antroute_maps import town as files
 from antroute_maps.coverage import CELLS_PER_DEGREE, cell_of, covers
-from antroute_maps.osrm import MODES, fetched_osrm
+from antroute_maps.osrm import MODES, TABLE_SIZE, fetched_osrm
 from antroute_maps.preparing.cutting import Circle, cut
 from antroute_maps.preparing.features import Features, read_features
 from antroute_maps.preparing.indexing import write_index
@@ -110,7 +110,9 @@ def _write_town(
     frame = shapely.box(*(circle.bounds if circle else (*points.min(axis=0), *points.max(axis=0))))
     sea = sea_within(frame, features.layers["coast"])
     write_tiles(features, sea, town / files.TILES, lambda share: draw(share, "Drawing the map"))
-    manifest = Manifest(country=country, bounds=(west, south, east, north), cells=cells, **counts._asdict())
+    samples = [doors[number * len(doors) // TABLE_SIZE] for number in range(TABLE_SIZE)]
+    bounds = west, south, east, north
+    manifest = Manifest(country=country, bounds=bounds, cells=cells, samples=samples, **counts._asdict())
     (town / files.MANIFEST).write_text(manifest.model_dump_json())
     return manifest
 

@@ -33,8 +33,8 @@ def towns_at(features: Features, points: Shapes) -> list[tuple[str, str]]:
     for area, point in sorted(shapely.STRtree(points).query(shapes_of([a for _, a in by_size]), "contains").T.tolist()):
         municipalities[point] = by_size[area][0]
     doors = points_of(named)
-    neighbours, furthest = ([n is not None and named[n].town for n in nearest(doors, points, m)] for m in WITHIN_M)
-    closest = [n is not None and settlements[n].name for n in nearest(points_of(settlements), points, WITHIN_M[1])]
+    neighbours, furthest = (["" if n is None else named[n].town for n in nearest(doors, points, m)] for m in WITHIN_M)
+    closest = ["" if n is None else settlements[n].name for n in nearest(points_of(settlements), points, WITHIN_M[1])]
     choices = zip(neighbours, municipalities, closest, furthest, strict=True)
     return [(next(filter(None, towns), ""), towns[1]) for towns in choices]
 
