@@ -1,4 +1,4 @@
-"""How long a town takes to prepare, and its addresses to find: `python -m benchmarks.town 37000 370000`.
+"""How long a town takes to prepare, and its addresses to find: `python -m benchmarks.town 4000 40000 400000`.
 
 The towns are synthetic: villages on a grid, each with its own streets, and a building for every address.
 """
@@ -91,7 +91,7 @@ def measure(addresses, folder):
             began = time.perf_counter()
             client.request("GET", "/v1/addresses", params={"q": text}).raise_for_status()
             times.append(1000 * (time.perf_counter() - began))
-    figures = len(houses), source.stat().st_size / 1e6, took_s, memory_mb, disk_mb
+    figures = len(houses), took_s, memory_mb, disk_mb
     print(
         *(f"{figure:,.0f}" for figure in (*figures, statistics.median(times), statistics.quantiles(times, n=20)[-1])),
         sep=" | ",
@@ -99,7 +99,7 @@ def measure(addresses, folder):
 
 
 if __name__ == "__main__":
-    print("Addresses | extract, MB | prepared in, s | memory, MB | disk, MB | search: median, ms | 95th percentile")
+    print("Addresses | prepared in, s | memory, MB | disk, MB | search: median, ms | 95th percentile")
     for size in map(int, sys.argv[1:]):
         with tempfile.TemporaryDirectory() as temporary:
             measure(size, Path(temporary))

@@ -36,6 +36,8 @@ class Split(NamedTuple):
 
 def split_flat(address: str) -> Split:
     """The building's text is as typed too, but for the commas that are left over."""
+    if address.isdigit():
+        return Split(address, "")
     address = re.sub(r"\s*[\r\n]+\s*", ", ", address)
     # One character for each, so that a match has the same place in the address.
     folded = "".join(each if each in "ºª" else (fold(each) or " ")[0] for each in address)

@@ -27,7 +27,10 @@ def nearest(shapes: Shapes, points: Shapes, within_m: float) -> list[int | None]
     if len(shapes) and len(points):
         scale = METRES_PER_DEGREE * np.array([np.cos(np.radians(np.median(shapely.get_y(points)))), 1.0])
         flat_shapes, flat_points = (shapely.transform(each, lambda xy: xy * scale) for each in (shapes, points))
-        pairs = shapely.STRtree(flat_shapes).query_nearest(flat_points, max_distance=within_m, all_matches=False)
-        for point, shape in pairs.T.tolist():
+        # With `max_distance`, shapely would first list every shape that is within it.
+        pairs, distances = shapely.STRtree(flat_shapes).query_nearest(
+            flat_points, all_matches=False, return_distance=True
+        )
+        for point, shape in pairs.T[distances <= within_m].tolist():
             found[point] = shape
     return found
