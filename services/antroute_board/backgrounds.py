@@ -4,13 +4,10 @@ import gzip
 import json
 from collections.abc import Sequence
 from itertools import product
-from typing import Annotated, NamedTuple
 from urllib.parse import urlsplit
 
 import numpy as np
-from fastapi import Depends, Path, Request, Response, status
 
-from antroute_board.responses import PRIVATE, takes_gzip
 from antroute_board.scene import Json
 from antroute_maps.tiling import EXTENT, ZOOMS, projected
 from antroute_maps.town import Town
@@ -19,21 +16,6 @@ from antroute_settings.settings import Settings
 MOST_EMBEDDED_BYTES = 1_500_000
 """Of a report's tiles at one zoom, in gzip."""
 MOST_EMBEDDED = 400
-Number = Annotated[int, Path(ge=0, le=1 << 24)]
-
-
-class _Square(NamedTuple):
-    version: str
-    zoom: int
-    x: int
-    y: int
-
-
-async def _square(version: str, zoom: Number, x: Number, y: Number) -> _Square:
-    return _Square(version, zoom, x, y)
-
-
-Square = Annotated[_Square, Depends(_square)]
 
 
 def uses_google(settings: Settings) -> bool:
@@ -61,18 +43,6 @@ def background(settings: Settings, town: Town | None) -> Json:
         return {"tiles": None, "base_map": own}
     credit = {"attribution": board.tile_attribution, "attribution_url": board.tile_attribution_url}
     return {"tiles": {"url": url, **credit}, "base_map": None}
-
-
-def tile_response(town: Town | None, square: _Square, request: Request) -> Response:
-    """An empty square has no content. A town's tiles never change, so a browser keeps them."""
-    if town is None or town.version != square.version:
-        return Response(None, status.HTTP_204_NO_CONTENT, PRIVATE)
-    headers = PRIVATE | {"Cache-Control": "private, max-age=604800, immutable"}
-    if (tile := town.tile(*square[1:])) is None:
-        return Response(None, status.HTTP_204_NO_CONTENT, headers)
-    if takes_gzip(request):
-        return Response(tile, headers=headers | {"Content-Encoding": "gzip"}, media_type="application/json")
-    return Response(gzip.decompress(tile), headers=headers, media_type="application/json")
 
 
 def embedded_base_map(town: Town, points: Sequence[tuple[float, float]]) -> Json:

@@ -6,13 +6,16 @@ from fastapi import Depends, HTTPException, Request, status
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from antroute.model.rules import Rules
+from antroute.model.vehicle import DEFAULT_PROFILE
 from antroute_board.backgrounds import background, uses_google
 from antroute_board.scene import Json
+from antroute_maps.osrm import MODES
 from antroute_maps.paths import DepotPaths
 from antroute_maps.town import CurrentTown
 from antroute_messaging.inbox import Inbox
 from antroute_runtime.health import scheduler_trouble
 from antroute_runtime.heartbeat import alive
+from antroute_settings.integrations import TravelSettings
 from antroute_settings.settings import Settings
 from antroute_storage.clock import Clock
 from antroute_storage.links import Links
@@ -69,10 +72,18 @@ class BoardContext:
         return background(settings, self.town()) | {
             "movable": settings.rules.depot is None,
             "paths": self.paths.version(depot),
-            "profiles": [profile for profile in ("car", "bicycle", "foot") if profile in travel.osrm],
+            "profiles": _offered_profiles(settings, travel),
             "searches": bool(self.town() or settings.geocoder.url),
             "google": uses_google(settings),
         }
+
+
+def _offered_profiles(settings: Settings, travel: TravelSettings) -> list[str]:
+    """For a new courier. With none, the form asks for a speed."""
+    if travel is not settings.travel:
+        modes = (settings.map.modes[DEFAULT_PROFILE], *MODES)
+        return [mode for mode in dict.fromkeys(modes) if mode in travel.osrm]
+    return list(travel.osrm) if travel.provider == "osrm" and len(travel.osrm) > 1 else []
 
 
 async def _context(request: Request) -> BoardContext:

@@ -14,11 +14,12 @@ from antroute.formats.documents import present
 from antroute.model.events import Report, StopReported
 from antroute.model.fields import Instant
 from antroute.model.plan import PlannedStop
-from antroute_board.backgrounds import Square, base_map, tile_response, uses_google
+from antroute_board.backgrounds import base_map, uses_google
 from antroute_board.context import Board, BoardContext
 from antroute_board.overview import duty_of
 from antroute_board.responses import DeadLinkError, asset, data, dead_link_page, page
 from antroute_board.scene import Json, drawn_stop, name_of, spot
+from antroute_board.tiles import Square, tile_response
 
 VERDICT_WAIT_S = 3.0
 MOST_LEGS = 8

@@ -58,4 +58,4 @@ def customer_state(record: Annotated[OrderRecord, Depends(_own_order)], context:
         placed_at=record.order.placed_at,
         picked_up_at=record.picked_up_at,
     )
-    return data({"time": now, "order": order, "google": uses_google(context.settings)})
+    return data({"time": now, "order": order} | present(google=uses_google(context.settings) or None))

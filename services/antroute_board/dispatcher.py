@@ -10,11 +10,12 @@ from fastapi.sse import EventSourceResponse
 from pydantic import FiniteFloat
 
 from antroute.model.place import Place
-from antroute_board.backgrounds import Square, tile_response, tile_url
+from antroute_board.backgrounds import tile_url
 from antroute_board.context import Bearer, Board, is_dispatcher, require_dispatcher
 from antroute_board.events import Subscriber
 from antroute_board.overview import STALE_AFTER_S, overview
 from antroute_board.responses import PRIVATE, asset, data, page, redirect, takes_gzip
+from antroute_board.tiles import Square, tile_response
 
 UNBUFFERED = {"Cache-Control": "no-store, no-transform", "X-Accel-Buffering": "no"}
 MOST_LEGS = 50

@@ -11,6 +11,8 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from typing import Any
 
+from redis import RedisError
+
 from antroute.errors import InputError
 from antroute_cli.supervisor import Supervisor
 from antroute_maps.osrm import (
@@ -51,6 +53,7 @@ def osrm_servers(town: Town, modes: Iterable[Mode], host: str = LOOPBACK) -> Ite
         for mode in modes:
             try:
                 if not is_prepared(town.folder, mode):
+                    log.info("preparing roads", extra=fields(mode=mode))
                     osrm.prepare(town.folder, mode)
             except (UnavailableError, OSError) as fault:
                 log.warning("no roads for a mode; its travel is estimated", extra=fields(mode=mode, cause=str(fault)))
@@ -106,7 +109,8 @@ class RoadKeeper:
 @contextmanager
 def keeping_roads(redis: Any, settings: Settings, host: str = LOOPBACK) -> Iterator[RoadKeeper]:
     with closing(RoadKeeper(redis, settings, host)) as keeper:
-        keeper.follow()
+        with suppress(RedisError):  # a full disk must not keep the depot from starting
+            keeper.follow()
         with repeating({"roads": keeper.step}):
             yield keeper
 

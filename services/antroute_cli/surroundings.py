@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from antroute.errors import InputError
 from antroute.formats.geojson import Paths, no_paths
-from antroute.model.events import VehicleSet
+from antroute.model.events import OrderPlaced, VehicleSet
+from antroute.model.order import Order
 from antroute.model.problem import Problem
 from antroute.travel.matrix import Travel
 from antroute_cli.console import err, printable
@@ -15,6 +16,7 @@ from antroute_cli.problems import settings_if_any
 
 if TYPE_CHECKING:
     from antroute_board.report import Backdrop
+    from antroute_maps.addresses.pins import Pins
     from antroute_maps.town import Town
     from antroute_settings.settings import Settings
 
@@ -44,13 +46,29 @@ class Surroundings:
         from antroute_maps.addresses.geocoder import Geocoder
 
         self.town = self._town_around(problem, settings)
-        if self.town is None and settings.geocoder.url is None:
+        if (self.town is None and settings.geocoder.url is None) or all(order.located for order in _orders_in(problem)):
             return problem
-        problem, unsure = with_points(problem, Geocoder(settings.geocoder, lambda: self.town))
+        geocoder = Geocoder(settings.geocoder, lambda: self.town, self._pins(settings))
+        problem, unsure = with_points(problem, geocoder)
         for address, finding in unsure.items():
             nearest = f"; the closest is {finding.matches[0].address}" if finding.matches else ""
             err.print(printable(f"{address}: {finding.trouble}{nearest}"), style="yellow", soft_wrap=True)
         return problem
+
+    def _pins(self, settings: "Settings") -> "Pins":
+        """Those of the depot whose town is used, whether it is running or not."""
+        from antroute_cli.stores import opened_store
+        from antroute_maps.addresses.pins import PinStore, no_pins
+
+        folder = self._data_dir or self._usual_dir
+        if self.town is None or not (folder / "appendonlydir").is_dir():
+            return no_pins
+        try:
+            with opened_store(folder, settings) as redis:
+                return PinStore(redis).snapshot()
+        except InputError as fault:
+            err.print(printable(f"The depot's pins are not used: {fault}"), style="yellow", soft_wrap=True)
+            return no_pins
 
     def _town_around(self, problem: Problem, settings: "Settings") -> "Town | None":
         from antroute_maps.coverage import covers
@@ -97,6 +115,10 @@ class Surroundings:
         from antroute_board.report import Backdrop
 
         return Backdrop(self.paths, self.town, self.settings is not None and self.settings.travel.provider == "google")
+
+
+def _orders_in(problem: Problem) -> list[Order]:
+    return [*problem.orders, *(event.order for event in problem.events if isinstance(event, OrderPlaced))]
 
 
 def _profiles_in(problem: Problem) -> set[str]:

@@ -7,8 +7,8 @@ from pydantic import Field
 
 from antroute.errors import InputError
 from antroute.model.fields import Model, Text
-from antroute.model.place import AddressMatch, Point
-from antroute_intake.context import Intake, IntakeContext
+from antroute.model.place import AddressMatch
+from antroute_intake.context import Intake
 from antroute_intake.errors import RETRY_AFTER_S
 from antroute_maps.addresses.nominatim import OUTAGE
 from antroute_maps.addresses.pins import Pin
@@ -26,7 +26,7 @@ class AddressPin(Model):
 @router.get("/addresses")
 def search_addresses(q: Typed, context: Intake) -> list[AddressMatch]:
     """What an address may mean, best first. It may be only begun. With no map and no geocoder, there are only pins."""
-    finding = context.geocoder.suggest(q, _home(context)) if q.strip() else None
+    finding = context.geocoder.suggest(q, context.home) if q.strip() else None
     if finding is OUTAGE:
         headers = {"Retry-After": str(RETRY_AFTER_S)}
         raise HTTPException(status.HTTP_503_SERVICE_UNAVAILABLE, "the geocoder is failing", headers)
@@ -36,17 +36,12 @@ def search_addresses(q: Typed, context: Intake) -> list[AddressMatch]:
 @router.put("/pins")
 def remember_pin(pin: AddressPin, context: Intake) -> AddressPin:
     """Later orders to this address get this point, whatever the map says. Correcting an order's point does the same."""
-    if not context.geocoder.remember(pin.address, Pin(pin.lat, pin.lon), _home(context)):
+    if not context.remember(pin.address, Pin(pin.lat, pin.lon)):
         raise InputError("address: it does not name one door; add the house number")
     return pin
 
 
 @router.delete("/pins", status_code=status.HTTP_204_NO_CONTENT)
 def forget_pin(address: Typed, context: Intake) -> None:
-    if not context.geocoder.forget(address, _home(context)):
+    if not context.pins.remove(context.geocoder.pinned_names(address, context.home)):
         raise HTTPException(status.HTTP_404_NOT_FOUND, "this address has no pin")
-
-
-def _home(context: IntakeContext) -> Point | None:
-    home = context.rules.depot
-    return home if home and home.place.on_map else None

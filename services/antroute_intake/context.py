@@ -12,9 +12,11 @@ from antroute.dispatch.limits import check_order
 from antroute.dispatch.order_record import OrderRecord
 from antroute.model.events import AnyEvent
 from antroute.model.order import Order
+from antroute.model.place import Point
 from antroute.model.rules import Rules
 from antroute_intake.throttle import Throttle
 from antroute_maps.addresses.geocoder import Geocoder, with_sure_points
+from antroute_maps.addresses.pins import Pin, PinStore
 from antroute_maps.paths import DepotPaths
 from antroute_maps.town import CurrentTown
 from antroute_messaging.inbox import Inbox, Outcome
@@ -40,7 +42,8 @@ class IntakeContext:
         self.redis, self.settings = redis, settings
         self.inbox, self.clock, self.reader = Inbox(redis, self._located), Clock(redis), Reader(redis, settings)
         self.town, self.paths = CurrentTown(settings.map.dir), DepotPaths(redis, settings)
-        self.geocoder = Geocoder(settings.geocoder, self.town, redis)
+        self.pins = PinStore(redis)
+        self.geocoder = Geocoder(settings.geocoder, self.town, self.pins, redis)
         self.sessions, self.throttle = Sessions(redis, settings), Throttle(settings.limits)
         self.solve_requests: set[str] = set()
         """The tokens of those that this process has yet to answer."""
@@ -66,12 +69,24 @@ class IntakeContext:
         """The depot's, with its place and its time zone."""
         return self.reader.load().depot.rules
 
+    @property
+    def home(self) -> Point | None:
+        """The depot's place, once it has one on the map."""
+        depot = self.rules.depot
+        return depot if depot and depot.place.on_map else None
+
+    def remember(self, address: str, pin: Pin) -> bool:
+        """False if the address is too vague to have one point."""
+        if names := self.geocoder.pin_names(address, self.home, pin):
+            self.pins.put(names, pin)
+        return bool(names)
+
     def _located(self, orders: Sequence[Order]) -> Sequence[Order]:
         """So that an order with a sure address is never held. Of very many, the locator does the rest."""
         if not any(stop.address and not stop.located for order in orders for stop in (order.pickup, order.delivery)):
             return orders
-        until, home = time.monotonic() + LOCATE_FOR_S, self.rules.depot
-        if home is None or not home.place.on_map:
+        until, home = time.monotonic() + LOCATE_FOR_S, self.home
+        if home is None:
             return orders
         find = partial(self.geocoder.find_here, depot=home)
         return [with_sure_points(order, find) if time.monotonic() < until else order for order in orders]

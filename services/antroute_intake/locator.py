@@ -64,9 +64,9 @@ class Locator:
         town, pins = context.town(), pins_revision(context.redis)
         if not (town or pins or context.geocoder.nominatim):
             return
-        depot = context.reader.load().depot
-        if (home := depot.rules.depot) is None or not home.place.on_map:
+        if (home := context.home) is None:
             return
+        depot = context.reader.load().depot
         records = {question: record for record in depot.orders.values() if (question := question_of(record))}
         is_same, self._sources = self._sources == (town, pins, home), (town, pins, home)
         self._asked = {question: self._asked[question] for question in records if is_same and question in self._asked}

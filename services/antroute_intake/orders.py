@@ -63,12 +63,11 @@ async def place_order(order: Order, request: Request, response: Response, wait_s
 def _with_candidates(context: IntakeContext, order_id: str, wait_s: float) -> OrderRecord:
     """A caller who waits is told at once why an address is not sure."""
     record = context.order(order_id)
-    if wait_s and not record.candidates and (question := question_of(record)) and context.town():
-        home = context.rules.depot
-        if home and home.place.on_map and not context.geocoder.nominatim:
-            tell_finding(context, question, context.geocoder.find_here(question.address, home), wait_s)
-            return context.order(order_id)
-    return record
+    question = question_of(record) if wait_s and not record.candidates and not context.geocoder.nominatim else None
+    if question is None or context.town() is None or (home := context.home) is None:
+        return record
+    tell_finding(context, question, context.geocoder.find_here(question.address, home), wait_s)
+    return context.order(order_id)
 
 
 @router.get("/orders")
@@ -114,7 +113,7 @@ def change_order(
 def _remember_corrections(context: IntakeContext, order: Order, changed: Order) -> None:
     for old, new in ((order.pickup, changed.pickup), (order.delivery, changed.delivery)):
         if new.address and new.address == old.address and new.place.on_map and new.place != old.place:
-            context.geocoder.remember(new.address, Pin(new.place.y, new.place.x), context.rules.depot)
+            context.remember(new.address, Pin(new.place.y, new.place.x))
 
 
 @router.delete("/orders/{id}", responses=STORED)
@@ -150,8 +149,7 @@ def ask_quote(order: QuoteRequest, context: Intake, caller: TheCaller, response:
 
 
 def _looked_up(context: IntakeContext, address: str) -> Finding | None:
-    home = context.rules.depot
-    finding = context.geocoder.find(address, home) if home and home.place.on_map else NO_SOURCE
+    finding = context.geocoder.find(address, home) if (home := context.home) else NO_SOURCE
     return None if finding is NO_SOURCE else finding
 
 

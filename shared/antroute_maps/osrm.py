@@ -14,6 +14,7 @@ from importlib.metadata import PackageNotFoundError, distribution
 from pathlib import Path
 from typing import get_args
 
+from antroute_maps.roads import TABLE_SIZE
 from antroute_maps.town import EXTRACT, read_manifest
 from antroute_maps.wheels import UnavailableError, fetch_wheel, kept_wheel
 from antroute_runtime.http_client import OutsideError, call, json_of, session_for
@@ -24,7 +25,6 @@ MODES: tuple[Mode, ...] = get_args(Mode)
 COMPONENT_SIZES = (1000, 500, 250, 120, 60, 30, 15, 8, 4)
 """In road segments. The first is OSRM's default."""
 LOOPBACK, STARTS_WITHIN_S = "127.0.0.1", 60
-TABLE_SIZE = 100
 QUIET = {"DISABLE_ACCESS_LOGGING": "1"}
 """Its requests hold customers' places."""
 

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 from antroute.model.place import Point
 from antroute_maps.coverage import covers
-from antroute_maps.osrm import TABLE_SIZE
 from antroute_settings.integrations import Mode, TravelSettings
 from antroute_settings.settings import Settings
 from antroute_storage import keys
+
+TABLE_SIZE = 100
+"""The most places on each side of a request."""
 
 
 class Roads(NamedTuple):

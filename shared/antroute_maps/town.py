@@ -7,18 +7,16 @@ import logging
 import sqlite3
 import threading
 from contextlib import suppress
-from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from pydantic import ValidationError
 
 from antroute.errors import InputError
 from antroute.model.fields import Model
+from antroute_maps.addresses.index import AddressIndex
+from antroute_maps.addresses.search import AddressSearch
 from antroute_runtime.logs import fields
-
-if TYPE_CHECKING:
-    from antroute_maps.addresses.search import AddressSearch
 
 IN_DATA_DIR, CURRENT = "map", "current"
 MANIFEST, ADDRESSES, TILES, EXTRACT = "town.json", "addresses.sqlite", "tiles.sqlite", "town.osm.pbf"
@@ -55,13 +53,14 @@ class Town:
         except (OSError, ValidationError, sqlite3.Error):
             raise InputError(f"the map in {folder.parent} cannot be read; run `antroute map` again") from None
         self._lock = threading.Lock()
+        self._search: AddressSearch | None = None
 
-    @cached_property
-    def addresses(self) -> "AddressSearch":
-        from antroute_maps.addresses.index import AddressIndex
-        from antroute_maps.addresses.search import AddressSearch
-
-        return AddressSearch(AddressIndex(self._addresses), self.manifest.country)
+    @property
+    def addresses(self) -> AddressSearch:
+        """Loaded on first use."""
+        with self._lock:
+            self._search = self._search or AddressSearch(AddressIndex(self._addresses), self.manifest.country)
+        return self._search
 
     def tile(self, zoom: int, x: int, y: int) -> bytes | None:
         """A square of the base map, as JSON in gzip."""

@@ -31,7 +31,7 @@ def test_a_number_with_another_placing_time_is_another_order(live, first_is_over
     live.till("order.created", ticket(**{"placed_at": live.now} if first_is_dated else {}))
     (deliver(live, "till-1") if first_is_over else live).wait(DAY)
     receipt = live.till("order.created", ticket(2, placed_at=live.now))
-    assert (receipt.outcome, receipt.order) == ("placed", "till-1-20260613-160000")
+    assert (receipt.outcome, receipt.order) == ("placed", "till-1-20260613-190000")
     assert [live.settle()[key].order.reference for key in ("till-1", receipt.order)] == ["1", "1"]
     assert live["till-1"].order.delivery.lat == near(1)["lat"]
 

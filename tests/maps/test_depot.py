@@ -1,5 +1,6 @@
 """A running depot with a prepared town, and straight lines for roads."""
 
+import json
 import signal
 
 import pytest
@@ -91,6 +92,14 @@ def test_a_pin_for_a_missing_house_serves_other_typings_and_orders_that_wait(des
     assert at(-280, 170) == point_of(desk.when("c2", "assigned"))
     assert client_of(desk.depot).request("DELETE", "/v1/pins?address=Mühlenweg 99").status_code == 204
     assert place(desk, "c3", "Mühlenweg 99")["status"] == "needs_location"
+
+
+def test_solve_uses_the_depots_pins(desk, folder):
+    desk.send("PUT", "/pins", {"address": "Mühlenweg 98", **at(0, 500)})
+    day = {"depot": CENTRE, "vehicles": [{"id": "v"}], "orders": [{"id": 1, "delivery": {"address": "98 Mühlenweg"}}]}
+    (folder / "day.json").write_text(json.dumps(day))
+    flags = "--data-dir", folder / "data", "--config", folder / "settings.json", "--iterations", 1
+    assert "1 of 1 orders, 1 vehicles, 1.00 km" in antroute("solve", folder / "day.json", *flags).out
 
 
 def test_a_bare_street_a_feeds_point_and_a_one_off_are_not_remembered(desk):

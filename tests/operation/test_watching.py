@@ -90,6 +90,6 @@ def test_the_history_has_finished_orders_in_the_depot_and_gone_from_it(depot, tm
     assert antroute("export", tmp_path / "history.csv").status == 0
     whole = rows((tmp_path / "history.csv").read_text(encoding="utf-8"))
     assert [whole["'=done"][name] for name in ("status", "vehicle", "customer")] == ["delivered", "van", "'@Müller"]
-    assert "open" not in whole and whole["old"]["finished_at"] == "2001-09-09T01:46:40+00:00"
+    assert "open" not in whole and whole["old"]["finished_at"] == "2001-09-09T04:46:40+03:00"
     assert list(rows(ask(depot, depot.key, "GET", "/v1/history.csv?until=2001-09-09").text)) == ["old"]
     assert rows(ask(depot, depot.key, "GET", "/v1/history.csv?since=2001-09-10").text).keys() == whole.keys() - {"old"}

@@ -1,6 +1,6 @@
 """Looking an address up: in the dispatchers' pins, then in the town, then at Nominatim."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from antroute.model.order import Order
@@ -8,7 +8,7 @@ from antroute.model.place import AddressMatch, Point
 from antroute_maps.addresses import findings
 from antroute_maps.addresses.findings import MOST_MATCHES, SAME_HOUSE_M, Finding
 from antroute_maps.addresses.nominatim import Nominatim
-from antroute_maps.addresses.pins import Pin, PinStore, text_key
+from antroute_maps.addresses.pins import Pin, Pins, no_pins, text_key
 from antroute_maps.addresses.search import Search, Vicinity
 from antroute_maps.distance import metres
 from antroute_maps.town import Town
@@ -20,11 +20,12 @@ NOT_ONE_DOOR = (findings.SEVERAL, findings.NO_NUMBER, findings.ONLY_AREA)
 
 
 class Geocoder:
-    """Without Redis there are no pins. `depot` is None until the depot is placed."""
+    """`depot` is None until the depot is placed. With Redis, Nominatim's answers are kept there."""
 
-    def __init__(self, settings: GeocoderSettings, town: Callable[[], Town | None], redis: Any = None) -> None:
-        self._town, self._within_m = town, 1000 * settings.within_km
-        self._pins = None if redis is None else PinStore(redis)
+    def __init__(
+        self, settings: GeocoderSettings, town: Callable[[], Town | None], pins: Pins = no_pins, redis: Any = None
+    ) -> None:
+        self._town, self._pins, self._within_m = town, pins, 1000 * settings.within_km
         self.nominatim = Nominatim(settings, redis) if settings.url else None
 
     def find(self, address: str, depot: Point | None) -> Finding:
@@ -47,42 +48,33 @@ class Geocoder:
         if town := self._town():
             search = self._search(town, address, depot)
             own, is_pinned = town.addresses.finding(address, search), not search.trouble and search.hits[0].is_pinned
-        if is_pinned or not (pin := self._pinned([key := text_key(address)]).get(key)):
+        if is_pinned or not (pin := self._pins([key := text_key(address)]).get(key)):
             return own
         others = (match.but(sure=False) for match in own.matches if metres(match, pin) > SAME_HOUSE_M / 4)
         return Finding([AddressMatch(address=address, lat=pin.lat, lon=pin.lon, sure=True), *others][:MOST_MATCHES])
 
-    def remember(self, address: str, pin: Pin, depot: Point | None) -> bool:
-        """False if the address is too vague to have one point."""
-        assert self._pins is not None
-        if names := self._names(address, depot, pin):
-            self._pins.put(names, pin)
-        return bool(names)
+    def pin_names(self, address: str, depot: Point | None, pin: Pin) -> list[str]:
+        """What to remember a pin under. Nothing, if the address is too vague to have one point.
 
-    def forget(self, address: str, depot: Point | None) -> bool:
-        assert self._pins is not None
-        town = self._town()
-        hits = self._search(town, address, depot).hits[:1] if town else []
-        return self._pins.remove([text_key(address), *(hit.house_key for hit in hits if hit.house_key)])
-
-    def _names(self, address: str, depot: Point | None, pin: Pin) -> list[str]:
-        """Its text, which outlasts any map, and the house that it means, which other typings lead to."""
+        Its text outlasts any map, and other typings lead to the house that it means.
+        """
         text = [key] if (key := text_key(address)) != ":" else []
         if (town := self._town()) is None:
             return text
         search = self._search(town, address, depot)
         best = [hit for hit in search.hits if hit.cost == search.hits[0].cost and not hit.is_doubtful]
-        houses = [hit for hit in best if hit.house_key]
-        nearest = min(houses, key=lambda hit: metres(hit.candidate.where, pin), default=None)
+        houses = sorted((metres(hit.candidate.where, pin), hit.house_key) for hit in best if hit.house_key)
         is_one_door = town.addresses.finding(address, search).trouble not in NOT_ONE_DOOR
-        return [*(text if is_one_door else ()), *([nearest.house_key] if nearest and nearest.house_key else ())]
+        return [*(text if is_one_door else ()), *(name for _, name in houses[:1])]
+
+    def pinned_names(self, address: str, depot: Point | None) -> list[str]:
+        """What the pin that this address leads to may be remembered under."""
+        hits = self._search(town, address, depot).hits[:1] if (town := self._town()) else []
+        return [text_key(address), *(hit.house_key for hit in hits if hit.house_key)]
 
     def _search(self, town: Town, address: str, depot: Point | None) -> Search:
         near = Vicinity(depot.place.y, depot.place.x, self._within_m) if depot else None
-        return town.addresses.search(address, near, self._pinned)
-
-    def _pinned(self, names: Sequence[str]) -> Mapping[str, Pin]:
-        return self._pins(names) if self._pins else {}
+        return town.addresses.search(address, near, self._pins)
 
 
 def with_sure_points(order: Order, find: Callable[[str], Finding]) -> Order:

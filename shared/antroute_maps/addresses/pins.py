@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from antroute_maps.addresses.flats import split_flat
@@ -17,6 +17,14 @@ _ENDING = re.compile(f"(?:{'|'.join(ENDINGS)})$")
 class Pin(NamedTuple):
     lat: float
     lon: float
+
+
+Pins = Callable[[Sequence[str]], Mapping[str, Pin]]
+"""The pin of each of these names that has one. A name is a `text_key`, or a search's `house_key`."""
+
+
+def no_pins(names: Sequence[str]) -> dict[str, Pin]:
+    return {}
 
 
 def text_key(address: str) -> str:
@@ -37,8 +45,12 @@ class PinStore:
         self._redis = redis
 
     def __call__(self, names: Sequence[str]) -> dict[str, Pin]:
-        stored = self._redis.hmget(keys.PINS, list(map(_digest, names))) if names else []
-        return {name: Pin(*json.loads(pin)) for name, pin in zip(names, stored, strict=True) if pin}
+        return _pins(names, self._redis.hmget(keys.PINS, list(map(_digest, names))) if names else [])
+
+    def snapshot(self) -> Pins:
+        """For use after the store has stopped."""
+        stored = self._redis.hgetall(keys.PINS)
+        return lambda names: _pins(names, (stored.get(_digest(name).encode()) for name in names))
 
     def put(self, names: Sequence[str], pin: Pin) -> None:
         pins = dict.fromkeys(map(_digest, names), json.dumps(pin))
@@ -46,6 +58,10 @@ class PinStore:
 
     def remove(self, names: Sequence[str]) -> bool:
         return bool(self._redis.hdel(keys.PINS, *map(_digest, names)))
+
+
+def _pins(names: Sequence[str], stored: Iterable[bytes | None]) -> dict[str, Pin]:
+    return {name: Pin(*json.loads(pin)) for name, pin in zip(names, stored, strict=True) if pin}
 
 
 def pins_revision(redis: Any) -> int:

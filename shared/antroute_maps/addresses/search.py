@@ -6,7 +6,7 @@ how loosely it does so. Candidates rank by that cost, then by how they answer th
 
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -20,17 +20,15 @@ from antroute_maps.addresses.index import AddressIndex, House, Source
 from antroute_maps.addresses.labels import first_line, label
 from antroute_maps.addresses.names import NameReading, begun_names, exact_names, misspelt_names
 from antroute_maps.addresses.numbers import TypedNumber, base_of, typed_numbers
+from antroute_maps.addresses.pins import Pins
 from antroute_maps.addresses.words import Word, key_of, words_of
-from antroute_maps.distance import Located, metres
+from antroute_maps.distance import metres
 
 MOST_WORDS, MOST_LETTERS = 24, 300
 MOST_READINGS = 60
 SHOWN_WITHIN = 2.5
 """Of the best candidate's cost."""
 UNKNOWN_ADDRESS = "the map has nothing like it"
-
-Pins = Callable[[Sequence[str]], Mapping[str, Located]]
-"""The points that dispatchers have given, for those of these houses that have one."""
 
 
 class Vicinity(NamedTuple):

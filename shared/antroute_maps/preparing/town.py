@@ -18,7 +18,7 @@ from antroute.errors import InputError
 from antroute.model.place import Point
 from antroute_maps import town as files
 from antroute_maps.coverage import CELLS_PER_DEGREE, cell_of, covers
-from antroute_maps.osrm import MODES, TABLE_SIZE, fetched_osrm
+from antroute_maps.osrm import MODES, fetched_osrm
 from antroute_maps.preparing.cutting import Circle, cut
 from antroute_maps.preparing.features import Features, read_features
 from antroute_maps.preparing.indexing import write_index
@@ -27,6 +27,7 @@ from antroute_maps.preparing.sea import sea_within
 from antroute_maps.preparing.source import Progress, as_pbf, download, is_url, name_of
 from antroute_maps.preparing.tags import ROAD_CLASSES
 from antroute_maps.preparing.tiles import write_tiles
+from antroute_maps.roads import TABLE_SIZE
 from antroute_maps.town import Manifest
 from antroute_maps.wheels import UnavailableError
 from antroute_settings.integrations import Mode
