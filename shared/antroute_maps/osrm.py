@@ -24,6 +24,7 @@ PACKAGE, VERSION = "osrm-bindings", "26.10.0"
 MODES: tuple[Mode, ...] = get_args(Mode)
 COMPONENT_SIZES = (1000, 500, 250, 120, 60, 30, 15, 8, 4)
 """In road segments. The first is OSRM's default."""
+PROFILE = Path(__file__).with_name("profile.lua")
 LOOPBACK, STARTS_WITHIN_S = "127.0.0.1", 60
 QUIET = {"DISABLE_ACCESS_LOGGING": "1"}
 """Its requests hold customers' places."""
@@ -57,8 +58,9 @@ class Osrm:
 
         It is for multi-level Dijkstra, because contracting a grid of streets takes up to a hundred times as long.
         """
-        options = "--profile", self.profiles / f"{mode}.lua", "--small-component-size", str(component_size)
-        said = self._run("osrm-extract", *options, "--output", network.with_suffix(""), extract)
+        options = "--profile", PROFILE, "--small-component-size", str(component_size)
+        stock = {"OSRM_PROFILES": str(self.profiles), "OSRM_MODE": mode}
+        said = self._run("osrm-extract", *options, "--output", network.with_suffix(""), extract, **stock)
         for program in ("osrm-partition", "osrm-customize"):
             self._run(program, network)
         return "SCC (0 large" not in said
@@ -84,11 +86,16 @@ class Osrm:
         flags = (f"--{name}={value}" for name, value in options.items())
         return [str(self.programs / "osrm-routed"), str(network.absolute()), *flags]
 
-    def _run(self, program: str, *arguments: str | Path) -> str:
+    def _run(self, program: str, *arguments: str | Path, **environment: str) -> str:
         command = [self.programs / program, "--threads", str(min(os.cpu_count() or 1, 8)), *arguments]
         try:
             done = subprocess.run(
-                command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace"
+                command,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                env=os.environ | environment,
+                text=True,
+                errors="replace",
             )
         except OSError as fault:
             raise UnavailableError(f"{program} does not run here: {fault.strerror}") from None

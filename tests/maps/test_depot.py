@@ -83,7 +83,7 @@ def test_an_address_that_two_houses_fit_waits_each_time(desk):
 def test_candidates_outlast_a_change_to_the_order(desk):
     place(desk, "b3", "Hauptstraße 8")
     desk.send("PATCH", "/orders/b3", {"customer": "A customer"})
-    assert eventually(lambda: desk.order("b3")["candidates"])[0]["address"].startswith("Hauptstraße 8")
+    assert eventually(lambda: desk.order("b3")["candidates"])[0]["address"].startswith("Hauptstraße, between")
 
 
 def test_a_pin_for_a_missing_house_serves_other_typings_and_orders_that_wait(desk):
@@ -92,6 +92,14 @@ def test_a_pin_for_a_missing_house_serves_other_typings_and_orders_that_wait(des
     assert at(-280, 170) == point_of(desk.when("c2", "assigned"))
     assert client_of(desk.depot).request("DELETE", "/v1/pins?address=Mühlenweg 99").status_code == 204
     assert place(desk, "c3", "Mühlenweg 99")["status"] == "needs_location"
+
+
+def test_a_pin_holds_for_every_flat_and_is_offered_under_another_town(desk):
+    place(desk, "c4", "Hauptstraße 47 B 12"), pin(desk, "c4", at(-260, -60))
+    assert at(-260, -60) == point_of(place(desk, "c5", "Hauptstraße 47b, Apt 1"))
+    desk.send("PUT", "/pins", {"address": "Nirgendwo 5", **at(0, -300)})
+    offered = place(desk, "c6", "5 Nirgendwo, Altdorf")
+    assert offered["status"] == "needs_location" and offered["candidates"][0]["lat"] == at(0, -300)["lat"]
 
 
 def test_solve_uses_the_depots_pins(desk, folder):

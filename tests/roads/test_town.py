@@ -39,12 +39,13 @@ def helsinki(tmp_path_factory):
 
 
 def riverside(bridge_at):
-    """Two banks 200 m apart, with a footbridge in the middle and a road bridge further east."""
+    """Two banks 200 m apart, with a footbridge, a road bridge further east, and a tunnel that ends under a house."""
     town = Extract()
     for north, name in ((0, "Südufer"), (200, "Nordufer")):
         town.street(name, *((east, north) for east in range(-500, 2001, 100)))
     town.way((0, 0), (0, 200), highway="footway")
     town.way((bridge_at, 0), (bridge_at, 200), highway="residential")
+    town.way((-500, 0), (-500, 212), (20, 212), highway="service", tunnel="yes")
     town.house(0, 210, "Nordufer", 1)
     return town
 

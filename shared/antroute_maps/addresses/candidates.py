@@ -48,6 +48,8 @@ def candidates_at(index: AddressIndex, site: Site, number: TypedNumber | None) -
         if found := [Candidate(site, house, Match(house.source)) for house in houses if house.key == key]:
             yield from found
             return
+    if number.may_end_in_direction:
+        return
     yield from (Candidate(site, house, Match.OTHER_LETTER) for house in houses)
     estimate = None if houses else _estimated(index, site, number)
     yield Candidate(site, estimate, Match.ESTIMATED) if estimate else Candidate(site, None, Match.NONE)
@@ -67,4 +69,5 @@ def _estimated(index: AddressIndex, site: Site, number: TypedNumber) -> House | 
         return None
     share = (base - before.base) / (after.base - before.base)
     lat, lon = before.lat + share * (after.lat - before.lat), before.lon + share * (after.lon - before.lon)
-    return before._replace(base=base, key=number.key, source=Source.GUESSED, number=number.text, lat=lat, lon=lon)
+    between = f"between {before.number} and {after.number}"
+    return before._replace(base=base, key=number.key, source=Source.GUESSED, number=between, lat=lat, lon=lon)

@@ -12,7 +12,7 @@ SEVERAL = "several places fit it"
 NO_SUCH_NUMBER = "the map does not have that house number"
 NO_NUMBER = "it has no house number"
 ONLY_AREA = "it names only an area"
-REST_DIFFERS = "the map has its street, but the rest does not fit"
+REST_DIFFERS = "the map has part of it, but the rest does not fit"
 ONLY_SIMILAR = "the map has only something like it"
 
 

@@ -8,13 +8,14 @@ from antroute.model.place import AddressMatch, Point
 from antroute_maps.addresses import findings
 from antroute_maps.addresses.findings import MOST_MATCHES, SAME_HOUSE_M, Finding
 from antroute_maps.addresses.nominatim import Nominatim
-from antroute_maps.addresses.pins import Pin, Pins, no_pins, text_key
+from antroute_maps.addresses.pins import Pin, Pins, line_key, no_pins, text_key
 from antroute_maps.addresses.search import Search, Vicinity
 from antroute_maps.distance import metres
 from antroute_maps.town import Town
 from antroute_settings.integrations import GeocoderSettings
 
 NO_SOURCE = Finding((), "there is no map to look it up in")
+PINNED_ALIKE = "a pin is remembered for its street and number, but with other words after them"
 NOT_ONE_DOOR = (findings.SEVERAL, findings.NO_NUMBER, findings.ONLY_AREA)
 """The same words from another customer may mean another door, so no pin is remembered for them."""
 
@@ -48,33 +49,40 @@ class Geocoder:
         if town := self._town():
             search = self._search(town, address, depot)
             own, is_pinned = town.addresses.finding(address, search), not search.trouble and search.hits[0].is_pinned
-        if is_pinned or not (pin := self._pins([key := text_key(address)]).get(key)):
+        names = text_key(address), line_key(address)
+        pins = {} if is_pinned else self._pins(names)
+        if (pin := pins.get(names[0]) or (None if own.sure else pins.get(names[1]))) is None:
             return own
-        others = (match.but(sure=False) for match in own.matches if metres(match, pin) > SAME_HOUSE_M / 4)
-        return Finding([AddressMatch(address=address, lat=pin.lat, lon=pin.lon, sure=True), *others][:MOST_MATCHES])
+        match = AddressMatch(address=address, lat=pin.lat, lon=pin.lon, sure=names[0] in pins)
+        others = (other.but(sure=False) for other in own.matches if metres(other, pin) > SAME_HOUSE_M / 4)
+        return Finding([match, *others][:MOST_MATCHES], None if match.sure else PINNED_ALIKE)
 
     def pin_names(self, address: str, depot: Point | None, pin: Pin) -> list[str]:
         """What to remember a pin under. Nothing, if the address is too vague to have one point.
 
         Its text outlasts any map, and other typings lead to the house that it means.
         """
-        text = [key] if (key := text_key(address)) != ":" else []
+        text = _text_names(address)
         if (town := self._town()) is None:
             return text
         search = self._search(town, address, depot)
         best = [hit for hit in search.hits if hit.cost == search.hits[0].cost and not hit.is_doubtful]
-        houses = sorted((metres(hit.candidate.where, pin), hit.house_key) for hit in best if hit.house_key)
+        houses = sorted((metres(hit.candidate.where, pin), hit.house_keys[-1]) for hit in best if hit.house_keys)
         is_one_door = town.addresses.finding(address, search).trouble not in NOT_ONE_DOOR
         return [*(text if is_one_door else ()), *(name for _, name in houses[:1])]
 
     def pinned_names(self, address: str, depot: Point | None) -> list[str]:
         """What the pin that this address leads to may be remembered under."""
         hits = self._search(town, address, depot).hits[:1] if (town := self._town()) else []
-        return [text_key(address), *(hit.house_key for hit in hits if hit.house_key)]
+        return [text_key(address), line_key(address), *(key for hit in hits for key in hit.house_keys)]
 
     def _search(self, town: Town, address: str, depot: Point | None) -> Search:
         near = Vicinity(depot.place.y, depot.place.x, self._within_m) if depot else None
         return town.addresses.search(address, near, self._pins)
+
+
+def _text_names(address: str) -> list[str]:
+    return [name for name in (text_key(address), line_key(address)) if name not in (text_key(""), line_key(""))]
 
 
 def with_sure_points(order: Order, find: Callable[[str], Finding]) -> Order:

@@ -79,7 +79,7 @@ class House(NamedTuple):
 
 class Area(NamedTuple):
     key: str
-    kind: Literal["town", "postcode", "district", "region"]
+    kind: Literal["town", "postcode", "district", "region", "place"]
     """A house has one town and one postcode. A district is any other name that people give to where it stands."""
     title: str
     lat: float

@@ -10,6 +10,7 @@ from antroute_maps.addresses.words import Word, joined, texts_of, words_of
 
 WIDEST_RANGE = 40
 """Two numbers further apart are one number with a hyphen in it, as in Queens."""
+WIDEST_FALLING_RANGE = 4
 MOST_DIGITS = 7
 
 
@@ -30,12 +31,18 @@ class TypedNumber(NamedTuple):
 
     @property
     def without_flat(self) -> list[str]:
-        """The house's own number, if this may hold a flat's: "12 B 7" has a staircase, and "3/12" a slash."""
-        if stair := re.fullmatch(r"(\d+)([a-z])\d+", self.key):
+        """The house's own number, if this may hold a flat's: "12 B 7", "3/12" and "265-2" may."""
+        if stair := re.fullmatch(r"(\d[\d-]*)([a-z])\d+", self.key):
             return [stair[1] + stair[2], stair[1]]
         if "/" in self.words[0]:
             return [number_key([self.words[0].split("/")[-1 if self.leads else 0]])]
-        return []
+        hyphen = None if self.leads else re.fullmatch(r"(\d{1,6})-(\d)", self.key)
+        return [hyphen[1]] if hyphen and int(hyphen[1]) > int(hyphen[2]) + WIDEST_FALLING_RANGE else []
+
+    @property
+    def may_end_in_direction(self) -> bool:
+        """As "12 W" does in "12 W Main St"."""
+        return self.leads and self.words[-1] in ("n", "s", "e", "w")
 
 
 def number_key(words: Sequence[str]) -> str:
@@ -58,7 +65,7 @@ def mapped_numbers(tag: str) -> dict[str, bool]:
 def _members(key: str) -> list[str]:
     if ends := re.fullmatch(r"(\d{1,6})-(\d{1,6})", key):
         low, high = sorted(map(int, ends.groups()))
-        is_range = high - low <= WIDEST_RANGE and (int(ends[1]) == low or high - low <= 4)
+        is_range = high - low <= WIDEST_RANGE and (int(ends[1]) == low or high - low <= WIDEST_FALLING_RANGE)
         return [str(n) for n in range(low, high + 1, 1 if (high - low) % 2 else 2)] if is_range else []
     if letters := re.fullmatch(r"(\d+)([a-z])(?:\1)?([a-z])", key):
         first, last = ord(letters[2]), ord(letters[3])
@@ -86,9 +93,9 @@ def _is_number(words: Sequence[Word]) -> bool:
     if not first.is_number:
         return len(first.text) == 1 and len(rest) == 1 and rest[0].is_number
     if len(rest) == 2:
-        return first.text.isdigit() and _is_letter(rest[0]) and _is_flat(rest[1])
+        return first.text[-1].isdigit() and _is_letter(rest[0]) and _is_flat(rest[1])
     is_suffix = rest and (_is_letter(rest[0]) or rest[0].text in NUMBER_SUFFIXES or rest[0].text == "1/2")
-    return not rest or bool(is_suffix) or (bool(re.fullmatch(r"\d+[a-z]", first.text)) and _is_flat(rest[0]))
+    return not rest or bool(is_suffix) or (bool(re.fullmatch(r"[\d-]+[^\W\d]", first.text)) and _is_flat(rest[0]))
 
 
 def _is_letter(word: Word) -> bool:
@@ -107,6 +114,5 @@ def numbers_in(address: str) -> set[str]:
             readings = (words[position:stop] for stop in (position + 3, position + 2, position + 1))
             longest = next(reading for reading in readings if _is_number(reading))
             number = TypedNumber(tuple(each.text for each in longest), range(0), leads=position == 0)
-            is_direction = position == 0 and longest[-1].text in "nsew"
-            found |= {number.key, *number.without_flat, *([word.text] if is_direction else ())}
+            found |= {number.key, *number.without_flat, *([word.text] if number.may_end_in_direction else ())}
     return found

@@ -20,7 +20,7 @@ class Pin(NamedTuple):
 
 
 Pins = Callable[[Sequence[str]], Mapping[str, Pin]]
-"""The pin of each of these names that has one. A name is a `text_key`, or a search's `house_key`."""
+"""The pin of each of these names that has one. A name is a `text_key`, a `line_key` or a hit's house key."""
 
 
 def no_pins(names: Sequence[str]) -> dict[str, Pin]:
@@ -32,6 +32,12 @@ def text_key(address: str) -> str:
     words = [_abbreviated(word) for word in texts_of(split_flat(address).building)]
     numbers = (number for word in words for number in re.findall(r"\d[\d/-]*", word))
     return f"{' '.join(numbers)}:{re.sub(r'[0-9/-]', '', ''.join(words))}"
+
+
+def line_key(address: str) -> str:
+    """Of the street and the number alone, whatever town follows."""
+    parts = split_flat(address).building.split(",")
+    return "line " + text_key(next((part for part in parts if re.search(r"\d", part) and len(texts_of(part)) > 1), ""))
 
 
 def _abbreviated(word: str) -> str:

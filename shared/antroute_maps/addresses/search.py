@@ -7,7 +7,7 @@ how loosely it does so. Candidates rank by that cost, then by how they answer th
 import math
 import threading
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from antroute.model.place import AddressMatch
@@ -19,9 +19,9 @@ from antroute_maps.addresses.flats import split_flat
 from antroute_maps.addresses.index import AddressIndex, House, Source
 from antroute_maps.addresses.labels import first_line, label
 from antroute_maps.addresses.names import NameReading, begun_names, exact_names, misspelt_names
-from antroute_maps.addresses.numbers import TypedNumber, base_of, typed_numbers
+from antroute_maps.addresses.numbers import TypedNumber, typed_numbers
 from antroute_maps.addresses.pins import Pins
-from antroute_maps.addresses.words import Word, key_of, words_of
+from antroute_maps.addresses.words import Word, joined, key_of, words_of
 from antroute_maps.distance import metres
 
 MOST_WORDS, MOST_LETTERS = 24, 300
@@ -45,8 +45,8 @@ class Hit(NamedTuple):
     candidate: Candidate
     name: NameReading
     number: TypedNumber | None
-    house_key: str | None
-    """The typed house, in words that stay the same from one map to the next."""
+    house_keys: tuple[str, ...]
+    """The typed house, in words that stay the same from one map to the next. The last has no flat in it."""
     is_literal: bool
     """The name was typed just as the map has it, accents and spaces included."""
     is_pinned: bool = False
@@ -73,8 +73,9 @@ class AddressSearch:
         with self._lock:
             found = self._search(building, inside, near, pins)
             if found.trouble and inside and (whole := self._search(text, "", near, pins)).hits:
-                is_better = not found.hits or whole.hits[0].cost < found.hits[0].cost or not whole.trouble
-                return whole if is_better else found
+                cost = whole.hits[0].cost
+                is_better = not found.hits or cost < found.hits[0].cost or not whole.trouble
+                return whole if is_better and cost < UNKNOWN else found
             return found
 
     def finding(self, text: str, found: Search) -> Finding:
@@ -101,8 +102,9 @@ class AddressSearch:
 
     def _label(self, candidate: Candidate, inside: str) -> str:
         site, house = candidate.site, candidate.house
-        if house is None:
-            return label(site.title, inside, "", site.town, self._country)
+        if house is None or candidate.match == Match.ESTIMATED:
+            line = f"{site.title}, {house.number}" if house else site.title
+            return label(line, inside, "", site.town, self._country)
         return label(
             first_line(site.title, house.number, self._country), inside, house.postcode, house.town, self._country
         )
@@ -118,32 +120,50 @@ class AddressSearch:
                 break
         return Search(hits, inside, trouble)
 
+    def _is_postcode(self, words: Sequence[Word], number: TypedNumber) -> bool:
+        """As in "Mill Road, 85001 Altdorf"."""
+        first = number.positions.start
+        return not number.leads and words[first].part != words[first - 1].part and number.words[0] in self._index.areas
+
     def _hits(self, text: str, words: Sequence[Word], names: Iterable[NameReading]) -> Iterator[Hit]:
-        context_of = cache(lambda taken: Context(self._index, words, taken))
+        context_of = cache(partial(Context, self._index, words))
         # Those that take up most of the text, most exactly.
         for name in sorted(names, key=lambda name: name.cost - UNKNOWN * len(name.positions))[:MOST_READINGS]:
-            numbers = list(typed_numbers(words, name.positions))
+            numbers = [each for each in typed_numbers(words, name.positions) if not self._is_postcode(words, each)]
             name_key = self._index.name(name.name).key
+            is_area = joined(words[position].text for position in name.positions) in self._index.areas
             for site in self._index.sites(name.name):
                 for number in [*numbers, None] if site.kind == "street" else [None]:
-                    context = context_of(frozenset((*name.positions, *(number.positions if number else ()))))
-                    house_key = number and "|".join((name_key, number.key, key_of(site.town)))
+                    context = context_of(name.positions, number.positions if number else range(0))
+                    if number is None and is_area and len(name.positions) < len(words):
+                        continue
                     for candidate in candidates_at(self._index, site, number):
                         cost, is_doubtful = context.fit(candidate.where)
-                        fit = name.cost + cost, name.is_doubtful or is_doubtful
+                        # What follows a firm's name may be the address of another of its branches.
+                        is_doubtful |= name.is_doubtful or (number is None and bool(context.unknown))
                         if not name.is_doubtful or cost <= 2 * UNKNOWN:
-                            yield Hit(*fit, candidate, name, number, house_key, site.title.casefold() in text)
+                            keys, is_literal = _house_keys(name_key, candidate, number), site.title.casefold() in text
+                            yield Hit(name.cost + cost, is_doubtful, candidate, name, number, keys, is_literal)
+
+
+def _house_keys(name_key: str, candidate: Candidate, number: TypedNumber | None) -> tuple[str, ...]:
+    if number is None or candidate.match == Match.BEGUN:
+        return ()
+    is_mapped = candidate.house is not None and candidate.match <= Match.GUESSED
+    keys = [candidate.house.key] if candidate.house and is_mapped else [number.key, *number.without_flat]
+    return tuple(f"{name_key}|{key}|{key_of(candidate.site.town)}" for key in keys)
 
 
 def _with_pins(hits: list[Hit], pins: Pins) -> list[Hit]:
     """A pin moves its house, or adds one that the map lacks."""
-    pinned = pins(list({hit.house_key for hit in hits if hit.house_key}))
+    pinned = pins(list({key for hit in hits for key in hit.house_keys}))
     for position, hit in enumerate(hits):
         site, house, match = hit.candidate
-        if hit.number and (pin := pinned.get(hit.house_key or "")) and match not in (Match.OTHER_LETTER, Match.BEGUN):
-            number = base_of(hit.number.key), hit.number.key, Source.OWN, hit.number.text
-            house = house or House(site.id, *number, site.town, "", site.areas, site.lat, site.lon)
-            candidate = Candidate(site, house._replace(lat=pin.lat, lon=pin.lon), Match.OWN)
+        pin = next((pinned[key] for key in hit.house_keys if key in pinned), None)
+        if hit.number and pin and match != Match.OTHER_LETTER:
+            house = house or House(site.id, 0, "", Source.OWN, "", site.town, "", site.areas, site.lat, site.lon)
+            number = house.number if match <= Match.GUESSED else hit.number.text
+            candidate = Candidate(site, house._replace(number=number, lat=pin.lat, lon=pin.lon), Match.OWN)
             hits[position] = hit._replace(candidate=candidate, is_pinned=True)
     return hits
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice, product
 from typing import NamedTuple
 
-from antroute_maps.addresses.vocabulary import ABBREVIATIONS, ENDINGS, IN_FULL, OPTIONAL
+from antroute_maps.addresses.vocabulary import ABBREVIATIONS, DIRECTIONS, ENDINGS, IN_FULL, OPTIONAL
 
 MOST_SPELLINGS = 60
 _PLAIN = str.maketrans(
@@ -97,8 +97,23 @@ def spellings(name: str) -> dict[str, int]:
                 if any(form and form not in OPTIONAL and form not in IN_FULL for form in chosen) or all(chosen):
                     key, omitted = joined(chosen), chosen.count("")
                     found[key] = min(omitted, found.get(key, omitted))
+        found = dict.fromkeys(_without_first_names(words), 1) | found
     found.pop("", None)
     return found
+
+
+def _without_first_names(words: list[str]) -> Iterator[str]:
+    """Via Giuseppe Garibaldi is also Via Garibaldi and Via G. Garibaldi."""
+    if len(words) > 2 and words[0] in OPTIONAL - DIRECTIONS and words[-1] not in OPTIONAL:
+        first_names = [word for word in words[1:-1] if word not in OPTIONAL]
+        if all(word.isalpha() and len(forms_of(word)) == 1 for word in first_names):
+            for kind, initials in product(forms_of(words[0]), ("", "".join(word[0] for word in first_names))):
+                yield joined((kind, initials, words[-1]))
+
+
+def stem_of(word: str) -> str:
+    """Without an ending such as that of "Landstrasse"."""
+    return next((word.removesuffix(ending) for ending in ENDINGS if word.endswith(ending)), word)
 
 
 def search_words(name: str) -> set[str]:

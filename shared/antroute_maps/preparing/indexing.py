@@ -16,6 +16,7 @@ from antroute_maps.addresses.flats import split_flat
 from antroute_maps.addresses.index import SCHEMA, House, Site, SiteKind
 from antroute_maps.addresses.labels import first_line
 from antroute_maps.addresses.numbers import base_of
+from antroute_maps.addresses.vocabulary import COUNTRIES
 from antroute_maps.addresses.words import accented_key_of, key_of, search_words, spellings
 from antroute_maps.distance import Located, metres
 from antroute_maps.preparing.features import Features
@@ -46,6 +47,7 @@ class _Piece(NamedTuple):
 
 def write_index(features: Features, country: str, path: Path) -> Counts:
     mapped = completed(features)
+    features.regions.update(filter(None, (country, *COUNTRIES.get(country, ()))))
     with closing(sqlite3.connect(path)) as database, database:
         database.executescript(SCHEMA)
         writer = _Writer(database, features)

@@ -44,7 +44,7 @@ def areas_of(features: Features) -> Iterator[tuple[str, Area]]:
     for area in _areas(features):
         names = [area.title, *(features.other_names.get(area.title, ()) if area.kind != "postcode" else ())]
         keys = {key for name in names for key, omitted in spellings(name).items() if not omitted}
-        yield from ((key, area) for key in ({area.key} if area.kind == "postcode" else keys))
+        yield from ((key, area) for key in ({area.key, area.key.replace(" ", "")} if area.kind == "postcode" else keys))
 
 
 def _areas(features: Features) -> Iterator[Area]:

@@ -55,6 +55,7 @@ export function placeField(label, name, { pin, required = false, at }) {
   function onPoint(point) {
     input.value = written(point);
     input.dispatchEvent(new Event("input", { bubbles: true }));
+    input.form.querySelector("button.primary").focus({ preventScroll: true });
   }
 
   input.onfocus = () => (picture.onPoint = onPoint);
