@@ -27,9 +27,9 @@ log = logging.getLogger(__name__)
 class Manifest(Model):
     layout: Literal[1] = 1
     country: str
-    houses: int
-    streets: int
-    places: int
+    houses: int = 0
+    streets: int = 0
+    places: int = 0
     bounds: tuple[float, float, float, float]
     """West, south, east and north, of most of its streets."""
     cells: frozenset[int]

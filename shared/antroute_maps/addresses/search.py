@@ -85,6 +85,12 @@ class AddressSearch:
         for hit in found.hits:
             if len(matches) >= MOST_MATCHES or hit.cost > found.hits[0].cost + SHOWN_WITHIN:
                 break
+            if (
+                found.hits[0].is_house
+                and hit.candidate.match >= Match.NONE
+                and hit.name.name == found.hits[0].name.name
+            ):
+                continue
             match = self._match(hit.candidate, found.inside, sure=not trouble and not matches)
             if not any(other.address == match.address and metres(other, match) < SAME_HOUSE_M for other in matches):
                 matches.append(match)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from antroute.errors import InputError
 from antroute.model.place import Point
@@ -62,7 +63,11 @@ def prepare_town(source: str, folder: Path, circle: Circle | None, depot: Point 
             if isinstance(fault, InputError):
                 raise
             raise InputError(f"{name}: it is cut short or damaged ({fault!s:.120}); get it again") from None
-        manifest = _write_town(features, town, name, circle, depot, stage("index"), stage("draw"))
+        manifest = _checked(features, name, circle, depot)
+        stage("index")(0, "Indexing addresses")
+        manifest = manifest.but(**write_index(features, manifest.country, town / files.ADDRESSES)._asdict())
+        (town / files.MANIFEST).write_text(manifest.model_dump_json())
+        _write_base_map(features, circle, town, stage("draw"))
         del features  # OSRM needs the memory
         return Prepared(manifest, _prepare_roads(town, stage("roads")))
 
@@ -83,39 +88,44 @@ def _get_extract(source: str, circle: Circle | None, town: Path, progress: Progr
     shutil.rmtree(scratch)
 
 
-def _write_town(
-    features: Features,
-    town: Path,
-    name: str,
-    circle: Circle | None,
-    depot: Point | None,
-    index: Progress,
-    draw: Progress,
-) -> Manifest:
+def _street_points(features: Features) -> NDArray[np.float64]:
+    """Longitudes and latitudes, with at least one in each cell that a street passes."""
     roads = shapes_of([line for layer in set(ROAD_CLASSES.values()) - {"path"} for line in features.layers[layer]])
-    points = shapely.get_coordinates(shapely.segmentize(roads, 1 / CELLS_PER_DEGREE))
-    if not len(points):
-        where = f" within {circle.km:g} km of {circle.lat:g},{circle.lon:g}; the latitude comes first" if circle else ""
-        raise InputError(f"{name}: it has no streets{where or '; it may be cut short'}")
-    cells = frozenset(cell_of(lat, lon) for lon, lat in points.tolist())
-    (west, south), (east, north) = np.quantile(points, [0.01, 0.99], axis=0).tolist()
-    if depot and not covers(cells, depot.place):
-        extent = f"its streets lie between {south:.3f},{west:.3f} and {north:.3f},{east:.3f}"
-        remedy = "give an extract that does, or move the depot first"
-        raise InputError(f"{name}: it does not cover the depot at {depot.lat},{depot.lon}: {extent}; {remedy}")
+    points: NDArray[np.float64] = shapely.get_coordinates(shapely.segmentize(roads, 1 / CELLS_PER_DEGREE))
+    return points
+
+
+def _surveyed(features: Features, points: NDArray[np.float64], depot: Point | None) -> Manifest:
+    """All but its counts. An extract may hold scraps of other continents, so the town is where most doors are."""
     doors = sorted((each.lon, each.lat) for each in features.addressed) or sorted(map(tuple, points.tolist()))
     lon, lat = depot.place[:2] if depot else doors[len(doors) // 2]
-    country = country_at(lat, lon)
-    index(0, "Indexing addresses")
-    counts = write_index(features, country, town / files.ADDRESSES)
+    away = np.abs(points - [lon, lat]).max(axis=1)
+    (west, south), (east, north) = np.quantile(points[away < away.min() + 1], [0.01, 0.99], axis=0).tolist()
+    return Manifest(
+        country=country_at(lat, lon),
+        bounds=(west, south, east, north),
+        cells=frozenset(cell_of(lat, lon) for lon, lat in points.tolist()),
+        samples=[doors[number * len(doors) // TABLE_SIZE] for number in range(TABLE_SIZE)],
+    )
+
+
+def _checked(features: Features, name: str, circle: Circle | None, depot: Point | None) -> Manifest:
+    if not len(points := _street_points(features)):
+        where = f" within {circle.km:g} km of {circle.lat:g},{circle.lon:g}; the latitude comes first" if circle else ""
+        raise InputError(f"{name}: it has no streets{where or '; it may be cut short'}")
+    manifest = _surveyed(features, points, depot)
+    if depot and not covers(manifest.cells, depot.place):
+        extent = "its streets lie between {1:.3f},{0:.3f} and {3:.3f},{2:.3f}".format(*manifest.bounds)
+        remedy = "give an extract that does, or move the depot first"
+        raise InputError(f"{name}: it does not cover the depot at {depot.lat},{depot.lon}: {extent}; {remedy}")
+    return manifest
+
+
+def _write_base_map(features: Features, circle: Circle | None, town: Path, progress: Progress) -> None:
+    points = _street_points(features)
     frame = shapely.box(*(circle.bounds if circle else (*points.min(axis=0), *points.max(axis=0))))
     sea = sea_within(frame, features.layers["coast"])
-    write_tiles(features, sea, town / files.TILES, lambda share: draw(share, "Drawing the map"))
-    samples = [doors[number * len(doors) // TABLE_SIZE] for number in range(TABLE_SIZE)]
-    bounds = west, south, east, north
-    manifest = Manifest(country=country, bounds=bounds, cells=cells, samples=samples, **counts._asdict())
-    (town / files.MANIFEST).write_text(manifest.model_dump_json())
-    return manifest
+    write_tiles(features, sea, town / files.TILES, lambda share: progress(share, "Drawing the map"))
 
 
 def _prepare_roads(town: Path, progress: Progress) -> dict[Mode, str]:

@@ -29,7 +29,7 @@ export function drawLabels(pen, tiles, zoom, colour, view) {
     const half = pen.measureText(text).width / 2 + 3, cells = [];
     if (2 * half > room) return false;
     for (let along = -half; along <= half; along += CELL / 2) {
-      for (const across of [-5, 5]) {
+      for (const across of [-7, 0, 7]) {
         const x = at.x + along * Math.cos(angle) - across * Math.sin(angle), y = at.y + along * Math.sin(angle) + across * Math.cos(angle);
         cells.push(`${Math.floor(x / CELL)} ${Math.floor(y / CELL)}`);
       }
