@@ -102,6 +102,11 @@ def test_a_pin_holds_for_every_flat_and_is_offered_under_another_town(desk):
     assert offered["status"] == "needs_location" and offered["candidates"][0]["lat"] == at(0, -300)["lat"]
 
 
+def test_a_named_place_takes_a_pin(desk):
+    place(desk, "c7", "Stadtpark"), pin(desk, "c7", at(160, 300))
+    assert at(160, 300) == point_of(place(desk, "c8", "stadtpark"))
+
+
 def test_solve_uses_the_depots_pins(desk, folder):
     desk.send("PUT", "/pins", {"address": "Mühlenweg 98", **at(0, 500)})
     day = {"depot": CENTRE, "vehicles": [{"id": "v"}], "orders": [{"id": 1, "delivery": {"address": "98 Mühlenweg"}}]}

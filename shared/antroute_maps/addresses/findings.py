@@ -13,6 +13,7 @@ NO_SUCH_NUMBER = "the map does not have that house number"
 NO_NUMBER = "it has no house number"
 ONLY_AREA = "it names only an area"
 REST_DIFFERS = "the map has part of it, but the rest does not fit"
+NOTHING_LIKE_IT = "the map has nothing like it"
 ONLY_SIMILAR = "the map has only something like it"
 
 

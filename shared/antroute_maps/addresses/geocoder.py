@@ -9,7 +9,8 @@ from antroute_maps.addresses import findings
 from antroute_maps.addresses.findings import MOST_MATCHES, SAME_HOUSE_M, Finding
 from antroute_maps.addresses.nominatim import Nominatim
 from antroute_maps.addresses.pins import Pin, Pins, line_key, no_pins, text_key
-from antroute_maps.addresses.search import Search, Vicinity
+from antroute_maps.addresses.ranking import Vicinity
+from antroute_maps.addresses.search import Search
 from antroute_maps.distance import metres
 from antroute_maps.town import Town
 from antroute_settings.integrations import GeocoderSettings
@@ -69,6 +70,7 @@ class Geocoder:
         best = [hit for hit in search.hits if hit.cost == search.hits[0].cost and not hit.is_doubtful]
         houses = sorted((metres(hit.candidate.where, pin), hit.house_keys[-1]) for hit in best if hit.house_keys)
         is_one_door = town.addresses.finding(address, search).trouble not in NOT_ONE_DOOR
+        is_one_door |= len(best) == 1 and best[0].candidate.site.kind == "place"
         return [*(text if is_one_door else ()), *(name for _, name in houses[:1])]
 
     def pinned_names(self, address: str, depot: Point | None) -> list[str]:
