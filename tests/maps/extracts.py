@@ -85,12 +85,13 @@ def two_towns(shift=0):
     town.house(4100, 20, "Hauptstraße", 9, "Neustadt", "85002")
     town.house(85, 60, "Hauptstraße", 4, shop="bakery", name="Bäckerei Sonne")
     town.house(0, -40, "Hauptstraße", 1, railway="station", name="Altdorf")
+    town.house(4400, 20, "Øvre Høgåsløkka", 1, "Halle (Saale)")
     town.square(200, 300, 80, leisure="park", name="Stadtpark")
     rows = [
         ("Mühlenweg", 5), ("Sankt-Anna-Platz", 1), ("North Wolfe Street", 100), ("South Wolfe Street", 200),
         ("East Main Street", 7), ("45th Street", 500), ("Am Stock", 3), ("Rue de l'Église", "8 bis"),
         ("Bergstraße", 10), ("Burgstraße", 11), ("Fleet Street", 1600), ("Bodaweg", 4), ("Bödaweg", 4),
-        ("Via Giuseppe Garibaldi", 3), ("улица Ленина", "7к2"),
+        ("Via Giuseppe Garibaldi", 3), ("улица Ленина", "7к2"), ("County Road 40", 12),
     ]  # fmt: skip
     for row, (street, number) in enumerate(rows, 1):
         town.street(street, (-300, 150 * row), (0, 150 * row))

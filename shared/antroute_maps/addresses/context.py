@@ -89,7 +89,7 @@ class Context:
 
     def _keys_from(self, start: int, taken: Collection[int]) -> Iterator[tuple[int, str]]:
         for stop in range(start + 1, min(start + LONGEST_AREA, len(self._words)) + 1):
-            if stop - 1 in taken or self._words[stop - 1].part != self._words[start].part:
+            if stop - 1 in taken:
                 return
             yield stop, joined(word.text for word in self._words[start:stop])
 

@@ -34,7 +34,7 @@ class Split(NamedTuple):
     """The flat, the floor and the like, as typed."""
 
 
-def split_flat(address: str) -> Split:
+def split_flat(address: str, only_between_commas: bool = False) -> Split:
     """The building's text is as typed too, but for the commas that are left over."""
     if address.isdigit():
         return Split(address, "")
@@ -44,6 +44,9 @@ def split_flat(address: str) -> Split:
     spans = []
     for pattern in _PATTERNS:
         for match in pattern.finditer(folded):
+            before, after = folded[: match.start()].rstrip(" ("), folded[match.end() :].lstrip(" )")
+            if only_between_commas and not (before[-1:] in "," and after[:1] in ","):
+                continue
             spans.append(match.span())
             folded = folded[: match.start()] + "," * len(match[0]) + folded[match.end() :]
     if not spans:

@@ -8,7 +8,7 @@ from antroute_maps.addresses.index import AddressIndex
 from antroute_maps.addresses.vocabulary import ABBREVIATIONS, IN_FULL, OPTIONAL
 from antroute_maps.addresses.words import Word, joined, stem_of
 
-LONGEST_NAME = 8
+LONGEST_NAME = 12
 """In words."""
 OMISSION, TYPO, COMPLETION = 0.5, 1.0, 1.5
 """What each adds to a reading's cost."""
@@ -92,7 +92,9 @@ def _loose_phrases(index: AddressIndex, words: Sequence[Word]) -> Iterator[tuple
         first, last = positions[0], positions[-1]
         is_whole = words[first].part == words[last].part and (is_edge(first - 1, first) or is_edge(last + 1, last))
         is_area = key in index.areas and not _has_own_number(words, positions) and len(positions) < len(words)
-        if is_whole and not is_area and not words[first].text.isdigit() and not words[last].text.isdigit():
+        has_number_apart = any(word.is_number for n, word in enumerate(words) if n not in positions)
+        takes_the_number = (words[first].text.isdigit() or words[last].text.isdigit()) and not has_number_apart
+        if is_whole and not is_area and not takes_the_number:
             yield positions, key
 
 

@@ -34,15 +34,14 @@ class AddressSearch:
         self._index, self._country, self._lock = index, country, threading.Lock()
 
     def search(self, text: str, near: Vicinity | None, pins: Pins) -> Search:
-        """What looks like a flat may be part of the street, as in "Am Stock 3", so the whole is tried too."""
-        text = text[:MOST_LETTERS]
-        building, inside = split_flat(text)
+        """What looks like a flat may be part of the street, as in "Am Stock 3", so it is tried as that too."""
+        eager, careful = (split_flat(text[:MOST_LETTERS], only_between_commas) for only_between_commas in (False, True))
         with self._lock:
-            found = self._search(building, inside, near, pins)
-            if found.trouble and inside and (whole := self._search(text, "", near, pins)).hits:
-                cost = whole.hits[0].cost
-                is_better = not found.hits or cost < found.hits[0].cost or not whole.trouble
-                return whole if is_better and cost < UNKNOWN else found
+            found = self._search(*eager, near, pins)
+            if found.trouble and careful != eager and (other := self._search(*careful, near, pins)).hits:
+                cost = other.hits[0].cost
+                is_better = not found.hits or cost < found.hits[0].cost or not other.trouble
+                return other if is_better and cost < UNKNOWN else found
             return found
 
     def finding(self, text: str, found: Search) -> Finding:

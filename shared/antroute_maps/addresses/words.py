@@ -88,7 +88,7 @@ def forms_of(word: str) -> list[str]:
 def spellings(name: str) -> dict[str, int]:
     """The keys that people may type for a name, each with how many of its words that leaves out."""
     found: dict[str, int] = {}
-    for words in _with_and_without_umlauts(name):
+    for words in _transcriptions(name):
         kept = [forms_of(word) for word in words]
         omissible = [[*forms, ""] if OPTIONAL.intersection(forms) else forms for forms in kept]
         extremes = [[forms[0], *forms[1:2], *forms[2:][-1:]] for forms in omissible]
@@ -118,11 +118,14 @@ def stem_of(word: str) -> str:
 
 def search_words(name: str) -> set[str]:
     """Every form of each word, and the two halves of one like "Landstrasse"."""
-    words = {word for each in _with_and_without_umlauts(name) for word in each}
+    words = {word for each in _transcriptions(name) for word in each}
     halves = ((word.removesuffix(ending), ending) for word in words for ending in ENDINGS if word.endswith(ending))
     return {form for word in words.union(*halves) if word for form in forms_of(word)}
 
 
-def _with_and_without_umlauts(name: str) -> Iterator[list[str]]:
+def _transcriptions(name: str) -> Iterator[list[str]]:
+    """As it is, with its umlauts spelt out, and as a till that knows only ASCII leaves it, which drops a letter such as ø."""
     lower = unicodedata.normalize("NFC", name).lower()
-    return map(texts_of, dict.fromkeys((lower, lower.translate(_SPELT_OUT))))
+    plain = unicodedata.normalize("NFKD", lower.casefold()).encode("ascii", "ignore").decode()
+    names = lower, lower.translate(_SPELT_OUT), *([plain] if len(plain) > 0.6 * len(lower) else ())
+    return map(list, dict.fromkeys(tuple(texts_of(each)) for each in names))
