@@ -2,6 +2,8 @@
 FROM python:3.12-slim
 
 ENV PYTHONUNBUFFERED=1 ANTROUTE_CACHE_DIR=/var/cache/antroute
+# osmium's wheel needs the system's XML parser.
+RUN apt-get update && apt-get install --yes --no-install-recommends libexpat1 && rm -r /var/lib/apt/lists
 RUN useradd --system --uid 10001 --no-create-home antroute \
     && install -d -o antroute /var/cache/antroute /var/lib/antroute/map
 

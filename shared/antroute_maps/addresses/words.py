@@ -124,7 +124,7 @@ def search_words(name: str) -> set[str]:
 
 
 def _transcriptions(name: str) -> Iterator[list[str]]:
-    """As it is, with its umlauts spelt out, and as a till that knows only ASCII leaves it, which drops a letter such as ø."""
+    """As it is, with its umlauts spelt out, and without the letters such as ø that a till with only ASCII drops."""
     lower = unicodedata.normalize("NFC", name).lower()
     plain = unicodedata.normalize("NFKD", lower.casefold()).encode("ascii", "ignore").decode()
     names = lower, lower.translate(_SPELT_OUT), *([plain] if len(plain) > 0.6 * len(lower) else ())
