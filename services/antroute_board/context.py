@@ -56,13 +56,12 @@ class BoardContext:
         return {"now": now, "speed": pace.speed if now > pace.origin else 0, "zone": self.rules.timezone}
 
     def health(self) -> Json:
+        travel = self.paths.travel(self.rules.depot)
         return {
             "services": {service: len(names) for service, names in alive(self.redis).items()},
             "trouble": scheduler_trouble(self.redis),
             "backlog": self.inbox.backlog(),
-            "provider": "own matrices"
-            if self.settings.rules.matrices
-            else self.paths.travel(self.rules.depot).provider,
+            "provider": "own matrices" if self.settings.rules.matrices else travel.provider,
         }
 
     def setup(self) -> Json:

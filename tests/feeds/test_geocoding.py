@@ -48,6 +48,13 @@ def test_only_the_very_house_is_sure(desk, key, address, cause, count):
     assert order["status"] == "needs_location" and [each["sure"] for each in order["candidates"]] == [False] * count
 
 
+def test_a_pin_in_another_town_is_offered_without_that_town(desk):
+    desk.send("PUT", "/pins", {"address": "Pinnitie 4, Helsinki", **KITCHEN})
+    place(desk, "g13", "Pinnitie 4, Oulu")
+    (candidate,) = held_for(desk, "g13", "does not know")["candidates"]
+    assert candidate == {"address": "Pinnitie 4", **KITCHEN, "sure": False}
+
+
 def test_the_flat_is_kept_from_the_geocoder_and_kept_for_the_courier(desk, geocoder):
     place(desk, "g12", "Flat 4B, Testikatu 14, Helsinki")
     delivery = desk.when("g12", "assigned")["order"]["delivery"]

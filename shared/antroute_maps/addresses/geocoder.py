@@ -8,7 +8,7 @@ from antroute.model.place import AddressMatch, Point
 from antroute_maps.addresses import findings
 from antroute_maps.addresses.findings import MOST_MATCHES, SAME_HOUSE_M, Finding
 from antroute_maps.addresses.nominatim import Nominatim
-from antroute_maps.addresses.pins import Pin, Pins, line_key, no_pins, text_key
+from antroute_maps.addresses.pins import Pin, Pins, line_key, no_pins, street_line, text_key
 from antroute_maps.addresses.ranking import Vicinity
 from antroute_maps.addresses.search import Search
 from antroute_maps.distance import metres
@@ -38,7 +38,8 @@ class Geocoder:
         if not own.matches:
             return theirs
         matches = [*theirs.matches, *own.matches] if theirs.sure else [*own.matches, *theirs.matches]
-        return Finding(matches[:MOST_MATCHES], None if theirs.sure else own.trouble)
+        is_theirs = theirs.sure or own.trouble == PINNED_ALIKE
+        return Finding(matches[:MOST_MATCHES], theirs.trouble if is_theirs else own.trouble)
 
     def suggest(self, text: str, depot: Point | None) -> Finding:
         """For text that is still being typed. A server is too slow for that, and is asked only if there is no town."""
@@ -54,9 +55,10 @@ class Geocoder:
         pins = {} if is_pinned else self._pins(names)
         if (pin := pins.get(names[0]) or (None if own.sure else pins.get(names[1]))) is None:
             return own
-        match = AddressMatch(address=address, lat=pin.lat, lon=pin.lon, sure=names[0] in pins)
+        sure = names[0] in pins
+        match = AddressMatch(address=address if sure else street_line(address), lat=pin.lat, lon=pin.lon, sure=sure)
         others = (other.but(sure=False) for other in own.matches if metres(other, pin) > SAME_HOUSE_M / 4)
-        return Finding([match, *others][:MOST_MATCHES], None if match.sure else PINNED_ALIKE)
+        return Finding([match, *others][:MOST_MATCHES], None if sure else PINNED_ALIKE)
 
     def pin_names(self, address: str, depot: Point | None, pin: Pin) -> list[str]:
         """What to remember a pin under. Nothing, if the address is too vague to have one point.

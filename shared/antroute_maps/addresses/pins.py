@@ -34,10 +34,14 @@ def text_key(address: str) -> str:
     return f"{' '.join(numbers)}:{re.sub(r'[0-9/-]', '', ''.join(words))}"
 
 
-def line_key(address: str) -> str:
-    """Of the street and the number alone, whatever town follows."""
+def street_line(address: str) -> str:
+    """The street and the number alone, whatever town follows."""
     parts = split_flat(address).building.split(",")
-    return "line " + text_key(next((part for part in parts if re.search(r"\d", part) and len(texts_of(part)) > 1), ""))
+    return next((part.strip() for part in parts if re.search(r"\d", part) and len(texts_of(part)) > 1), "")
+
+
+def line_key(address: str) -> str:
+    return f"line {text_key(street_line(address))}"
 
 
 def _abbreviated(word: str) -> str:
