@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+BIOME := npx --yes @biomejs/biome@2.6.11
 
-.PHONY: demo test test-quick test-roads test-browser test-installed chaos lint lock
+.PHONY: demo test test-quick test-roads test-browser test-installed chaos lint format lock
 
 demo: .venv/.installed
 	@$(BIN)/antroute demo
@@ -34,11 +35,17 @@ test-installed: .venv/.installed-test .venv/.installed-browser
 chaos: .venv/.installed-test
 	$(BIN)/python -m tests.chaos --faults 100
 
+# Biome, for the pages' scripts and styles, needs Node.js.
 lint: .venv/.installed-test .venv/.installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIOME) ci --error-on-warnings
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+format: .venv/.installed-lint
+	$(BIN)/ruff format .
+	$(BIOME) check --write
 
 # Needs uv.
 lock:

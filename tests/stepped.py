@@ -148,7 +148,7 @@ class Stepped:
 
     def tap(self, vehicle, key, outcome, **fields):
         report = vehicles.ReportRequest(order=key, outcome=outcome, **fields)
-        vehicles.report_stop(vehicle, report, self.intake, Response(), None, 0)
+        vehicles.report_stop(vehicle, report, self.intake, DISPATCHER, Response(), None, 0)
         return self
 
     def position(self, vehicle, point):

@@ -1,26 +1,36 @@
 """What every page's routes work with."""
 
+from itertools import islice
 from typing import Annotated, Any
 
-from fastapi import Depends, HTTPException, Request, status
+from fastapi import Depends, HTTPException, Request, Response, status
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
+from antroute.dispatch.courier import Courier
+from antroute.model.events import LiveEvent
 from antroute.model.rules import Rules
 from antroute.model.vehicle import DEFAULT_PROFILE
 from antroute_board.backgrounds import background, uses_google
+from antroute_board.responses import DeadLinkError, data
 from antroute_board.scene import Json
 from antroute_maps.osrm import MODES
 from antroute_maps.paths import DepotPaths
 from antroute_maps.town import CurrentTown
+from antroute_messaging.dead_letters import newest_dead_letters
 from antroute_messaging.inbox import Inbox
 from antroute_runtime.health import scheduler_trouble
 from antroute_runtime.heartbeat import alive
 from antroute_settings.integrations import TravelSettings
 from antroute_settings.settings import Settings
+from antroute_storage import keys
+from antroute_storage.activity import Actor
 from antroute_storage.clock import Clock
 from antroute_storage.links import Links
 from antroute_storage.sessions import Sessions
 from antroute_storage.store import Reader
+
+VERDICT_WAIT_S = 3.0
+MOST_SET_ASIDE = 20
 
 
 class BoardContext:
@@ -30,11 +40,28 @@ class BoardContext:
         self.sessions = Sessions(redis, settings)
         self.town, self.paths = CurrentTown(settings.map.dir), DepotPaths(redis, settings)
         self.courier_links, self.customer_links = Links(redis, "courier"), Links(redis, "customer")
+        self.kitchen_links = Links(redis, "kitchen")
+        self._set_aside: tuple[object, list[Json]] = None, []
 
     @property
     def rules(self) -> Rules:
         """The depot's, with its place and its time zone."""
         return self.reader.load().depot.rules
+
+    def origin(self, request: Request) -> str:
+        return self.settings.board.public_url or str(request.base_url).rstrip("/")
+
+    def told(self, event: LiveEvent, by: Actor, key: str) -> Response:
+        """200 once dispatch has applied a tap, and 202 if it is only stored. Of one key, the first counts."""
+        verdict = self.inbox.send(event, VERDICT_WAIT_S, f"{by.name or by}/{key}", by)
+        if verdict and verdict.refusal:
+            raise HTTPException(status.HTTP_409_CONFLICT, verdict.reason)
+        return data({}, status.HTTP_200_OK if verdict else status.HTTP_202_ACCEPTED)
+
+    def courier(self, vehicle_id: str) -> Courier:
+        if courier := self.reader.courier(vehicle_id):
+            return courier
+        raise DeadLinkError
 
     def courier_of(self, token: str) -> str | None:
         """The vehicle whose link this is, unless that is revoked or has lain unused for too long."""
@@ -62,11 +89,20 @@ class BoardContext:
             "trouble": scheduler_trouble(self.redis),
             "backlog": self.inbox.backlog(),
             "provider": "own matrices" if self.settings.rules.matrices else travel.provider,
+            "set_aside": self._newest_set_aside(),
         }
+
+    def _newest_set_aside(self) -> list[Json]:
+        """Those that a dispatcher can do something about. They are read again only when they change."""
+        marks = self.redis.pipeline().xlen(keys.DEAD_LETTERS).xrevrange(keys.DEAD_LETTERS, count=1).execute()
+        if marks != self._set_aside[0]:
+            letters = (each for each in newest_dead_letters(self.redis) if each.kind not in ("job", "result"))
+            self._set_aside = marks, [each.model_dump(exclude={"body"}) for each in islice(letters, MOST_SET_ASIDE)]
+        return self._set_aside[1]
 
     def setup(self) -> Json:
         """What the settings and the prepared town say of the board's map and forms."""
-        settings, depot = self.settings, self.rules.depot
+        settings, depot, chosen = self.settings, self.rules.depot, self.reader.load().settings
         travel = self.paths.travel(depot)
         return background(settings, self.town()) | {
             "movable": settings.rules.depot is None,
@@ -74,6 +110,8 @@ class BoardContext:
             "profiles": _offered_profiles(settings, travel),
             "searches": bool(self.town() or settings.geocoder.url),
             "google": uses_google(settings),
+            "sends": [channel for channel, url in settings.messages if url],
+            **chosen.model_dump(include={"name", "currency", "service_radius_km", "proof"}),
         }
 
 
@@ -96,7 +134,7 @@ Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_
 
 def is_dispatcher(request: Request, context: Board, bearer: Bearer) -> bool:
     has_key = bearer and context.sessions.is_key(bearer.credentials)
-    return has_key or context.sessions.admits(request.method, request.headers, request.cookies)
+    return bool(has_key or context.sessions.admits(request.method, request.headers, request.cookies))
 
 
 def require_dispatcher(request: Request, context: Board, bearer: Bearer) -> None:

@@ -16,12 +16,13 @@ from antroute.model.fields import Instant
 from antroute.model.plan import PlannedStop
 from antroute_board.backgrounds import base_map, uses_google
 from antroute_board.context import Board, BoardContext
+from antroute_board.files import static_files
 from antroute_board.overview import duty_of
-from antroute_board.responses import DeadLinkError, asset, data, dead_link_page, page
-from antroute_board.scene import Json, drawn_stop, name_of, spot
+from antroute_board.responses import DeadLinkError, asset, data, dead_link_page, messages, page
+from antroute_board.scene import Json, drawn_stop, goods_of, identity_of, spot
 from antroute_board.tiles import Square, tile_response
+from antroute_storage.activity import Actor
 
-VERDICT_WAIT_S = 3.0
 MOST_LEGS = 8
 
 router = APIRouter(prefix="/courier/{token}", include_in_schema=False)
@@ -45,8 +46,19 @@ OwnVehicle = Annotated[str, Depends(_own_vehicle)]
 
 
 @router.get("/")
-def courier_page(token: str, context: Board) -> Response:
-    return page("courier") if context.courier_of(token) else dead_link_page()
+def courier_page(token: str, request: Request, context: Board) -> Response:
+    return page("courier") if context.courier_of(token) else dead_link_page(request)
+
+
+@router.get("/messages", dependencies=[Depends(_own_vehicle)])
+def courier_messages(languages: str = "") -> Response:
+    return messages(languages)
+
+
+@router.get("/files", dependencies=[Depends(_own_vehicle)])
+def courier_files() -> Response:
+    """What the page needs in order to open with no signal."""
+    return data({"files": [f"assets/{name}" for name in static_files() if name.startswith(("common/", "courier/"))]})
 
 
 @router.get("/assets/{folder}/{name}", dependencies=[Depends(_own_vehicle)])
@@ -80,12 +92,13 @@ def service_worker(request: Request) -> Response:
 @router.get("/state")
 def courier_state(vehicle_id: OwnVehicle, context: Board) -> Response:
     """`settled` says that every tap stored before this request shows in its answer."""
-    settled, depot, time = not context.inbox.backlog(), context.reader.load().depot, context.time()
+    settled, stored, time = not context.inbox.backlog(), context.reader.load(), context.time()
+    depot, settings = stored.depot, stored.settings
     if (courier := depot.couriers.get(vehicle_id)) is None:
         raise DeadLinkError
     stops = [_stop(context, depot, vehicle_id, stop) for stop in courier.route]
     kept = [_kept(record) for key in courier.state.aboard if not (record := depot.orders[key]).is_planned_for]
-    who = {"name": name_of(courier.vehicle), "duty": duty_of(courier, time["now"])}
+    who = identity_of(courier) | duty_of(courier, time["now"]) | {"currency": settings.currency, "asks": settings.proof}
     route: Json = {"sent": courier.heading is not None, "stops": stops, "kept": kept}
     route |= {
         "from": spot(courier.last_seen),
@@ -97,23 +110,19 @@ def courier_state(vehicle_id: OwnVehicle, context: Board) -> Response:
 
 @router.post("/taps")
 def tap(vehicle_id: OwnVehicle, tap: Tap, context: Board) -> Response:
-    """200 once dispatch has applied it, and 202 if it is only stored."""
     if tap.order is not None and not _was_given(context, vehicle_id, tap.order, tap.proof):
         raise HTTPException(status.HTTP_403_FORBIDDEN, f"order {tap.order!r} is not on your route")
     report = tap.model_dump(include=set(Report.model_fields))
     event = StopReported(**report, vehicle=vehicle_id, at=believable(tap.at, context.clock.now()))
-    verdict = context.inbox.send(event, VERDICT_WAIT_S, once=f"{vehicle_id}/{tap.key}")
-    if verdict and verdict.refusal:
-        raise HTTPException(status.HTTP_409_CONFLICT, verdict.reason)
-    return data({}, status.HTTP_200_OK if verdict else status.HTTP_202_ACCEPTED)
+    return context.told(event, Actor("courier", vehicle_id), tap.key)
 
 
-def _proof(context: BoardContext, vehicle_id: str, order_id: str) -> str:
+def _voucher(context: BoardContext, vehicle_id: str, order_id: str) -> str:
     return context.sessions.signature(f"stop/{vehicle_id}/{order_id}")
 
 
 def _was_given(context: BoardContext, vehicle_id: str, order_id: str, proof: str) -> bool:
-    if hmac.compare_digest(proof.encode(errors="replace"), _proof(context, vehicle_id, order_id).encode()):
+    if hmac.compare_digest(proof.encode(errors="replace"), _voucher(context, vehicle_id, order_id).encode()):
         return True
     record = context.reader.order(order_id)
     return record is not None and record.vehicle == vehicle_id
@@ -140,4 +149,5 @@ def _stop(context: BoardContext, depot: DispatchState, vehicle_id: str, stop: Pl
         return shown
     order = record.order
     own = present(customer=order.customer, phone=order.phone, going_back=record.ends_as)
-    return shown | own | {"proof": _proof(context, vehicle_id, order.id)}
+    own |= {"is_ready": True} if record.ready_at and stop.kind == "pickup" else {}
+    return shown | own | goods_of(order) | {"proof": _voucher(context, vehicle_id, order.id)}

@@ -1,7 +1,4 @@
-"""The customer's link: one order's status and ETA.
-
-It names no courier and no position, because a courier's position is where other customers live.
-"""
+"""The customer's link: one order's status and ETA, and its courier on the last leg."""
 
 from typing import Annotated
 
@@ -10,16 +7,15 @@ from fastapi import APIRouter, Depends, Request, Response
 from antroute.dispatch.order_record import OrderRecord
 from antroute.formats.documents import present
 from antroute.model.plan import LATE_AFTER_S
-from antroute_board.backgrounds import uses_google
+from antroute_board.backgrounds import background, uses_google
 from antroute_board.context import Board, BoardContext
-from antroute_board.responses import DeadLinkError, asset, data, dead_link_page, page
+from antroute_board.responses import DeadLinkError, asset, data, dead_link_page, messages, page
+from antroute_board.scene import spot
+from antroute_board.tiles import Square, tile_response
+from antroute_board.whereabouts import shown_position
+from antroute_storage.links import subject_for
 
 router = APIRouter(prefix="/track/{token}", include_in_schema=False)
-
-
-def subject_for(record: OrderRecord) -> str:
-    """An id may be used again once its order is forgotten, and the old link must not show the new order."""
-    return f"{record.order.id}/{record.order.placed_at or 0:.0f}"
 
 
 def _record_of(token: str, context: BoardContext) -> OrderRecord | None:
@@ -35,18 +31,32 @@ def _own_order(token: str, context: Board) -> OrderRecord:
 
 
 @router.get("/")
-def customer_page(token: str, context: Board) -> Response:
-    return page("customer") if _record_of(token, context) else dead_link_page()
+def customer_page(token: str, request: Request, context: Board) -> Response:
+    if _record_of(token, context) is None:
+        return dead_link_page(request)
+    tiles = background(context.settings, context.town())["tiles"]
+    return page("customer", tile_url=tiles and tiles["url"])
+
+
+@router.get("/messages", dependencies=[Depends(_own_order)])
+def customer_messages(languages: str = "") -> Response:
+    return messages(languages)
+
+
+@router.get("/map/{version}/{zoom}/{x}/{y}", dependencies=[Depends(_own_order)])
+def customer_tile(square: Square, request: Request, context: Board) -> Response:
+    return tile_response(context.town(), square, request)
 
 
 @router.get("/assets/{folder}/{name}", dependencies=[Depends(_own_order)])
 def customer_asset(folder: str, name: str, request: Request) -> Response:
-    return asset(request, f"{folder}/{name}", "common", "customer")
+    return asset(request, f"{folder}/{name}", "common", "drawing", "customer")
 
 
 @router.get("/state")
 def customer_state(record: Annotated[OrderRecord, Depends(_own_order)], context: Board) -> Response:
-    now = context.time()
+    now, stored = context.time(), context.reader.load()
+    settings, collect = stored.settings, float(record.order.collect or 0)
     window = record.order.delivery.window_at(record.eta or now["now"], LATE_AFTER_S)
     order = present(
         id=record.order.reference or record.order.id,
@@ -57,5 +67,12 @@ def customer_state(record: Annotated[OrderRecord, Depends(_own_order)], context:
         latest=window.latest,
         placed_at=record.order.placed_at,
         picked_up_at=record.picked_up_at,
+        is_next=stored.depot.is_next(record.order.id) or None,
+        collect={"amount": collect, "currency": settings.currency} if collect else None,
     )
-    return data({"time": now, "order": order} | present(google=uses_google(context.settings) or None))
+    position = shown_position(stored.depot, record.order.id, now["now"])
+    way = position and {"courier": spot(position), "door": spot(record.order.delivery)} | background(
+        context.settings, context.town()
+    )
+    more = present(name=settings.name or None, way=way, google=uses_google(context.settings) or None)
+    return data({"time": now, "order": order} | more)

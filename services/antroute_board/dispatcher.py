@@ -34,9 +34,29 @@ def board_page(request: Request, context: Board) -> Response:
     return page("board", tile_url=tile_url(context.settings))
 
 
+@router.get("/rota")
+@router.get("/closing")
+@router.get("/settings")
+def office_page(request: Request, context: Board) -> Response:
+    if not context.sessions.admits(request.method, request.headers, request.cookies):
+        return redirect("/sign-in")
+    name = request.url.path.strip("/")
+    return page("office", script=name, title=name.capitalize())
+
+
+@router.get("/board/session", dependencies=_signed_in)
+def board_session(request: Request, context: Board) -> Response:
+    """Who is signed in, the depot's time, and what the settings page needs to know of the configuration."""
+    who, settings = context.sessions.admits(request.method, request.headers, request.cookies), context.settings
+    sends = {"sends": context.setup()["sends"], "has_public_url": bool(settings.board.public_url)}
+    return data(
+        {"login": who.name if who else "", "time": context.time(), "retention_s": settings.retention_s, **sends}
+    )
+
+
 @router.get("/board/assets/{folder}/{name}", dependencies=_signed_in)
 def board_asset(folder: str, name: str, request: Request) -> Response:
-    return asset(request, f"{folder}/{name}", "common", "drawing", "board", "reference")
+    return asset(request, f"{folder}/{name}", "common", "drawing", "board", "office", "reference")
 
 
 @router.get("/board/map/{version}/{zoom}/{x}/{y}", dependencies=_signed_in)

@@ -9,7 +9,7 @@ from antroute.formats.documents import present
 from antroute.model.order import Stop
 from antroute.model.plan import LATE_AFTER_S
 from antroute_board.attention import concern
-from antroute_board.scene import Json, drawn_route, ground, spot
+from antroute_board.scene import Json, drawn_route, goods_of, ground, identity_of, spot
 
 STALE_AFTER_S = 15
 """Time alone makes orders late, so an unchanged depot is drawn again this often."""
@@ -34,31 +34,36 @@ def summary(depot: DispatchState, now: float) -> Json:
     }
 
 
-def duty_of(courier: Courier, now: float) -> str:
-    """As stored, or `early` before a shift and `off` after the last."""
+def duty_of(courier: Courier, now: float) -> Json:
+    """For every page alike. `duty` is as stored, or `early` before a shift and `off` after the last."""
     shift = courier.vehicle.shift_at(now)
-    if courier.duty != "on":
-        return courier.duty
-    return "early" if shift.is_ahead(now) else "off" if shift.is_over(now) else "on"
+    by_shift = "early" if shift.is_ahead(now) else "off" if shift.is_over(now) else "on"
+    return present(
+        duty=by_shift if courier.duty == "on" else courier.duty,
+        back_at=courier.back_at,
+        break_until=courier.heading.finish if courier.heading and courier.is_on_break else None,
+        shift=present(earliest=shift.start, latest=shift.end),
+    )
 
 
 def drawn_courier(depot: DispatchState, courier: Courier, now: float) -> Json:
-    shift = courier.vehicle.shift_at(now)
-    return drawn_route(courier.vehicle, courier.last_seen, courier.route, depot.orders) | present(
-        duty=duty_of(courier, now),
-        back_at=courier.back_at,
-        silent_since=courier.silent_since,
-        fault=courier.fault,
-        sent=courier.heading is not None,
-        seen_at=courier.position_at,
-        aboard=len(courier.state.aboard),
-        shift=present(earliest=shift.start, latest=shift.end),
+    drawn = drawn_route(courier.vehicle, courier.last_seen, courier.route, depot.orders) | identity_of(courier)
+    return (
+        drawn
+        | duty_of(courier, now)
+        | present(
+            silent_since=courier.silent_since,
+            fault=courier.fault,
+            sent=courier.heading is not None,
+            seen_at=courier.position_at,
+            aboard=len(courier.state.aboard),
+        )
     )
 
 
 def drawn_order(depot: DispatchState, record: OrderRecord, now: float, at_risk_s: float) -> Json:
     order, trouble = record.order, concern(record, depot.couriers.get(record.vehicle or ""), now, at_risk_s)
-    return present(
+    return goods_of(order) | present(
         id=order.id,
         reference=order.reference or None,
         stale=record.hold == "stale" or None,
@@ -71,7 +76,10 @@ def drawn_order(depot: DispatchState, record: OrderRecord, now: float, at_risk_s
         late_s=record.late_s or None,
         placed_at=order.placed_at,
         finished_at=record.finished_at,
+        ready_at=record.ready_at,
+        last_tap=record.last_outcome,
         customer=order.customer,
+        email=order.email,
         phone=order.phone,
         pickup=_stop(order.pickup, record.picked_up_at or record.pickup_eta or now),
         delivery=_stop(order.delivery, record.eta or now),

@@ -65,13 +65,17 @@ def day_report(problem: Problem, trace: Stops, figures: Figures, backdrop: Backd
 def _data(problem: Problem, routes: Stops, figures: dict[str, str], cost: Cost, unserved: Sequence[Unserved]) -> Json:
     vehicles, orders = _vehicles(problem), _orders(problem)
     origins = {key: vehicle.start for key, vehicle in vehicles.items()} | {k: s.at for k, s in problem.states.items()}
+    numbers = {
+        key: number for number, key in enumerate(dict.fromkeys((*(each.id for each in problem.vehicles), *vehicles)))
+    }
     return ground(problem) | {
         "in_minutes": problem.source != "json",
         "in_km": _in_km(problem),
         "figures": list(figures.items()),
         "cost": list(cost),
         "couriers": [
-            drawn_route(vehicles[key], origins[key], stops) | {"km": sum(stop.km for stop in stops)}
+            drawn_route(vehicles[key], origins[key], stops)
+            | {"km": sum(stop.km for stop in stops), "number": numbers[key]}
             for key, stops in routes.items()
         ],
         "unserved": [present(id=u.order, reason=u.reason, at=spot(orders[u.order].delivery)) for u in unserved],

@@ -12,10 +12,11 @@ from fastapi import HTTPException, Request, Response, status
 
 from antroute_board.files import MEDIA_TYPES, page_text, static_files
 from antroute_board.scene import Json
+from antroute_i18n.catalogues import catalogue, first_known, translate
 
 POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; base-uri 'none'; "
-    "form-action 'self'; frame-ancestors 'none'; img-src 'self' data:"
+    "form-action 'self'; frame-ancestors 'none'; manifest-src 'self'; img-src 'self' data:"
 )
 PRIVATE = {
     "Content-Security-Policy": POLICY,
@@ -40,8 +41,17 @@ def page(name: str, code: int = status.HTTP_200_OK, tile_url: str | None = None,
     return Response(html, code, headers, "text/html")
 
 
-def dead_link_page() -> Response:
-    return page("dead-link", status.HTTP_404_NOT_FOUND)
+def dead_link_page(request: Request) -> Response:
+    language = first_known(request.headers.get("accept-language", "").split(","))
+    title = translate(language, "This link no longer works")
+    advice = translate(language, "It has expired, or was replaced. Ask whoever sent it for a new one.")
+    return page("dead-link", status.HTTP_404_NOT_FOUND, language=language, title=title, advice=advice)
+
+
+def messages(languages: str) -> Response:
+    """The catalogue of the first of these that has one."""
+    language = first_known(languages.split(","))
+    return data({"language": language, "catalogue": catalogue(language)})
 
 
 def compact(content: object) -> str:

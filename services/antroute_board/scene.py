@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord
 from antroute.formats.documents import present
+from antroute.model.order import Order
 from antroute.model.place import Point
 from antroute.model.plan import LATE_AFTER_S, PlannedStop
 from antroute.model.rules import Rules
@@ -42,6 +44,15 @@ def drawn_route(
 ) -> Json:
     drawn = [drawn_stop(stop, orders or {}) for stop in stops]
     return present(id=vehicle.id, name=name_of(vehicle), profile=vehicle.profile, origin=spot(origin), stops=drawn)
+
+
+def identity_of(courier: Courier) -> Json:
+    """Its number gives it the same colour on every page."""
+    return {"id": courier.vehicle.id, "name": name_of(courier.vehicle), "number": courier.number}
+
+
+def goods_of(order: Order) -> Json:
+    return present(items=[vars(item) for item in order.items] or None, collect=float(order.collect or 0) or None)
 
 
 def name_of(vehicle: Vehicle) -> str:

@@ -10,7 +10,10 @@ from fastapi.security import HTTPBearer
 from pydantic import SecretStr
 
 from antroute_intake.context import IntakeContext
+from antroute_messaging.inbox import Placer
 from antroute_settings.settings import Settings
+from antroute_storage.activity import Actor
+from antroute_storage.sessions import KEY_HOLDER
 
 GUARDED = ("/v1/", "/metrics", "/openapi.json")
 OWN_CREDENTIAL = re.compile(r"/v1/(track|feeds/[^/]+)")
@@ -24,6 +27,11 @@ REACH = {
 class Caller(NamedTuple):
     role: Literal["dispatcher", "feed", "monitor"]
     feed: str = ""
+    by: Actor = KEY_HOLDER
+
+    @property
+    def placer(self) -> Placer:
+        return Placer(self.by, self.feed)
 
 
 DISPATCHER = Caller("dispatcher")
@@ -39,14 +47,13 @@ async def admit(request: Request, context: IntakeContext) -> None:
     context.throttle.count(address, caller)
     if not path.startswith(GUARDED) or OWN_CREDENTIAL.fullmatch(path):
         return
-    if not caller and await run_in_threadpool(
-        context.sessions.admits, request.method, request.headers, request.cookies
-    ):
-        caller = DISPATCHER
+    if not caller:
+        signed_in = await run_in_threadpool(context.sessions.admits, request.method, request.headers, request.cookies)
+        caller = Caller("dispatcher", by=signed_in) if signed_in else None
     if not caller:
         message = "send the depot's key as `Authorization: Bearer KEY`"
         raise HTTPException(status.HTTP_401_UNAUTHORIZED, message, {"WWW-Authenticate": "Bearer"})
-    if caller != DISPATCHER and not REACH[caller.role][0].fullmatch(path):
+    if caller.role != "dispatcher" and not REACH[caller.role][0].fullmatch(path):
         raise HTTPException(status.HTTP_403_FORBIDDEN, REACH[caller.role][1])
     request.state.caller = caller
 
@@ -57,7 +64,7 @@ def address_of(request: Request) -> str:
 
 def _holder_of(text: str, settings: Settings) -> Caller | None:
     known: dict[Caller, SecretStr | None] = {DISPATCHER: settings.api_key, Caller("monitor"): settings.metrics_key}
-    known |= {Caller("feed", name): key for name, key in settings.feed_keys.items()}
+    known |= {Caller("feed", name, Actor("feed", name)): key for name, key in settings.feed_keys.items()}
     shown = text.encode(errors="replace")
     holders = [who for who, key in known.items() if key and hmac.compare_digest(shown, key.get_secret_value().encode())]
     return holders[0] if holders else None

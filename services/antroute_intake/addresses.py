@@ -8,8 +8,7 @@ from pydantic import Field
 from antroute.errors import InputError
 from antroute.model.fields import Model, Text
 from antroute.model.place import AddressMatch
-from antroute_intake.context import Intake
-from antroute_intake.errors import RETRY_AFTER_S
+from antroute_intake.context import RETRY_AFTER_S, Intake
 from antroute_maps.addresses.nominatim import OUTAGE
 from antroute_maps.addresses.pins import Pin
 

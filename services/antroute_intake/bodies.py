@@ -1,6 +1,7 @@
 """How large and how deep a request's body may be."""
 
 import json
+import re
 
 from fastapi import HTTPException, Request, status
 from fastapi.concurrency import run_in_threadpool
@@ -9,7 +10,14 @@ from antroute.errors import InputError
 from antroute.formats.documents import parse_json
 from antroute.formats.limits import MB, SHEET_BYTES
 
-LARGEST = {"/v1/imports": SHEET_BYTES, "/v1/orders/batch": 5 * MB, "/v1/feeds/": 4 * MB, "/v1/solve": 20 * MB}
+LARGEST = {
+    "/v1/imports": SHEET_BYTES,
+    "/v1/orders/[^/]+/proof": 10 * MB,
+    "/v1/orders/batch": 5 * MB,
+    "/v1/feeds/": 4 * MB,
+    "/v1/solve": 20 * MB,
+}
+"""By how the path starts."""
 LARGEST_OTHERWISE = 1 * MB
 READ_BY_THEIR_ROUTES = ("/v1/imports", "/v1/feeds/", "/v1/track", "/v1/solve")
 PARSED_AT_ONCE = 16_000
@@ -19,7 +27,7 @@ PARSED_AT_ONCE = 16_000
 async def checked_body(request: Request) -> bytes:
     """A body that is too large is refused as soon as that is known."""
     path, body = request.scope["path"], bytearray()
-    most = next((size for start, size in LARGEST.items() if path.startswith(start)), LARGEST_OTHERWISE)
+    most = next((size for start, size in LARGEST.items() if re.match(start, path)), LARGEST_OTHERWISE)
     _check_size(int(request.headers.get("content-length", 0)), most)
     async for chunk in request.stream():
         body += chunk

@@ -10,7 +10,6 @@ from fastapi import Depends, HTTPException, Query, Request, Response, status
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.limits import check_order
 from antroute.dispatch.order_record import OrderRecord
-from antroute.model.events import AnyEvent
 from antroute.model.order import Order
 from antroute.model.place import Point
 from antroute.model.rules import Rules
@@ -19,15 +18,19 @@ from antroute_maps.addresses.geocoder import Geocoder, with_sure_points
 from antroute_maps.addresses.pins import Pin, PinStore
 from antroute_maps.paths import DepotPaths
 from antroute_maps.town import CurrentTown
-from antroute_messaging.inbox import Inbox, Outcome
-from antroute_messaging.messages import QuoteAsked, Verdict
+from antroute_messaging.inbox import ANYONE, Inbox, Outcome, Placer
+from antroute_messaging.messages import QUOTE_WAIT_S, AnyMessage, Question, Verdict
 from antroute_settings.settings import Settings
+from antroute_storage.activity import THE_DEPOT, Actor
 from antroute_storage.clock import Clock
+from antroute_storage.customers import Customers
+from antroute_storage.locality import country_of
 from antroute_storage.sessions import Sessions
 from antroute_storage.store import Reader
 
 STATUS_OF_REFUSAL = {"unknown": 404, "conflict": 409, "invalid": 422}
 USUAL_WAIT_S = 3.0
+RETRY_AFTER_S = 2
 LOCATE_FOR_S = 0.25
 
 
@@ -48,19 +51,19 @@ class IntakeContext:
         self.solve_requests: set[str] = set()
         """The tokens of those that this process has yet to answer."""
 
-    def place(self, order: Order, now: float, wait_s: float = 0, owner: str = "") -> Outcome:
+    def place(self, order: Order, now: float, wait_s: float = 0, placer: Placer = ANYONE) -> Outcome:
         """Raises `InputError` if it is out of bounds, and `DepotFullError` where the inbox says `full`."""
         check_order(order, now)
-        outcome = self.inbox.place(order, now, wait_s, owner, self.settings.limits.open_orders)
-        if outcome == "full" and (outcome := self.inbox.place(order, now, wait_s, owner, self._most_held())) == "full":
+        outcome = self.inbox.place(order, now, wait_s, placer, self.settings.limits.open_orders)
+        if outcome == "full" and (outcome := self.inbox.place(order, now, wait_s, placer, self._most_held())) == "full":
             raise DepotFullError(self.settings)
         return outcome
 
-    def place_many(self, orders: Sequence[Order], now: float, owner: str = "") -> list[Outcome]:
+    def place_many(self, orders: Sequence[Order], now: float, placer: Placer = ANYONE) -> list[Outcome]:
         """The orders are within bounds."""
-        outcomes = self.inbox.place_many(orders, now, owner, self.settings.limits.open_orders)
+        outcomes = self.inbox.place_many(orders, now, placer, self.settings.limits.open_orders)
         if left := [order for order, outcome in zip(orders, outcomes, strict=True) if outcome == "full"]:
-            again = iter(self.inbox.place_many(left, now, owner, self._most_held()))
+            again = iter(self.inbox.place_many(left, now, placer, self._most_held()))
             return [next(again) if outcome == "full" else outcome for outcome in outcomes]
         return outcomes
 
@@ -74,6 +77,10 @@ class IntakeContext:
         """The depot's place, once it has one on the map."""
         depot = self.rules.depot
         return depot if depot and depot.place.on_map else None
+
+    @property
+    def customers(self) -> Customers:
+        return Customers(self.redis, country_of(self.rules))
 
     def remember(self, address: str, pin: Pin) -> bool:
         """False if the address is too vague to have one point."""
@@ -110,15 +117,21 @@ class IntakeContext:
         return self.settings.limits.open_orders + finished
 
     def tell(
-        self, message: AnyEvent | QuoteAsked, wait_s: float, response: Response, once: str | None = None
+        self, message: AnyMessage, wait_s: float, response: Response, once: str | None = None, by: Actor = THE_DEPOT
     ) -> Verdict | None:
         """Store a message and wait for the scheduler. A refusal is a 4xx, and no answer in time is a 202."""
-        verdict = self.inbox.send(message, wait_s, once)
+        verdict = self.inbox.send(message, wait_s, once, by)
         if verdict is None:
             response.status_code = status.HTTP_202_ACCEPTED
         elif verdict.refusal:
             raise HTTPException(STATUS_OF_REFUSAL[verdict.refusal], verdict.reason)
         return verdict
+
+    def ask(self, question: Question) -> Verdict:
+        if verdict := self.tell(question, QUOTE_WAIT_S, Response()):
+            return verdict
+        headers = {"Retry-After": str(RETRY_AFTER_S)}
+        raise HTTPException(status.HTTP_503_SERVICE_UNAVAILABLE, "the scheduler did not answer in time", headers)
 
     def order(self, order_id: str, owner: str = "") -> OrderRecord:
         """To an `owner`, another's order does not exist."""

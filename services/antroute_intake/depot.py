@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Header, HTTPException, Response, status
+from fastapi import APIRouter, Header, HTTPException, Path, Response, status
 from redis import RedisError
 
 from antroute.dispatch.state import Totals
@@ -14,6 +14,7 @@ from antroute_intake.views import LivePlan
 from antroute_messaging.dead_letters import SetAside, newest_dead_letters
 from antroute_runtime.health import scheduler_trouble, write_refusal
 from antroute_runtime.heartbeat import alive
+from antroute_storage import keys
 
 router = APIRouter(tags=["depot"])
 open_router = APIRouter(tags=["depot"])
@@ -90,6 +91,12 @@ def put_traffic(traffic: Traffic, context: Intake, response: Response, wait_s: W
 def list_set_aside(context: Intake) -> list[SetAside]:
     """The newest messages that could not be used, each with the reason."""
     return newest_dead_letters(context.redis)
+
+
+@router.delete("/set-aside/{id}", status_code=status.HTTP_204_NO_CONTENT)
+def dismiss_set_aside(id: Annotated[str, Path(pattern=r"^[0-9]{1,18}-[0-9]{1,18}$")], context: Intake) -> None:
+    """Delete one that has been dealt with."""
+    context.redis.xdel(keys.DEAD_LETTERS, id)
 
 
 @open_router.get("/healthz", response_model_exclude_none=True, responses={503: {"model": Health}})

@@ -11,9 +11,8 @@ from starlette.exceptions import HTTPException
 
 from antroute.errors import InputError, invalid
 from antroute.model.fields import Model
-from antroute_intake.context import DepotFullError
+from antroute_intake.context import RETRY_AFTER_S, DepotFullError
 
-RETRY_AFTER_S = 2
 RETRY_WHEN_FULL_S = 30
 
 

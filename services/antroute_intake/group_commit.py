@@ -7,12 +7,12 @@ from antroute.dispatch.limits import order_faults
 from antroute.errors import InputError
 from antroute.model.order import Order
 from antroute_intake.context import DepotFullError, IntakeContext
-from antroute_messaging.inbox import Outcome
+from antroute_messaging.inbox import Outcome, Placer
 
 
 class _Waiting(NamedTuple):
     order: Order
-    owner: str
+    placer: Placer
     answer: asyncio.Future[tuple[Outcome, float] | Exception]
 
 
@@ -22,9 +22,9 @@ class GroupCommit:
         self._waiting: list[_Waiting] = []
         self._task: asyncio.Task[None] | None = None
 
-    async def place(self, order: Order, owner: str) -> tuple[Outcome, float]:
+    async def place(self, order: Order, placer: Placer) -> tuple[Outcome, float]:
         """As `IntakeContext.place`, and the time of it."""
-        self._waiting.append(waiting := _Waiting(order, owner, asyncio.Future()))
+        self._waiting.append(waiting := _Waiting(order, placer, asyncio.Future()))
         if self._task is None or self._task.done():
             self._task = asyncio.create_task(self._drain())
         if isinstance(result := await asyncio.shield(waiting.answer), Exception):
@@ -35,11 +35,11 @@ class GroupCommit:
 
     async def _drain(self) -> None:
         while self._waiting:
-            owner = self._waiting[0].owner
-            group = [each for each in self._waiting if each.owner == owner]
-            self._waiting = [each for each in self._waiting if each.owner != owner]
+            placer = self._waiting[0].placer
+            group = [each for each in self._waiting if each.placer == placer]
+            self._waiting = [each for each in self._waiting if each.placer != placer]
             try:
-                results = await asyncio.to_thread(self._store, [each.order for each in group], owner)
+                results = await asyncio.to_thread(self._store, [each.order for each in group], placer)
             except Exception as fault:
                 group, self._waiting = group + self._waiting, []  # those behind would only wait for the same
                 for each in group:
@@ -48,9 +48,9 @@ class GroupCommit:
                 for each, result in zip(group, results, strict=True):
                     each.answer.set_result(result)
 
-    def _store(self, orders: list[Order], owner: str) -> list[tuple[Outcome, float] | Exception]:
+    def _store(self, orders: list[Order], placer: Placer) -> list[tuple[Outcome, float] | Exception]:
         now = self._context.clock.now()
         faults = ["\n".join(order_faults(order, now)) for order in orders]
         sound = [order for order, fault in zip(orders, faults, strict=True) if not fault]
-        outcomes = iter(self._context.place_many(sound, now, owner))
+        outcomes = iter(self._context.place_many(sound, now, placer))
         return [InputError(fault) if fault else (next(outcomes), now) for fault in faults]

@@ -59,7 +59,7 @@ def place_orders(
             key = fields.get("id") if isinstance(fields, dict) else None
             shown = _encodable(str(key)[:128]) if isinstance(key, str | int) else None
             results[number] = BatchResult(id=shown, outcome="invalid", detail=_encodable(str(fault)))
-    outcomes = context.place_many(list(valid.values()), now, caller.feed)
+    outcomes = context.place_many(list(valid.values()), now, caller.placer)
     for (number, order), outcome in zip(valid.items(), outcomes, strict=True):
         results[number] = BatchResult(id=order.id, outcome=outcome, detail=_why_not(context, order, outcome))
     return [results[number] for number in range(len(orders))]
@@ -71,7 +71,10 @@ async def _file(request: Request) -> bytes:
 
 @router.post("/imports", openapi_extra={"requestBody": FILE_BODY}, response_model_exclude_defaults=True)
 def import_file(
-    data: Annotated[bytes, Depends(_file)], options: Annotated[ImportOptions, Query()], context: Intake
+    data: Annotated[bytes, Depends(_file)],
+    options: Annotated[ImportOptions, Query()],
+    context: Intake,
+    caller: TheCaller,
 ) -> Import:
     """The body is a CSV or xlsx file. Importing it twice adds nothing.
 
@@ -87,7 +90,7 @@ def import_file(
     has_bad_rows = faults or "conflict" in outcomes or "full" in outcomes
     stored = not options.dry_run and (options.skip_bad_rows or not has_bad_rows)
     if stored:
-        outcomes = context.place_many(list(rows.values()), context.clock.now())
+        outcomes = context.place_many(list(rows.values()), context.clock.now(), caller.placer)
     ids = ((column.column, column.header) for column in sheet.reading.columns if column.field == "id")
     column, header = next(ids, (None, None))
     orders = []

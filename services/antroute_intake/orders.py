@@ -8,19 +8,19 @@ from pydantic import ValidationError
 
 from antroute.dispatch.limits import check_change, check_order
 from antroute.dispatch.order_record import OrderRecord, Quote, Status
+from antroute.dispatch.orders import is_cash_correction
 from antroute.errors import invalid
 from antroute.model.events import OrderCancelled, OrderChanged
 from antroute.model.fields import Id
 from antroute.model.order import Order
 from antroute_intake.access import TheCaller
 from antroute_intake.context import USUAL_WAIT_S, Intake, IntakeContext, Wait
-from antroute_intake.errors import RETRY_AFTER_S
 from antroute_intake.locator import question_of, tell_finding
 from antroute_intake.views import OrderView
 from antroute_maps.addresses.findings import Finding
 from antroute_maps.addresses.geocoder import NO_SOURCE
 from antroute_maps.addresses.pins import Pin
-from antroute_messaging.messages import QUOTE_WAIT_S, QuoteAsked
+from antroute_messaging.messages import QuoteAsked
 
 router = APIRouter(tags=["orders"])
 rush_router = APIRouter(tags=["orders"])
@@ -45,11 +45,11 @@ async def place_order(order: Order, request: Request, response: Response, wait_s
 
     Posting the same order again changes nothing. The same id with other content is a 409.
     """
-    context, owner = request.app.state.intake, request.state.caller.feed
+    context, placer = request.app.state.intake, request.state.caller.placer
     if wait_s:
-        outcome = await run_in_threadpool(lambda: context.place(order, context.clock.now(), wait_s, owner))
+        outcome = await run_in_threadpool(lambda: context.place(order, context.clock.now(), wait_s, placer))
     else:
-        outcome, now = await request.app.state.group_commit.place(order, owner)
+        outcome, now = await request.app.state.group_commit.place(order, placer)
     if outcome == "conflict":
         message = f"id: order {order.id!r} exists with other content; change it with PATCH, or use another id"
         raise HTTPException(status.HTTP_409_CONFLICT, message)
@@ -57,7 +57,7 @@ async def place_order(order: Order, request: Request, response: Response, wait_s
         response.status_code = status.HTTP_200_OK
     elif not wait_s:
         return OrderView.of(OrderRecord(order=order if order.placed_at is not None else order.but(placed_at=now)))
-    return OrderView.of(await run_in_threadpool(_with_candidates, context, order.id, wait_s), owner)
+    return OrderView.of(await run_in_threadpool(_with_candidates, context, order.id, wait_s), placer.owner)
 
 
 def _with_candidates(context: IntakeContext, order_id: str, wait_s: float) -> OrderRecord:
@@ -98,13 +98,17 @@ def change_order(
     """A JSON merge patch: `null` removes a field.
 
     A late kitchen is `{"pickup": {"earliest": ...}}`, and a pin is `{"pinned_to": "v1"}`.
+    A finished order takes only a new `collect`.
     """
-    order, now = _open(context.order(id, caller.feed)).order, context.clock.now()
+    record, now = context.order(id, caller.feed), context.clock.now()
+    order = (record if is_cash_correction(changes) and not caller.feed else _open(record)).order
     try:
         check_change(order, changed := order.patched(changes), now)
     except ValidationError as error:
         raise invalid("", error.errors()) from None
-    context.tell(OrderChanged(at=now, order=id, changes=context.with_points(order, changes)), wait_s, response)
+    context.tell(
+        OrderChanged(at=now, order=id, changes=context.with_points(order, changes)), wait_s, response, by=caller.by
+    )
     if remember and not caller.feed:
         _remember_corrections(context, order, changed)
     return OrderView.of(_with_candidates(context, id, wait_s), caller.feed)
@@ -122,12 +126,14 @@ def cancel_order(
 ) -> OrderView:
     """Goods that are already picked up go back to the depot."""
     if (record := context.order(id, caller.feed)).status != "cancelled":
-        context.tell(OrderCancelled(at=context.clock.now(), order=_open(record).order.id), wait_s, response)
+        context.tell(
+            OrderCancelled(at=context.clock.now(), order=_open(record).order.id), wait_s, response, by=caller.by
+        )
     return OrderView.of(context.order(id), caller.feed)
 
 
 @router.post("/quotes")
-def ask_quote(order: QuoteRequest, context: Intake, caller: TheCaller, response: Response) -> Quote:
+def ask_quote(order: QuoteRequest, context: Intake, caller: TheCaller) -> Quote:
     """Whether the order could be served, when, and at what added cost. Nothing is reserved.
 
     A feed's key gets the km and cost of the order served alone, and an ETA rounded up to the minute.
@@ -141,11 +147,9 @@ def ask_quote(order: QuoteRequest, context: Intake, caller: TheCaller, response:
                 reason = f"its {kind} address has no point: {finding.trouble}"
                 return Quote(servable=False, reason=reason, candidates=tuple(finding.matches))
             asked = asked.but(**{kind: stop.but(lat=finding.sure.lat, lon=finding.sure.lon)})
-    verdict = context.tell(QuoteAsked(at=now, order=asked, for_feed=bool(caller.feed)), QUOTE_WAIT_S, response)
-    if verdict is None or verdict.quote is None:
-        headers = {"Retry-After": str(RETRY_AFTER_S)}
-        raise HTTPException(status.HTTP_503_SERVICE_UNAVAILABLE, "the scheduler did not answer in time", headers)
-    return verdict.quote
+    quote = context.ask(QuoteAsked(at=now, order=asked, for_feed=bool(caller.feed))).quote
+    assert quote is not None
+    return quote
 
 
 def _looked_up(context: IntakeContext, address: str) -> Finding | None:

@@ -10,7 +10,23 @@ import uvicorn
 from fastapi import Depends, FastAPI
 
 from antroute.errors import InputError
-from antroute_intake import addresses, depot, exports, imports, metrics, orders, solving, trackers, vehicles, webhooks
+from antroute_intake import (
+    addresses,
+    closing,
+    customers,
+    depot,
+    erasures,
+    exports,
+    imports,
+    logins,
+    metrics,
+    order_actions,
+    orders,
+    solving,
+    trackers,
+    vehicles,
+    webhooks,
+)
 from antroute_intake.access import admitted
 from antroute_intake.context import IntakeContext
 from antroute_intake.errors import ERRORS, handle_errors
@@ -19,6 +35,7 @@ from antroute_intake.feeds.stream import ProducerStream
 from antroute_intake.group_commit import GroupCommit
 from antroute_intake.locator import Locator
 from antroute_intake.middleware import AccessMiddleware
+from antroute_intake.settings import router as settings_router
 from antroute_runtime.background import repeating
 from antroute_runtime.heartbeat import beating, unique_name
 from antroute_settings.settings import Settings
@@ -30,10 +47,16 @@ A point is `{"lat": ..., "lon": ...}`. Every error is `{"detail": "..."}`."""
 KEYED_ROUTERS = (
     imports.router,
     orders.router,
+    order_actions.router,
+    customers.router,
+    erasures.router,
     addresses.router,
     vehicles.router,
     trackers.router,
     depot.router,
+    settings_router,
+    logins.router,
+    closing.router,
     exports.router,
     webhooks.router,
     solving.router,

@@ -1,5 +1,6 @@
 """Phone trackers. One rejected fix blocks all of a phone's later ones, so a useless fix gets a 200 and is dropped."""
 
+import math
 from datetime import UTC
 from typing import Literal
 
@@ -7,7 +8,7 @@ from fastapi import APIRouter, Request, status
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 
-from antroute.dispatch.plausibility import could_reach
+from antroute.dispatch.plausibility import why_useless
 from antroute.errors import InputError
 from antroute.formats.documents import validate
 from antroute.model.events import PositionReported
@@ -16,9 +17,6 @@ from antroute.model.place import Point
 from antroute_intake.context import Intake, IntakeContext
 from antroute_intake.fixes import Fix, read_fix
 from antroute_storage.links import Links
-
-OLDEST_FIX_S = 600
-VAGUEST_FIX_M = 500
 
 router = APIRouter(tags=["trackers"])
 open_router = APIRouter(tags=["trackers"])
@@ -76,12 +74,7 @@ def _take(context: IntakeContext, fix: Fix) -> None:
         raise InputError("id: no vehicle has this tracker")
     position, now = validate(_Position, fix.values, "", UTC), context.clock.now()
     at = now if position.at is None else min(position.at, now)
-    if courier.duty == "off" and not courier.route:
-        raise InputError("the courier is off duty")
-    if not position.valid or (position.lat, position.lon) == (0, 0) or (position.accuracy_m or 0) > VAGUEST_FIX_M:
-        raise InputError("the phone does not know where it is")
-    if at < now - OLDEST_FIX_S or at <= (courier.position_at or 0):
-        raise InputError("it is out of date")
-    if not could_reach(courier, place := Point(lat=position.lat, lon=position.lon), at):
-        raise InputError("the courier could not have got there since it was last seen")
+    place = Point(lat=position.lat, lon=position.lon)
+    if why := why_useless(courier, place, position.accuracy_m if position.valid else math.inf, at, now):
+        raise InputError(why)
     context.inbox.send(PositionReported(at=at, vehicle=vehicle, place=place))

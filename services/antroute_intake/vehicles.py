@@ -3,15 +3,19 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Response
+from pydantic import Field
 
 from antroute.dispatch.limits import believable, check_vehicle
 from antroute.errors import InputError
 from antroute.model import events
 from antroute.model.fields import Id, Instant, Model
+from antroute.model.hours import WeeklyHours
 from antroute.model.place import Point
 from antroute.model.vehicle import Vehicle
+from antroute_intake.access import TheCaller
 from antroute_intake.context import NOT_YET_APPLIED, USUAL_WAIT_S, Intake, IntakeContext, Wait
 from antroute_intake.views import VehicleView
+from antroute_storage.activity import THE_DEPOT, Actor
 
 router = APIRouter(tags=["vehicles"], responses=NOT_YET_APPLIED)
 
@@ -33,6 +37,15 @@ class PositionRequest(Point):
 class BreakdownRequest(Model):
     place: Point | None = None
     """By default, where it was last known to be."""
+
+
+class BreakRequest(Model):
+    duration_s: float = Field(900, ge=60, le=events.LONGEST_BREAK_S)
+
+
+class Rota(Model):
+    hours: WeeklyHours
+    """In the depot's time zone."""
 
 
 @router.get("/vehicles")
@@ -63,6 +76,29 @@ def take_off_shift(id: Id, context: Intake, response: Response, wait_s: Wait = U
     return _told(context, id, events.VehicleLeft(at=context.clock.now(), vehicle=id), wait_s, response)
 
 
+@router.post("/vehicles/{id}/duty")
+def put_on_duty(id: Id, context: Intake, response: Response, wait_s: Wait = USUAL_WAIT_S) -> VehicleView | None:
+    """From now, within its shifts or not. It also ends a breakdown."""
+    return _told(context, id, events.DutyStarted(at=context.clock.now(), vehicle=id), wait_s, response)
+
+
+@router.post("/vehicles/{id}/break")
+def start_break(
+    id: Id, rest: BreakRequest, context: Intake, response: Response, wait_s: Wait = USUAL_WAIT_S
+) -> VehicleView | None:
+    """It stops where it is, from now. Reporting `arrived` ends the break early."""
+    event = events.BreakStarted(at=context.clock.now(), vehicle=id, duration_s=rest.duration_s)
+    return _told(context, id, event, wait_s, response)
+
+
+@router.put("/vehicles/{id}/rota")
+def put_rota(
+    id: Id, rota: Rota, context: Intake, response: Response, wait_s: Wait = USUAL_WAIT_S
+) -> VehicleView | None:
+    """Its shifts are made from these hours, week after week, until it is given other shifts or an empty rota."""
+    return _told(context, id, events.RotaSet(at=context.clock.now(), vehicle=id, hours=rota.hours), wait_s, response)
+
+
 @router.post("/vehicles/{id}/breakdown")
 def report_breakdown(
     id: Id, context: Intake, response: Response, breakdown: BreakdownRequest | None = None, wait_s: Wait = USUAL_WAIT_S
@@ -77,6 +113,7 @@ def report_stop(
     id: Id,
     report: ReportRequest,
     context: Intake,
+    caller: TheCaller,
     response: Response,
     idempotency_key: Annotated[str | None, Header(max_length=128)] = None,
     wait_s: Wait = USUAL_WAIT_S,
@@ -86,7 +123,7 @@ def report_stop(
     An `Idempotency-Key` makes a retry harmless even after the report was taken back.
     """
     event = events.StopReported(**vars(report) | {"at": believable(report.at, context.clock.now()), "vehicle": id})
-    return _told(context, id, event, wait_s, response, idempotency_key and f"{id}/{idempotency_key}")
+    return _told(context, id, event, wait_s, response, idempotency_key and f"{id}/{idempotency_key}", caller.by)
 
 
 @router.post("/vehicles/{id}/position")
@@ -104,9 +141,10 @@ def report_position(
 def _told(
     context: IntakeContext,
     vehicle_id: str,
-    event: events.AnyEvent,
+    event: events.LiveEvent,
     wait_s: float,
     response: Response,
     once: str | None = None,
+    by: Actor = THE_DEPOT,
 ) -> VehicleView | None:
-    return VehicleView.of(context.courier(vehicle_id)) if context.tell(event, wait_s, response, once) else None
+    return VehicleView.of(context.courier(vehicle_id)) if context.tell(event, wait_s, response, once, by) else None

@@ -6,6 +6,7 @@ from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord, Status, Window, whole_minute
 from antroute.dispatch.state import DispatchState
 from antroute.model.fields import Instant, Model
+from antroute.model.hours import WeeklyHours
 from antroute.model.order import Order
 from antroute.model.place import AddressMatch, Point
 from antroute.model.plan import Cost, Plan, Route, Unserved
@@ -26,6 +27,8 @@ class OrderView(Model):
     """For a refused order, the earliest window that would have worked."""
     candidates: tuple[AddressMatch, ...] = ()
     """While it is `needs_location`, what the address may mean."""
+    ready_at: Instant | None = None
+    """When the kitchen said that it was ready."""
     picked_up_at: Instant | None
     finished_at: Instant | None
     order: Order
@@ -76,6 +79,8 @@ class LivePlan(Plan):
 
 class VehicleView(Model):
     id: str
+    number: int = 0
+    """How many joined before it."""
     duty: Literal["on", "off", "broken_down"]
     position: Point
     """Its last reported position, or else its last stop."""
@@ -84,6 +89,7 @@ class VehicleView(Model):
     """It was due at a stop then, and has sent no tap and no position since. It gets only what nobody else can take."""
     reason: str | None = None
     """Why no route can be planned for it."""
+    rota: WeeklyHours = ()
     route: LiveRoute
     vehicle: Vehicle
 
@@ -91,11 +97,13 @@ class VehicleView(Model):
     def of(cls, courier: Courier) -> Self:
         return cls(
             id=courier.vehicle.id,
+            number=courier.number,
             duty=courier.duty,
             position=courier.last_seen,
             aboard=list(courier.state.aboard),
             silent_since=courier.silent_since,
             reason=courier.fault,
+            rota=courier.rota,
             route=LiveRoute.of(courier),
             vehicle=courier.vehicle,
         )

@@ -1,1 +1,1 @@
-"""Outgoing webhooks."""
+"""Outgoing webhooks, couriers' push notifications and customers' messages."""

@@ -8,19 +8,20 @@ from pydantic import ValidationError
 from redis import RedisError
 
 from antroute.dispatch.cycle import BATCH, Cycle, Turn
-from antroute.dispatch.isolation import isolate
+from antroute.dispatch.isolation import conformed, isolate
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import DispatchState, RefusedError
-from antroute.errors import invalid
+from antroute.errors import InputError, invalid
 from antroute.model.events import OrderChanged, OrderPlaced
 from antroute.model.order import Sequences
 from antroute_messaging.inbox import Entry
-from antroute_messaging.messages import AddressLookedUp, AnyMessage, QuoteAsked, Verdict
+from antroute_messaging.messages import AddressLookedUp, AnyMessage, Question, SettingsChanged, Verdict
 from antroute_runtime.logs import fields
 from antroute_scheduler.drafts import Drafts
+from antroute_scheduler.journal import Journal
 from antroute_scheduler.matrices import Matrices
 from antroute_scheduler.quotes import Quotes
-from antroute_storage.time_zones import in_own_zone
+from antroute_storage.configuration import Configuration
 
 log = logging.getLogger(__name__)
 
@@ -28,6 +29,8 @@ log = logging.getLogger(__name__)
 @dataclass
 class Decision:
     depot: DispatchState
+    configuration: Configuration
+    journal: Journal = field(default_factory=Journal)
     verdicts: dict[str, Verdict] = field(default_factory=dict)
     unusable: list[tuple[Entry, str]] = field(default_factory=list)
     turn: Turn | None = None
@@ -57,24 +60,26 @@ class Decider:
         entries: Sequence[Entry],
         now: float,
         results: Mapping[str, Sequences] | None,
-        finds_zone: bool,
+        configuration: Configuration,
     ) -> Decision:
         """With `results`, even none, the interval ends. A quote is only queued."""
-        decision = Decision(depot)
+        decision = Decision(depot, configuration)
         for entry in entries:
             try:
                 message = entry.message()
             except ValidationError as error:
                 decision.refuse(entry, RefusedError("invalid", str(invalid("", error.errors()))), keep=True)
                 continue
-            if isinstance(message, QuoteAsked):
+            if isinstance(message, Question):
                 self.quotes.add(entry.reply_to, message, entry.age_s)
             else:
-                rules = decision.depot.rules
+                before = decision.depot
                 _apply(self.cycle, decision, entry, message, now)
-                if finds_zone and decision.depot.rules is not rules:
-                    decision.depot = decision.depot.but(rules=in_own_zone(decision.depot.rules))
+                decision.journal.note_message(entry, message, before, decision.depot)
+        self.matrices.set_radius(decision.configuration.given.service_radius_km)
+        applied = decision.depot
         self._plan_or_isolate(decision, now, results)
+        decision.journal.note_time(applied, decision.depot, now)
         return decision
 
     def _plan_or_isolate(self, decision: Decision, now: float, results: Mapping[str, Sequences] | None) -> None:
@@ -116,12 +121,15 @@ class Decider:
 
 
 def _apply(cycle: Cycle, decision: Decision, entry: Entry, message: AnyMessage, now: float) -> None:
-    assert not isinstance(message, QuoteAsked)
+    assert not isinstance(message, Question)
     try:
         if isinstance(message, AddressLookedUp):
             decision.depot = _looked_up(cycle, decision.depot, message, now)
+        elif isinstance(message, SettingsChanged):
+            _configure(cycle, decision, message, now)
         else:
-            decision.depot = cycle.apply(decision.depot, message, now)
+            rules, depot = decision.depot.rules, cycle.apply(decision.depot, message, now)
+            decision.depot = depot if depot.rules is rules else decision.configuration.applied(depot, depot.rules.depot)
         decision.verdicts |= {entry.reply_to: Verdict()} if entry.reply_to else {}
     except RefusedError as refusal:
         log.info("event refused", extra=fields(position=entry.position, cause=refusal.cause))
@@ -135,6 +143,22 @@ def _apply(cycle: Cycle, decision: Decision, entry: Entry, message: AnyMessage, 
         if isinstance(message, OrderPlaced) and message.order.id not in decision.depot.orders:
             held = OrderRecord(order=message.order, status="unserved", reason=reason, hold="fault")
             decision.depot = decision.depot.with_record(held)  # an acknowledged order does not vanish with its message
+
+
+def _configure(cycle: Cycle, decision: Decision, message: SettingsChanged, now: float) -> None:
+    old, depot = decision.configuration, decision.depot
+    try:
+        new = old.changed(message.changes, depot.rules)
+    except InputError as fault:
+        raise RefusedError("invalid", str(fault)) from None
+    changed = new.applied(depot, depot.rules.depot)
+    if (changed.rules, changed.kitchen, new.given.service_radius_km) != (
+        depot.rules,
+        depot.kitchen,
+        old.given.service_radius_km,
+    ):
+        decision.depot = conformed(changed.but(shelved_by=""), cycle.policy, now)
+    decision.configuration = new
 
 
 def _looked_up(cycle: Cycle, depot: DispatchState, answer: AddressLookedUp, now: float) -> DispatchState:

@@ -21,7 +21,6 @@ from antroute.travel.table import TravelTable
 from antroute_maps.roads import PublishedRoads, Roads, travel_on, wants_roads
 from antroute_runtime.logs import fields
 from antroute_scheduler.matrix_jobs import MatrixJobs
-from antroute_settings.integrations import USUAL_RADIUS_KM
 from antroute_settings.settings import Settings
 
 POLL_S = 0.005
@@ -37,7 +36,7 @@ class Matrices:
         self._configured, self._settings = settings, settings.travel
         self._table = TravelTable(straight_is_exact=True)
         self._jobs = MatrixJobs(redis, self._settings, self._table)
-        self.travel = Reach(self._table, self._settings.service_radius_km or USUAL_RADIUS_KM)
+        self.travel = Reach(self._table, None)
         self._published, self._looked_at = PublishedRoads(redis), -math.inf
         self._roads: Roads | None = None
         self._is_outdated = False
@@ -62,6 +61,10 @@ class Matrices:
 
     def is_inside(self, order: Order) -> bool:
         return not self.travel.outside([order.pickup.place, order.delivery.place])
+
+    def set_radius(self, radius_km: float) -> None:
+        if radius_km != self.travel.radius_km:
+            self.travel.radius_km, self._seen = radius_km, None
 
     def locate(self, depot: DispatchState) -> None:
         """Centre the service area, and take up the town's roads if they cover it."""

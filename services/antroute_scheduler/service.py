@@ -34,7 +34,8 @@ from antroute_storage import keys
 from antroute_storage.clock import Clock
 from antroute_storage.connection import connect
 from antroute_storage.migration import migrate, with_history
-from antroute_storage.store import Reader, Stored, trim_streams, write_changes
+from antroute_storage.store import Reader, Stored, trim_streams, write_changes, write_configuration
+from antroute_storage.worklog import trim_work
 
 MOST_MESSAGES = 500
 """In one step."""
@@ -114,12 +115,14 @@ class Scheduler:
         self._recalled.clear()
         depot = self._cycle.rewound(stored.depot, now)
         if not self._is_conformed:
+            self._matrices.set_radius(stored.configuration.given.service_radius_km)
             self._matrices.locate(depot)
             depot = conformed(depot, self._cycle.policy, now)
         # More than an interval is left only if the clock stepped back.
         interval_over = not 0 < depot.interval_ends - now <= self._cycle.policy.interval_s + 1
         results = self._jobs.collect() if interval_over else None
-        decision = self._decider.decide(depot, entries, now, results, stored.finds_zone)
+        decision = self._decider.decide(depot, entries, now, results, stored.configuration)
+        decision.journal.note_time(stored.depot, depot, now)
         if entries or decision.depot is not stored.depot:
             self._commit(stored, decision, entries[-1].position if entries else stored.position, now)
         self._is_conformed = True
@@ -174,12 +177,15 @@ class Scheduler:
         with self._lease.transaction() as pipe:
             forgotten = decision.turn.forgotten if decision.turn else {}
             write_changes(pipe, stored.depot, decision.depot, forgotten, position, retention_s)
+            if decision.configuration is not stored.configuration:
+                write_configuration(pipe, decision.configuration)
+            decision.journal.write(pipe, decision.depot, retention_s)
             self._notices.write(pipe, before, decision.depot, now)
             for entry, reason in decision.unusable:
                 dead_letter(pipe, "event", reason, entry.body)
             for reply_to, verdict in decision.verdicts.items():
                 answer(pipe, reply_to, verdict)
-        self._stored = stored._replace(depot=decision.depot, position=position, revision=stored.revision + 1)
+        self._stored = Stored(decision.depot, position, stored.revision + 1, decision.configuration)
         for entry, _ in decision.unusable:
             log.warning("message set aside", extra=fields(position=entry.position))
         _log_orders(before, decision.depot)
@@ -192,6 +198,7 @@ class Scheduler:
         if turn.forgotten and len(depot.orders) <= FEW_ORDERS:
             collect_now()
         trim_streams(self._redis, self._settings.retention_s)
+        trim_work(self._redis, self._clock.now() - self._settings.retention_s)
         self._jobs.publish(depot, (depot.interval_ends - self._clock.now()) / self._clock.pace.speed)
 
 

@@ -1,5 +1,6 @@
 """Messages that could not be used, kept where an operator can see them."""
 
+from collections.abc import Collection
 from typing import Any
 
 from antroute.model.fields import Model
@@ -12,7 +13,7 @@ LONGEST_BODY = 64_000
 class SetAside(Model):
     id: str
     kind: str
-    """`event`, `job`, `result`, `feed` or `stream`."""
+    """`event`, `job`, `result`, `feed`, `stream`, or a `message` to a customer."""
     reason: str
     body: str
 
@@ -30,3 +31,9 @@ def newest_dead_letters(redis: Any, count: int = 100) -> list[SetAside]:
         )
         for position, values in redis.xrevrange(keys.DEAD_LETTERS, count=count)
     ]
+
+
+def discard_mentioning(redis: Any, texts: Collection[str]) -> None:
+    for letter in newest_dead_letters(redis, MOST_KEPT):
+        if any(text in letter.body or text in letter.reason for text in texts):
+            redis.xdel(keys.DEAD_LETTERS, letter.id)

@@ -15,6 +15,7 @@ from antroute.model.order import Order
 from antroute_messaging.messages import AnyMessage, Message, Verdict
 from antroute_messaging.outbox import written_at
 from antroute_storage import keys
+from antroute_storage.activity import THE_DEPOT, Actor
 from antroute_storage.connection import server_time
 
 SEEN_FOR_S = 86_400
@@ -42,19 +43,30 @@ local function place(key, call, digest, record, event)
     if room <= 0 then return 'full' end
     room = room - 1
     redis.call('HSET', key, 'digest', digest, 'record', record, 'request', call, 'owner', owner)
-    redis.call('XADD', KEYS[1], '*', 'message', event, 'reply_to', reply_to)
+    redis.call('XADD', KEYS[1], '*', 'message', event, 'reply_to', reply_to, 'by', ARGV[5])
     return 'new'
 end
 local outcomes = {}
-for n = 1, #KEYS - 2 do outcomes[n] = place(KEYS[n + 2], request .. n, unpack(ARGV, 3 * n + 2, 3 * n + 4)) end
+for n = 1, #KEYS - 2 do outcomes[n] = place(KEYS[n + 2], request .. n, unpack(ARGV, 3 * n + 3, 3 * n + 5)) end
 return outcomes
 """
 _SEND = """
 if redis.call('SET', KEYS[2], 1, 'NX', 'EX', ARGV[3]) then
     redis.call('DEL', KEYS[3])
-    redis.call('XADD', KEYS[1], '*', 'message', ARGV[1], 'reply_to', ARGV[2], 'wait_s', ARGV[4])
+    redis.call('XADD', KEYS[1], '*', 'message', ARGV[1], 'reply_to', ARGV[2], 'wait_s', ARGV[4], 'by', ARGV[5])
 end
 """
+
+
+class Placer(NamedTuple):
+    """Who places an order."""
+
+    by: Actor = THE_DEPOT
+    owner: str = ""
+    """To an owner, an id that another has used is a conflict, whatever its content."""
+
+
+ANYONE = Placer()
 
 
 class Entry(NamedTuple):
@@ -65,6 +77,7 @@ class Entry(NamedTuple):
     is_awaited: bool = False
     """Its sender is still waiting, and so will hear of a refusal."""
     age_s: float = 0.0
+    by: Actor = THE_DEPOT
 
     def message(self) -> AnyMessage:
         return _MESSAGE.validate_json(self.body)
@@ -81,29 +94,39 @@ class Inbox:
         self._redis, self._locate = redis, locate
         self._place, self._send = redis.register_script(_PLACE), redis.register_script(_SEND)
 
-    def place(self, order: Order, now: float, wait_s: float = 0, owner: str = "", most: int = NO_LIMIT) -> Outcome:
+    def place(
+        self, order: Order, now: float, wait_s: float = 0, placer: Placer = ANYONE, most: int = NO_LIMIT
+    ) -> Outcome:
         """Store an order once. An order without `placed_at` is placed now.
 
         It is `full` if the depot's orders, the lately finished among them, and the waiting messages come to `most`.
-        To an `owner`, an id that another has used is a conflict, whatever its content.
         """
         request = secrets.token_hex(12)
-        (outcome,) = self._store([order], now, request, request if wait_s else "", owner, most)
+        (outcome,) = self._store([order], now, request, request if wait_s else "", placer, most)
         if outcome == "new" and wait_s:
             self._await(request, wait_s)
         return outcome
 
-    def place_many(self, orders: Sequence[Order], now: float, owner: str = "", most: int = NO_LIMIT) -> list[Outcome]:
+    def place_many(
+        self, orders: Sequence[Order], now: float, placer: Placer = ANYONE, most: int = NO_LIMIT
+    ) -> list[Outcome]:
         """As `place` on each in turn, with few round trips and few writes to the disk."""
         groups = (orders[start : start + PLACED_AT_A_TIME] for start in range(0, len(orders), PLACED_AT_A_TIME))
-        return [each for group in groups for each in self._store(group, now, secrets.token_hex(12), "", owner, most)]
+        return [each for group in groups for each in self._store(group, now, secrets.token_hex(12), "", placer, most)]
 
     def _store(
-        self, orders: Sequence[Order], now: float, request: str, reply_to: str, owner: str, most: int
+        self, orders: Sequence[Order], now: float, request: str, reply_to: str, placer: Placer, most: int
     ) -> list[Outcome]:
         names = [keys.EVENTS, keys.ORDERS, *(keys.order(order.id) for order in orders)]
         placings = (_placing(*both, now) for both in zip(orders, self._locate(orders), strict=True))
-        values = [request, reply_to, owner, most, *(part for placing in placings for part in placing)]
+        values = [
+            request,
+            reply_to,
+            placer.owner,
+            most,
+            str(placer.by),
+            *(part for placing in placings for part in placing),
+        ]
         return [outcome.decode() for outcome in self._place(names, values)]
 
     def foresee(self, orders: Sequence[Order], most: int = NO_LIMIT) -> list[Outcome]:
@@ -130,14 +153,16 @@ class Inbox:
             pipe.hget(keys.order(order_id), name)
         return [(value or b"").decode() for value in pipe.execute()]
 
-    def send(self, message: AnyMessage, wait_s: float = 0, once: str | None = None) -> Verdict | None:
+    def send(
+        self, message: AnyMessage, wait_s: float = 0, once: str | None = None, by: Actor = THE_DEPOT
+    ) -> Verdict | None:
         """Returns the verdict if it comes within `wait_s`.
 
         Of messages that share a `once`, the first counts. If it waited for a verdict, the others get the same.
         """
         request = KEPT + once if once else secrets.token_hex(12)
         values = message.model_dump_json(), request if wait_s else "", SEEN_FOR_S if once else VERDICT_FOR_S
-        self._send([keys.EVENTS, keys.seen(once or request), keys.verdict(request)], (*values, wait_s))
+        self._send([keys.EVENTS, keys.seen(once or request), keys.verdict(request)], (*values, wait_s, str(by)))
         return self._await(request, wait_s) if wait_s else None
 
     def _await(self, request: str, wait_s: float) -> Verdict | None:
@@ -166,7 +191,8 @@ def _entry(position: str, values: dict[bytes, bytes], wall: float) -> Entry:
     with suppress(ValueError):
         wait_s = float(values.get(b"wait_s", 0))
     age_s = wall - written_at(position)  # negative after the clock steps back
-    return Entry(position, values.get(b"message", b""), reply_to, abs(age_s) < wait_s * SURELY_HEARD, max(0.0, age_s))
+    is_awaited, by = abs(age_s) < wait_s * SURELY_HEARD, Actor.read(values.get(b"by", b"").decode(errors="replace"))
+    return Entry(position, values.get(b"message", b""), reply_to, is_awaited, max(0.0, age_s), by)
 
 
 def answer(pipe: Any, reply_to: str, verdict: Verdict) -> None:

@@ -1,13 +1,14 @@
 """What the services say to each other, always as JSON."""
 
 import base64
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field
 
 from antroute.dispatch.order_record import Quote
-from antroute.model.events import AnyEvent
+from antroute.dispatch.preview import Preview
+from antroute.model.events import LiveEvent, OrderChanged
 from antroute.model.fields import Id, Instant, Model
 from antroute.model.order import Order, Sequences, StopKind
 from antroute.model.place import AddressMatch, Place, Point
@@ -30,6 +31,12 @@ class QuoteAsked(Model):
     """The answer must say nothing of other customers."""
 
 
+class PreviewAsked(Model):
+    type: Literal["preview_asked"] = "preview_asked"
+    at: Instant
+    change: OrderChanged
+
+
 class AddressLookedUp(Model):
     """The geocoder's answer. It counts only if the stop still has this address and no point."""
 
@@ -44,7 +51,15 @@ class AddressLookedUp(Model):
     candidates: tuple[AddressMatch, ...] = ()
 
 
-AnyMessage = AnyEvent | QuoteAsked | AddressLookedUp
+class SettingsChanged(Model):
+    type: Literal["settings_changed"] = "settings_changed"
+    at: Instant
+    changes: dict[str, Any]
+    """A JSON merge patch of `DepotSettings`."""
+
+
+Question = QuoteAsked | PreviewAsked
+AnyMessage = LiveEvent | Question | AddressLookedUp | SettingsChanged
 Message = Annotated[AnyMessage, Field(discriminator="type")]
 
 
@@ -54,6 +69,7 @@ class Verdict(Model):
     refusal: Literal["unknown", "conflict", "invalid"] | None = None
     reason: str | None = None
     quote: Quote | None = None
+    preview: Preview | None = None
 
 
 class SolveJob(Model):

@@ -26,6 +26,13 @@ class BoardSettings(Model):
     """How long a dispatcher stays signed in."""
     courier_link_idle_s: float | None = Field(None, ge=3600)
     """A courier's link ends once it has not been used for this long. By default it lasts until it is revoked."""
+    push_services: tuple[str, ...] = (
+        "https://fcm.googleapis.com",
+        "https://*.push.services.mozilla.com",
+        "https://*.push.apple.com",
+        "https://*.notify.windows.com",
+    )
+    """The origins that a courier's browser may ask us to send its notifications to."""
 
     @field_validator("tile_url")
     @classmethod

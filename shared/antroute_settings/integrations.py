@@ -1,4 +1,4 @@
-"""The settings of the outside parties: travel providers, the map, the geocoder, order feeds and webhook receivers."""
+"""The settings of the outside parties: travel providers, the map, the geocoder, feeds, webhooks and messages."""
 
 import base64
 from pathlib import Path
@@ -51,6 +51,12 @@ def _check_signing_secret(secret: SecretStr) -> SecretStr:
     if size < 16:
         raise ValueError("the secret must be `whsec_` and at least 16 bytes in base64; try `openssl rand -base64 32`")
     return secret
+
+
+def _check_recipient(url: SecretStr) -> SecretStr:
+    if "://" not in url.get_secret_value() or "{to}" not in url.get_secret_value():
+        raise ValueError("write an Apprise URL with {to} for the customer, like twilio://SID:TOKEN@FROM/{to}")
+    return url
 
 
 def _as_list(value: Any) -> Any:
@@ -159,6 +165,13 @@ class FeedSettings(Model):
             if self.fields and "id" not in self.fields:
                 raise ValueError("fields: give the path of the order's id")
         return self
+
+
+class MessageSettings(Model):
+    """Apprise URLs, with `{to}` where the customer's number or address goes."""
+
+    sms: Annotated[SecretStr, AfterValidator(_check_recipient)] | None = None
+    email: Annotated[SecretStr, AfterValidator(_check_recipient)] | None = None
 
 
 class WebhookSettings(Model):

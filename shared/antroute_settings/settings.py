@@ -14,10 +14,12 @@ from antroute.formats.text import decode, read_bytes
 from antroute.model.fields import Model
 from antroute.model.rules import Rules
 from antroute_settings.board import BoardSettings
+from antroute_settings.business import Business
 from antroute_settings.integrations import (
     FeedSettings,
     GeocoderSettings,
     MapSettings,
+    MessageSettings,
     Name,
     TravelSettings,
     WebhookSettings,
@@ -68,6 +70,8 @@ class Settings(BaseSettings):
     limits: Limits = Limits()
     rules: Rules = Rules()
     policy: Policy = Policy()
+    business: Business = Business()
+    messages: MessageSettings = MessageSettings()
     board: BoardSettings = BoardSettings()
     travel: TravelSettings = TravelSettings()
     map: MapSettings = MapSettings()

@@ -10,8 +10,8 @@ DEAD_LETTERS = "antroute:set-aside"
 """A stream of the messages that could not be used, each with the reason."""
 
 DEPOT = "antroute:depot"
-"""A hash: `state` (all but orders and couriers), `position` in the event stream, `revision`, and a mark if the
-depot keeps the first release's defaults."""
+"""A hash: `state` (all but orders and couriers), `position` in the event stream, `revision`, the `settings` that
+were chosen on the page, and a mark if the depot keeps the first release's defaults."""
 ORDERS = "antroute:orders"
 """A hash of the depot's order records, by id."""
 COURIERS = "antroute:couriers"
@@ -31,6 +31,19 @@ ROADS = "antroute:roads"
 PINS = "antroute:pins"
 """A hash of the points that dispatchers have given addresses, by the address's digest."""
 
+LOGINS = "antroute:logins"
+"""A hash of dispatchers' names and password hashes."""
+WORKLOG = "antroute:worklog"
+"""A sorted set of couriers' km and periods on duty, scored by when each ended."""
+PUSH_KEY = "antroute:push-key"
+"""The private key that the depot's push notifications are signed with."""
+PUSH_SUBSCRIPTIONS = "antroute:push"
+"""A hash of where each vehicle's phone takes push notifications."""
+PUSHED = "antroute:pushed"
+"""A hash of the orders that each of those phones has been told of."""
+MESSAGES_ASKED = "antroute:messages"
+"""A set of the orders whose link a dispatcher has asked to be sent."""
+
 PRODUCERS = "antroute:in:v1"
 """A stream that outside producers write orders to. Unlike every other key, its name and format are public."""
 UNDELIVERABLE = "antroute:undeliverable"
@@ -38,8 +51,16 @@ UNDELIVERABLE = "antroute:undeliverable"
 
 
 def order(order_id: str) -> str:
-    """A hash that outlives the order's stay in the depot: the `digest` it was posted with, and its `record`."""
+    """A hash that outlives the order's stay in the depot: the `digest` it was posted with, and its `record`.
+
+    Its activity, its proof of delivery and what its customer was sent are there too.
+    """
     return f"antroute:order:{order_id}"
+
+
+def customer(digest: str) -> str:
+    """A hash of what a phone number recalls."""
+    return f"antroute:customer:{digest}"
 
 
 def seen(idempotency_key: str) -> str:

@@ -7,6 +7,8 @@ from typing import Any
 
 from redis import ResponseError
 
+from antroute.dispatch.order_record import OrderRecord
+
 NOTE_USE_EVERY_S = 600
 _ISSUE = """
 local token = redis.call('GET', KEYS[1])
@@ -65,3 +67,14 @@ class Links:
 
     def _subject_key(self, token: str) -> str:
         return f"antroute:link:{self._kind}:is:{hashlib.sha256(token.encode(errors='replace')).hexdigest()}"
+
+
+def subject_for(record: OrderRecord) -> str:
+    """An id may be used again once its order is forgotten, and the old link must not show the new order."""
+    return f"{record.order.id}/{record.order.placed_at or 0:.0f}"
+
+
+def customer_path(redis: Any, record: OrderRecord, retention_s: float, now: float) -> str:
+    """It lasts for the retention, from when it is made or the order's window opens."""
+    lasts_s = retention_s + max(0.0, (record.order.delivery.earliest or 0.0) - now)
+    return f"/track/{Links(redis, 'customer').token_for(subject_for(record), lasts_s)}/"

@@ -43,8 +43,8 @@ def _from_format_1(redis: Any, pipe: Any) -> None:
     pipe.multi()
     for key, record in orders.items():
         pipe.hset(keys.ORDERS, key, as_json(with_history(record, planned_at)))
-    for key, courier in couriers.items():
-        pipe.hset(keys.COURIERS, key, as_json(courier.but(shift=courier.vehicle.shift)))
+    for number, (key, courier) in enumerate(sorted(couriers.items())):
+        pipe.hset(keys.COURIERS, key, as_json(courier.but(shift=courier.vehicle.shift, number=number, duty_since=now)))
     for vehicle in linked:
         pipe.hset(links.uses_key, vehicle, now)
     pipe.hset(keys.DEPOT, KEEPS_FIRST_DEFAULTS, 1).hincrby(keys.DEPOT, "revision").set(keys.FORMAT, 2)

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple, TypeVar
 
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.policy import new_depot_rules
 from antroute.dispatch.state import DispatchState, changed_keys
 from antroute.errors import InputError
 from antroute.model.fields import Model
 from antroute.model.place import Point
+from antroute_settings.business import DepotSettings
 from antroute_settings.settings import Settings
 from antroute_storage import keys
+from antroute_storage.configuration import Configuration
 from antroute_storage.connection import server_time
-from antroute_storage.time_zones import in_own_zone
 
 FORMAT_VERSION = 2
 KEEPS_FIRST_DEFAULTS = b"keeps first defaults"
@@ -46,8 +46,11 @@ class Stored(NamedTuple):
     position: str
     """The last event that it includes."""
     revision: int
-    finds_zone: bool = False
-    """Its time zone is that of its place: none is configured, and it was not made in format 1, which kept to UTC."""
+    configuration: Configuration
+
+    @property
+    def settings(self) -> DepotSettings:
+        return self.configuration.in_force(self.depot.rules)
 
 
 def check_format(redis: Any) -> int:
@@ -124,13 +127,14 @@ class Reader:
     ) -> Stored:
         state = json.loads(head.get(b"state", b"{}"))
         place = state.pop("place", None)
-        rules = self._settings.rules
-        rules = rules if KEEPS_FIRST_DEFAULTS in head else new_depot_rules(rules, self._settings.policy)
-        rules = rules if rules.depot or not place else rules.but(depot=Point.model_validate(place))
-        finds_zone = KEEPS_FIRST_DEFAULTS not in head and "timezone" not in rules.model_fields_set
-        rules = in_own_zone(rules) if finds_zone else rules
-        depot = DispatchState.model_validate(state).but(rules=rules, orders=orders, couriers=couriers)
-        return Stored(depot, head.get(b"position", b"0-0").decode(), int(head.get(b"revision", 0)), finds_zone)
+        configuration = Configuration(
+            self._settings, json.loads(head.get(b"settings", b"{}")), KEEPS_FIRST_DEFAULTS in head
+        )
+        if self._last and self._last.configuration == configuration:
+            configuration = self._last.configuration  # with what it has worked out
+        depot = DispatchState.model_validate(state).but(orders=orders, couriers=couriers)
+        depot = configuration.applied(depot, Point.model_validate(place) if place else None)
+        return Stored(depot, head.get(b"position", b"0-0").decode(), int(head.get(b"revision", 0)), configuration)
 
 
 def _updated(
@@ -166,7 +170,7 @@ def write_changes(
     for order_id, record in forgotten.items():
         pipe.hdel(keys.ORDERS, order_id).hset(keys.order(order_id), "record", as_json(record))
         pipe.expire(keys.order(order_id), max(1, round(retention_s)))
-    state = after.model_dump(mode="json", exclude={"rules", "orders", "couriers"}, exclude_none=True)
+    state = after.model_dump(mode="json", exclude={"rules", "kitchen", "orders", "couriers"}, exclude_none=True)
     state["place"] = after.rules.depot and after.rules.depot.model_dump(exclude_none=True)
     pipe.hset(keys.DEPOT, mapping={"state": json.dumps(state), "position": position}).hincrby(keys.DEPOT, "revision")
     if len(orders) + len(couriers) > MOST_CHANGED:
@@ -175,6 +179,10 @@ def write_changes(
     pipe.xadd(keys.CHANGES, {"orders": json.dumps(orders), "couriers": json.dumps(couriers)}, maxlen=CHANGES_KEPT)
     milliseconds, sequence = position.split("-")
     pipe.xtrim(keys.EVENTS, minid=f"{milliseconds}-{int(sequence) + 1}", approximate=False)
+
+
+def write_configuration(pipe: Any, configuration: Configuration) -> None:
+    pipe.hset(keys.DEPOT, "settings", json.dumps(configuration.chosen))
 
 
 def trim_streams(redis: Any, retention_s: float) -> None:

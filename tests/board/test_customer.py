@@ -1,9 +1,8 @@
 import time
 
 from antroute.dispatch.order_record import OrderRecord
-from antroute_board.customer import subject_for
 from antroute_settings.settings import Settings
-from antroute_storage.links import Links
+from antroute_storage.links import Links, subject_for
 from tests import builders
 from tests.board.visitors import api, link_of, new_courier, new_order, stranger
 from tests.depots import client_of

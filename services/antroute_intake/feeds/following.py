@@ -16,8 +16,10 @@ from antroute_intake.context import IntakeContext
 from antroute_intake.feeds.mapping import nested
 from antroute_intake.feeds.memory import MOST_USES, Memory, Use
 from antroute_intake.feeds.updates import Fields, OrderUpdate
+from antroute_messaging.inbox import Placer
 from antroute_settings.integrations import FeedSettings
 from antroute_storage import keys
+from antroute_storage.activity import Actor
 
 REMEMBER_S = 400 * 86_400
 """So that touching an old order in the shop does not deliver it again."""
@@ -50,7 +52,7 @@ class Follower:
     def __init__(self, context: IntakeContext, name: str, feed: FeedSettings) -> None:
         self._context, self._name, self._zone = context, name, context.rules.zone
         self._prefix = f"{name}-" if feed.id_prefix is None else feed.id_prefix
-        self._owner = f"feeds/{name}"  # no feed's key has a slash in its name
+        self._by, self._owner = Actor("feed", name), f"feeds/{name}"  # no feed's key has a slash in its name
         self._reuses_numbers = feed.kind == "standard"
 
     def follow(self, update: OrderUpdate, delivery_id: bytes) -> Receipt:
@@ -139,7 +141,9 @@ class Follower:
             if not is_open:
                 use = use if head.placed_at else use.but(unclaimed_cancellation_at=head.changed_at)
                 return self._receipt("ignored", head, use, "it is not open"), use
-            self._context.inbox.send(OrderCancelled(at=self._context.clock.now(), order=self._id(head, use)))
+            self._context.inbox.send(
+                OrderCancelled(at=self._context.clock.now(), order=self._id(head, use)), by=self._by
+            )
             return self._receipt("cancelled", head, use), use
         if is_open:
             return self._change(update.fields, head, use)
@@ -160,7 +164,8 @@ class Follower:
         order, now = self._order(fields, head, use), self._context.clock.now()
         if use.placings > 1 or not 0 <= now - (order.placed_at or 0) <= OLDEST_PLACING_S:
             order = order.but(placed_at=None)
-        if self._context.place(order.but(reference=order.reference or head.id), now, owner=self._owner) == "conflict":
+        order = order.but(reference=order.reference or head.id)
+        if self._context.place(order, now, placer=Placer(self._by, self._owner)) == "conflict":
             raise InputError(f"id: order {order.id!r} exists with other content; give the feed another id_prefix")
         return self._receipt("placed", head, use), use
 
@@ -176,7 +181,7 @@ class Follower:
         check_order(order.but(placed_at=None), now)
         values = {name: _value(order, name) if name in fields else None for name in sorted(changed)}
         changes = self._context.with_points(order, nested(values))
-        self._context.inbox.send(OrderChanged(at=now, order=order.id, changes=changes))
+        self._context.inbox.send(OrderChanged(at=now, order=order.id, changes=changes), by=self._by)
         return self._receipt("changed", head, use), use.but(fields=digests)
 
     def _order(self, fields: Fields, head: _Head, use: Use) -> Order:

@@ -6,7 +6,7 @@ from typing import Any
 from antroute_intake.feeds.updates import Fields, OrderUpdate
 from antroute_settings.integrations import Condition, FeedSettings
 
-TEXT_FIELDS = ("customer", "phone", "address", "notes")
+TEXT_FIELDS = ("customer", "phone", "email", "address", "notes")
 LONGEST_TEXT = 2000
 
 

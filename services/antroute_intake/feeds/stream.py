@@ -10,10 +10,13 @@ from antroute.model.events import OrderCancelled, OrderChanged
 from antroute.model.order import Order
 from antroute_intake.context import DepotFullError, IntakeContext
 from antroute_messaging.dead_letters import dead_letter
+from antroute_messaging.inbox import Placer
 from antroute_runtime.background import turn
 from antroute_runtime.logs import fields
 from antroute_storage import keys
+from antroute_storage.activity import Actor
 
+PRODUCER = Actor("stream")
 BATCH = 100
 WAIT_MS = 1000
 WAIT_FOR_ROOM_S = 0.5
@@ -52,14 +55,14 @@ class ProducerStream:
         inbox, now, once = self._context.inbox, self._context.clock.now(), f"producers {position}"
         if values.keys() == {b"order"}:
             order = validate(Order, parse_json(decode(values[b"order"], "order"), "order"), "order")
-            if self._context.place(order, now) == "conflict":
+            if self._context.place(order, now, placer=Placer(PRODUCER)) == "conflict":
                 raise InputError(f"id: order {order.id!r} exists with other content; change it, or use another id")
         elif values.keys() == {b"cancel"}:
             cancel = {"at": now, "order": values[b"cancel"].decode(errors="replace")}
-            inbox.send(validate(OrderCancelled, cancel, "cancel"), once=once)
+            inbox.send(validate(OrderCancelled, cancel, "cancel"), once=once, by=PRODUCER)
         elif values.keys() == {b"change", b"patch"}:
             patch = parse_json(decode(values[b"patch"], "patch"), "patch")
             change = {"at": now, "order": values[b"change"].decode(errors="replace"), "changes": patch}
-            inbox.send(validate(OrderChanged, change, "change"), once=once)
+            inbox.send(validate(OrderChanged, change, "change"), once=once, by=PRODUCER)
         else:
             raise InputError(SHAPES)

@@ -32,6 +32,7 @@ OFFERED_WIDTH_S = 900
 """Of the window offered for an order that was wanted as soon as possible."""
 MOST_NEIGHBOURS = 300
 MOST_TRIED_ALONE = 8
+CLOSED = "the depot is closed then"
 WOULD_BE_LATE = "it could only be served by being late, or by making accepted orders late"
 
 
@@ -49,6 +50,8 @@ def quote(depot: DispatchState, order: Order, planner: Planner, now: float) -> T
     record = _as_placed(depot, order, travel, policy, now)
     if record.status != "received":
         return Trial(Quote(servable=False, reason=record.reason))
+    if (opens := depot.kitchen.closed_until(record.order, depot.rules)) is not None:
+        return Trial(Quote(servable=False, reason=CLOSED, offer=_offer_from(opens, depot, order, planner, now)))
     job, refusals, planned = record.job(depot.rules), [], {}
     if record.release_at is None:
         trial, fleet = _tried_now(depot.with_record(record), job, planner, now)
@@ -68,6 +71,12 @@ def quote(depot: DispatchState, order: Order, planner: Planner, now: float) -> T
         refusals.insert(0, Quote(servable=False, reason=why_uncovered(depot, job, [], travel, begins)))
     offer = min((each.offer for each in refusals if each.offer), key=lambda window: window.latest, default=None)
     return Trial(refusals[0].but(offer=offer))
+
+
+def _offer_from(opens: float, depot: DispatchState, order: Order, planner: Planner, now: float) -> Window | None:
+    first = order.delivery.but(earliest=opens, latest=opens + OFFERED_WIDTH_S, windows=None)
+    answer = quote(depot, order.but(delivery=first), planner, now).quote
+    return Window(earliest=opens, latest=opens + OFFERED_WIDTH_S) if answer.servable else answer.offer
 
 
 def admit(depot: DispatchState, key: str, planner: Planner, now: float) -> DispatchState:
@@ -129,7 +138,7 @@ def _as_placed(depot: DispatchState, order: Order, travel: Travel, policy: Polic
     known = depot.orders.get(order.id)
     if known and known.status != "received":
         order = order.but(id=f"{order.id}/quoted")  # no stored id has a slash
-    record = awaiting_plan(depot, OrderRecord(order=order))
+    record = awaiting_plan(depot, OrderRecord(order=depot.kitchen.with_ready_time(order, depot.rules)))
     if record.status != "received":
         return record
     return with_lead_times(depot, record, slowest_first(depot), policy, travel, now)

@@ -46,7 +46,7 @@ def release(depot: DispatchState, courier: Courier, now: float) -> DispatchState
     share = heading.share_driven(heading.set_off, now)
     state = state.but(at=Stop(**_whereabouts(courier, heading, now).coordinates), free_at=now, visiting=False)
     state = state.but(km=state.km + share * heading.km)
-    return depot.with_courier(freed.but(state=state)).counting(now, km=share * heading.km)
+    return depot.with_driven(freed.but(state=state), share * heading.km, now)
 
 
 def _whereabouts(courier: Courier, heading: PlannedStop, now: float) -> Point:

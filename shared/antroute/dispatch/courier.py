@@ -3,6 +3,7 @@
 from typing import Literal, Self
 
 from antroute.model.fields import Instant, Model
+from antroute.model.hours import WeeklyHours
 from antroute.model.order import StopRef
 from antroute.model.place import Point
 from antroute.model.plan import LATE_AFTER_S, Cost, PlannedStop
@@ -11,9 +12,16 @@ from antroute.model.vehicle import Shift, Vehicle, VehicleState
 
 class Courier(Model):
     vehicle: Vehicle
+    number: int = 0
+    """How many joined before it."""
+    rota: WeeklyHours = ()
+    """What its shifts are made from, if they are."""
     duty: Literal["on", "off", "broken_down"] = "on"
     back_at: Instant | None = None
     """It is off duty until this, the start of another of its shifts."""
+    duty_since: Instant | None = None
+    """When its duty or its shifts last changed."""
+    odometer_km: float = 0
     shift: Shift = Shift()
     """The one that it is planned in."""
     state: VehicleState
@@ -61,12 +69,20 @@ class Courier(Model):
         return any(stop.order is not None for stop in self.route)
 
     @property
+    def orders(self) -> set[str]:
+        return {stop.order for stop in self.route if stop.order is not None}
+
+    @property
     def is_collecting(self) -> bool:
         return self.heading is not None and self.heading.kind == "pickup"
 
     @property
     def is_on_time(self) -> bool:
         return all(stop.late_s <= LATE_AFTER_S for stop in self.stops)
+
+    @property
+    def is_on_break(self) -> bool:
+        return self.heading is not None and self.heading.kind == "break"
 
     def is_heading_for(self, order_id: str) -> bool:
         return self.heading is not None and self.heading.order == order_id

@@ -7,7 +7,20 @@ import heapq
 from collections.abc import Collection, Mapping
 from typing import NamedTuple, assert_never
 
-from antroute.dispatch import admission, fleet, horizon, orders, positions, reports, retention, shifts, silence
+from antroute.dispatch import (
+    admission,
+    duty,
+    erasure,
+    fleet,
+    horizon,
+    orders,
+    positions,
+    readiness,
+    reports,
+    retention,
+    shifts,
+    silence,
+)
 from antroute.dispatch.agenda import due, soonest
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.demand import repositioned
@@ -18,6 +31,7 @@ from antroute.dispatch.order_record import OrderRecord, Quote
 from antroute.dispatch.parts import Part, Parts
 from antroute.dispatch.planning import DEPLOYED, Planner
 from antroute.dispatch.policy import Policy
+from antroute.dispatch.preview import Preview, preview_of
 from antroute.dispatch.rewinding import rewound
 from antroute.dispatch.slack import margin_s, note_workload
 from antroute.dispatch.state import DispatchState
@@ -27,6 +41,7 @@ from antroute.travel.matrix import Travel
 
 BATCH, JUDGED_BATCH = 20, 5
 """How many waiting orders a part takes, and how many if each may be refused."""
+MOST_PREVIEW_STEPS = 5
 QUEUED = "many orders came at once, and it is waiting its turn to be planned"
 
 
@@ -51,17 +66,31 @@ class Cycle:
         self._parts = Parts(policy, travel)
         self._planner, self._agenda = Planner(policy, travel, self._parts), self._parts.agenda.of
 
-    def apply(self, depot: DispatchState, event: events.AnyEvent, now: float) -> DispatchState:
+    def apply(self, depot: DispatchState, event: events.LiveEvent, now: float) -> DispatchState:
         """Record what happened at the event's time, as heard of `now`. Raises `RefusedError` if it cannot have."""
         match event:
             case events.OrderPlaced():
                 return orders.place_order(depot, event)
             case events.OrderChanged():
+                if orders.is_cash_correction(event.changes):
+                    depot = retention.recall(depot, event.order, self.history)
                 changed = orders.change_order(depot, event, self.travel, now)
                 admission.admit_change(depot.orders[event.order], changed, self._planner, now)
                 return changed
             case events.OrderCancelled():
                 return orders.cancel_order(depot, event, now)
+            case events.OrderReady():
+                return readiness.note_ready(depot, event, self.travel, now)
+            case events.OrderDelayed():
+                return readiness.delay(depot, event, self.travel, now)
+            case events.OrderErased():
+                return erasure.erase(retention.recall(depot, event.order, self.history), event)
+            case events.DutyStarted():
+                return duty.start_duty(depot, event, self.travel, now)
+            case events.BreakStarted():
+                return duty.start_break(depot, event, now)
+            case events.RotaSet():
+                return duty.set_rota(depot, event, now)
             case events.VehicleSet():
                 return fleet.set_vehicle(depot, event, self.travel, now)
             case events.VehicleLeft():
@@ -73,7 +102,7 @@ class Cycle:
             case events.DepotSet():
                 return fleet.set_depot(depot, event)
             case events.StopReported():
-                return reports.take_report(retention.recall(depot, event, self.history), event, self.policy, now)
+                return reports.take_report(retention.recall(depot, event.order, self.history), event, self.policy, now)
             case events.TrafficSet():
                 return depot.but(traffic=event.factor).replanning_all()
             case _:
@@ -118,7 +147,7 @@ class Cycle:
         if self.policy.reposition:
             depot = repositioned(depot, self.travel, now)
         depot = self._send_off(depot, now).but(interval=depot.interval + 1, interval_ends=now + self.policy.interval_s)
-        return Turn(depot, winner, forgotten)
+        return Turn(duty.extend_rotas(depot, now), winner, forgotten)
 
     def adopt_draft(self, depot: DispatchState, draft: Sequences, now: float) -> DispatchState:
         return self._planner.adopt(depot, draft, now, is_draft=True)
@@ -128,6 +157,14 @@ class Cycle:
 
     def discreet_quote(self, depot: DispatchState, order: Order, now: float, asked_at: float) -> Quote:
         return admission.discreet_quote(self._with_buffered(depot, now), order, self._planner, now, asked_at)
+
+    def preview(self, depot: DispatchState, change: events.OrderChanged, now: float) -> Preview:
+        """Raises `RefusedError` where the change itself would."""
+        after = self.settle(self.advance(self.apply(depot, change, now), now), now)
+        for _ in range(MOST_PREVIEW_STEPS):
+            if self.is_unsettled(after):
+                after = self.settle(self.advance(after, now), now)
+        return preview_of(change.order, depot, after)
 
     def advance_job(self, depot: DispatchState, now: float) -> Job | None:
         """The pre-optimisation of the orders that are known before anyone sets off."""

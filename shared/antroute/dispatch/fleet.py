@@ -1,5 +1,7 @@
 """A courier joins, leaves or breaks down, and the depot gets its place."""
 
+from typing import Any
+
 from antroute.dispatch.commitment import release
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.coverage import orders_affected
@@ -10,9 +12,10 @@ from antroute.dispatch.state import DispatchState, RefusedError, check_reach
 from antroute.model.events import DepotSet, VehicleBrokeDown, VehicleLeft, VehicleSet
 from antroute.model.order import Stop
 from antroute.model.place import Point
-from antroute.model.vehicle import Vehicle, VehicleState
+from antroute.model.vehicle import Shift, Vehicle, VehicleState
 from antroute.travel.matrix import Travel, straight_km
 
+LASTING = ("number", "rota", "duty_since", "odometer_km", "leg")
 FURTHEST_HOME_KM = 200
 """A courier may live outside the service area, but further off than this is a mistake."""
 
@@ -47,24 +50,35 @@ def set_vehicle(depot: DispatchState, event: VehicleSet, travel: Travel, now: fl
         if point and straight_km([depot.rules.depot.place], [point.place]).item() > FURTHEST_HOME_KM:
             check_reach(name, point, travel, vehicle)
     known = depot.couriers.get(vehicle.id)
+    if known and known.rota and vehicle.rota == (Shift(),):
+        vehicle = vehicle.but(shift=known.vehicle.shift, shifts=known.vehicle.shifts)
     if known and known.is_collecting and (not _is_as_able(vehicle, known.vehicle) or _has_moved(known, event)):
         depot = release(depot, known, now)
         known = depot.couriers[vehicle.id]
     last_break = known.state.last_break if known else None
     fresh = VehicleState(at=Stop(**vars(vehicle.start)), free_at=event.at, last_break=last_break)
     if known is None or _starts_afresh(known, event):
-        courier = Courier(vehicle=vehicle, shift=vehicle.shift_at(now), state=fresh, leg=known.leg if known else 0)
+        courier = Courier(vehicle=vehicle, shift=vehicle.shift_at(now), state=fresh, **_lasting(depot, known))
     else:
         state = fresh.but(aboard=known.state.aboard) if depot.rules.misfit(known.state.at) else known.state
         courier = known.but(vehicle=vehicle, state=state, duty="on", back_at=None, fault=None)
         courier = courier if known.duty == "on" else courier.but(silent_since=None, heard_at=now)
+    courier = courier if known and known.vehicle.rota == vehicle.rota else courier.but(rota=())
     aboard = frozenset(courier.state.aboard if known and known.fault else ())
-    return _with_changed(depot.but(needs_review=depot.needs_review | aboard), courier)
+    return with_changed(depot.but(needs_review=depot.needs_review | aboard), courier, event.at)
 
 
-def _with_changed(depot: DispatchState, courier: Courier) -> DispatchState:
+def _lasting(depot: DispatchState, known: Courier | None) -> dict[str, Any]:
+    """What a courier keeps when it starts afresh."""
+    return {name: getattr(known, name) for name in LASTING} if known else {"number": len(depot.couriers)}
+
+
+def with_changed(depot: DispatchState, courier: Courier, at: float) -> DispatchState:
     """An unserved order may now have a courier, or another reason."""
-    affected = orders_affected(depot, depot.couriers.get(courier.vehicle.id), courier)
+    old = depot.couriers.get(courier.vehicle.id)
+    if old is None or (old.duty, old.vehicle.rota) != (courier.duty, courier.vehicle.rota):
+        courier = courier.but(duty_since=max(at, courier.duty_since or 0.0))
+    affected = orders_affected(depot, old, courier)
     depot = depot.replanning_orders(record for record in depot.orders.values() if record.vehicle is None)
     return depot.with_courier(courier).but(needs_plan=True, needs_review=depot.needs_review | affected)
 
@@ -90,7 +104,7 @@ def leave(depot: DispatchState, event: VehicleLeft) -> DispatchState:
     if courier.duty != "on":
         return depot
     gone = courier.but(duty="off", back_at=back_at(courier.vehicle, event.at))
-    return _with_changed(depot, gone)
+    return with_changed(depot, gone, event.at)
 
 
 def break_down(depot: DispatchState, event: VehicleBrokeDown, travel: Travel, now: float) -> DispatchState:
@@ -102,8 +116,10 @@ def break_down(depot: DispatchState, event: VehicleBrokeDown, travel: Travel, no
         check_reach("place", event.place, travel, courier.vehicle)
     place = event.place or courier.last_seen
     state = VehicleState(at=Stop(**place.coordinates), free_at=event.at, hired=courier.state.hired)
-    halted = Courier(vehicle=courier.vehicle, duty="broken_down", shift=courier.shift, state=state, leg=courier.leg)
-    depot = _with_changed(depot, halted.but(fault=courier.fault))
+    halted = Courier(
+        vehicle=courier.vehicle, duty="broken_down", shift=courier.shift, state=state, **_lasting(depot, courier)
+    )
+    depot = with_changed(depot, halted.but(fault=courier.fault), event.at)
     for record in depot.orders.values():
         if record.vehicle == event.vehicle and not record.finished:
             if record.order.pinned_to == event.vehicle:

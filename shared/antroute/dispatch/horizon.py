@@ -163,6 +163,8 @@ def with_lead_times(
     if record.order.delivery.windows or record.order.pickup.windows:
         etas = (_to_collect(record), record.eta) if is_planned else (None, None)
         record = _without_missed_windows(depot, record, fleet, etas, travel, now, now + _lead_s(policy))
+    if record.picked_up_at is None and record.ready_at is None:
+        record = _after_opening(depot, record, now)
     job = record.job(depot.rules)
     horizon_s, ahead_s = (math.inf if each is None else each for each in (policy.horizon_s, policy.collect_ahead_s))
     ready = max(job.placed_at or 0.0, 0.0 if record.carrier else job.pickup.earliest or 0.0)
@@ -176,6 +178,12 @@ def with_lead_times(
         record = record.but(collect_from=needed_at - ahead_s)
     release_at = max(min(ready, last_pickup), needed_at) - approach_s - horizon_s
     return record.but(release_at=release_at) if release_at > now and is_reachable else record
+
+
+def _after_opening(depot: DispatchState, record: OrderRecord, now: float) -> OrderRecord:
+    ready = depot.kitchen.first_ready(record.order, depot.rules)
+    is_later = ready > max(now, record.collect_from or 0.0, record.order.pickup.earliest or 0.0)
+    return record.but(collect_from=ready) if is_later else record
 
 
 def _without_missed_windows(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from antroute.dispatch.commitment import off_route
 from antroute.dispatch.courier import Courier
+from antroute.dispatch.duty import extend_rotas
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import DispatchState
 from antroute.model.order import Stop
@@ -21,7 +22,8 @@ def conformed(depot: DispatchState, policy: Policy, now: float) -> DispatchState
     for courier in depot.couriers.values():
         fault = _misfit(depot.rules, courier)
         depot = hold_vehicle(depot, courier, fault) if fault else depot.with_courier(_relocated(depot, courier, now))
-    settings = depot.rules.model_dump_json() + policy.model_dump_json()
+    depot = extend_rotas(depot, now, is_remade=True)
+    settings = depot.rules.model_dump_json() + depot.kitchen.model_dump_json() + policy.model_dump_json()
     digest = hashlib.sha256(settings.encode()).hexdigest()[:16]
     reviewed = {key for key, record in depot.orders.items() if record.release_at is None or digest != depot.shelved_by}
     demand = tuple(seen for seen in depot.demand if not depot.rules.misfit(seen.place))

@@ -83,6 +83,8 @@ class OrderRecord(Model):
     """It takes no part in planning until somebody changes it."""
     waived: bool = False
     """Somebody has sent it, however long ago its window closed."""
+    ready_at: Instant | None = None
+    """When the kitchen said that it was ready."""
     milestones: tuple[Milestone, ...] = ()
     """What has happened to it, as heard. The fields from here to `last_outcome` follow from these."""
     picked_up_at: Instant | None = None

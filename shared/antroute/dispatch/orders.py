@@ -1,6 +1,8 @@
 """An order is placed, changed or cancelled."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -25,7 +27,7 @@ def place_order(depot: DispatchState, event: OrderPlaced) -> DispatchState:
     """The order is buffered: it is `received` until a plan admits it."""
     if event.order.id in depot.orders:
         return depot
-    record = awaiting_plan(depot, OrderRecord(order=event.order))
+    record = awaiting_plan(depot, OrderRecord(order=depot.kitchen.with_ready_time(event.order, depot.rules)))
     depot = note_pickup(depot, record.order.pickup, event.at) if record.status == "received" else depot
     return depot.with_record(record).counting(event.at, placed=1)
 
@@ -62,6 +64,9 @@ def misplaced(rules: Rules, record: OrderRecord) -> str | None:
 
 def change_order(depot: DispatchState, event: OrderChanged, travel: Travel, now: float) -> DispatchState:
     """A change of wording leaves the plan alone. Any other frees the order, and a courier who was sent for it."""
+    if (record := depot.record(event.order)).finished and is_cash_correction(event.changes):
+        collect = _patched(depot, record.order, event).collect
+        return depot.with_record(record.but(order=record.order.but(collect=collect)))
     record = _open_record(depot, event.order)
     old, order = record.order, _patched(depot, record.order, event)
     waives = record.hold == "stale" and event.changes.get("pinned_to") is not None
@@ -72,6 +77,9 @@ def change_order(depot: DispatchState, event: OrderChanged, travel: Travel, now:
     if order.located and terms(order) == terms(old) and not waives:
         return _reworded(depot, record.but(order=order))
     changed = record.but(order=order, waived=waives or (record.waived and _window(order) == _window(old)))
+    changed = (
+        changed.but(ready_at=None) if (order.pickup.earliest or 0.0) > max(now, old.pickup.earliest or 0) else changed
+    )
     if record.is_planned_for and not misplaced(depot.rules, changed):
         is_new_stop = _terms(order.delivery.but(latest=None)) != _terms(old.delivery.but(latest=None))
         if not record.carrier or (is_new_stop and not record.ends_as):
@@ -89,10 +97,15 @@ def change_order(depot: DispatchState, event: OrderChanged, travel: Travel, now:
     return depot.with_record(changed.but(milestones=(*others, rebooked)))  # an earlier failure may yet be heard
 
 
+def is_cash_correction(changes: Mapping[str, Any]) -> bool:
+    """The one change that a finished order takes, since what was paid at the door is known only afterwards."""
+    return changes.keys() == {"collect"}
+
+
 def terms(order: Order) -> Order:
     """All of an order that a plan depends on."""
-    wording = dict.fromkeys(("reference", "customer", "phone"))
-    return order.but(**wording, pickup=_terms(order.pickup), delivery=_terms(order.delivery))
+    wording = dict.fromkeys(("reference", "customer", "phone", "email", "collect"))
+    return order.but(**wording, items=(), pickup=_terms(order.pickup), delivery=_terms(order.delivery))
 
 
 def _terms(stop: Stop) -> Stop:

@@ -4,12 +4,25 @@ from antroute.dispatch.courier import Courier
 from antroute.model.place import Point
 from antroute.travel.matrix import straight_km
 
+OLDEST_FIX_S = 600
+VAGUEST_FIX_M = 500
 FASTEST_KMH = 150
 """Or twice the vehicle's own speed, if that is more."""
 FIX_WITHIN_KM = 1.0
 """How far apart two true fixes of one place may be."""
 TAP_WITHIN_KM = 2.5
 """How far from a stop its tap may be made."""
+
+
+def why_useless(courier: Courier, point: Point, accuracy_m: float | None, when: float, now: float) -> str | None:
+    """Why a phone's fix is to be dropped, if it is."""
+    if courier.duty == "off" and not courier.route:
+        return "the courier is off duty"
+    if (point.lat, point.lon) == (0, 0) or (accuracy_m or 0) > VAGUEST_FIX_M:
+        return "the phone does not know where it is"
+    if when < now - OLDEST_FIX_S or when <= (courier.position_at or 0):
+        return "it is out of date"
+    return None if could_reach(courier, point, when) else "the courier could not have got there since it was last seen"
 
 
 def could_reach(courier: Courier, point: Point, when: float) -> bool:

@@ -11,6 +11,7 @@ from antroute.dispatch.usage import having_done, having_driven
 from antroute.model.events import StopReported
 from antroute.model.order import Stop, StopKind, StopRef
 from antroute.model.plan import PlannedStop
+from antroute.travel.matrix import straight_km
 
 STRAY_MEMORY = 0.9
 MOST_STRAY_S = 300
@@ -120,7 +121,7 @@ def arrive(depot: DispatchState, courier: Courier, when: float) -> DispatchState
     assert courier.heading is not None
     state = having_done(courier.state, courier.heading)
     state = state.but(at=Stop(**courier.heading.coordinates), free_at=when, visiting=False)
-    return depot.with_courier(courier.but(state=state, heading=None)).counting(when, km=courier.heading.km)
+    return depot.with_driven(courier.but(state=state, heading=None), courier.heading.km, when)
 
 
 def _serve(depot: DispatchState, courier: Courier, record: OrderRecord, tap: Milestone) -> DispatchState:
@@ -132,10 +133,8 @@ def _serve(depot: DispatchState, courier: Courier, record: OrderRecord, tap: Mil
     if is_outdated or not stop.located or depot.rules.misfit(stop):
         return depot
     ref, heading = StopRef(kind, record.order.id), courier.heading
-    planned = next((each for each in courier.route if each.ref == ref), None)
-    state = having_driven(
-        courier.state, planned.km if planned else 0.0, min(tap.at, heading.set_off if heading else tap.at)
-    )
+    km = _km_to(courier, stop)
+    state = having_driven(courier.state, km, min(tap.at, heading.set_off if heading else tap.at))
     state = state.but(at=stop, free_at=max(tap.at, state.free_at), visiting=True)
     state = state.but(orders=state.orders + 1) if tap.kind == "delivered" else state
     stops = tuple(each for each in courier.uncommitted().stops if each.ref != ref)
@@ -145,9 +144,24 @@ def _serve(depot: DispatchState, courier: Courier, record: OrderRecord, tap: Mil
             depot = depot.but(stray_s=STRAY_MEMORY * depot.stray_s + (1 - STRAY_MEMORY) * stray_s)
     else:
         depot = depot.but(needs_plan=True)  # it went elsewhere than it was sent
-    depot = depot.counting(tap.at, km=heading.km if heading and heading.place == stop.place else 0)
     served = courier.but(state=state, before=courier.state, heading=None, stops=stops, tapped_at=tap.at)
-    return depot.with_courier(served)
+    return depot.with_driven(served, km, tap.at)
+
+
+def _km_to(courier: Courier, stop: Stop) -> float:
+    """From its last stop: as planned, or else in a straight line if it did the stops in another order."""
+    here = courier.state.at
+    if here.place == stop.place:
+        return 0.0
+    origins = (here, *courier.route)
+    legs = [
+        (at.place, to.km) for at, to in zip(origins, courier.route, strict=False) if to.place == stop.place and to.km
+    ]
+    if planned := dict(legs).get(here.place):
+        return planned
+    if all(point.lat is not None or point.x is not None for point in (here, stop)):
+        return float(straight_km([here.place], [stop.place]).item())
+    return legs[0][1] if legs else 0.0
 
 
 def _undo(
@@ -193,7 +207,8 @@ def _back_a_stop(depot: DispatchState, courier: Courier, record: OrderRecord, ev
         state = courier.before.but(aboard=state.aboard)
     elif heading is None or heading.order != record.order.id:
         return depot
-    return depot.with_courier(courier.uncommitted().but(state=state, tapped_at=None))
+    undriven_km = min(0.0, state.km - courier.state.km)
+    return depot.with_driven(courier.uncommitted().but(state=state, tapped_at=None), undriven_km, event.at)
 
 
 def _with_stop_again(depot: DispatchState, record: OrderRecord, event: StopReported) -> DispatchState:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import DispatchState
-from antroute.model.events import StopReported
 
 FORGET_AFTER_S = 3600
 """How long an order stays in the depot once that has learnt that it is finished."""
@@ -31,9 +30,9 @@ def forget(depot: DispatchState, now: float) -> tuple[DispatchState, dict[str, O
     return depot.but(orders=kept, couriers=depot.couriers | rested).counting(now), leaving
 
 
-def recall(depot: DispatchState, event: StopReported, history: History) -> DispatchState:
-    """A tap may be heard long after its order was cancelled, or may take back a delivery."""
-    if event.order is None or event.order in depot.orders:
+def recall(depot: DispatchState, order_id: str | None, history: History) -> DispatchState:
+    """A tap may be heard long after its order was cancelled, or may take back a delivery. So may a correction."""
+    if order_id is None or order_id in depot.orders:
         return depot
-    record = history(event.order)
+    record = history(order_id)
     return depot.with_record(record) if record and record.finished else depot

@@ -88,7 +88,9 @@ def _may_collect(courier: Courier, now: float) -> bool:
 
 def _on_rota(depot: DispatchState, courier: Courier, now: float) -> Courier:
     if courier.back_at is not None and now >= courier.back_at:
-        courier = courier.but(duty="on", back_at=None, silent_since=None)
+        courier = courier.but(
+            duty="on", back_at=None, silent_since=None, duty_since=max(courier.back_at, courier.duty_since or 0.0)
+        )
     shift = courier.vehicle.shift_at(now)
     if shift.is_ahead(now) and _is_out(depot, courier, shift):
         shift = BETWEEN_SHIFTS

@@ -7,6 +7,7 @@ from typing import Literal, Self
 from pydantic import Field
 
 from antroute.dispatch.courier import Courier
+from antroute.dispatch.kitchen import Kitchen
 from antroute.dispatch.order_record import OrderRecord
 from antroute.model.fields import Instant, Model
 from antroute.model.order import Sequences
@@ -47,6 +48,7 @@ class Demand(Model):
 
 class DispatchState(Model):
     rules: Rules = Rules()
+    kitchen: Kitchen = Kitchen()
     orders: dict[str, OrderRecord] = Field(default_factory=dict)
     """The open orders, and those finished so lately that a report may yet be taken back."""
     couriers: dict[str, Courier] = Field(default_factory=dict)
@@ -86,6 +88,14 @@ class DispatchState(Model):
             raise RefusedError("unknown", f"there is no vehicle {vehicle_id!r}")
         return self.couriers[vehicle_id]
 
+    def is_next(self, order_id: str) -> bool:
+        """Its courier is on the way to its customer."""
+        record = self.orders.get(order_id)
+        if record is None or record.carrier is None or record.ends_as:
+            return False
+        heading = self.couriers[record.carrier].heading
+        return heading is not None and heading.ref == ("delivery", order_id)
+
     def with_record(self, record: OrderRecord) -> Self:
         return self.but(orders={**self.orders, record.order.id: record})
 
@@ -113,6 +123,10 @@ class DispatchState(Model):
         totals = self.totals if self.totals.day >= day else Totals(day=day)
         sums = {name: max(0, getattr(totals, name) + more) for name, more in amounts.items()}
         return self.but(totals=totals.but(**sums))
+
+    def with_driven(self, courier: Courier, km: float, when: float) -> Self:
+        """Store a courier who has driven this much further."""
+        return self.with_courier(courier.but(odometer_km=courier.odometer_km + km)).counting(when, km=km)
 
     def check_point(self, name: str, point: Point | None) -> None:
         """Refuse a point that travel could not be measured to."""

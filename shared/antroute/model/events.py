@@ -5,9 +5,12 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from antroute.model.fields import Id, Instant, Model, Seconds, Text, TrafficFactor
+from antroute.model.hours import WeeklyHours
 from antroute.model.order import Order
 from antroute.model.place import Point
 from antroute.model.vehicle import Vehicle
+
+LONGEST_BREAK_S = 4 * 3600
 
 Outcome = Literal["picked_up", "delivered", "failed", "arrived", "here"]
 
@@ -93,6 +96,46 @@ class DepotSet(_Event):
     place: Point
 
 
+class OrderReady(_Event):
+    type: Literal["order_ready"] = "order_ready"
+    order: Id
+    undo: bool = False
+
+
+class OrderDelayed(_Event):
+    """Its goods will be ready this much later than they were wanted."""
+
+    type: Literal["order_delayed"] = "order_delayed"
+    order: Id
+    seconds: Seconds
+
+
+class OrderErased(_Event):
+    type: Literal["order_erased"] = "order_erased"
+    order: Id
+
+
+class DutyStarted(_Event):
+    """A courier goes on duty, within its shifts or not."""
+
+    type: Literal["duty_started"] = "duty_started"
+    vehicle: Id
+
+
+class BreakStarted(_Event):
+    """A courier stops for a break where it is."""
+
+    type: Literal["break_started"] = "break_started"
+    vehicle: Id
+    duration_s: Seconds
+
+
+class RotaSet(_Event):
+    type: Literal["rota_set"] = "rota_set"
+    vehicle: Id
+    hours: WeeklyHours
+
+
 class NobodyHome(_Event):
     """In a simulated day: the next attempt to deliver this order fails."""
 
@@ -120,5 +163,7 @@ AnyEvent = (
     | TrafficSet
     | DepotSet
 )
-Event = Annotated[AnyEvent, Field(discriminator="type")]
+LiveEvent = AnyEvent | OrderReady | OrderDelayed | OrderErased | DutyStarted | BreakStarted | RotaSet
+"""A running depot has more kinds than a day's file."""
+Event = Annotated[LiveEvent, Field(discriminator="type")]
 Happening = Annotated[AnyEvent | NobodyHome | CourierHeldUp, Field(discriminator="type")]

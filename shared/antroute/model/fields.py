@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime, tzinfo
+from decimal import Decimal
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -82,6 +83,13 @@ def _check_id(value: str) -> str:
     return value
 
 
+def _read_money(value: Any) -> Any:
+    """A sum of prices that was made in floating point is taken as it was meant."""
+    if isinstance(value, bool) or (isinstance(value, str) and not re.fullmatch(r"\s*-?\d+(\.\d*)?\s*", value)):
+        raise ValueError("not an amount; write it like 23.50, with no currency")
+    return repr(round(value, 6)) if isinstance(value, float) else value
+
+
 def _read_amounts(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else (value,)
 
@@ -100,6 +108,15 @@ Text = Annotated[str, Field(max_length=2000)]
 Seconds = Annotated[float, Field(ge=0, le=30 * 86_400)]
 Quantity = Annotated[float, Field(ge=0, le=MOST_QUANTITY)]
 TrafficFactor = Annotated[float, Field(ge=0.1, le=10)]
+
+Money = Annotated[
+    Decimal,
+    Field(ge=0, le=MOST_QUANTITY, decimal_places=3),
+    BeforeValidator(_read_money),
+    PlainSerializer(float, when_used="json"),
+    WithJsonSchema({"type": "number", "minimum": 0, "maximum": MOST_QUANTITY}),
+]
+"""In the depot's currency. It is exact in memory, and has few enough digits to be exact as a JSON number."""
 
 _AMOUNT = {"type": "number", "minimum": 0, "maximum": MOST_QUANTITY}
 Amounts = Annotated[

@@ -7,10 +7,11 @@ from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from antroute.model.fields import Amounts, Id, Instant, Model, Reference, Seconds, Text
+from antroute.model.fields import Amounts, Id, Instant, Model, Money, Reference, Seconds, Text
 from antroute.model.place import Place, Point
 
 MOST_WINDOWS = 400
+MOST_ITEMS = 250
 
 
 class TimeWindow(Model):
@@ -99,6 +100,11 @@ class Stop(Point):
         return self.place, self.door
 
 
+class Item(Model):
+    name: Text
+    quantity: int | float = Field(1, gt=0, le=1_000_000)
+
+
 class Order(Model):
     id: Id
     reference: Reference | None = None
@@ -119,6 +125,10 @@ class Order(Model):
     """The only vehicle that may take it."""
     customer: Text | None = None
     phone: Text | None = None
+    email: Text | None = None
+    items: tuple[Item, ...] = Field((), max_length=MOST_ITEMS)
+    collect: Money | None = None
+    """Money to take at the door."""
 
     @model_validator(mode="after")
     def _goes_somewhere(self) -> Self:
@@ -135,14 +145,14 @@ class Order(Model):
 
     def patched(self, changes: Mapping[str, Any]) -> "Order":
         """Apply a JSON merge patch (RFC 7386). A stop given a new address alone loses its old coordinates."""
-        fields = _merged(self.model_dump(exclude_defaults=True), changes)
+        fields = merge_patch(self.model_dump(exclude_defaults=True), changes)
         for kind in ("pickup", "delivery"):
             change, stop = changes.get(kind), self.stop(kind)
             if isinstance(change, Mapping):
-                fields[kind] = _merged(fields.get(kind), _replaced_times(stop, change))
+                fields[kind] = merge_patch(fields.get(kind), _replaced_times(stop, change))
             moved = isinstance(change, Mapping) and change.get("address") not in (None, stop.address)
             if moved and change and not change.keys() & stop.coordinates.keys():
-                fields[kind] = _merged(fields[kind], dict.fromkeys(stop.coordinates))
+                fields[kind] = merge_patch(fields[kind], dict.fromkeys(stop.coordinates))
         return Order.model_validate(fields)
 
 
@@ -153,13 +163,13 @@ def _replaced_times(stop: Stop, change: Mapping[str, Any]) -> dict[str, None]:
     return {"windows": None} if change.keys() & {"earliest", "latest"} else {}
 
 
-def _merged(fields: Any, changes: Mapping[str, Any]) -> dict[str, Any]:
+def merge_patch(fields: Any, changes: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(fields) if isinstance(fields, Mapping) else {}
     for name, change in changes.items():
         if change is None:
             merged.pop(name, None)
         else:
-            merged[name] = _merged(merged.get(name), change) if isinstance(change, Mapping) else change
+            merged[name] = merge_patch(merged.get(name), change) if isinstance(change, Mapping) else change
     return merged
 
 

@@ -4,12 +4,23 @@ from datetime import datetime
 from typing import Annotated, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from antroute.model.fields import Model, Quantity, Seconds, TrafficFactor
 from antroute.model.order import Order
 from antroute.model.place import Point
 from antroute.model.vehicle import Vehicle
+
+
+def _check_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError("unknown time zone; use a name like Europe/Lisbon") from None
+    return name
+
+
+TimeZone = Annotated[str, AfterValidator(_check_zone)]
 
 
 class Prices(Model):
@@ -59,7 +70,7 @@ class OwnMatrix(Model):
 
 
 class Rules(Model):
-    timezone: str = "UTC"
+    timezone: TimeZone = "UTC"
     depot: Point | None = None
     prices: Prices = Prices()
     promise: Promise = Promise()
@@ -72,15 +83,6 @@ class Rules(Model):
     """Each leg's time is rounded up to a multiple of this."""
     hourly_traffic: dict[Annotated[int, Field(ge=0, le=23)], TrafficFactor] = Field(default_factory=dict)
     """What travel times are multiplied by, for each local hour that differs from 1."""
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise ValueError("unknown time zone; use a name like Europe/Lisbon") from None
-        return name
 
     @field_validator("depot")
     @classmethod

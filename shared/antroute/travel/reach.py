@@ -20,7 +20,7 @@ class Reach:
     """
 
     def __init__(self, travel: Travel, radius_km: float | None) -> None:
-        self._travel, self._radius_km = travel, radius_km or math.inf
+        self._travel, self.radius_km = travel, radius_km or math.inf
         self.depot: Place | None = None
         self.excused: Callable[[], Collection[Place]] = tuple
         """Where couriers are, or must go with what they carry. These are never ruled out."""
@@ -62,8 +62,8 @@ class Reach:
             return {}
         km = straight_km([self.depot], places)[0]
         return {
-            places[n]: f"is {km[n]:,.0f} km from the depot, outside the service area of {self._radius_km:g} km"
-            for n in np.flatnonzero(km > self._radius_km).tolist()
+            places[n]: f"is {km[n]:,.0f} km from the depot, outside the service area of {self.radius_km:g} km"
+            for n in np.flatnonzero(km > self.radius_km).tolist()
             if places[n] not in self.excused()
         }
 

@@ -40,11 +40,18 @@ class Nominatim:
         self._next_at, self._lock = 0.0, threading.Lock()
         self.backoff = Backoff(0.5, 30)
 
+    def forget(self, address: str, near: Place | None) -> None:
+        self._redis.delete(self._key(_without_flat(address), near))
+
+    def _key(self, building: str, near: Place | None) -> str:
+        settings = self._settings
+        asked = "matches", settings.url, settings.within_km, settings.least_rank, near, building.casefold().split()
+        return keys.geocoded(hashlib.sha256(repr(asked).encode(errors="replace")).hexdigest())
+
     def find(self, address: str, near: Place | None) -> Finding:
         """It knows no flats, and finds nothing if it is told of one."""
         settings, building = self._settings, _without_flat(address)
-        asked = "matches", settings.url, settings.within_km, settings.least_rank, near, building.casefold().split()
-        key = keys.geocoded(hashlib.sha256(repr(asked).encode(errors="replace")).hexdigest())
+        key = self._key(building, near)
         if self._redis is not None and (kept := self._redis.get(key)):
             return _FINDING.validate_json(kept)
         if self.backoff.left_s or not self._await_turn():

@@ -32,7 +32,7 @@ from antroute_maps.roads import TABLE_SIZE
 from antroute_maps.town import Manifest
 from antroute_maps.wheels import UnavailableError
 from antroute_settings.integrations import Mode
-from antroute_storage.time_zones import country_at
+from antroute_storage.locality import country_at
 
 MOST_BYTES = 150_000_000
 """Of an extract that is prepared whole."""

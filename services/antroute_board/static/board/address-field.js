@@ -2,7 +2,8 @@
 
 import { fill, h } from "../common/dom.js";
 import { call } from "../common/http.js";
-import { field, putPoint } from "./fields.js";
+import { field } from "./fields.js";
+import { putPoint } from "./place-field.js";
 import { live } from "./live.js";
 
 const PAUSE_MS = 120;
@@ -23,7 +24,7 @@ export function addressField(label, name, place) {
   function show(found, chosen = -1) {
     [matches, active] = [found, chosen];
     fill(list, matches.map((match, index) =>
-      h("li", { id: `${list.id}-${index}`, role: "option", "aria-selected": `${index === active}`, onmousedown: (event) => (event.preventDefault(), choose(match)) },
+      h("li", { id: `${list.id}-${index}`, role: "option", "aria-selected": `${index === active}`, onmousedown: (event) => event.preventDefault(), onclick: () => choose(match) },
         h("span", {}, match.address), match.sure && h("span.tag.good", {}, "Found"))));
     list.hidden = !matches.length || document.activeElement !== input;
     input.setAttribute("aria-expanded", !list.hidden);
@@ -51,7 +52,10 @@ export function addressField(label, name, place) {
     const found = text.length < 2 ? [] : await call("GET", `/v1/addresses?q=${encodeURIComponent(text)}`).then(({ body }) => body, () => null);
     if (asked !== edits || !input.isConnected) return;
     note.textContent = !found ? "The search does not answer." : !found.length && text.length > 3 ? "Nothing like it is on the map." : "";
-    if (found?.[0]?.sure && ["", located.defaultValue].includes(located.value)) locate(found[0]);
+    if (found?.[0]?.sure && ["", located.defaultValue].includes(located.value)) {
+      locate(found[0]);
+      input.form.dispatchEvent(new Event("chosen"));
+    }
     show(found ?? []);
   }
 

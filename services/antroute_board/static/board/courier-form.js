@@ -3,9 +3,12 @@
 import { h, sentence } from "../common/dom.js";
 import { nextAt, now } from "../common/time.js";
 import { openCourier } from "./courier-panel.js";
-import { choice, field, listOf, numberOf, pair, valuesOf } from "./fields.js";
-import { act, live, pathOf } from "./live.js";
-import { attempts, confirmed, openPanel } from "./panel.js";
+import { pathOf } from "./api.js";
+import { attempts, confirmed } from "./feedback.js";
+import { openOrder } from "./order-panel.js";
+import { choice, field, listOf, numberOf, pair, tick, valuesOf } from "./fields.js";
+import { act, live } from "./live.js";
+import { openPanel } from "./panel.js";
 import { openDepotForm } from "./place-forms.js";
 
 /** An id made from the name, and never one in use: that would replace the other courier. */
@@ -19,12 +22,12 @@ function idFor(name) {
 function courierForm() {
   const [errors, attempt] = attempts(), { profiles } = live.depot;
   const add = attempt(async (event) => {
-    const { name, profile, speed, capacity, until, skills } = valuesOf(event.target), id = idFor(name);
-    const shift = { end: until && nextAt(until, now()) };
+    const { name, profile, speed, capacity, until, skills, working } = valuesOf(event.target), id = idFor(name);
+    const shift = { end: working ? until && nextAt(until, now()) : now() - 60 };
     const vehicle = { name, profile, speed_kmh: numberOf(speed), capacity: numberOf(capacity), skills: listOf(skills), shift };
     const answer = await act("PUT", pathOf("vehicles", id), vehicle);
-    confirmed(answer, `${name} is on shift.`);
-    openCourier(id, answer.status === 200);
+    confirmed(answer, working ? `${name} is on duty.` : `${name} can go on duty from their phone.`);
+    openCourier(id, openOrder, answer.status === 200);
   });
   return h("form.stack", { onsubmit: add },
     field("Name", "name", { required: true, pattern: ".*\\S.*" }),
@@ -33,6 +36,7 @@ function courierForm() {
         : field("Speed, km/h", "speed", { type: "number", min: 1, step: "any", value: 20 }),
       field("Capacity", "capacity", { type: "number", min: 0, step: "any", placeholder: "no limit" })),
     pair(field("Works until", "until", { type: "time" }), field("Skills", "skills", { placeholder: "cold, heavy" })),
+    tick("On duty from now", "working", true),
     errors,
     h("button.primary", {}, "Add courier"));
 }

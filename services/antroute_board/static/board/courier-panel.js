@@ -1,56 +1,65 @@
-// One courier: its route, its link and its shift.
+// One courier: its route, its link and its duty.
 
 import { count, fill, h, reconcile, terms } from "../common/dom.js";
-import { now, windowText } from "../common/time.js";
-import { stopList } from "../drawing/identity.js";
-import { linkCard } from "./link.js";
-import { act, live, nameOf, pathOf } from "./live.js";
-import { attempts, confirmed, openPanel, toast } from "./panel.js";
+import { time, windowText } from "../common/time.js";
+import { stopList } from "../drawing/stops.js";
+import { pathOf } from "./api.js";
+import { attempts, confirmed } from "./feedback.js";
+import { revocableLink } from "./link.js";
+import { act, live, nameOf } from "./live.js";
+import { openPanel } from "./panel.js";
+import { picture } from "./picture.js";
 import { dutyText } from "./words.js";
 
-const facts = (courier) =>
-  courier
-    ? h("dl.facts", {}, terms([["Status", dutyText(courier)], ["Shift", windowText(courier.shift)], ["Aboard", count(courier.aboard, "order")]]))
-    : h("p.note", {}, "The scheduler has yet to add this courier.");
+const BREAKS_MIN = [10, 15, 30, 60];
 
-export function openCourier(id, withLink = false) {
-  const [errors, attempt] = attempts(), path = pathOf("vehicles", id), name = nameOf(id);
-  const about = h("div"), shift = h("div.stack"), silence = h("div.stack"), link = h("div.stack"), route = h("div");
+function facts(courier) {
+  if (!courier) return h("p.note", {}, "The scheduler has yet to add this courier.");
+  return h("dl.facts", {}, terms([
+    ["Status", dutyText(courier)],
+    ["Shift", ["on", "early"].includes(courier.duty) && windowText(courier.shift)],
+    ["Aboard", count(courier.aboard, "order")],
+    ["Position", courier.seen_at && `as of ${time(courier.seen_at)}`],
+  ]));
+}
 
-  async function showLink() {
-    const { body } = await act("POST", `${path}/link`);
-    fill(link, linkCard(body, "Courier’s link"), h("button.danger", { onclick: revoke }, "Revoke this link"));
-    link.querySelector("button").focus();
+function possible({ duty, silent_since: silentSince, break_until: breakUntil, sent, stops: [next] }) {
+  return { duty, isSilent: Boolean(silentSince), isResting: Boolean(breakUntil), isDriving: Boolean(sent && !next?.order && !breakUntil) };
+}
+
+function actions(id, { duty, isSilent, isResting, isDriving }, attempt) {
+  const path = pathOf("vehicles", id), name = nameOf(id), lengths = h("div.actions");
+  const button = (text, action, tone = "") => h(`button.${tone}`, { onclick: attempt(action), "data-key": text }, text);
+  const send = (method, route, content, text) => async () => confirmed(await act(method, path + route, content), text);
+  const rest = (minutes) => button(`${minutes} min`, send("POST", "/break", { duration_s: minutes * 60 }, `${name} is on a break.`));
+  const arrived = (text) => send("POST", "/reports", { outcome: "arrived" }, text);
+  async function breakDown() {
+    if (confirm(`Has ${name} broken down? Others will collect what they carry.`)) await send("POST", "/breakdown", undefined, `${name} has broken down.`)();
   }
+  return h("div.stack", {},
+    isSilent && button("They have answered", send("POST", "/reports", { outcome: "here" }, `${name} gets new orders again.`), "primary"),
+    h("div.actions", {},
+      duty !== "on" && button("Put on duty", send("POST", "/duty", undefined, `${name} is on duty.`), "primary"),
+      duty === "on" && button("Take off duty", send("DELETE", "", undefined, `${name} delivers what is aboard, and takes no more.`)),
+      duty === "early" && button("Skip the next shift", send("DELETE", "", undefined, `${name} is off for that shift.`)),
+      isResting ? button("End the break", arrived(`${name} is back.`)) : duty === "on" && button("Break", () => fill(lengths, BREAKS_MIN.map(rest))),
+      isDriving && button("Arrived", arrived(`${name} has arrived.`)),
+      duty !== "broken_down" && button("Breakdown", breakDown, "danger")),
+    lengths);
+}
 
-  const offerLink = () => fill(link, h("button", { onclick: attempt(showLink) }, "Show the courier’s link")).firstChild;
-  const revoke = attempt(async () => {
-    if (!confirm(`Revoke the link of ${name}? Their page stops working until you give them a new one.`)) return;
-    await act("DELETE", `${path}/link`);
-    toast("The link is revoked.");
-    offerLink().focus();
-  });
-  const takeOff = attempt(async () => confirmed(await act("DELETE", path), `${name} delivers what is aboard, and takes no more.`));
-  const bringBack = attempt(async () => {
-    const { vehicle } = (await act("GET", path)).body;
-    const isOver = ({ end }) => Date.parse(end) / 1000 < now();
-    if (isOver(vehicle.shift)) vehicle.shift = {};
-    if (vehicle.shifts?.every(isOver)) vehicle.shifts = null;
-    confirmed(await act("PUT", path, vehicle), `${name} is on shift.`);
-  });
-
-  const answered = attempt(async () => confirmed(await act("POST", `${path}/reports`, { outcome: "here" }), `${name} gets new orders again.`));
+/** `openOrder` shows the order of one of its stops. */
+export function openCourier(id, openOrder, withLink = false) {
+  const [errors, attempt] = attempts(), [about, controls, route] = [h("div"), h("div"), h("div")];
+  const link = revocableLink(`${pathOf("vehicles", id)}/link`, "courier", attempt, withLink);
 
   function draw() {
     const courier = live.couriers.get(id);
     reconcile(about, [courier ?? null], facts);
-    reconcile(shift, courier ? [["on", "early"].includes(courier.duty)] : [], (working) =>
-      h("button", { onclick: working ? takeOff : bringBack, "data-key": "shift" }, working ? "Take off shift" : "Put back on shift"));
-    reconcile(silence, courier?.silent_since ? [true] : [], () => h("button.primary", { onclick: answered, "data-key": "here" }, "They have answered"));
-    reconcile(route, courier?.stops.length ? [courier.stops] : [], stopList);
+    reconcile(controls, courier ? [possible(courier)] : [], (state) => actions(id, state, attempt));
+    reconcile(route, courier?.stops.length ? [courier.stops] : [], (stops) => stopList(stops, openOrder));
   }
 
-  offerLink();
-  openPanel(name, () => [about, errors, silence, link, shift, route], { chosen: { courier: id }, draw });
-  if (withLink) attempt(showLink)();
+  openPanel(nameOf(id), () => [about, errors, controls, link, route], { chosen: { courier: id }, draw });
+  picture.map.include([live.couriers.get(id)?.origin]);
 }

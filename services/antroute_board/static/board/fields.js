@@ -1,11 +1,6 @@
 // The parts of forms.
 
-import { byId, h } from "../common/dom.js";
-import { live } from "./live.js";
-import { picture } from "./picture.js";
-
-const NUMBER = String.raw`(-?\d+(?:\.\d+)?)`;
-const PAIR = new RegExp(String.raw`^\(?${NUMBER}\s*[,;\s]\s*${NUMBER}\)?$`);
+import { h } from "../common/dom.js";
 
 export const field = (label, name, attributes = {}, hint) =>
   h("label.field", {}, label, h("input", { name, autocomplete: "off", ...attributes }), hint && h("small", {}, hint));
@@ -13,6 +8,8 @@ export const field = (label, name, attributes = {}, hint) =>
 export const choice = (label, attributes, options, selected) =>
   h("label.field", {}, label,
     h("select", attributes, options.map(([value, text]) => h("option", { value, selected: value === selected }, text))));
+
+export const tick = (label, name, checked = false) => h("label.tick", {}, h("input", { type: "checkbox", name, checked }), label);
 
 export const pair = (...children) => h("div.pair", {}, children);
 
@@ -23,49 +20,19 @@ export const valuesOf = (form) =>
 export const numberOf = (text, times = 1) => (text === undefined ? undefined : Number(text) * times);
 export const listOf = (text) => text?.split(",").map((word) => word.trim()).filter(Boolean);
 
-const onMap = () => live.depot.surface === "map";
-
-function spotIn(text) {
-  const [first, second] = text.trim().match(PAIR)?.slice(1).map(Number) ?? [];
-  if (first === undefined || (onMap() && (Math.abs(first) > 90 || Math.abs(second) > 180))) return undefined;
-  return onMap() ? { x: second, y: first } : { x: first, y: second };
+/** As text, so that it stays exact. Either mark is the decimal one, and a currency's sign is ignored. */
+export function amountOf(text) {
+  const amount = text?.replace(/[\s\p{Sc}]/gu, "").replace(",", ".");
+  if (amount !== undefined && !/^\d+(\.\d{1,3})?$/.test(amount)) throw new Error(`“${text}” is not an amount. Write it like 23.50.`);
+  if (/^[1-9]\d{0,2}\.\d{3}$/.test(amount) && text.includes(",")) throw new Error(`Write “${text}” with no separator of thousands, or with a point before its decimals.`);
+  return amount;
 }
 
-/** A place field's text as the API's point. */
-export function pointOf(text) {
-  const at = text && spotIn(text);
-  return at && (onMap() ? { lat: at.y, lon: at.x } : at);
-}
-
-const written = ({ x, y }) => (onMap() ? [y, x] : [x, y]).map((number) => Number(number.toFixed(6))).join(", ");
-
-/** Put a point that was searched for into a place field's input, or with none, empty it. */
-export function putPoint(input, at) {
-  input.value = at ? written(at) : "";
-  input.oninput();
-  if (at) picture.map.show(at);
-}
-
-/** Coordinates, typed or clicked. A click on the map goes to the place field that last had the focus. */
-export function placeField(label, name, { pin, required = false, at }) {
-  const [shape, example] = onMap() ? ["latitude, longitude", "60.1699, 24.9384"] : ["x, y", "3.5, -2"];
-  const element = field(label, name, { required, placeholder: shape, value: at && written(at), "data-pin": pin }, "Click the map, or paste coordinates.");
-  const input = element.querySelector("input");
-
-  function onPoint(point) {
-    input.value = written(point);
-    input.dispatchEvent(new Event("input", { bubbles: true }));
-    input.form.querySelector("button.primary").focus({ preventScroll: true });
+/** Fill in the inputs that have these names. */
+export function putValues(form, values) {
+  for (const input of form.elements) {
+    if (!Object.hasOwn(values, input.name)) continue;
+    if (input.type === "checkbox") input.checked = Boolean(values[input.name]);
+    else input.value = values[input.name] ?? "";
   }
-
-  input.onfocus = () => (picture.onPoint = onPoint);
-  input.onchange = () => spotIn(input.value) && picture.map.include([spotIn(input.value)]);
-  input.oninput = () => {
-    input.setCustomValidity(input.value.trim() && !spotIn(input.value) ? `Write ${shape}, like ${example}` : "");
-    const pins = [...input.form.querySelectorAll("[data-pin]")].map((each) => ({ at: spotIn(each.value), label: each.dataset.pin }));
-    picture.map.mark(pins.filter((each) => each.at));
-  };
-  picture.onPoint ??= onPoint;
-  byId("map").classList.add("picking");
-  return element;
 }

@@ -2,7 +2,12 @@
 
 import { byId, count, fill, h, reconcile, sentence, terms } from "../common/dom.js";
 import { clock, now, time } from "../common/time.js";
-import { act, isOpen, live, watch } from "./live.js";
+import { chimeFor } from "../common/sound.js";
+import { concerns } from "./attention.js";
+import { isOpen, live, watch } from "./live.js";
+import { setUpPages } from "./pages.js";
+
+const MILD = ["at_risk", "returning"];
 
 function drawFigures() {
   const { today, orders, couriers, zone } = live.depot;
@@ -13,11 +18,9 @@ function drawFigures() {
     ["On time", ofDelivered(`${Math.floor((100 * (today.delivered - today.late)) / today.delivered)}%`)],
     ["Click to door", ofDelivered(`${Math.round(today.click_to_door_s / today.delivered / 60)} min`)],
     ["Driven", `${today.km.toFixed(today.km < 100 ? 1 : 0)} km`],
-    ["On shift", couriers.filter((courier) => courier.duty === "on").length],
+    ["On duty", couriers.filter((courier) => courier.duty === "on").length],
   ]));
   byId("zone").textContent = zone.split("/").at(-1).replaceAll("_", " ");
-  const concerns = orders.filter((order) => order.concern).length;
-  document.title = concerns ? `(${concerns}) antroute` : "antroute";
 }
 
 /** The worst thing that is wrong: its tone, a label, and for the gravest an explanation. */
@@ -47,8 +50,16 @@ function drawHealth() {
 export function setUpHeader() {
   const tick = () => live.depot && reconcile(byId("clock"), [clock(now())], (text) => h("time", {}, text));
   watch("depot", drawFigures);
-  watch("health", () => (drawHealth(), tick()));
+  const announce = chimeFor(byId("sound"), "board");
+  watch("health", () => {
+    drawHealth();
+    tick();
+    if (!live.depot || !live.health) return;
+    const all = concerns();
+    document.title = all.length ? `(${all.length}) antroute` : "antroute";
+    announce(all.filter(({ concern }) => !MILD.includes(concern)).map(({ concern, name }) => `${concern} ${name}`));
+  });
   setInterval(tick, 250);
-  addEventListener("click", (event) => byId("health").contains(event.target) || (byId("health").open = false));
-  byId("sign-out").onclick = () => act("POST", "/sign-out");
+  addEventListener("click", (event) => byId("health").contains(event.target) || byId("health").removeAttribute("open"));
+  setUpPages().catch(() => {}); // the board itself says when the depot does not answer
 }

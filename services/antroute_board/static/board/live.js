@@ -1,8 +1,8 @@
 // The depot as last heard, and what the dispatcher has chosen in it. Every part of the board draws from here.
 
-import { call } from "../common/http.js";
+import { byName } from "../common/badge.js";
 import { setClock } from "../common/time.js";
-import { byName, colourOf } from "../drawing/identity.js";
+import { ask } from "./api.js";
 import { follow } from "./stream.js";
 
 const CATCH_UP_MS = 3000;
@@ -22,18 +22,16 @@ export const live = { depot: null, health: null, chosen: {}, orders: new Map(), 
 export const watch = (what, draw) => watchers[what].push(draw);
 export const isOpen = (order) => !FINISHED.includes(order.status);
 export const nameOf = (id) => live.couriers.get(id)?.name ?? id;
-export const pathOf = (kind, id) => `/v1/${kind}/${encodeURIComponent(id)}`;
 
 export function setChosen(chosen) {
   live.chosen = chosen;
-  watchers.depot.forEach((draw) => draw());
+  for (const draw of watchers.depot) draw();
 }
 
 function drawDepot() {
   const began = performance.now();
   const orders = [...heard.orders.values()].sort(inIdOrder);
   const couriers = [...heard.couriers.values()].sort((a, b) => byName(a.name, b.name) || inIdOrder(a, b));
-  couriers.forEach((courier) => colourOf(courier.id));
   const depot = { ...heard.depot, orders, couriers };
   Object.assign(live, { depot, orders: new Map(heard.orders), couriers: new Map(heard.couriers) });
   isDrawn = true;
@@ -44,9 +42,9 @@ function drawDepot() {
 
 function drawHeard() {
   clearTimeout(drawTimer);
-  if (!isDrawn) drawDepot();
   live.health = heard.health;
-  watchers.health.forEach((draw) => draw());
+  if (!isDrawn) drawDepot();
+  for (const draw of watchers.health) draw();
 }
 
 function take(event, isWhole) {
@@ -54,22 +52,13 @@ function take(event, isWhole) {
   for (const part of ["revision", "depot", "health"]) heard[part] = event[part] ?? heard[part];
   for (const kind of ["orders", "couriers"]) {
     if (isWhole) heard[kind].clear();
-    event[kind]?.forEach((item) => heard[kind].set(item.id, item));
-    event[`${kind}_gone`]?.forEach((id) => heard[kind].delete(id));
+    for (const item of event[kind] ?? []) heard[kind].set(item.id, item);
+    for (const id of event[`${kind}_gone`] ?? []) heard[kind].delete(id);
   }
   if (DRAWN_PARTS.some((part) => part in event)) isDrawn = false;
   clearTimeout(drawTimer);
   drawTimer = setTimeout(drawHeard, restUntil - performance.now());
-  waiting.forEach((check) => check());
-}
-
-async function ask(method, url, content) {
-  try {
-    return await call(method, url, content);
-  } catch (trouble) {
-    if (trouble.status === 401) location.assign("/sign-in");
-    throw trouble;
-  }
+  for (const check of waiting) check();
 }
 
 /** Undefined if the depot does not answer. It leads to the sign-in page if the session has ended. */
@@ -77,7 +66,10 @@ const presentRevision = async () => (await ask("GET", "/board/revision").catch((
 
 function hearOf(revision) {
   return new Promise((resolve) => {
-    const finish = () => (waiting.delete(check), resolve());
+    function finish() {
+      waiting.delete(check);
+      resolve();
+    }
     const check = () => heard.revision >= revision && finish();
     waiting.add(check);
     setTimeout(finish, CATCH_UP_MS);

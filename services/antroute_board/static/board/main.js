@@ -5,8 +5,9 @@ import { openCourierForm } from "./courier-form.js";
 import { openCourier } from "./courier-panel.js";
 import { setUpHeader } from "./header.js";
 import { setUpLists } from "./lists.js";
-import { live } from "./live.js";
-import { openOrderForm } from "./order-form.js";
+import { live, watch } from "./live.js";
+import { openSetAside } from "./set-aside-panel.js";
+import { openOrderForm, reopenOrderForm } from "./order-form.js";
 import { openOrder } from "./order-panel.js";
 import { closePanel } from "./panel.js";
 import { setUpPicture } from "./picture.js";
@@ -14,10 +15,11 @@ import { openDepotForm } from "./place-forms.js";
 import { openUpload } from "./upload.js";
 import { setUpWelcome } from "./welcome.js";
 
-function choose({ order, courier }) {
+function choose({ order, courier, letter }) {
   if (order) openOrder(order);
+  else if (letter) openSetAside(letter);
   else if (courier === live.chosen.courier) closePanel();
-  else openCourier(courier);
+  else openCourier(courier, openOrder);
 }
 
 setUpHeader();
@@ -25,12 +27,24 @@ setUpPicture(choose);
 setUpWelcome();
 setUpLists(choose);
 
+let isFirst = true;
+watch("health", () => {
+  if (!isFirst || !live.depot) return;
+  isFirst = false;
+  reopenOrderForm();
+});
+
 const forms = { "add-order": openOrderForm, upload: openUpload, "add-courier": openCourierForm, "move-depot": openDepotForm };
 for (const [id, open] of Object.entries(forms)) byId(id).onclick = () => live.depot && open();
 
+function search() {
+  closePanel();
+  byId("search").focus();
+}
+
 addEventListener("keydown", (event) => {
-  if (event.key === "Escape") return byId("health").open ? (byId("health").open = false) : closePanel();
-  const shortcut = { n: openOrderForm, "/": () => (closePanel(), byId("search").focus()) }[event.key];
+  if (event.key === "Escape") return byId("health").open ? byId("health").removeAttribute("open") : closePanel();
+  const shortcut = { n: openOrderForm, "/": search }[event.key];
   const typing = event.target.closest("input, select, form") || byId("map").matches(".picking");
   if (!shortcut || !live.depot || typing || event.ctrlKey || event.metaKey || event.altKey) return;
   event.preventDefault();

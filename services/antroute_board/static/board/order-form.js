@@ -1,44 +1,22 @@
-// A new order: first a quote, then the order itself.
+// A new order: first a quote, then the order itself. What is typed is kept until it is added.
 
 import { fill, h, sentence } from "../common/dom.js";
-import { clock, nextAt, now, time, windowText } from "../common/time.js";
-import { addressField } from "./address-field.js";
-import { field, listOf, numberOf, pair, placeField, pointOf, valuesOf } from "./fields.js";
+import { stored } from "../common/storage.js";
+import { clock, dayOf, time, windowText } from "../common/time.js";
+import { ask, seconds } from "./api.js";
+import { attempts, toast } from "./feedback.js";
+import { putValues, tick, valuesOf } from "./fields.js";
 import { act, live, nameOf } from "./live.js";
+import { orderFields, orderIn } from "./order-fields.js";
 import { openOrder } from "./order-panel.js";
-import { attempts, openPanel, toast } from "./panel.js";
+import { openPanel } from "./panel.js";
+import { showPins } from "./place-field.js";
+import { recall } from "./recall.js";
 
-const RECENT_S = 3 * 3600; // a time this far back means today, and an earlier one means tomorrow
 const LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789";
+const draft = stored("sessionStorage", "antroute order");
 
 const freshId = () => [...crypto.getRandomValues(new Uint32Array(5))].map((number) => LETTERS[number % LETTERS.length]).join("");
-const seconds = (iso) => Date.parse(iso) / 1000;
-
-/** An `offered` window may be days away, which its clock times alone do not say. */
-function orderIn(form, offered) {
-  const values = valuesOf(form);
-  if (!values.place && !values.address) throw new Error("Give the delivery a location or an address.");
-  const at = (text, after = now() - RECENT_S) => text && nextAt(text, after);
-  const isOffered = offered && values.from === clock(offered.earliest) && values.by === clock(offered.latest);
-  const earliest = isOffered ? offered.earliest : at(values.from);
-  return {
-    id: values.order,
-    reference: values.reference,
-    customer: values.customer,
-    phone: values.phone,
-    load: numberOf(values.load),
-    skills: listOf(values.skills),
-    pickup: { ...pointOf(values.pickup), address: values.collect, earliest: at(values.ready) },
-    delivery: {
-      ...pointOf(values.place),
-      address: values.address,
-      notes: values.notes,
-      earliest,
-      latest: isOffered ? offered.latest : at(values.by, earliest),
-      service_s: numberOf(values.service, 60),
-    },
-  };
-}
 
 function quoteNote(quote, takeOffer) {
   if (quote.servable) {
@@ -53,23 +31,29 @@ function quoteNote(quote, takeOffer) {
 }
 
 function orderForm() {
-  const [errors, attempt] = attempts();
+  const [errors, attempt] = attempts(), left = draft.read();
   const answer = h("div.stack", { role: "status" }), submit = h("button.primary", {}, "Get a quote");
-  const [place, pickup] = [placeField("Location", "place", { pin: "Delivery" }), placeField("Pickup, if not at the depot", "pickup", { pin: "Pickup" })];
-  const remember = h("label.tick", { hidden: true }, h("input", { type: "checkbox", name: "remember", checked: true }), "Remember this pin for next time");
-  let quoted = false, edits = 0, offered;
+  const keepPin = tick("Remember this pin for next time", "keep_pin", true), keepCustomer = tick("Remember this customer for a year", "keep_customer", true);
+  const [recalled, onPhone] = recall(edited);
+  let quoted = false, edits = 0;
 
-  function edited() {
+  function showChoices() {
+    const { address, phone, place: { value, dataset } } = form.elements;
+    keepPin.hidden = !live.depot.searches || !address.value.trim() || !value || value === dataset.found;
+    keepCustomer.hidden = !phone.value.trim();
+  }
+
+  function edited(event) {
+    if (event?.target.name === "phone") onPhone(event.target);
     [quoted, submit.textContent] = [false, "Get a quote"];
     edits++;
     fill(answer);
-    const { address, place: { value, dataset } } = form.elements;
-    remember.hidden = !live.depot.searches || !address.value.trim() || !value || value === dataset.found;
+    showChoices();
+    draft.write({ values: valuesOf(form), isPinned: !keepPin.hidden, isOpen: true });
   }
 
   function takeOffer({ earliest, latest }) {
-    [form.elements.from.value, form.elements.by.value] = [clock(earliest), clock(latest)];
-    offered = { earliest, latest };
+    putValues(form, { day: dayOf(earliest), from: clock(earliest), by: clock(latest) });
     edited();
     submit.focus();
     form.requestSubmit();
@@ -87,32 +71,41 @@ function orderForm() {
   }
 
   async function add(order) {
-    const { body } = await act("POST", "/v1/orders?wait_s=3", order), { address, lat, lon } = order.delivery;
-    // An address that is too vague to remember is refused, and the order is in all the same.
-    if (!remember.hidden && form.elements.remember.checked) await act("PUT", "/v1/pins", { address, lat, lon }).catch(() => {});
+    const isWanted = (choice) => !choice.hidden && choice.control.checked, [wantsPin, wantsCustomer] = [keepPin, keepCustomer].map(isWanted);
+    const { body } = await act("POST", "/v1/orders?wait_s=3", order);
+    const { phone, customer, email, delivery: { address, lat, lon, x, y, notes } } = body.order;
+    draft.clear();
+    // An address that is too vague to remember is refused, as is a number that is none. The order is in all the same.
+    await Promise.allSettled([
+      wantsPin && ask("PUT", "/v1/pins", { address, lat, lon }),
+      wantsCustomer && ask("PUT", "/v1/customers", { phone, customer, email, delivery: { address, lat, lon, x, y, notes } }),
+    ]);
     toast(`Order ${body.order.reference ?? body.id} is ${body.status === "refused" ? "refused" : "added"}.`);
     openOrder(body.id);
   }
 
-  const form = h("form.stack", { oninput: edited, onchosen: edited, onsubmit: attempt(() => (quoted ? add : askQuote)(orderIn(form, offered))) },
-    addressField("Address", "address", place),
-    place,
-    remember,
-    pair(field("Customer", "customer"), field("Phone", "phone", { type: "tel" })),
-    h("div", {},
-      pair(field("Deliver from", "from", { type: "time" }), field("Deliver by", "by", { type: "time" })),
-      h("small.muted", {}, "Leave both empty for the depot’s usual promise.")),
-    field("Notes for the courier", "notes"),
-    h("details", {}, h("summary", {}, "Id, load and pickup"), h("div.stack", {},
-      pair(field("Order id", "order", { value: freshId() }), field("Ticket number", "reference")),
-      field("Ready at", "ready", { type: "time" }),
-      pair(field("Load", "load", { type: "number", min: 0, step: "any", value: 1 }),
-        field("Minutes at the door", "service", { type: "number", min: 0, step: "any", value: 2 })),
-      field("Skills needed", "skills", {}, "Separated by commas."),
-      addressField("Collect from", "collect", pickup),
-      pickup)),
+  function startOver() {
+    draft.clear();
+    openOrderForm();
+  }
+
+  const onsubmit = attempt(() => (quoted ? add : askQuote)(orderIn(valuesOf(form))));
+  const form = h("form.stack", { oninput: edited, onchosen: edited, onsubmit },
+    left && h("div.note.inline.left", {}, "This order was left half typed.", h("button", { type: "button", onclick: startOver }, "Start over")),
+    orderFields({ isNew: true, afterPhone: recalled, afterPlace: keepPin }),
+    keepCustomer,
     h("footer.stack", {}, errors, answer, submit));
+  putValues(form, left ? { keep_pin: "", keep_customer: "", ...left.values } : { order: freshId(), load: 1, service: 2 });
+  showPins(form);
+  if (left?.isPinned) form.elements.place.dataset.found = "";
+  if (left) draft.write({ ...left, isOpen: true });
+  showChoices();
   return form;
 }
 
-export const openOrderForm = () => openPanel("New order", orderForm);
+export function openOrderForm() {
+  openPanel("New order", orderForm, { onLeave: () => draft.read() && draft.write({ ...draft.read(), isOpen: false }) });
+}
+
+/** After a reload. */
+export const reopenOrderForm = () => draft.read()?.isOpen && openOrderForm();

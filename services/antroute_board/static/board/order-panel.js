@@ -1,14 +1,20 @@
 // One order: how it stands, and what can be done to it.
 
 import { fill, h, orderName, reconcile, sentence, spoken, terms } from "../common/dom.js";
-import { now, time, windowText } from "../common/time.js";
+import { itemList } from "../common/goods.js";
+import { money } from "../common/text.js";
+import { time, windowText } from "../common/time.js";
+import { activityOf } from "./activity.js";
 import { hasNumbersOf } from "./address-field.js";
-import { choice, pair } from "./fields.js";
-import { linkCard } from "./link.js";
-import { act, isOpen, live, nameOf, pathOf } from "./live.js";
-import { attempts, confirmed, openPanel } from "./panel.js";
+import { ask, pathOf } from "./api.js";
+import { attempts, toast } from "./feedback.js";
+import { copyLink, linkCard } from "./link.js";
+import { isOpen, live, nameOf } from "./live.js";
+import { moveForm } from "./move.js";
+import { orderActions, possible } from "./order-actions.js";
+import { openPanel } from "./panel.js";
 import { picture } from "./picture.js";
-import { openPinForm, placeStop, stopToPlace } from "./place-forms.js";
+import { placeStop, stopToPlace } from "./place-forms.js";
 import { CONCERNS, statusText } from "./words.js";
 
 function facts(order) {
@@ -22,13 +28,17 @@ function facts(order) {
       [isOpen(order) ? "Expected" : "Arrived", order.eta && time(order.eta)],
       ["Due", windowText(delivery)],
       ["Placed", order.placed_at && time(order.placed_at)],
-      ["Ready", pickup.earliest && time(pickup.earliest)],
+      ["Ready", order.ready_at ? `since ${time(order.ready_at)}` : pickup.earliest && time(pickup.earliest)],
       ["Pickup", pickup.address],
       ["Address", delivery.address],
       ["Id", order.reference && order.id],
       ["Customer", order.customer],
       ["Phone", order.phone],
+      ["E-mail", order.email],
       ["Notes", delivery.notes],
+      ["Items", itemList(order.items)],
+      ["Kitchen", pickup.notes],
+      ["Cash", order.collect && h("b", {}, money(order.collect, live.depot.currency))],
     ])));
 }
 
@@ -45,52 +55,45 @@ function candidateList(id, candidates, attempt) {
     candidates.map((match, index) => h("button", { onclick: settle(match) }, h("b", {}, index + 1), match.address)));
 }
 
-/** What the actions depend on. They are rebuilt only when it changes, so that a menu stays open meanwhile. */
-function possible({ id, reference = id, stale, status, pinned_to: pinned = "", delivery }) {
-  const couriers = live.depot.couriers.filter((courier) => ["on", "early"].includes(courier.duty) || courier.id === pinned);
-  const aboard = status === "picked_up" || status === "returning";
-  return { id, reference, stale, aboard, pinned, lost: status === "needs_location", located: Boolean(delivery.at), couriers: couriers.map((each) => [each.id, each.name]) };
+function customerLink(id, attempt) {
+  const path = `${pathOf("orders", id)}/link`, card = h("div");
+  const show = (link) => fill(card, linkCard(link, "Customer’s link"));
+  async function copy() {
+    const { body } = await ask("POST", path);
+    if (!(await copyLink(body.url))) show(body).querySelector("input").select();
+  }
+  async function send() {
+    const { state, channel } = (await ask("POST", `${path}/send`)).body;
+    toast(`The link ${state === "sent" ? "has already been sent" : "is on its way"} by ${channel === "sms" ? "SMS" : "e-mail"}.`);
+  }
+  return [
+    h("div.group", { role: "group", "aria-label": "For the customer" }, h("small.muted", {}, "For the customer"), h("div.actions", {},
+      h("button", { onclick: attempt(copy) }, "Copy link"),
+      live.depot.sends.length > 0 && h("button", { onclick: attempt(send) }, "Send link"),
+      h("button", { onclick: attempt(async () => show((await ask("POST", path)).body).querySelector("button").focus()) }, "Show link"))),
+    card,
+  ];
 }
 
-function actions({ id, reference, stale, aboard, pinned, lost, located, couriers }, attempt) {
-  const path = pathOf("orders", id);
-  const pin = attempt(async (event) => {
-    const vehicle = event.target.elements.courier.value || null;
-    confirmed(await act("PATCH", path, { pinned_to: vehicle }), vehicle ? `Pinned to ${nameOf(vehicle)}.` : "Any courier may take it.");
-  });
-  const cancel = attempt(async () => {
-    const question = `Cancel ${reference}?${aboard ? " Its goods will go back to the depot." : ""}`;
-    if (confirm(question)) confirmed(await act("DELETE", path), `${orderName(reference)} is cancelled.`);
-  });
-  const send = attempt(async () => {
-    const changes = { pickup: { latest: null }, delivery: { earliest: null, latest: now() + live.depot.promise_s } };
-    confirmed(await act("PATCH", path, changes), `${orderName(reference)} has a new window.`);
-  });
-  const place = () => openPinForm(live.orders.get(id), () => openOrder(id));
-  return h("div.stack", {},
-    stale && h("button.primary", { onclick: send, "data-key": "send" }, "Send it now"),
-    !aboard && h("form.inline", { onsubmit: pin },
-      choice("Pin to a courier", { name: "courier" }, [["", "Any courier"], ...couriers], pinned), h("button", { "data-key": "pin" }, "Apply")),
-    pair(
-      h(lost ? "button.primary" : "button", { onclick: place, "data-key": "place" }, located && !lost ? "Move the pin" : "Place a pin"),
-      h("button.danger", { onclick: cancel, "data-key": "cancel" }, "Cancel order")));
+function movable({ status, pinned_to: pinned = "" }) {
+  if (status === "picked_up" || status === "returning") return [];
+  const couriers = live.depot.couriers.filter((courier) => ["on", "early"].includes(courier.duty) || courier.back_at || courier.id === pinned);
+  return [{ pinned, couriers: couriers.map((each) => [each.id, each.name]) }];
 }
 
 export function openOrder(id) {
-  const [errors, attempt] = attempts(), about = h("div"), candidates = h("div"), controls = h("div"), link = h("div.stack");
-  fill(link, h("button", { onclick: attempt(async () => {
-    fill(link, linkCard((await act("POST", `${pathOf("orders", id)}/link`)).body, "Customer’s link")).querySelector("button").focus();
-  }) }, "Show the customer’s link"));
+  const [errors, attempt] = attempts(), [about, candidates, controls, move] = [h("div"), h("div"), h("div"), h("div")];
 
   function draw() {
-    const order = live.orders.get(id);
+    const order = live.orders.get(id), open = order && isOpen(order), unsure = open && order.candidates;
     reconcile(about, [order ?? null], facts);
-    const unsure = order && isOpen(order) && order.candidates;
     if (!unsure && candidates.hasChildNodes()) picture.map.mark([]);
     reconcile(candidates, unsure ? [unsure] : [], (matches) => candidateList(id, matches, attempt));
-    reconcile(controls, order && isOpen(order) ? [possible(order)] : [], (state) => actions(state, attempt));
+    reconcile(controls, order ? [possible(order)] : [], (state) => orderActions(state, attempt, () => openOrder(id)));
+    reconcile(move, open ? movable(order) : [], ({ pinned, couriers }) => moveForm(id, pinned, couriers, attempt));
   }
 
-  openPanel(orderName(spoken(live.orders.get(id) ?? { id })), () => [about, candidates, errors, controls, link], { chosen: { order: id }, draw });
+  const content = () => [about, candidates, errors, controls, customerLink(id, attempt), move, activityOf(id)];
+  openPanel(orderName(spoken(live.orders.get(id) ?? { id })), content, { chosen: { order: id }, draw });
   picture.map.include([live.orders.get(id)?.delivery.at]);
 }

@@ -11,7 +11,7 @@ let known = new Map(), version, isAsking = false;
 async function ask(legs, redraw) {
   isAsking = true;
   const answer = await call("POST", "/board/paths", legs.map((leg) => JSON.parse(leg))).catch(() => null);
-  legs.forEach((leg, index) => known.set(leg, { path: answer?.body.paths[index] ?? undefined, at: Date.now() }));
+  for (const [index, leg] of legs.entries()) known.set(leg, { path: answer?.body.paths[index] ?? undefined, at: Date.now() });
   isAsking = false;
   redraw();
 }

@@ -3,7 +3,7 @@
 import { creditGoogle } from "../common/credit.js";
 import { byId, spoken } from "../common/dom.js";
 import { now } from "../common/time.js";
-import { createMap, placesOf } from "../drawing/map.js";
+import { createMap } from "../drawing/map.js";
 import { createTimeline } from "../drawing/timeline.js";
 import { live, watch } from "./live.js";
 import { withPaths } from "./paths.js";
@@ -16,13 +16,18 @@ const FRAME_MS = 500;
 /** `onPoint` is set by the form that wants clicks on the map. */
 export const picture = { map: null, onPoint: null };
 
+function isFar(at) {
+  const { depot, surface, service_radius_km: radiusKm } = live.depot;
+  return Boolean(at && depot) && surface === "map" && L.latLng(at.y, at.x).distanceTo([depot.y, depot.x]) > 1000 * radiusKm;
+}
+
 function flags() {
   const chosen = live.orders.get(live.chosen.order);
   const concerns = live.depot.orders.filter((order) => order.concern).map((order) => {
     const [label, tone, sign] = CONCERNS[order.concern];
-    return { at: order.delivery.at, id: order.id, text: `${spoken(order)}: ${label}`, tone, sign };
+    return { at: order.delivery.at, id: order.id, text: `${spoken(order)}: ${label}`, tone, sign, isFar: isFar(order.delivery.at) };
   });
-  return chosen ? [...concerns, { at: chosen.delivery.at, id: chosen.id, text: spoken(chosen), tone: "chosen" }] : concerns;
+  return chosen ? [...concerns, { at: chosen.delivery.at, id: chosen.id, text: spoken(chosen), tone: "chosen", isFar: true }] : concerns;
 }
 
 /** From a little before now to the last stop. It moves in steps, so that the picture holds still. */
@@ -35,8 +40,12 @@ function range(couriers) {
 export function setUpPicture(choose) {
   const timeline = createTimeline(byId("timeline"), choose);
   let surface, framed, steered = false;
+  /** Finding a place for a form does not count. */
+  function steer(event) {
+    if (!picture.onPoint) steered = !event.target.matches(".fit");
+  }
   for (const gesture of ["pointerdown", "wheel", "keydown"]) {
-    byId("map").addEventListener(gesture, (event) => (steered = !event.target.matches(".fit")), { capture: true, passive: true });
+    byId("map").addEventListener(gesture, steer, { capture: true, passive: true });
   }
 
   function move() {
@@ -46,7 +55,8 @@ export function setUpPicture(choose) {
 
   function draw() {
     const { depot, chosen } = live;
-    if ((surface ??= depot.surface) !== depot.surface) return location.reload();
+    surface ??= depot.surface;
+    if (surface !== depot.surface) return location.reload();
     const onChoose = (choice) => picture.onPoint || choose(choice);
     picture.map ??= createMap(byId("map"), depot, { onChoose, onPoint: (at) => picture.onPoint?.(at) });
     picture.map.lay(depot);
@@ -61,8 +71,10 @@ export function setUpPicture(choose) {
     timeline.draw(couriers.toSorted((a, b) => Boolean(a.idle) - Boolean(b.idle)), ...range(couriers), chosenCourier);
     // The map keeps everything in view, until the dispatcher takes hold of it.
     const centre = JSON.stringify(depot.depot ?? depot.base_map?.bounds);
-    if (framed !== centre) (framed = centre), (steered = false), picture.map.fit();
-    else if (!steered && !picture.onPoint) picture.map.include([...couriers.flatMap(placesOf), ...flagged.map((flag) => flag.at)]);
+    if (framed !== centre) {
+      [framed, steered] = [centre, false];
+      picture.map.fit();
+    } else if (!steered && byId("panel").hidden) picture.map.follow();
     move();
   }
 

@@ -3,14 +3,15 @@
 import { count, fill, h, terms } from "../common/dom.js";
 import { choice, field, listOf, pair, valuesOf } from "./fields.js";
 import { act } from "./live.js";
-import { attempts, closePanel, openPanel, toast } from "./panel.js";
+import { attempts, toast } from "./feedback.js";
+import { closePanel, openPanel } from "./panel.js";
 
 const MOST_FAULTS = 50;
 
 function send(form, flags) {
   const { file, column, ...options } = valuesOf(form);
   const query = new URLSearchParams({ name: file.name, ...options, ...flags });
-  listOf(column)?.forEach((mapping) => query.append("column", mapping));
+  for (const mapping of listOf(column) ?? []) query.append("column", mapping);
   return act("POST", `/v1/imports?${query}`, file);
 }
 
@@ -42,7 +43,7 @@ function uploadForm() {
     if (!form.elements.file.files.length) return;
     const { body, message } = await send(form, { dry_run: true }).catch((trouble) => trouble);
     if (mine !== checks) return;
-    if (!body) return (errors.textContent = message);
+    if (!body) return fill(errors, message);
     fill(answer, preview(body));
     skips = body.faults.length > 0;
     submit.textContent = `Import ${count(newIn(body), "order")}${skips ? ", and skip the bad rows" : ""}`;

@@ -11,7 +11,7 @@ export function h(name, attributes = {}, ...children) {
   for (const [key, value] of Object.entries(attributes)) {
     if (value === undefined || value === null || value === false) continue;
     if (key.startsWith("on")) element.addEventListener(key.slice(2), value);
-    else if (key === "style") Object.entries(value).forEach((entry) => element.style.setProperty(...entry));
+    else if (key === "style") for (const entry of Object.entries(value)) element.style.setProperty(...entry);
     else element.setAttribute(key, value === true ? "" : value);
   }
   return fill(element, children);

@@ -1,20 +1,25 @@
 // The courier's page.
 
+import { badge } from "../common/badge.js";
 import { creditGoogle } from "../common/credit.js";
-import { byId, count, fill, h, reconcile, spoken } from "../common/dom.js";
+import { byId, fill, h, reconcile, spoken } from "../common/dom.js";
 import { call, repeat } from "../common/http.js";
+import { decimal, messagesUrl, plural, t, useMessages } from "../common/text.js";
 import { clock, now, setClock, span, time } from "../common/time.js";
-import { idleCard, keptList, laterList, nextCard, silenceCard } from "./cards.js";
+import { idleCard, keptList, laterList, nextCard, ordersText, silenceCard } from "./cards.js";
+import { dutyButtons } from "./duty.js";
 import { forget, memory, remember } from "./memory.js";
-import { flush, post, prune, waiting } from "./outbox.js";
-import { changes, keyOf, visitsOf, withTaps } from "./route.js";
+import { flush, post, postDuty, prune, waiting } from "./outbox.js";
+import { positionText, sharePosition } from "./position.js";
+import { forgetProofs, sendProofs, unsentProofs } from "./proof-store.js";
+import { checkPush, push, pushCard } from "./push.js";
+import { aboardIn, changes, dutyWithTaps, keyOf, visitsOf, withTaps } from "./route.js";
 import { drawWay } from "./way.js";
 
 const POLL_MS = 2000;
 const DOUBLE_TAP_MS = 500;
 const UNDO_FOR_S = 3600;
-const OUTCOMES = { picked_up: "picked up", delivered: "delivered", failed: "could not deliver" };
-let online = true, announced = "", tappedAt = -Infinity;
+let online = true, isDead = false, hasMessages = false, announced = "", tappedAt = -Infinity;
 
 const route = () => withTaps(memory.view.stops, memory.taps);
 
@@ -32,17 +37,36 @@ function report(stops, what) {
   sync();
 }
 
-function tap(stops, what) {
-  if (what.outcome !== "failed" && slipped()) return;
+async function tap(stops, what, askFirst) {
+  if (slipped()) return;
+  const answer = askFirst ? await askFirst() : {};
+  if (!answer) return;
+  tappedAt = performance.now();
   const earlier = memory.undoable.filter((done) => !done.stops.some(({ order }) => order === stops[0].order));
   if (what.outcome !== "arrived") memory.undoable = [...earlier, { stops, outcome: what.outcome, at: now() }];
-  report(stops, what);
+  report(stops, { ...what, ...answer });
 }
 
 function undo() {
   if (slipped()) return;
   const { stops, outcome } = memory.undoable.pop();
   report(stops.toReversed(), { outcome, undo: true });
+}
+
+function undoButton({ stops, outcome }) {
+  const order = stops.length > 1 ? ordersText(stops.length) : spoken(stops[0]);
+  const texts = {
+    picked_up: t("Undo: picked up {order}", { order }),
+    delivered: t("Undo: delivered {order}", { order }),
+    failed: t("Undo: could not deliver {order}", { order }),
+  };
+  return h("button", { onclick: undo, "data-key": "undo" }, texts[outcome]);
+}
+
+function reportDuty(what) {
+  postDuty(what);
+  update();
+  sync();
 }
 
 function notice({ title, lines, tone }) {
@@ -52,53 +76,90 @@ function notice({ title, lines, tone }) {
   }
   return h(`div.notice.stack.${tone}`, {},
     h("div", {}, h("h2", {}, title), lines.map((line) => h("p", {}, line))),
-    h("button", { onclick: dismiss, "data-key": tone }, "Got it"));
+    h("button", { onclick: dismiss, "data-key": tone }, t("Got it")));
 }
 
 function drawNotices(stops) {
   const lines = changes(memory.known, stops), text = lines.join();
   if (text && !announced && navigator.userActivation?.hasBeenActive) navigator.vibrate?.([200, 100, 200]);
   announced = text;
-  document.title = text ? "(!) Your route has changed" : "Your route";
+  document.title = text ? `(!) ${t("Your route has changed")}` : t("Your route");
   reconcile(byId("notices"), [
-    { title: "Your route has changed", lines, tone: "warn" },
-    { title: "That was not recorded", lines: memory.refusals, tone: "bad" },
+    { title: t("Your route has changed"), lines, tone: "warn" },
+    { title: t("That was not recorded"), lines: memory.refusals, tone: "bad" },
   ].filter((each) => each.lines.length), notice);
+}
+
+function instruction(stop) {
+  const wait = (stop.km ? stop.set_off : stop.start) - now();
+  if (wait > 30) {
+    const when = stop.km ? t("Leave at {time}", { time: time(stop.set_off) }) : t("Wait until {time}", { time: time(stop.start) });
+    return [when, t("in {span}", { span: span(wait) })];
+  }
+  if (stop.kind === "break" && stop.start <= now() + 30) return [t("Until {time}", { time: time(stop.finish) })];
+  if (!stop.km) return [t("Now")];
+  return [t("Go now"), t("{km} km, arrive {time}", { km: decimal(stop.km), time: time(Math.max(now(), stop.arrive)) })];
 }
 
 function drawTime() {
   if (!memory.view) return;
-  const [stop] = route(), wait = stop && (stop.km ? stop.set_off : stop.start) - now();
+  const [stop] = route(), [what, detail] = stop ? instruction(stop) : [];
   byId("clock").textContent = clock(now());
-  if (!stop) return fill(byId("when"));
-  const soon = wait > 30 && `${stop.km ? `Leave at ${time(stop.set_off)}` : `Wait until ${time(stop.start)}`}`;
-  const detail = soon ? `in ${span(wait)}` : stop.km > 0 && `${stop.km.toFixed(1)} km, arrive ${time(Math.max(now(), stop.arrive))}`;
-  const atOnce = stop.kind === "break" && stop.start <= now() ? `Until ${time(stop.finish)}` : stop.km ? "Go now" : "Now";
-  fill(byId("when"), h("b", {}, soon || atOnce), detail && h("span.muted", {}, detail));
+  fill(byId("when"), what && h("b", {}, what), detail && h("span.muted", {}, detail));
+}
+
+function drawSignal() {
+  const taps = waiting().length, proofs = unsentProofs();
+  const parts = [
+    t("No signal"),
+    taps && plural("{count} tap saved", "{count} taps saved", taps),
+    proofs && plural("{count} proof saved", "{count} proofs saved", proofs),
+  ];
+  reconcile(byId("signal"), online ? [] : [parts.filter(Boolean).join(", ")], (text) => h("span.tag.warn", {}, text));
+}
+
+function drawDuty(stops, duty) {
+  const isResting = stops[0]?.kind === "break" && stops[0].start <= now() + 30;
+  reconcile(byId("duty"), [{ duty, isResting, aboard: aboardIn(stops) }], (state) => dutyButtons(state, reportDuty));
+  sharePosition(duty === "on" || stops.some((stop) => stop.order));
+  reconcile(byId("phone"), [push, positionText()].filter(Boolean), (item) => (item.state ? pushCard(item, update) : h("small.muted", {}, item)));
 }
 
 function update() {
+  if (isDead) return;
   remember();
-  const unsent = waiting().length;
-  const signal = `No signal${unsent ? `, ${count(unsent, "tap")} saved` : ""}`;
-  reconcile(byId("signal"), online ? [] : [signal], (text) => h("span.tag.warn", {}, text));
+  drawSignal();
   if (!memory.view) return;
-  const { name, duty, sent } = memory.view, stops = route(), [next, ...later] = visitsOf(stops);
-  const underWay = sent && next !== undefined && keyOf(next[0]) === keyOf(memory.view.stops[0]);
+  const { view } = memory, stops = route(), [next, ...later] = visitsOf(stops), duty = dutyWithTaps(view.duty, memory.taps);
+  const underWay = view.sent && next !== undefined && view.stops.length > 0 && keyOf(next[0]) === keyOf(view.stops[0]);
   const timeless = next?.map(({ set_off, arrive, start, finish, late_s, km, ...stop }) => ({ ...stop, under_way: underWay }));
-  byId("name").textContent = name;
+  const idle = { duty, startsAt: duty === "early" ? view.shift.earliest : view.back_at };
+  byId("name").textContent = view.name;
+  reconcile(byId("badge"), [{ name: view.name, number: view.number ?? 0 }], badge);
   drawNotices(stops);
-  reconcile(byId("silence"), memory.view.silent && !memory.taps.length ? [true] : [], () => silenceCard(() => report([{}], { outcome: "here" })));
+  reconcile(byId("silence"), view.silent && !memory.taps.length ? [true] : [], () => silenceCard(() => report([{}], { outcome: "here" })));
   drawTime();
-  reconcile(byId("next"), [timeless ?? duty], () => (next ? nextCard(next.map((stop) => ({ ...stop, under_way: underWay })), tap) : idleCard(duty)));
-  drawWay(memory.view, next?.[0]);
-  creditGoogle(memory.view.google, document.querySelector("main"));
+  reconcile(byId("next"), [timeless ?? idle], () => (next ? nextCard(next.map((stop) => ({ ...stop, under_way: underWay })), tap) : idleCard(idle)));
+  drawWay(view, next?.[0]);
+  creditGoogle(view.google, document.querySelector("main"));
   reconcile(byId("later"), later.length ? [later] : [], laterList);
-  reconcile(byId("kept"), memory.view.kept?.length ? [memory.view.kept] : [], keptList);
-  reconcile(byId("undo"), memory.undoable.slice(-1), ({ stops: done, outcome }) =>
-    h("button", { onclick: undo, "data-key": "undo" }, `Undo: ${OUTCOMES[outcome]} ${done.length > 1 ? count(done.length, "order") : spoken(done[0])}`));
+  reconcile(byId("kept"), view.kept?.length ? [view.kept] : [], keptList);
+  reconcile(byId("undo"), memory.undoable.slice(-1), undoButton);
+  drawDuty(stops, duty);
 }
 
+/** The last ones serve until then, so that the page opens in its language with no signal. */
+async function fetchMessages() {
+  const before = memory.messages?.language ?? "en";
+  memory.messages = (await call("GET", messagesUrl())).body;
+  hasMessages = true;
+  useMessages(memory.messages);
+  remember();
+  if (memory.view && before !== memory.messages.language) location.reload();
+  checkPush().catch(() => {});
+}
+
+if (memory.messages) useMessages(memory.messages);
 if (memory.view) setClock(memory.view.time);
 update();
 setInterval(drawTime, 1000);
@@ -107,6 +168,7 @@ navigator.serviceWorker?.register("offline.js").catch(() => {}); // without it, 
 const sync = repeat(async () => {
   try {
     await flush();
+    if (!hasMessages) await fetchMessages();
     const view = (await call("GET", "state")).body;
     memory.view = { ...view, time: { ...view.time, heard: Date.now() } };
     setClock(memory.view.time);
@@ -115,8 +177,13 @@ const sync = repeat(async () => {
     memory.undoable = memory.undoable.filter(({ at }) => now() - at < UNDO_FOR_S);
     online = true;
   } catch (trouble) {
-    if (trouble.status === 404) return forget(), location.reload();
-    online = false;
+    [online, isDead] = [false, trouble.status === 404];
   }
-  update();
+  if (!isDead) return update();
+  forget();
+  await forgetProofs();
+  location.reload();
 }, POLL_MS);
+
+// Apart from the taps, which a slow picture must not hold up.
+repeat(() => online && !waiting().length && sendProofs(), POLL_MS);

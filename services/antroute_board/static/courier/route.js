@@ -1,15 +1,24 @@
 // The route as the courier knows it: the depot's, with the taps that it has yet to hear.
 
 import { spoken } from "../common/dom.js";
+import { t } from "../common/text.js";
+import { now } from "../common/time.js";
 
 export const keyOf = (stop) => JSON.stringify([stop.kind, stop.order, stop.visit]);
 
 export function withTaps(stops, taps) {
   for (const { stop, body } of taps) {
     stops = stops.filter((other) => keyOf(other) !== keyOf(stop));
-    if (body.undo) stops = [stop, ...stops];
+    if (body.undo || (body.duty === "break" && stop.finish > now())) stops = [stop, ...stops];
   }
   return stops;
+}
+
+export const dutyWithTaps = (duty, taps) => taps.findLast(({ body }) => ["on", "off"].includes(body.duty))?.body.duty ?? duty;
+
+export function aboardIn(stops) {
+  const counted = (kind) => stops.filter((stop) => stop.kind === kind).length;
+  return counted("delivery") - counted("pickup");
 }
 
 /** Pickups in a row at one place are one visit. Every other stop is its own. */
@@ -31,11 +40,14 @@ export function changes(known, current) {
   const added = only(after, before), removed = only(before, after);
   const kept = (stops) => stops.filter((stop) => [before, after].every((route) => route.map(keyOf).includes(keyOf(stop))));
   const moved = orders(after.filter((stop) => before.some((old) => old.order === stop.order && old.kind === stop.kind && old.visit !== stop.visit)));
+  const goodsOf = ({ items, collect }) => JSON.stringify([items, collect]);
+  const repriced = orders(after.filter((stop) => before.some((old) => old.order === stop.order && goodsOf(old) !== goodsOf(stop))));
   const shape = (stops) => `${visitsOf(kept(stops)).map((visit) => visit.map(keyOf).sort())}`;
   const names = (ids) => ids.map((id) => spoken([...after, ...before].find((stop) => stop.order === id))).join(", ");
   return [
-    added.length && `New: ${names(added)}`,
-    removed.length && `No longer yours: ${names(removed)}`,
-    moved.length ? `Goes to another place: ${names(moved)}` : shape(before) !== shape(after) && "The stops are in a new order",
+    added.length && t("New: {orders}", { orders: names(added) }),
+    removed.length && t("No longer yours: {orders}", { orders: names(removed) }),
+    moved.length ? t("Goes to another place: {orders}", { orders: names(moved) }) : shape(before) !== shape(after) && t("The stops are in a new order"),
+    repriced.length && t("The cash or the items have changed: {orders}", { orders: names(repriced) }),
   ].filter(Boolean);
 }

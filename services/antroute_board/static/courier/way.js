@@ -2,29 +2,19 @@
 
 import { byId, h } from "../common/dom.js";
 import { call } from "../common/http.js";
+import { createSmallMap } from "../common/small-map.js";
+import { t } from "../common/text.js";
 
 const RETRY_MS = 15000;
-let ground, line, baseMap, legs = [], asked, askedAt = 0, drawn;
-
-function loaded(element) {
-  return new Promise((resolve, reject) => document.head.append(Object.assign(element, { onload: resolve, onerror: reject })));
-}
-
-/** The map's files are fetched only by a page that has a map to show. */
-async function createWay() {
-  const styles = ["leaflet.css", "drawing.css"].map((name) => h("link", { rel: "stylesheet", href: `assets/drawing/${name}` }));
-  await Promise.all([...styles, h("script", { src: "assets/drawing/leaflet.js" })].map(loaded));
-  const { createGround, marker } = await import("../drawing/ground.js");
-  const created = createGround(byId("way"), { surface: "map", scrolls: false }, "map");
-  line = L.layerGroup().addTo(created.map);
-  return { ...created, marker };
-}
+let ground, baseMap, legs = [], asked, askedAt = 0, drawn;
 
 async function draw(to) {
   const path = to && legs.find((leg) => leg.to.x === to.x && leg.to.y === to.y)?.path;
   byId("way").hidden = !path;
   if (!path || drawn === `${path}`) return;
-  const { map, lay, marker } = await (ground ??= createWay()), points = path.map(([x, y]) => [y, x]);
+  ground ??= createSmallMap(byId("way"));
+  byId("way").ariaLabel = t("The way there");
+  const { map, lay, marker, layer: line } = await ground, points = path.map(([x, y]) => [y, x]);
   drawn = `${path}`;
   lay({ base_map: baseMap, paths: true });
   line.clearLayers();

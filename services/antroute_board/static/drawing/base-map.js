@@ -50,7 +50,8 @@ function drawShapes(pen, tiles, zoom, colour) {
     for (const tile of tiles.filter(({ data }) => data[layer])) {
       pen.save();
       pen.transform(tile.scale, 0, 0, tile.scale, tile.x, tile.y);
-      draw((tile.paths[layer] ??= pathOf(tile.data[layer])), tile.scale);
+      tile.paths[layer] ??= pathOf(tile.data[layer]);
+      draw(tile.paths[layer], tile.scale);
       pen.restore();
     }
   }
@@ -86,7 +87,7 @@ export function addBaseMap(map, { zooms, extent, tiles: embedded, version }, url
       if (!embedded) {
         fetch(`${url}/${encodeURIComponent(version)}/${key}`)
           .then((response) => (response.status === 204 ? {} : response.ok ? response.json() : Promise.reject()))
-          .then((data) => ((tile.data = data), soon()), () => setTimeout(() => (kept.delete(key), soon()), RETRY_MS));
+          .then((data) => { tile.data = data; soon(); }, () => setTimeout(() => { kept.delete(key); soon(); }, RETRY_MS));
       }
     }
     return kept.get(key);
@@ -125,5 +126,5 @@ export function addBaseMap(map, { zooms, extent, tiles: embedded, version }, url
   map.on("moveend resize", soon);
   dark.addEventListener("change", soon);
   soon();
-  return () => (map.off("moveend resize", soon), dark.removeEventListener("change", soon), overlay.remove());
+  return () => { map.off("moveend resize", soon); dark.removeEventListener("change", soon); overlay.remove(); };
 }

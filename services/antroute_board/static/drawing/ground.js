@@ -57,7 +57,7 @@ export function createGround(element, { surface, in_km: inKm = true, scrolls = t
     lay({ tiles, base_map: baseMap, paths }) {
       const signature = JSON.stringify([tiles, baseMap?.version, Boolean(baseMap), Boolean(paths)]);
       if (!onMap || signature === laid) return;
-      removers.forEach((remove) => remove());
+      for (const remove of removers) remove();
       const source = tiles ?? ((baseMap || paths) && OPEN_STREET_MAP);
       const link = source && h("a", { href: source.attribution_url, target: "_blank", rel: "noreferrer" }, source.attribution);
       const parts = [

@@ -35,7 +35,7 @@ export function drawLabels(pen, tiles, zoom, colour, view) {
       }
     }
     if (cells.some((cell) => taken.has(cell))) return false;
-    cells.forEach((cell) => taken.add(cell));
+    for (const cell of cells) taken.add(cell);
     pen.save();
     pen.translate(at.x, at.y);
     pen.rotate(angle);

@@ -2,9 +2,11 @@
 
 import { fill, h } from "../common/dom.js";
 import { createGround, latLng, marker } from "./ground.js";
-import { badge, colourOf, stopText } from "./identity.js";
+import { badge, colourOf } from "../common/badge.js";
+import { spread } from "./spread.js";
+import { stopText } from "./stops.js";
 
-const FAN = 8;
+const TOO_WIDE_ZOOMS = 2;
 
 /** Layers that are rebuilt only when the item that they draw changes. */
 function layersOf(map, build) {
@@ -45,13 +47,13 @@ const legOf = ({ path, at }) => path?.map(([x, y]) => [y, x]) ?? (at ? [latLng(a
 export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
   if (ground.surface === "none") {
     fill(element, h("p.muted.no-map", {}, "These places are rows of a matrix, with no coordinates to draw."));
-    return { draw() {}, move() {}, fit() {}, include() {}, mark() {}, lay() {}, show() {} };
+    return { draw() {}, move() {}, fit() {}, include() {}, follow() {}, goBack() {}, mark() {}, lay() {}, show() {} };
   }
   const { map, centreOn, lay } = createGround(element, ground, "/board/map");
   lay(ground);
   const picked = L.layerGroup().addTo(map);
   const pointOf = (place) => ({ x: (ground.surface === "map" ? place.wrap() : place).lng, y: place.lat });
-  let scene, riders = [];
+  let scene, riders = [], before, movedAt;
 
   const told = (layer, describe, choice) =>
     layer.bindTooltip(() => h("span", {}, describe()), { direction: "top", offset: [0, -8] }).on("click", () => onChoose(choice));
@@ -59,8 +61,8 @@ export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
   // The chosen route is drawn again on a pane of its own, so that the rest can fade without being drawn anew.
   map.createPane("chosen").style.zIndex = 450;
   const raised = { renderer: L.svg({ pane: "chosen" }), interactive: false };
-  const drawRoutes = layersOf(map, ({ id, origin, stops, chosen, small }) => {
-    const colour = colourOf(id), style = { color: colour, opacity: 0.9, ...(chosen && raised) };
+  const drawRoutes = layersOf(map, ({ id, number, origin, stops, chosen, small }) => {
+    const colour = colourOf(number), style = { color: colour, opacity: 0.9, ...(chosen && raised) };
     const legs = [{ at: origin }, ...stops].map(legOf).filter((leg) => leg.length);
     const homeward = legs.length > 1 && !stops.at(-1).order, points = (homeward ? legs.slice(0, -1) : legs).flat();
     const line = { ...style, weight: chosen ? 4.5 : small ? 1 : 3, interactive: false };
@@ -80,53 +82,96 @@ export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
     centreOn(at);
     return marker(at, h("span.depot", { title: "Depot" }), { zIndexOffset: 1000, interactive: false });
   });
-  const drawRiders = layersOf(map, ({ id, name }) =>
-    told(marker({ x: 0, y: 0 }, badge({ id, name })), () => name, { courier: id }));
+  const drawRiders = layersOf(map, ({ id, name, number }) =>
+    told(marker({ x: 0, y: 0 }, badge({ name, number })), () => name, { courier: id }));
 
-  function fit(also = []) {
-    const all = [...also, scene.depot, ...scene.flags.map((flag) => flag.at), ...scene.couriers.flatMap(placesOf)];
+  /** The bounds of these places and all that is drawn, but for what lies outside the delivery area. */
+  function framing(also) {
+    const all = [...also, scene.depot, ...scene.flags.map((flag) => !flag.isFar && flag.at), ...scene.couriers.flatMap(placesOf)];
     const places = all.filter(Boolean).map(latLng);
     const isSpread = new Set(places.map(String)).size > 1;
     const maxZoom = ground.surface !== "map" ? (isSpread ? 10 : 5) : element.matches(".town") ? (isSpread ? 16 : 15) : 14;
     const [west, south, east, north] = scene.bounds ?? [];
-    if (places.length || scene.bounds) {
-      map.invalidateSize().fitBounds(places.length ? places : [[south, west], [north, east]], { padding: [36, 36], maxZoom, animate: false });
-    }
+    return { maxZoom, places: places.length ? places : scene.bounds && [[south, west], [north, east]] };
   }
 
+  function fit(also = []) {
+    const { places, maxZoom } = framing(also);
+    if (places) map.invalidateSize().fitBounds(places, { padding: [36, 36], maxZoom, animate: false });
+  }
+
+  const isInView = (places) => places.every((at) => map.getBounds().pad(-0.02).contains(at));
+
+  function noteView() {
+    before ??= [map.getCenter(), map.getZoom()];
+  }
+
+  /** Badges that would cover each other, or the depot, stand beside them. */
+  function move(now) {
+    movedAt = now;
+    const places = riders.map(([, courier]) => latLng(whereIs(courier, now))), points = places.map((place) => map.project(place));
+    const taken = scene?.depot ? [map.project(latLng(scene.depot))] : [];
+    spread(points, taken, element.matches(".crowded") ? 20 : 28).forEach(({ x, y }, index) => {
+      const [pin] = riders[index], { style } = pin.getElement().firstChild, margin = `${y}px 0px 0px ${x}px`;
+      if (points[index].distanceTo(map.project(pin.getLatLng())) > 0.5) pin.setLatLng(places[index]);
+      style.margin = margin;
+    });
+  }
+
+  map.on("zoomend", () => move(movedAt));
   const control = L.control({ position: "topright" });
-  control.onAdd = () => h("button.fit", { onclick: (event) => (event.stopPropagation(), fit()) }, "Show all");
+  control.onAdd = () => h("button.fit", { onclick: (event) => { event.stopPropagation(); before = undefined; fit(); } }, "Show all");
   control.addTo(map);
   map.on("click", (event) => onPoint(pointOf(event.latlng)));
 
   return {
-    fit,
+    fit(also) {
+      before = undefined;
+      fit(also);
+    },
     lay,
 
     /** Close enough to see whether a pin is on the right house. */
     show(at) {
       if (!element.matches(".town")) return this.include([at]);
+      noteView();
       map.setView(latLng(at), Math.max(map.getZoom(), 16.5), { animate: false });
     },
 
     /** Widen the view if any of these places is out of it. */
     include(points) {
-      const view = map.getBounds().pad(-0.02), places = points.filter(Boolean);
-      if (places.some((at) => !view.contains(latLng(at)))) fit(places);
+      const places = points.filter(Boolean);
+      if (isInView(places.map(latLng))) return;
+      noteView();
+      fit(places);
     },
 
-    /** `flags` are `{at, id, text, tone, sign}`. Couriers with `riding` get a marker, which `move` places. With nothing to show, `bounds` are fitted. */
+    /** To the view from before `show` or `include` moved it. */
+    goBack() {
+      if (before) map.setView(...before, { animate: false });
+      before = undefined;
+    },
+
+    /** Keep all that is drawn in view, and not much else. */
+    follow() {
+      const { places, maxZoom } = framing([]);
+      if (!places) return;
+      const closest = Math.min(maxZoom, map.getBoundsZoom(L.latLngBounds(places), false, L.point(72, 72)));
+      if (!isInView(places) || closest - map.getZoom() >= TOO_WIDE_ZOOMS) fit();
+    },
+
+    /** `flags` are `{at, id, text, tone, sign, isFar}`. Couriers with `riding` get a marker, which `move` places. With nothing to show, `bounds` are fitted. */
     draw(next, chosenCourier) {
       scene = next;
       const small = scene.couriers.reduce((sum, courier) => sum + courier.stops.length, 0) > 250;
-      const shapeOf = ({ id, origin, stops }) => ({ id, origin, stops: stops.map(({ kind, order, at, path }) => ({ kind, order, at, path })) });
+      const shapeOf = ({ id, number, origin, stops }) => ({ id, number, origin, stops: stops.map(({ kind, order, at, path }) => ({ kind, order, at, path })) });
       const chosen = scene.couriers.filter(({ id }) => id === chosenCourier).map((courier) => ({ ...shapeOf(courier), chosen: true }));
       drawRoutes([...scene.couriers.map((courier) => ({ ...shapeOf(courier), small })), ...chosen]);
       element.classList.toggle("focused", chosen.length > 0);
       drawFlags(scene.flags.filter((flag) => flag.at));
       drawDepot(scene.depot ? [scene.depot] : []);
       const riding = scene.couriers.filter((courier) => courier.riding && courier.origin);
-      riders = drawRiders(riding.map(({ id, name }) => ({ id, name }))).map((pin, index) => [pin, riding[index]]);
+      riders = drawRiders(riding.map(({ id, name, number }) => ({ id, name, number }))).map((pin, index) => [pin, riding[index]]);
       for (const [pin, { id, stops }] of riders) {
         const height = id === chosenCourier ? 2600 : stops.length ? 2300 : 2000;
         if (pin.options.zIndexOffset !== height) pin.setZIndexOffset(height);
@@ -135,17 +180,7 @@ export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
       element.classList.toggle("crowded", riding.length > 30);
     },
 
-    /** Couriers at one place fan out around it. */
-    move(now) {
-      const crowd = new Map(scene.depot ? [[`${latLng(scene.depot)}`, 1]] : []);
-      for (const [pin, courier] of riders) {
-        const place = latLng(whereIs(courier, now)), others = crowd.get(`${place}`) ?? 0;
-        const angle = (others * 2 * Math.PI) / FAN, reach = others ? 28 : 0;
-        crowd.set(`${place}`, others + 1);
-        if (map.project(place).distanceTo(map.project(pin.getLatLng())) > 0.5) pin.setLatLng(place);
-        pin.getElement().firstChild.style.margin = `${-reach * Math.cos(angle)}px 0 0 ${reach * Math.sin(angle)}px`;
-      }
-    },
+    move,
 
     /** The points that a form is about to use, as `{at, label}`. */
     mark(points) {
@@ -157,4 +192,4 @@ export function createMap(element, ground, { onChoose, onPoint = () => {} }) {
   };
 }
 
-export const placesOf = (courier) => [courier.origin, ...courier.stops.map((stop) => stop.at)];
+const placesOf = (courier) => [courier.origin, ...courier.stops.map((stop) => stop.at)];

@@ -2,7 +2,8 @@
 
 import { count, fill, h, reconcile } from "../common/dom.js";
 import { clock, date, intoDay } from "../common/time.js";
-import { badge, colourOf, stopText } from "./identity.js";
+import { badge, colourOf } from "../common/badge.js";
+import { stopText } from "./stops.js";
 
 const TICKS_S = [5, 10, 15, 30, 60, 120, 180, 360, 720, 1440].map((minutes) => minutes * 60);
 const TICK_PX = 70;
@@ -42,9 +43,9 @@ function summary({ name, stops, idle }) {
   return `${name}: ${idle ?? count(stops.filter((stop) => stop.kind === "delivery").length, "order")}${late ? `, ${late} late` : ""}`;
 }
 
-const row = ({ id, name }, onChoose) =>
-  h("li", { style: { "--colour": colourOf(id) } },
-    h("button.who", { "data-key": `row ${id}`, onclick: () => onChoose({ courier: id }) }, badge({ id, name }), h("span", {}, name)),
+const row = ({ id, name, number }, onChoose) =>
+  h("li", { style: { "--colour": colourOf(number) } },
+    h("button.who", { "data-key": `row ${id}`, onclick: () => onChoose({ courier: id }) }, badge({ name, number }), h("span", {}, name)),
     h("div.track", { "aria-hidden": "true" }));
 
 function ticks(from, to, width) {
@@ -81,17 +82,26 @@ export function createTimeline(element, onChoose) {
     });
   }
 
+  /** Only the timeline scrolls, and not the page around it. */
+  function reveal(item) {
+    const scroller = element.querySelector(".scroll"), top = item.offsetTop - rows.offsetTop;
+    const lowest = item.offsetTop + item.offsetHeight - scroller.clientHeight;
+    scroller.scrollTop = Math.min(top, Math.max(scroller.scrollTop, lowest));
+  }
+
   for (const event of ["scroll", "resize"]) addEventListener(event, drawTracks, { capture: true, passive: true });
-  for (const event of ["beforeprint", "afterprint"]) addEventListener(event, () => ((printing = event === "beforeprint"), drawTracks()));
+  for (const event of ["beforeprint", "afterprint"]) addEventListener(event, () => { printing = event === "beforeprint"; drawTracks(); });
   return {
     draw(couriers, from, to, chosenCourier) {
-      if (range?.from !== from || range.to !== to) (range = { from, to }), drawAxis();
+      if (range?.from !== from || range.to !== to) { range = { from, to }; drawAxis(); }
       shown = couriers;
-      reconcile(rows, couriers.map(({ id, name }) => ({ id, name })), (item) => row(item, onChoose));
+      reconcile(rows, couriers.map(({ id, name, number }) => ({ id, name, number })), (item) => row(item, onChoose));
       couriers.forEach((courier, index) => {
         const button = rows.children[index].firstChild, pressed = `${courier.id === chosenCourier}`;
         button.title = button.ariaLabel = summary(courier);
-        if (button.ariaPressed !== pressed) button.ariaPressed = pressed;
+        if (button.ariaPressed === pressed) return;
+        button.ariaPressed = pressed;
+        if (courier.id === chosenCourier) reveal(rows.children[index]);
       });
       drawTracks();
       empty.hidden = couriers.length > 0;

@@ -3,7 +3,8 @@
 import { creditGoogle } from "../common/credit.js";
 import { byId, count, fill, h, sentence, terms } from "../common/dom.js";
 import { useZone } from "../common/time.js";
-import { byName, colourOf, stopList, stopText } from "../drawing/identity.js";
+import { byName } from "../common/badge.js";
+import { stopList, stopText } from "../drawing/stops.js";
 import { createMap } from "../drawing/map.js";
 import { createTimeline } from "../drawing/timeline.js";
 import { courierAt, setUpReplay } from "./replay.js";
@@ -17,7 +18,6 @@ const amount = (number) => number.toLocaleString("en", { minimumFractionDigits: 
 let chosen, moment;
 
 useZone(report.zone, report.in_minutes);
-couriers.forEach((courier) => colourOf(courier.id));
 const map = createMap(byId("map"), report, { onChoose: choose });
 const timeline = createTimeline(byId("timeline"), choose);
 
@@ -61,4 +61,4 @@ creditGoogle(report.google, document.querySelector("body > header"));
 drawCost();
 choose({});
 map.fit();
-if (report.replay && stops.length) setUpReplay(from, to, (now) => ((moment = now), drawMap()));
+if (report.replay && stops.length) setUpReplay(from, to, (now) => { moment = now; drawMap(); });

@@ -48,7 +48,7 @@ export function setUpReplay(from, to, show) {
     go(Math.min(to, Math.max(from, slider.valueAsNumber + 60 * minutes)));
   };
   byId("play").onclick = () => play(!timer);
-  byId("whole").onclick = () => (play(false), go());
+  byId("whole").onclick = () => { play(false); go(); };
   byId("replay").hidden = false;
   go();
 }

@@ -1,0 +1,137 @@
+// An order's fields, for a new order and for one that is being edited.
+
+import { h } from "../common/dom.js";
+import { clock, dayOf, instantAt, nextAt, now } from "../common/time.js";
+import { addressField } from "./address-field.js";
+import { seconds } from "./api.js";
+import { amountOf, field, listOf, numberOf, pair } from "./fields.js";
+import { live } from "./live.js";
+import { placeField, placeText, pointOf } from "./place-field.js";
+
+const RECENT_S = 3 * 3600; // a time this far back means today, and an earlier one means tomorrow
+const SLOT_S = 900;
+const ITEM = /^(\d+(?:[.,]\d+)?)(?:\s*[x×*]\s+|\s*[×*]\s*|\s+)(.+)$/i;
+const NO_POINT = { lat: null, lon: null, x: null, y: null };
+
+function itemsIn(text = "") {
+  return text.split("\n").map((line) => line.trim()).filter(Boolean).map((line) => {
+    const [, quantity = "1", name = line] = line.match(ITEM) ?? [];
+    return { name, quantity: Number(quantity.replace(",", ".")) };
+  });
+}
+
+/** A start alone, or an end alone on a later day, means the quarter of an hour next to it. */
+function windowIn({ day, from, by }) {
+  if (day && !from && !by) {
+    if (day !== dayOf(now())) throw new Error("Give a time on that day.");
+    return {};
+  }
+  const first = (text) => text && (day ? instantAt(day, text) : nextAt(text, now() - RECENT_S));
+  if (from) return { earliest: first(from), latest: by ? nextAt(by, first(from)) : first(from) + SLOT_S };
+  return { earliest: day > dayOf(now()) ? first(by) - SLOT_S : undefined, latest: first(by) };
+}
+
+/** The time of day that comes before the delivery. */
+function readyIn(values) {
+  const { earliest, latest } = windowIn(values);
+  return values.ready && nextAt(values.ready, Math.max(now(), earliest ?? latest ?? 0) - 4 * RECENT_S);
+}
+
+/** Each part of an order: the form's values that it is made from, and how. */
+const PARTS = [
+  [["reference"], ({ reference }) => ({ reference })],
+  [["phone"], ({ phone }) => ({ phone })],
+  [["customer"], ({ customer }) => ({ customer })],
+  [["email"], ({ email }) => ({ email })],
+  [["items"], ({ items }) => ({ items: itemsIn(items) })],
+  [["collect"], ({ collect }) => ({ collect: amountOf(collect) })],
+  [["load"], ({ load }) => ({ load: listOf(load)?.map(Number) })],
+  [["priority"], ({ priority }) => ({ priority: numberOf(priority) })],
+  [["skills"], ({ skills }) => ({ skills: listOf(skills) })],
+  [["notes"], ({ notes }) => ({ delivery: { notes } })],
+  [["service"], ({ service }) => ({ delivery: { service_s: numberOf(service, 60) } })],
+  [["address", "place"], ({ address, place }) => ({ delivery: { address, ...NO_POINT, ...pointOf(place) } })],
+  [["day", "from", "by"], (values) => ({ delivery: { earliest: null, latest: null, ...windowIn(values) } })],
+  [["kitchen"], ({ kitchen }) => ({ pickup: { notes: kitchen } })],
+  [["ready"], (values) => ({ pickup: { earliest: readyIn(values) } })],
+  [["origin", "pickup"], ({ origin, pickup }) => ({ pickup: { address: origin, ...NO_POINT, ...pointOf(pickup) } })],
+];
+
+function joined(parts, empty) {
+  const order = {};
+  for (const [name, value] of parts.flatMap(Object.entries)) {
+    if (name === "pickup" || name === "delivery") order[name] = { ...order[name], ...joined([value], empty) };
+    else order[name] = value ?? empty;
+  }
+  return order;
+}
+
+function checked(values) {
+  if (!values.place && !values.address) throw new Error("Give the delivery a location or an address.");
+  return values;
+}
+
+export const orderIn = (values) => ({ id: values.order, ...joined(PARTS.map(([, read]) => read(checked(values))), undefined) });
+
+/** Only what was edited, so that what the form cannot show, or somebody else has changed meanwhile, stays. */
+export function patchIn(values, before) {
+  const isEdited = (names) => names.some((name) => values[name] !== before[name]);
+  const isMoved = (names) => names.includes("ready") && values.ready && values.day !== before.day;
+  const patch = joined(PARTS.filter(([names]) => isEdited(names) || isMoved(names)).map(([, read]) => read(checked(values))), null);
+  if (patch.delivery?.latest === null) Object.assign(patch.delivery, { latest: now() + live.depot.promise_s });
+  return patch;
+}
+
+/** The form's values for an order as the API gives it. */
+export function valuesFor(order) {
+  const { pickup, delivery } = order, [from, by, ready] = [delivery.earliest, delivery.latest, pickup.earliest].map(seconds);
+  const isFromDepot = placeText(pickup) === placeText(live.depot.depot, true);
+  return {
+    ...order,
+    order: order.id,
+    items: order.items.map(({ name, quantity }) => `${quantity} × ${name}`).join("\n"),
+    collect: order.collect?.toFixed(Math.round(order.collect * 1000) % 10 ? 3 : 2),
+    load: [order.load].flat().join(", "),
+    skills: order.skills.join(", "),
+    address: delivery.address,
+    place: placeText(delivery),
+    notes: delivery.notes,
+    service: delivery.service_s / 60,
+    day: (from ?? by) && dayOf(from ?? by),
+    from: from && clock(from),
+    by: by && clock(by),
+    ready: ready && clock(ready),
+    kitchen: pickup.notes,
+    origin: pickup.address,
+    pickup: isFromDepot ? "" : placeText(pickup),
+  };
+}
+
+/** `afterPhone` and `afterPlace` go under those fields. */
+export function orderFields({ isNew, afterPhone, afterPlace }) {
+  const [place, pickup] = [placeField("Location", "place", { pin: "Delivery" }), placeField("Pickup, if not at the depot", "pickup", { pin: "Pickup" })];
+  const { currency } = live.depot, number = { type: "number", min: 0, step: "any" };
+  return [
+    pair(field("Phone", "phone", { type: "tel" }), field("Customer", "customer")),
+    afterPhone,
+    addressField("Address", "address", place),
+    place,
+    afterPlace,
+    field("Notes for the courier", "notes"),
+    h("label.field", {}, "Items", h("textarea", { name: "items", rows: 2, placeholder: "One to a line, like 2 Margherita" })),
+    pair(
+      field(`Cash to collect${currency ? `, ${currency}` : ""}`, "collect", { inputmode: "decimal", placeholder: "nothing" }),
+      field("Notes for the kitchen", "kitchen")),
+    h("div", {},
+      h("div.when", {}, field("Day", "day", { type: "date", max: "2999-12-31" }), field("Deliver from", "from", { type: "time" }), field("Deliver by", "by", { type: "time" })),
+      h("small.muted", {}, "Leave them empty for as soon as possible.")),
+    h("details", {}, h("summary", {}, "E-mail, number, load and pickup"), h("div.stack", {},
+      field("E-mail", "email", { inputmode: "email" }),
+      pair(field("Ticket number", "reference"), field("Order id", "order", { disabled: !isNew })),
+      pair(field("Ready at", "ready", { type: "time" }), field("Minutes at the door", "service", number)),
+      pair(field("Load", "load", { pattern: "[\\d., ]*", title: "Numbers, separated by commas" }), field("Priority", "priority", { ...number, max: 100, step: 1 })),
+      field("Skills needed", "skills", {}, "Separated by commas."),
+      addressField("Collect from", "origin", pickup),
+      pickup)),
+  ];
+}

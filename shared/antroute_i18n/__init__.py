@@ -1,0 +1,1 @@
+"""What couriers and customers read, in their own languages."""
