@@ -12,6 +12,7 @@ from antroute.model.fields import Id, Instant, Model
 from antroute.model.place import Point
 from antroute_board.context import Board
 from antroute_board.courier import OwnVehicle
+from antroute_board.overview import duty_of
 from antroute_board.responses import data
 from antroute_messaging.push import StoredSubscription, Subscription, Subscriptions, public_key
 from antroute_storage.activity import Actor
@@ -50,6 +51,8 @@ def set_duty(vehicle_id: OwnVehicle, tap: DutyTap, context: Board) -> Response:
 def take_position(vehicle_id: OwnVehicle, fix: Fix, context: Board) -> Response:
     """One that is of no use is dropped, as is any from a courier who is off duty."""
     courier, now, place = context.courier(vehicle_id), context.clock.now(), Point(lat=fix.lat, lon=fix.lon)
+    if duty_of(courier, now)["duty"] != "on" and not courier.has_orders:
+        return data({"dropped": "the courier is off duty"})
     at = min(fix.at, now)
     if not (why := context.rules.misfit(place) or why_useless(courier, place, fix.accuracy_m, at, now)):
         context.inbox.send(PositionReported(at=at, vehicle=vehicle_id, place=place))

@@ -30,8 +30,8 @@ from antroute_storage.store import FORMAT_VERSION, Reader
 BACKUP_FORMAT = 1
 STANDARD_STREAM = Path("-")
 REVIVES_LINKS = (
-    "warning: couriers' links and trackers that were revoked since this backup was taken work again; "
-    "revoke them again, on the board or with DELETE /v1/vehicles/{id}/link and /tracker"
+    "warning: links, trackers and logins that were revoked since this backup was taken work again, and erased "
+    "customers are back; revoke and erase them again, on the board or with DELETE /v1/vehicles/{id}/link and /tracker"
 )
 
 

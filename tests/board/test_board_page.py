@@ -7,15 +7,22 @@ import pytest
 
 from antroute_storage.clock import Clock
 from tests.board.rush import fill
-from tests.board.visitors import NO_TILES, PHONE, api, new_courier, new_order, open_board, open_page, press, shows
+from tests.board.visitors import (
+    MARKUP,
+    NO_TILES,
+    PHONE,
+    api,
+    new_courier,
+    new_order,
+    open_board,
+    open_page,
+    press,
+    row,
+    shows,
+)
 from tests.depots import KITCHEN, eventually, running_depot
 
 pytestmark = pytest.mark.browser
-MARKUP = "<img src=x onerror=alert(1)>"
-
-
-def row(page, key):
-    return page.locator(".row").filter(has=page.get_by_text(key, exact=True))
 
 
 def test_from_an_empty_depot_to_a_delivery_that_everyone_sees(browser, tmp_path):
@@ -33,19 +40,19 @@ def test_from_an_empty_depot_to_a_delivery_that_everyone_sees(browser, tmp_path)
         press(board, "Close")
         press(board, "Enter a first order")
         board.locator("#map").click(position={"x": 300, "y": 150})
-        board.get_by_label("Notes").fill(MARKUP)
+        board.get_by_label("Notes for the courier").fill(MARKUP)
         press(board, "Get a quote")
         shows(board.locator("#panel"), f"{MARKUP} can deliver at")
         assert api(depot, "GET", "/orders") == []
         press(board, "Add order")
-        press(board, "Show the customer\u2019s link")
+        press(board, "Show link")
         customer = open_page(browser, board.get_by_label("Customer\u2019s link").input_value(), PHONE)
         shows(customer.locator("main"), "Expected at")
 
         shows(courier.locator("#notices"), "Your route has changed")
         press(courier, "Picked up")
         shows(courier.locator("#next"), MARKUP)
-        shows(customer.locator("h1"), "on its way")
+        shows(customer.locator("h1"), "You are next")
         courier.wait_for_timeout(600)  # sooner would be taken for a slip of the finger
         press(courier, "Delivered")
         shows(customer.locator("h1"), "has been delivered")
@@ -64,7 +71,7 @@ def test_an_order_without_a_location_comes_first_and_is_mended_by_keyboard(brows
     shows(row(board, lost), "has an address but no coordinates")
     board.keyboard.press("/")
     board.keyboard.type("onerror")
-    for key in ("Tab", "Tab", "Tab", "Enter", "Tab", "Tab", "Tab", "Tab", "Enter"):
+    for key in ("Tab", "Tab", "Tab", "Enter", "Tab", "Tab", "Tab", "Enter"):
         board.keyboard.press(key)
     board.keyboard.type("60.18, 24.95\n")
     shows(board.locator("#panel"), "To collect")
@@ -78,15 +85,15 @@ def test_pinning_cancelling_and_taking_off_shift(browser, depot):
     order = new_order(depot, first, id="50% #1?")
     board = open_board(browser, depot)
     row(board, order).click()
-    board.get_by_label("Pin to a courier").select_option(second)
-    press(board, "Apply")
+    board.get_by_label("Move to a courier").select_option(second)
+    press(board, f"Move to {second}")
     shows(board.locator("#panel"), f"{second} (pinned)")
     press(board, "Cancel order")
     shows(board.locator("#panel"), "StatusCancelled")
     board.locator(f'[data-key="row {first}"]').click()
-    for button, duty in (("Take off shift", "off"), ("Put back on shift", "on")):
+    for button, duty in (("Take off duty", "off"), ("Put on duty", "on")):
         press(board, button)
-        shows(board.locator("#toast"), "takes no more" if duty == "off" else "is on shift")
+        shows(board.locator("#toast"), "takes no more" if duty == "off" else "is on duty")
         assert api(depot, "GET", f"/vehicles/{first}")["duty"] == duty
     assert board.errors == []
 
@@ -180,7 +187,9 @@ def test_a_silent_courier_an_old_order_and_one_for_later_are_each_dealt_with(bro
         new_order(depot, courier, {"earliest": now + 86_400, "latest": now + 90_000}, reference="Tomorrow")
         old = new_order(depot, courier, {"latest": now - 86_400}, reference="Old")
         board, phone = open_board(browser, depot), open_page(browser, link, PHONE)
+        board.locator(".row.day").click()
         shows(row(board, "Tomorrow"), "Scheduled")
+        press(board, "Back to today")
         shows(phone.locator("#next"), f"Pick up {MARKUP}")
         row(board, "Old").click()
         press(board, "Send it now")

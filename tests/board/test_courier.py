@@ -1,10 +1,10 @@
 import re
 import time
 from datetime import datetime
+from urllib.parse import urljoin
 
 import pytest
 
-from antroute_board.files import static_files
 from tests.board.visitors import api, new_courier, new_order, stranger
 from tests.stepped import DAY, Stepped
 
@@ -77,11 +77,15 @@ def test_a_bad_tap_names_its_field(depot, fields):
     assert response.status_code == 422 and response.json()["detail"].startswith(next(iter(fields)))
 
 
-def test_the_service_worker_keeps_every_file_of_the_page():
-    kept = set(re.findall(r'"([\w-]+\.\w+)"', static_files()["courier/offline.js"].read_text()))
-    assert kept | {"offline.js"} == {
-        path.name for name, path in static_files().items() if re.match("courier|common", name)
-    }
+def test_the_service_worker_is_told_every_file_of_the_page(depot):
+    _, link = new_courier(depot)
+    files = stranger().get(f"{link}files").json()["files"]
+    texts = {name: stranger().get(link + name).text for name in files}
+    imports = ((name, other) for name, text in texts.items() for other in re.findall(r'from "(\.[^"]+)"', text))
+    needed = {urljoin(name, other) for name, other in imports} | set(
+        re.findall(r'"(assets/[^"]+)', stranger().get(link).text)
+    )
+    assert len(needed) > 15 and needed <= set(files)
 
 
 def test_a_link_can_be_set_to_end_after_long_disuse(store):

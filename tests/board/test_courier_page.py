@@ -1,28 +1,9 @@
-from contextlib import contextmanager
-
 import pytest
 
-from tests.board.visitors import PHONE, api, new_courier, new_order, open_page, press, shows
+from tests.board.visitors import PHONE, api, new_courier, new_order, no_signal, open_page, press, shows, tap
 from tests.depots import eventually
 
 pytestmark = pytest.mark.browser
-
-
-def tap(page, name):
-    page.wait_for_timeout(600)  # sooner would be taken for a slip of the finger
-    press(page, name)
-
-
-@contextmanager
-def door_shut(depot):
-    """A real outage: Chromium's own offline mode does not hold across a reload by a service worker."""
-    intake = depot.supervisor.children.pop("intake").process
-    intake.kill()
-    intake.wait()
-    try:
-        yield
-    finally:
-        depot.start("intake")
 
 
 def becomes(depot, page, order, status):
@@ -63,7 +44,7 @@ def test_taps_without_signal_outlive_a_reload_and_count_once(browser, depot):
     page = open_page(browser, link, PHONE)
     shows(page.locator("#next"), f"Pick up {order}")
     page.evaluate("navigator.serviceWorker.ready.then(() => true)")
-    with door_shut(depot):
+    with no_signal(depot):
         for name in ("Picked up", "Delivered", f"Undo: delivered {order}", "Delivered"):
             tap(page, name)
         page.reload()

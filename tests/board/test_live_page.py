@@ -64,7 +64,7 @@ def test_a_session_that_ends_here_or_elsewhere_leads_to_the_sign_in_page(browser
     cookies = {COOKIE: elsewhere.context.cookies()[0]["value"]}
     stranger().post(f"{depot.url}/sign-out", headers=OWN_PAGE, cookies=cookies)
     for board in (here, elsewhere):
-        shows(board.locator("form"), "The depot")
+        shows(board.locator("form"), "Sign in to the board")
         assert board.url == f"{depot.url}/sign-in"
 
 

@@ -1,5 +1,6 @@
 """The people who come to a depot's pages, and the orders that they come about."""
 
+import io
 import itertools
 import shutil
 import time
@@ -7,12 +8,15 @@ from contextlib import contextmanager
 from urllib.parse import quote
 
 import requests
+from PIL import ExifTags, Image
 
 from tests.depots import KITCHEN, client_of
 
 NO_TILES = {"tiles": False}
 NEARBY = {"lat": 60.175, "lon": 24.945}
 DESKTOP, PHONE = {"width": 1360, "height": 820}, {"width": 390, "height": 780}
+TABLET = {"width": 1080, "height": 810}
+MARKUP = "<img src=x onerror=alert(1)>"
 OWN_PAGE = {"X-Requested-With": "antroute"}
 _numbers = itertools.count(1)
 
@@ -91,3 +95,34 @@ def shows(locator, text):
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
+
+
+def tap(page, name):
+    time.sleep(0.7)  # sooner would be taken for a slip of the finger
+    press(page, name)
+
+
+def row(page, key):
+    return page.locator(".row").filter(has=page.get_by_text(key, exact=True))
+
+
+@contextmanager
+def no_signal(depot):
+    """A real outage: Chromium's own offline mode does not hold across a reload by a service worker."""
+    intake = depot.supervisor.children.pop("intake").process
+    intake.kill()
+    intake.wait()
+    try:
+        yield
+    finally:
+        depot.start("intake")
+
+
+def photo():
+    """Synthetic noise, stored on its side as a phone does, with a place and a comment in it."""
+    exif = Image.Exif()
+    exif[ExifTags.Base.Orientation], exif[ExifTags.Base.Model] = 6, "secret phone"
+    exif[ExifTags.IFD.GPSInfo] = {ExifTags.GPS.GPSLatitude: (60.0, 10.0, 41.0)}
+    image = Image.effect_noise((200, 150), 40).convert("RGB").resize((4000, 3000))
+    image.save(out := io.BytesIO(), "JPEG", exif=exif, comment=b"secret comment")
+    return out.getvalue()

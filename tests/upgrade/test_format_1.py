@@ -43,7 +43,7 @@ def test_every_order_and_link_opens_as_it_was(tmp_path, source):
         eventually(lambda: api.get("/v1/status")["backlog"] == 0)
         for key, was in SHOWN["orders"].items():
             now = api.get(f"/v1/orders/{key}")
-            added = {"reference": None, "priority": 0}
+            added = {"reference": None, "priority": 0, "email": None, "items": [], "collect": None}
             added |= {kind: was["order"][kind] | {"windows": None} for kind in ("pickup", "delivery")}
             assert (now["status"], now["order"]) == (MENDED.get(key, was["status"]), was["order"] | added)
             assert now["picked_up_at"] == was["picked_up_at"]

@@ -7,7 +7,14 @@ import { live, nameOf } from "./live.js";
 import { TAPS } from "./words.js";
 
 const LOOK_EVERY_MS = 2000;
-const ACTIONS = { ...TAPS, placed: "placed", cancelled: "cancelled", ready: "ready", delayed: "ready later", erased: "details erased" };
+const ACTIONS = {
+  ...TAPS,
+  placed: "placed",
+  cancelled: "cancelled",
+  ready: "ready",
+  delayed: "ready later",
+  erased: "details erased",
+};
 const FIELDS = {
   collect: "cash",
   pinned_to: "courier",
@@ -27,7 +34,13 @@ function fieldName(field) {
 }
 
 function who({ role, name }) {
-  const names = { dispatcher: name, courier: `${nameOf(name)} (courier)`, feed: `${name} (feed)`, kitchen: "The kitchen", key: "The depot’s key" };
+  const names = {
+    dispatcher: name,
+    courier: `${nameOf(name)} (courier)`,
+    feed: `${name} (feed)`,
+    kitchen: "The kitchen",
+    key: "The depot’s key",
+  };
   return names[role] ?? "Another system";
 }
 
@@ -39,21 +52,42 @@ function what({ action, undo, fields }) {
 function proofCard({ id, proof }) {
   if (!proof) return h("p.note.warn", {}, "There is no proof of delivery yet.");
   const src = `${pathOf("orders", id)}/proof.jpg?at=${seconds(proof.at)}`;
-  return h("div.stack", {}, h("h3", {}, "Proof of delivery"), proof.name && h("p", {}, `Taken by ${proof.name}`),
-    proof.has_picture && h("a", { href: src, target: "_blank" }, h("img.proof", { src, alt: `The ${proof.kind}` })));
+  return h(
+    "div.stack",
+    {},
+    h("h3", {}, "Proof of delivery"),
+    proof.name && h("p", {}, `Taken by ${proof.name}`),
+    proof.has_picture && h("a", { href: src, target: "_blank" }, h("img.proof", { src, alt: `The ${proof.kind}` })),
+  );
 }
 
 function history({ actions, messages }) {
-  const sent = messages.map(({ at, kind, channel, state }) =>
-    [at, kind === "link" ? "The link" : "“You are next”", `${STATES[state]} by ${channel === "sms" ? "SMS" : "e-mail"}`]);
-  const lines = [...actions.map((each) => [each.at, who(each), what(each)]), ...sent].sort(([a], [b]) => seconds(a) - seconds(b));
-  return h("div", {}, h("h3", {}, "History"), h("ol.stops.history", {}, lines.map(([at, subject, text]) =>
-    h("li", {}, h("span.muted", {}, time(seconds(at))), h("span", {}, h("b", {}, subject), `: ${text}`)))));
+  const sent = messages.map(({ at, kind, channel, state }) => [
+    at,
+    kind === "link" ? "The link" : "“You are next”",
+    `${STATES[state]} by ${channel === "sms" ? "SMS" : "e-mail"}`,
+  ]);
+  const lines = [...actions.map((each) => [each.at, who(each), what(each)]), ...sent].sort(
+    ([a], [b]) => seconds(a) - seconds(b),
+  );
+  return h(
+    "div",
+    {},
+    h("h3", {}, "History"),
+    h(
+      "ol.stops.history",
+      {},
+      lines.map(([at, subject, text]) =>
+        h("li", {}, h("span.muted", {}, time(seconds(at))), h("span", {}, h("b", {}, subject), `: ${text}`)),
+      ),
+    ),
+  );
 }
 
 /** It keeps itself up to date for as long as it is on the page. */
 export function activityOf(id) {
-  const proof = h("div"), lines = h("div");
+  const proof = h("div"),
+    lines = h("div");
   async function look() {
     const found = await get(`${pathOf("orders", id)}/activity`).catch(() => null);
     const isOwed = live.depot.proof !== "none" && live.orders.get(id)?.status === "delivered";

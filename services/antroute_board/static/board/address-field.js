@@ -3,29 +3,61 @@
 import { fill, h } from "../common/dom.js";
 import { call } from "../common/http.js";
 import { field } from "./fields.js";
-import { putPoint } from "./place-field.js";
 import { live } from "./live.js";
+import { putPoint } from "./place-field.js";
 
 const PAUSE_MS = 120;
-const numbersIn = (text) => (text.toLowerCase().match(/\d+(?: ?\p{L}(?!\p{L}))?/gu) ?? []).map((number) => number.replace(" ", ""));
+const numbersIn = (text) =>
+  (text.toLowerCase().match(/\d+(?: ?\p{L}(?!\p{L}))?/gu) ?? []).map((number) => number.replace(" ", ""));
 
 /** Whether a match is the typed house, and not just the street of a number that the map lacks. */
-export const hasNumbersOf = (match, typed) => numbersIn(typed).every((number) => numbersIn(match.address).includes(number));
+export const hasNumbersOf = (match, typed) =>
+  numbersIn(typed).every((number) => numbersIn(match.address).includes(number));
 
 /** `place` is the place field. Its input gains `data-found`, the coordinates that a search put there. The form hears `chosen`. */
 export function addressField(label, name, place) {
   if (!live.depot.searches || live.depot.surface !== "map") return field(label, name);
-  const list = h("ul.suggestions.card", { id: `${name}-suggestions`, role: "listbox", "aria-label": "Suggestions", hidden: true });
-  const combobox = { role: "combobox", "aria-autocomplete": "list", "aria-controls": list.id, "aria-expanded": "false", placeholder: "Street and number" };
-  const element = field(label, name, combobox), input = element.querySelector("input"), located = place.querySelector("input");
+  const list = h("ul.suggestions.card", {
+    id: `${name}-suggestions`,
+    role: "listbox",
+    "aria-label": "Suggestions",
+    hidden: true,
+  });
+  const combobox = {
+    role: "combobox",
+    "aria-autocomplete": "list",
+    "aria-controls": list.id,
+    "aria-expanded": "false",
+    placeholder: "Street and number",
+  };
+  const element = field(label, name, combobox),
+    input = element.querySelector("input"),
+    located = place.querySelector("input");
   const note = h("small.muted", { role: "status" });
-  let matches = [], active = -1, timer, edits = 0;
+  let matches = [],
+    active = -1,
+    timer,
+    edits = 0;
 
   function show(found, chosen = -1) {
     [matches, active] = [found, chosen];
-    fill(list, matches.map((match, index) =>
-      h("li", { id: `${list.id}-${index}`, role: "option", "aria-selected": `${index === active}`, onmousedown: (event) => event.preventDefault(), onclick: () => choose(match) },
-        h("span", {}, match.address), match.sure && h("span.tag.good", {}, "Found"))));
+    fill(
+      list,
+      matches.map((match, index) =>
+        h(
+          "li",
+          {
+            id: `${list.id}-${index}`,
+            role: "option",
+            "aria-selected": `${index === active}`,
+            onmousedown: (event) => event.preventDefault(),
+            onclick: () => choose(match),
+          },
+          h("span", {}, match.address),
+          match.sure && h("span.tag.good", {}, "Found"),
+        ),
+      ),
+    );
     list.hidden = !matches.length || document.activeElement !== input;
     input.setAttribute("aria-expanded", !list.hidden);
     input.setAttribute("aria-activedescendant", active < 0 ? "" : `${list.id}-${active}`);
@@ -39,7 +71,9 @@ export function addressField(label, name, place) {
   /** What was typed stays if the match lacks any of its numbers, so that the courier still has them. */
   function choose(match) {
     edits++;
-    const isWhole = numbersIn(input.value).every((number) => numbersIn(match.address).some((other) => other.startsWith(number)));
+    const isWhole = numbersIn(input.value).every((number) =>
+      numbersIn(match.address).some((other) => other.startsWith(number)),
+    );
     if (isWhole) input.value = match.address;
     note.textContent = isWhole ? "" : `The pin is at ${match.address}. Click the map to correct it.`;
     locate(match);
@@ -49,9 +83,19 @@ export function addressField(label, name, place) {
 
   async function search(asked) {
     const text = input.value.trim();
-    const found = text.length < 2 ? [] : await call("GET", `/v1/addresses?q=${encodeURIComponent(text)}`).then(({ body }) => body, () => null);
+    const found =
+      text.length < 2
+        ? []
+        : await call("GET", `/v1/addresses?q=${encodeURIComponent(text)}`).then(
+            ({ body }) => body,
+            () => null,
+          );
     if (asked !== edits || !input.isConnected) return;
-    note.textContent = !found ? "The search does not answer." : !found.length && text.length > 3 ? "Nothing like it is on the map." : "";
+    note.textContent = !found
+      ? "The search does not answer."
+      : !found.length && text.length > 3
+        ? "Nothing like it is on the map."
+        : "";
     if (found?.[0]?.sure && ["", located.defaultValue].includes(located.value)) {
       locate(found[0]);
       input.form.dispatchEvent(new Event("chosen"));

@@ -15,9 +15,17 @@ export const courierConcern = (courier) => (courier.fault ? "no_route" : courier
 export function concerns() {
   const { couriers, orders } = live.depot;
   const all = [
-    ...couriers.filter(courierConcern).map((courier) =>
-      ({ courier, concern: courierConcern(courier), name: courier.id, worse: -(courier.silent_since ?? 0) })),
-    ...orders.filter((order) => order.concern).map((order) => ({ order, concern: order.concern, name: order.id, worse: lateness(order) })),
+    ...couriers
+      .filter(courierConcern)
+      .map((courier) => ({
+        courier,
+        concern: courierConcern(courier),
+        name: courier.id,
+        worse: -(courier.silent_since ?? 0),
+      })),
+    ...orders
+      .filter((order) => order.concern)
+      .map((order) => ({ order, concern: order.concern, name: order.id, worse: lateness(order) })),
     ...(live.health?.set_aside ?? []).map((letter) => ({ letter, concern: "set_aside", name: letter.id, worse: 0 })),
   ];
   return all.sort((a, b) => URGENCY.indexOf(a.concern) - URGENCY.indexOf(b.concern) || b.worse - a.worse);

@@ -11,6 +11,10 @@ export function cashForm({ id, collect }, attempt, send, label = "Cash taken") {
     const changes = { collect: amountOf(valuesOf(event.target).collect) ?? null };
     confirmed(await send("PATCH", pathOf("orders", id), changes), "The cash is corrected.");
   });
-  return h("form.inline", { onsubmit },
-    field(label, "collect", { inputmode: "decimal", placeholder: "nothing", value: collect?.toFixed(2) }), h("button", {}, "Correct"));
+  return h(
+    "form.inline",
+    { onsubmit },
+    field(label, "collect", { inputmode: "decimal", placeholder: "nothing", value: collect?.toFixed(2) }),
+    h("button", {}, "Correct"),
+  );
 }

@@ -13,11 +13,21 @@ function editForm(order, done) {
   const [errors, attempt] = attempts();
   const save = attempt(async () => {
     const patch = patchIn(valuesOf(form), before);
-    if (Object.keys(patch).length) confirmed(await act("PATCH", `${pathOf("orders", order.id)}?remember=false`, patch), "The order is changed.");
+    if (Object.keys(patch).length)
+      confirmed(await act("PATCH", `${pathOf("orders", order.id)}?remember=false`, patch), "The order is changed.");
     done();
   });
-  const form = h("form.stack", { onsubmit: save }, orderFields({ isNew: false }),
-    h("footer.stack", {}, errors, h("div.pair", {}, h("button.primary", {}, "Save"), h("button", { type: "button", onclick: done }, "Back"))));
+  const form = h(
+    "form.stack",
+    { onsubmit: save },
+    orderFields({ isNew: false }),
+    h(
+      "footer.stack",
+      {},
+      errors,
+      h("div.pair", {}, h("button.primary", {}, "Save"), h("button", { type: "button", onclick: done }, "Back")),
+    ),
+  );
   putValues(form, valuesFor(order));
   showPins(form);
   const before = valuesOf(form);

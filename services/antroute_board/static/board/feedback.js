@@ -12,7 +12,8 @@ export function toast(text) {
 }
 
 /** Say that something was done, or that it is only stored. */
-export const confirmed = ({ status }, text) => toast(status === 202 ? "Stored. The scheduler has yet to apply it." : text);
+export const confirmed = ({ status }, text) =>
+  toast(status === 202 ? "Stored. The scheduler has yet to apply it." : text);
 
 /** A place for errors, and a wrapper that runs one action at a time and puts its error there. */
 export function attempts() {

@@ -8,7 +8,8 @@ const LOOPBACK = /^(localhost|127\.[\d.]+|\[::1\])$/;
 
 /** The clipboard API is missing over plain HTTP, where the old command still works. */
 function copyByCommand(text) {
-  const focused = document.activeElement, input = document.body.appendChild(h("input.unseen", { value: text, readonly: true }));
+  const focused = document.activeElement,
+    input = document.body.appendChild(h("input.unseen", { value: text, readonly: true }));
   input.select();
   const isCopied = document.execCommand("copy");
   input.remove();
@@ -17,7 +18,10 @@ function copyByCommand(text) {
 }
 
 export async function copyLink(url) {
-  const isCopied = await (navigator.clipboard?.writeText(url).then(() => true, () => false) ?? copyByCommand(url));
+  const isCopied = await (navigator.clipboard?.writeText(url).then(
+    () => true,
+    () => false,
+  ) ?? copyByCommand(url));
   toast(isCopied ? "The link is copied." : "The link is selected. Copy it with the keyboard.");
   return isCopied;
 }
@@ -25,23 +29,46 @@ export async function copyLink(url) {
 export function linkCard({ url, qr }, label) {
   const input = h("input", { readonly: true, value: url, onfocus: () => input.select() });
   const copy = async () => (await copyLink(url)) || input.select();
-  return h("div.link.stack", {},
-    h("div.share", {},
+  return h(
+    "div.link.stack",
+    {},
+    h(
+      "div.share",
+      {},
       h("img", { src: qr, alt: "The link as a QR code" }),
-      h("div.stack", {},
+      h(
+        "div.stack",
+        {},
         h("label.field", {}, label, input),
-        h("div.pair", {}, h("button", { onclick: copy }, "Copy"), h("a.button", { href: url, target: "_blank", rel: "noreferrer" }, "Open")))),
+        h(
+          "div.pair",
+          {},
+          h("button", { onclick: copy }, "Copy"),
+          h("a.button", { href: url, target: "_blank", rel: "noreferrer" }, "Open"),
+        ),
+      ),
+    ),
     LOOPBACK.test(new URL(url).hostname) &&
-      h("small.muted", {}, "This address works only on this computer. For phones, open the board by its network address, or set board.public_url."));
+      h(
+        "small.muted",
+        {},
+        "This address works only on this computer. For phones, open the board by its network address, or set board.public_url.",
+      ),
+  );
 }
 
 /** `whose` is "courier" or "kitchen". */
 export function revocableLink(path, whose, attempt, isShown = false) {
   const element = h("div.stack");
-  const offer = () => fill(element, h("div.actions", {}, h("button", { onclick: attempt(show) }, `Show the ${whose}’s link`)));
+  const offer = () =>
+    fill(element, h("div.actions", {}, h("button", { onclick: attempt(show) }, `Show the ${whose}’s link`)));
   async function show() {
     const { body } = await ask("POST", path);
-    fill(element, linkCard(body, `${sentence(whose)}’s link`), h("div.actions", {}, h("button.danger", { onclick: attempt(revoke) }, "Revoke this link")));
+    fill(
+      element,
+      linkCard(body, `${sentence(whose)}’s link`),
+      h("div.actions", {}, h("button.danger", { onclick: attempt(revoke) }, "Revoke this link")),
+    );
     element.querySelector("button").focus();
   }
   async function revoke() {

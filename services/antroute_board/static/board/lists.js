@@ -11,20 +11,27 @@ const PAGE = 60;
 const TONIGHT_S = 6 * 3600; // an order for just after midnight is still this evening's
 const FEWEST_DIGITS = 3;
 /** `day` is empty for today, whichever that is. */
-let tab = "orders", day = "", most = PAGE, letters;
+let tab = "orders",
+  day = "",
+  most = PAGE,
+  letters;
 
 const identityOf = ({ name, number }) => ({ name, number });
 const dueOf = (order) => order.delivery.earliest ?? order.eta ?? order.delivery.latest ?? 0;
 
 function orderRow(order) {
-  const { id, concern, reason, vehicle, eta, customer, delivery } = order, open = isOpen(order), write = day ? clock : time;
+  const { id, concern, reason, vehicle, eta, customer, delivery } = order,
+    open = isOpen(order),
+    write = day ? clock : time;
   return {
     choice: { order: id },
     title: spoken(order),
     about: delivery.address ?? customer,
     courier: live.couriers.has(vehicle) && identityOf(live.couriers.get(vehicle)),
     concern,
-    detail: (concern && sentence(reason)) || [statusText(order), open && vehicle && nameOf(vehicle), !open && reason].filter(Boolean).join(" · "),
+    detail:
+      (concern && sentence(reason)) ||
+      [statusText(order), open && vehicle && nameOf(vehicle), !open && reason].filter(Boolean).join(" · "),
     when: open ? eta && write(eta) : time(eta ?? order.finished_at),
     due: open && windowText(delivery, day || eta ? clock : time),
   };
@@ -38,7 +45,12 @@ const courierRow = (courier) => ({
   concern: courierConcern(courier) || (courier.stops.some((stop) => stop.late_s) && "late"),
 });
 
-const letterRow = ({ id, reason }) => ({ choice: { letter: id }, title: "Message", concern: "set_aside", detail: sentence(reason) });
+const letterRow = ({ id, reason }) => ({
+  choice: { letter: id },
+  title: "Message",
+  concern: "set_aside",
+  detail: sentence(reason),
+});
 
 function rowOf(item) {
   if (item.order) return orderRow(item.order);
@@ -55,11 +67,24 @@ function matcher(wanted) {
   }
   return ({ order, courier, letter }) => {
     if (!order) return courier ? has(courier.id, courier.name) : has(letter.reason);
-    return has(order.id, order.reference, order.customer, order.phone, order.email, order.delivery.address, nameOf(order.vehicle)) || hasPhone(order.phone);
+    return (
+      has(
+        order.id,
+        order.reference,
+        order.customer,
+        order.phone,
+        order.email,
+        order.delivery.address,
+        nameOf(order.vehicle),
+      ) || hasPhone(order.phone)
+    );
   };
 }
 
-const headed = (groups) => Object.entries(groups).flatMap(([heading, group]) => (group.length ? [{ heading, size: group.length }, ...group] : []));
+const headed = (groups) =>
+  Object.entries(groups).flatMap(([heading, group]) =>
+    group.length ? [{ heading, size: group.length }, ...group] : [],
+  );
 
 function laterDays(items) {
   const days = Map.groupBy(items, ({ order }) => dayOf(dueOf(order)));
@@ -69,10 +94,13 @@ function laterDays(items) {
 /** A search looks through every day. */
 function orderItems(matches, isSearch) {
   const soonest = (a, b) => (a.order.eta ?? dueOf(a.order)) - (b.order.eta ?? dueOf(b.order));
-  const all = live.depot.orders.map((order) => ({ order })).filter(matches), open = all.filter(({ order }) => isOpen(order)).sort(soonest);
+  const all = live.depot.orders.map((order) => ({ order })).filter(matches),
+    open = all.filter(({ order }) => isOpen(order)).sort(soonest);
   if (day && !isSearch) return headed({ [dayName(day)]: open.filter(({ order }) => dayOf(dueOf(order)) === day) });
-  const today = dayOf(now()), isLater = ({ order }) => !isSearch && dueOf(order) > now() + TONIGHT_S && dayOf(dueOf(order)) > today;
-  const calm = open.filter(({ order }) => !order.concern), scheduled = calm.filter(({ order }) => order.status === "scheduled");
+  const today = dayOf(now()),
+    isLater = ({ order }) => !isSearch && dueOf(order) > now() + TONIGHT_S && dayOf(dueOf(order)) > today;
+  const calm = open.filter(({ order }) => !order.concern),
+    scheduled = calm.filter(({ order }) => order.status === "scheduled");
   const later = scheduled.filter(isLater);
   return [
     ...headed({
@@ -81,7 +109,11 @@ function orderItems(matches, isSearch) {
       Scheduled: scheduled.filter((item) => !isLater(item)),
     }),
     ...(later.length ? [{ heading: "Later days", size: later.length }, ...laterDays(later)] : []),
-    ...headed({ "Finished in the last hour": all.filter(({ order }) => !isOpen(order)).sort((a, b) => b.order.finished_at - a.order.finished_at) }),
+    ...headed({
+      "Finished in the last hour": all
+        .filter(({ order }) => !isOpen(order))
+        .sort((a, b) => b.order.finished_at - a.order.finished_at),
+    }),
   ];
 }
 
@@ -94,19 +126,48 @@ export function setUpLists(choose) {
   function build({ heading, size, empty, laterDay, back, choice, title, about, courier, concern, detail, when, due }) {
     if (empty) return h("p.muted.empty", {}, empty);
     if (heading) return h("h2", {}, heading, h("span", {}, size));
-    if (back) return h("div.actions.back", {}, h("button", { onclick: () => showDay("") }, "Back to today"), back < dayOf(now()) && h("a.button", { href: `/closing?day=${back}` }, "That day’s closing"));
-    if (laterDay) return h("button.row.day", { onclick: () => showDay(laterDay) }, h("b", {}, dayName(laterDay)), h("span.muted", {}, count(size, "order")));
-    return h("button.row", { "data-key": JSON.stringify(choice), onclick: () => choose(choice) },
+    if (back)
+      return h(
+        "div.actions.back",
+        {},
+        h("button", { onclick: () => showDay("") }, "Back to today"),
+        back < dayOf(now()) && h("a.button", { href: `/closing?day=${back}` }, "That day’s closing"),
+      );
+    if (laterDay)
+      return h(
+        "button.row.day",
+        { onclick: () => showDay(laterDay) },
+        h("b", {}, dayName(laterDay)),
+        h("span.muted", {}, count(size, "order")),
+      );
+    return h(
+      "button.row",
+      { "data-key": JSON.stringify(choice), onclick: () => choose(choice) },
       courier ? badge(courier) : h("span.badge.nobody"),
-      h("span.what", {}, h("span.line", {}, h("b", {}, title), concernTag(concern), h("span.muted", {}, about)), h("small", {}, detail)),
-      h("span.when", {}, h("b", {}, when), h("small", {}, due)));
+      h(
+        "span.what",
+        {},
+        h("span.line", {}, h("b", {}, title), concernTag(concern), h("span.muted", {}, about)),
+        h("small", {}, detail),
+      ),
+      h("span.when", {}, h("b", {}, when), h("small", {}, due)),
+    );
   }
 
   function draw() {
     if (!live.depot) return;
-    const wanted = byId("search").value.trim().toLowerCase(), matches = matcher(wanted), isDay = tab === "orders" && day && !wanted;
-    const items = tab === "orders" ? orderItems(matches, Boolean(wanted)) : live.depot.couriers.map((courier) => ({ courier })).filter(matches);
-    const empty = wanted ? "Nothing matches." : isDay ? `No open orders for ${dayName(day)}.` : !byId("welcome").hasChildNodes() && `No ${tab} right now.`;
+    const wanted = byId("search").value.trim().toLowerCase(),
+      matches = matcher(wanted),
+      isDay = tab === "orders" && day && !wanted;
+    const items =
+      tab === "orders"
+        ? orderItems(matches, Boolean(wanted))
+        : live.depot.couriers.map((courier) => ({ courier })).filter(matches);
+    const empty = wanted
+      ? "Nothing matches."
+      : isDay
+        ? `No open orders for ${dayName(day)}.`
+        : !byId("welcome").hasChildNodes() && `No ${tab} right now.`;
     const rows = items.length || !empty ? items.slice(0, most).map(rowOf) : [{ empty }];
     reconcile(byId("list"), isDay ? [{ back: day }, ...rows] : rows, build);
     byId("more").hidden = items.length <= most;

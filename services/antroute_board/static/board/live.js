@@ -14,7 +14,9 @@ const watchers = { depot: [], health: [] };
 /** What the stream has told, which `live` follows at each drawing. */
 const heard = { revision: 0, depot: null, health: null, orders: new Map(), couriers: new Map() };
 const waiting = new Set();
-let isDrawn = true, drawTimer, restUntil = 0;
+let isDrawn = true,
+  drawTimer,
+  restUntil = 0;
 
 /** `chosen` is `{order}`, `{courier}` or `{}`. `health` is null while the depot does not answer. */
 export const live = { depot: null, health: null, chosen: {}, orders: new Map(), couriers: new Map() };

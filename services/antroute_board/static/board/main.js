@@ -6,12 +6,12 @@ import { openCourier } from "./courier-panel.js";
 import { setUpHeader } from "./header.js";
 import { setUpLists } from "./lists.js";
 import { live, watch } from "./live.js";
-import { openSetAside } from "./set-aside-panel.js";
 import { openOrderForm, reopenOrderForm } from "./order-form.js";
 import { openOrder } from "./order-panel.js";
 import { closePanel } from "./panel.js";
 import { setUpPicture } from "./picture.js";
 import { openDepotForm } from "./place-forms.js";
+import { openSetAside } from "./set-aside-panel.js";
 import { openUpload } from "./upload.js";
 import { setUpWelcome } from "./welcome.js";
 
@@ -34,7 +34,12 @@ watch("health", () => {
   reopenOrderForm();
 });
 
-const forms = { "add-order": openOrderForm, upload: openUpload, "add-courier": openCourierForm, "move-depot": openDepotForm };
+const forms = {
+  "add-order": openOrderForm,
+  upload: openUpload,
+  "add-courier": openCourierForm,
+  "move-depot": openDepotForm,
+};
 for (const [id, open] of Object.entries(forms)) byId(id).onclick = () => live.depot && open();
 
 function search() {

@@ -14,10 +14,14 @@ const ITEM = /^(\d+(?:[.,]\d+)?)(?:\s*[x×*]\s+|\s*[×*]\s*|\s+)(.+)$/i;
 const NO_POINT = { lat: null, lon: null, x: null, y: null };
 
 function itemsIn(text = "") {
-  return text.split("\n").map((line) => line.trim()).filter(Boolean).map((line) => {
-    const [, quantity = "1", name = line] = line.match(ITEM) ?? [];
-    return { name, quantity: Number(quantity.replace(",", ".")) };
-  });
+  return text
+    .split("\n")
+    .map((line) => line.trim())
+    .filter(Boolean)
+    .map((line) => {
+      const [, quantity = "1", name = line] = line.match(ITEM) ?? [];
+      return { name, quantity: Number(quantity.replace(",", ".")) };
+    });
 }
 
 /** A start alone, or an end alone on a later day, means the quarter of an hour next to it. */
@@ -71,20 +75,30 @@ function checked(values) {
   return values;
 }
 
-export const orderIn = (values) => ({ id: values.order, ...joined(PARTS.map(([, read]) => read(checked(values))), undefined) });
+export const orderIn = (values) => ({
+  id: values.order,
+  ...joined(
+    PARTS.map(([, read]) => read(checked(values))),
+    undefined,
+  ),
+});
 
 /** Only what was edited, so that what the form cannot show, or somebody else has changed meanwhile, stays. */
 export function patchIn(values, before) {
   const isEdited = (names) => names.some((name) => values[name] !== before[name]);
   const isMoved = (names) => names.includes("ready") && values.ready && values.day !== before.day;
-  const patch = joined(PARTS.filter(([names]) => isEdited(names) || isMoved(names)).map(([, read]) => read(checked(values))), null);
+  const patch = joined(
+    PARTS.filter(([names]) => isEdited(names) || isMoved(names)).map(([, read]) => read(checked(values))),
+    null,
+  );
   if (patch.delivery?.latest === null) Object.assign(patch.delivery, { latest: now() + live.depot.promise_s });
   return patch;
 }
 
 /** The form's values for an order as the API gives it. */
 export function valuesFor(order) {
-  const { pickup, delivery } = order, [from, by, ready] = [delivery.earliest, delivery.latest, pickup.earliest].map(seconds);
+  const { pickup, delivery } = order,
+    [from, by, ready] = [delivery.earliest, delivery.latest, pickup.earliest].map(seconds);
   const isFromDepot = placeText(pickup) === placeText(live.depot.depot, true);
   return {
     ...order,
@@ -109,8 +123,12 @@ export function valuesFor(order) {
 
 /** `afterPhone` and `afterPlace` go under those fields. */
 export function orderFields({ isNew, afterPhone, afterPlace }) {
-  const [place, pickup] = [placeField("Location", "place", { pin: "Delivery" }), placeField("Pickup, if not at the depot", "pickup", { pin: "Pickup" })];
-  const { currency } = live.depot, number = { type: "number", min: 0, step: "any" };
+  const [place, pickup] = [
+    placeField("Location", "place", { pin: "Delivery" }),
+    placeField("Pickup, if not at the depot", "pickup", { pin: "Pickup" }),
+  ];
+  const { currency } = live.depot,
+    number = { type: "number", min: 0, step: "any" };
   return [
     pair(field("Phone", "phone", { type: "tel" }), field("Customer", "customer")),
     afterPhone,
@@ -118,20 +136,49 @@ export function orderFields({ isNew, afterPhone, afterPlace }) {
     place,
     afterPlace,
     field("Notes for the courier", "notes"),
-    h("label.field", {}, "Items", h("textarea", { name: "items", rows: 2, placeholder: "One to a line, like 2 Margherita" })),
+    h(
+      "label.field",
+      {},
+      "Items",
+      h("textarea", { name: "items", rows: 2, placeholder: "One to a line, like 2 Margherita" }),
+    ),
     pair(
-      field(`Cash to collect${currency ? `, ${currency}` : ""}`, "collect", { inputmode: "decimal", placeholder: "nothing" }),
-      field("Notes for the kitchen", "kitchen")),
-    h("div", {},
-      h("div.when", {}, field("Day", "day", { type: "date", max: "2999-12-31" }), field("Deliver from", "from", { type: "time" }), field("Deliver by", "by", { type: "time" })),
-      h("small.muted", {}, "Leave them empty for as soon as possible.")),
-    h("details", {}, h("summary", {}, "E-mail, number, load and pickup"), h("div.stack", {},
-      field("E-mail", "email", { inputmode: "email" }),
-      pair(field("Ticket number", "reference"), field("Order id", "order", { disabled: !isNew })),
-      pair(field("Ready at", "ready", { type: "time" }), field("Minutes at the door", "service", number)),
-      pair(field("Load", "load", { pattern: "[\\d., ]*", title: "Numbers, separated by commas" }), field("Priority", "priority", { ...number, max: 100, step: 1 })),
-      field("Skills needed", "skills", {}, "Separated by commas."),
-      addressField("Collect from", "origin", pickup),
-      pickup)),
+      field(`Cash to collect${currency ? `, ${currency}` : ""}`, "collect", {
+        inputmode: "decimal",
+        placeholder: "nothing",
+      }),
+      field("Notes for the kitchen", "kitchen"),
+    ),
+    h(
+      "div",
+      {},
+      h(
+        "div.when",
+        {},
+        field("Day", "day", { type: "date", max: "2999-12-31" }),
+        field("Deliver from", "from", { type: "time" }),
+        field("Deliver by", "by", { type: "time" }),
+      ),
+      h("small.muted", {}, "Leave them empty for as soon as possible."),
+    ),
+    h(
+      "details",
+      {},
+      h("summary", {}, "E-mail, number, load and pickup"),
+      h(
+        "div.stack",
+        {},
+        field("E-mail", "email", { inputmode: "email" }),
+        pair(field("Ticket number", "reference"), field("Order id", "order", { disabled: !isNew })),
+        pair(field("Ready at", "ready", { type: "time" }), field("Minutes at the door", "service", number)),
+        pair(
+          field("Load", "load", { pattern: "[\\d., ]*", title: "Numbers, separated by commas" }),
+          field("Priority", "priority", { ...number, max: 100, step: 1 }),
+        ),
+        field("Skills needed", "skills", {}, "Separated by commas."),
+        addressField("Collect from", "origin", pickup),
+        pickup,
+      ),
+    ),
   ];
 }

@@ -14,7 +14,9 @@ async function signOut() {
 /** Resolves to the session. */
 export async function setUpPages() {
   const button = h("button.quiet", { onclick: signOut }, "Sign out");
-  const links = Object.entries(PAGES).map(([href, name]) => h("a", { href, "aria-current": href === location.pathname && "page" }, name));
+  const links = Object.entries(PAGES).map(([href, name]) =>
+    h("a", { href, "aria-current": href === location.pathname && "page" }, name),
+  );
   fill(byId("pages"), links, button);
   const session = await get("/board/session");
   button.title = `Signed in ${session.login ? `as ${session.login}` : "with the depot’s key"}`;

@@ -18,16 +18,29 @@ export const picture = { map: null, onPoint: null };
 
 function isFar(at) {
   const { depot, surface, service_radius_km: radiusKm } = live.depot;
-  return Boolean(at && depot) && surface === "map" && L.latLng(at.y, at.x).distanceTo([depot.y, depot.x]) > 1000 * radiusKm;
+  return (
+    Boolean(at && depot) && surface === "map" && L.latLng(at.y, at.x).distanceTo([depot.y, depot.x]) > 1000 * radiusKm
+  );
 }
 
 function flags() {
   const chosen = live.orders.get(live.chosen.order);
-  const concerns = live.depot.orders.filter((order) => order.concern).map((order) => {
-    const [label, tone, sign] = CONCERNS[order.concern];
-    return { at: order.delivery.at, id: order.id, text: `${spoken(order)}: ${label}`, tone, sign, isFar: isFar(order.delivery.at) };
-  });
-  return chosen ? [...concerns, { at: chosen.delivery.at, id: chosen.id, text: spoken(chosen), tone: "chosen", isFar: true }] : concerns;
+  const concerns = live.depot.orders
+    .filter((order) => order.concern)
+    .map((order) => {
+      const [label, tone, sign] = CONCERNS[order.concern];
+      return {
+        at: order.delivery.at,
+        id: order.id,
+        text: `${spoken(order)}: ${label}`,
+        tone,
+        sign,
+        isFar: isFar(order.delivery.at),
+      };
+    });
+  return chosen
+    ? [...concerns, { at: chosen.delivery.at, id: chosen.id, text: spoken(chosen), tone: "chosen", isFar: true }]
+    : concerns;
 }
 
 /** From a little before now to the last stop. It moves in steps, so that the picture holds still. */
@@ -39,7 +52,9 @@ function range(couriers) {
 
 export function setUpPicture(choose) {
   const timeline = createTimeline(byId("timeline"), choose);
-  let surface, framed, steered = false;
+  let surface,
+    framed,
+    steered = false;
   /** Finding a place for a form does not count. */
   function steer(event) {
     if (!picture.onPoint) steered = !event.target.matches(".fit");
@@ -63,12 +78,23 @@ export function setUpPicture(choose) {
     creditGoogle(depot.google, byId("timeline").querySelector("header"));
     byId("map").classList.toggle("blank", !depot.placed && !depot.base_map);
     const working = depot.couriers.filter((courier) => courier.stops.length || courier.duty === "on");
-    const couriers = working.map((courier) => ({ ...courier, riding: true, idle: courier.stops.length ? undefined : dutyText(courier) }));
+    const couriers = working.map((courier) => ({
+      ...courier,
+      riding: true,
+      idle: courier.stops.length ? undefined : dutyText(courier),
+    }));
     const chosenCourier = chosen.courier ?? live.orders.get(chosen.order)?.vehicle;
     const flagged = flags();
     const routes = withPaths(couriers, depot.paths, chosenCourier, draw);
-    picture.map.draw({ depot: depot.depot, couriers: routes, flags: flagged, bounds: depot.base_map?.bounds }, chosenCourier);
-    timeline.draw(couriers.toSorted((a, b) => Boolean(a.idle) - Boolean(b.idle)), ...range(couriers), chosenCourier);
+    picture.map.draw(
+      { depot: depot.depot, couriers: routes, flags: flagged, bounds: depot.base_map?.bounds },
+      chosenCourier,
+    );
+    timeline.draw(
+      couriers.toSorted((a, b) => Boolean(a.idle) - Boolean(b.idle)),
+      ...range(couriers),
+      chosenCourier,
+    );
     // The map keeps everything in view, until the dispatcher takes hold of it.
     const centre = JSON.stringify(depot.depot ?? depot.base_map?.bounds);
     if (framed !== centre) {

@@ -50,7 +50,12 @@ export function putPoint(input, at) {
 /** Coordinates, typed or clicked. A click on the map goes to the place field that last had the focus. */
 export function placeField(label, name, { pin, required = false, at }) {
   const [shape, example] = onMap() ? ["latitude, longitude", "60.1699, 24.9384"] : ["x, y", "3.5, -2"];
-  const element = field(label, name, { required, placeholder: shape, value: at && written(at), "data-pin": pin }, "Click the map, or paste coordinates.");
+  const element = field(
+    label,
+    name,
+    { required, placeholder: shape, value: at && written(at), "data-pin": pin },
+    "Click the map, or paste coordinates.",
+  );
   const input = element.querySelector("input");
 
   function onPoint(point) {
@@ -66,7 +71,10 @@ export function placeField(label, name, { pin, required = false, at }) {
   input.onchange = () => spotIn(input.value) && picture.map.include([spotIn(input.value)]);
   input.oninput = () => {
     input.setCustomValidity(input.value.trim() && !spotIn(input.value) ? `Write ${shape}, like ${example}` : "");
-    const pins = [...input.form.querySelectorAll("[data-pin]")].map((each) => ({ at: spotIn(each.value), label: each.dataset.pin }));
+    const pins = [...input.form.querySelectorAll("[data-pin]")].map((each) => ({
+      at: spotIn(each.value),
+      label: each.dataset.pin,
+    }));
     picture.map.mark(pins.filter((each) => each.at));
   };
   picture.onPoint ??= onPoint;

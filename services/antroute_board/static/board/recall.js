@@ -10,7 +10,8 @@ const PAUSE_MS = 200;
 /** A note for under the phone field, and what to call when that is typed in. */
 export function recall(onFilled) {
   const note = h("div", { role: "status" });
-  let timer, filled = {};
+  let timer,
+    filled = {};
 
   function put(form, values) {
     filled = values;
@@ -38,13 +39,24 @@ export function recall(onFilled) {
     }
     const isBlank = Object.keys(values).every((name) => !form.elements[name].value);
     if (isBlank) use();
-    else fill(note, h("button", { type: "button", onclick: use }, `Use ${[customer, delivery.address].filter(Boolean).join(", ") || "its last place"}`));
+    else
+      fill(
+        note,
+        h(
+          "button",
+          { type: "button", onclick: use },
+          `Use ${[customer, delivery.address].filter(Boolean).join(", ") || "its last place"}`,
+        ),
+      );
   }
 
-  return [note, (input) => {
-    fill(note);
-    takeBack(input.form);
-    clearTimeout(timer);
-    timer = setTimeout(look, PAUSE_MS, input);
-  }];
+  return [
+    note,
+    (input) => {
+      fill(note);
+      takeBack(input.form);
+      clearTimeout(timer);
+      timer = setTimeout(look, PAUSE_MS, input);
+    },
+  ];
 }

@@ -7,15 +7,25 @@ import { live } from "./live.js";
 import { closePanel, openPanel } from "./panel.js";
 
 export function openSetAside(id) {
-  const [errors, attempt] = attempts(), body = h("div"), { reason } = live.health.set_aside.find((letter) => letter.id === id);
+  const [errors, attempt] = attempts(),
+    body = h("div"),
+    { reason } = live.health.set_aside.find((letter) => letter.id === id);
   const dismiss = attempt(async () => {
     await ask("DELETE", pathOf("set-aside", id));
     toast("The message is dismissed.");
     closePanel();
   });
-  openPanel("Set aside", () => [h("p.note.warn", {}, `${sentence(reason)}.`), body, errors, h("div.actions", {}, h("button", { onclick: dismiss }, "Dismiss"))]);
-  get("/v1/set-aside").then((letters) => {
-    const text = letters.find((letter) => letter.id === id)?.body;
-    fill(body, text && [h("h3", {}, "The message"), h("pre.note", {}, text)]);
-  }, () => {});
+  openPanel("Set aside", () => [
+    h("p.note.warn", {}, `${sentence(reason)}.`),
+    body,
+    errors,
+    h("div.actions", {}, h("button", { onclick: dismiss }, "Dismiss")),
+  ]);
+  get("/v1/set-aside").then(
+    (letters) => {
+      const text = letters.find((letter) => letter.id === id)?.body;
+      fill(body, text && [h("h3", {}, "The message"), h("pre.note", {}, text)]);
+    },
+    () => {},
+  );
 }

@@ -13,10 +13,29 @@ const STEPS = [
 ];
 
 const steps = (current) =>
-  h("section.stack", {}, h("h2", {}, "Set up your depot"), h("ol", {}, STEPS.map(([title, why, open], step) =>
-    h(step < current ? "li.done" : "li", {},
-      h("i", {}, step < current ? "✓" : step + 1),
-      h("div", {}, h("b", {}, title), h("p.muted", {}, why), step === current && h("button.primary", { onclick: open, "data-key": "step" }, title))))));
+  h(
+    "section.stack",
+    {},
+    h("h2", {}, "Set up your depot"),
+    h(
+      "ol",
+      {},
+      STEPS.map(([title, why, open], step) =>
+        h(
+          step < current ? "li.done" : "li",
+          {},
+          h("i", {}, step < current ? "✓" : step + 1),
+          h(
+            "div",
+            {},
+            h("b", {}, title),
+            h("p.muted", {}, why),
+            step === current && h("button.primary", { onclick: open, "data-key": "step" }, title),
+          ),
+        ),
+      ),
+    ),
+  );
 
 export function setUpWelcome() {
   watch("depot", () => {

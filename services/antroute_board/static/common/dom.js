@@ -51,7 +51,9 @@ export function focusOn(key, within = document) {
 
 /** The rows of a `dl`, from pairs. A pair with no value is left out. */
 export const terms = (pairs) =>
-  pairs.filter(([, value]) => value || value === 0).map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value)));
+  pairs
+    .filter(([, value]) => value || value === 0)
+    .map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value)));
 
 export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 export const orderName = (id) => (/^order/i.test(id) ? id : `Order ${id}`);

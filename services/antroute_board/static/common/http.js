@@ -34,12 +34,16 @@ export async function call(method, url, content, patienceMs = GIVE_UP_MS) {
 
 /** Run `step` now and every `ms`, never two at once. The function returned runs it again at once. */
 export function repeat(step, ms) {
-  let timer, queue = Promise.resolve();
+  let timer,
+    queue = Promise.resolve();
   function again() {
-    queue = queue.then(step).catch(reportError).then(() => {
-      clearTimeout(timer);
-      timer = setTimeout(again, document.hidden ? 10 * ms : ms);
-    });
+    queue = queue
+      .then(step)
+      .catch(reportError)
+      .then(() => {
+        clearTimeout(timer);
+        timer = setTimeout(again, document.hidden ? 10 * ms : ms);
+      });
     return queue;
   }
   addEventListener("online", again);

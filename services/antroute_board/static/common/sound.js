@@ -10,7 +10,8 @@ function chime() {
   if (!audio) return;
   audio.resume();
   NOTES_HZ.forEach((frequency, index) => {
-    const tone = new OscillatorNode(audio, { frequency }), gain = new GainNode(audio, { gain: 0.3 });
+    const tone = new OscillatorNode(audio, { frequency }),
+      gain = new GainNode(audio, { gain: 0.3 });
     const begins = audio.currentTime + index * NOTE_S;
     gain.gain.setTargetAtTime(0, begins, NOTE_S / 2);
     tone.connect(gain).connect(audio.destination);

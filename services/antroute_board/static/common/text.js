@@ -1,6 +1,7 @@
 // Words and numbers in the reader's language. Without a catalogue, it is English.
 
-let language = "en", catalogue = {};
+let language = "en",
+  catalogue = {};
 
 export const languageInUse = () => language;
 
@@ -26,4 +27,6 @@ export const decimal = (number, digits = 1) =>
   number.toLocaleString(language, { minimumFractionDigits: digits, maximumFractionDigits: digits });
 
 export const money = (amount, currency) =>
-  currency ? amount.toLocaleString(language, { style: "currency", currency, currencyDisplay: "narrowSymbol" }) : decimal(amount, 2);
+  currency
+    ? amount.toLocaleString(language, { style: "currency", currency, currencyDisplay: "narrowSymbol" })
+    : decimal(amount, 2);

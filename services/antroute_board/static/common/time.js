@@ -11,7 +11,11 @@ export function useZone(timeZone, minutes = false) {
   if (timeZone === zone && language === languageInUse()) return;
   [zone, inMinutes, language] = [timeZone, minutes, languageInUse()];
   timeFormat = new Intl.DateTimeFormat("en-GB", { timeZone, hour: "2-digit", minute: "2-digit", hourCycle: "h23" });
-  dateFormat = new Intl.DateTimeFormat(language === "en" ? "en-GB" : language, { timeZone, day: "numeric", month: "short" });
+  dateFormat = new Intl.DateTimeFormat(language === "en" ? "en-GB" : language, {
+    timeZone,
+    day: "numeric",
+    month: "short",
+  });
   dayFormat = new Intl.DateTimeFormat("sv", { timeZone });
 }
 
@@ -25,7 +29,8 @@ export const now = () => pace.now + (Math.max(0, Date.now() - pace.heard) / 1000
 export const date = (instant) => dateFormat.format(instant * 1000);
 /** As 2026-06-12. */
 export const dayOf = (instant) => dayFormat.format(instant * 1000);
-export const dayName = (day) => new Date(day).toLocaleDateString("en-GB", { timeZone: "UTC", weekday: "short", day: "numeric", month: "short" });
+export const dayName = (day) =>
+  new Date(day).toLocaleDateString("en-GB", { timeZone: "UTC", weekday: "short", day: "numeric", month: "short" });
 export const clock = (instant) => (inMinutes ? `${Math.round(instant / 60)}` : timeFormat.format(instant * 1000));
 
 /** With its date, if that could be mistaken. */

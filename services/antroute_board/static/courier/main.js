@@ -7,6 +7,7 @@ import { call, repeat } from "../common/http.js";
 import { decimal, messagesUrl, plural, t, useMessages } from "../common/text.js";
 import { clock, now, setClock, span, time } from "../common/time.js";
 import { idleCard, keptList, laterList, nextCard, ordersText, silenceCard } from "./cards.js";
+import { DOUBLE_TAP_MS } from "./dialogs.js";
 import { dutyButtons } from "./duty.js";
 import { forget, memory, remember } from "./memory.js";
 import { flush, post, postDuty, prune, waiting } from "./outbox.js";
@@ -17,9 +18,12 @@ import { aboardIn, changes, dutyWithTaps, keyOf, visitsOf, withTaps } from "./ro
 import { drawWay } from "./way.js";
 
 const POLL_MS = 2000;
-const DOUBLE_TAP_MS = 500;
 const UNDO_FOR_S = 3600;
-let online = true, isDead = false, hasMessages = false, announced = "", tappedAt = -Infinity;
+let online = true,
+  isDead = false,
+  hasMessages = false,
+  announced = "",
+  tappedAt = -Infinity;
 
 const route = () => withTaps(memory.view.stops, memory.taps);
 
@@ -32,7 +36,10 @@ function slipped() {
 
 function report(stops, what) {
   for (const stop of stops) post(stop, what);
-  memory.known = withTaps(memory.known, stops.map((stop) => ({ stop, body: what })));
+  memory.known = withTaps(
+    memory.known,
+    stops.map((stop) => ({ stop, body: what })),
+  );
   update();
   sync();
 }
@@ -74,26 +81,41 @@ function notice({ title, lines, tone }) {
     Object.assign(memory, tone === "bad" ? { refusals: [] } : { known: route() });
     update();
   }
-  return h(`div.notice.stack.${tone}`, {},
-    h("div", {}, h("h2", {}, title), lines.map((line) => h("p", {}, line))),
-    h("button", { onclick: dismiss, "data-key": tone }, t("Got it")));
+  return h(
+    `div.notice.stack.${tone}`,
+    {},
+    h(
+      "div",
+      {},
+      h("h2", {}, title),
+      lines.map((line) => h("p", {}, line)),
+    ),
+    h("button", { onclick: dismiss, "data-key": tone }, t("Got it")),
+  );
 }
 
 function drawNotices(stops) {
-  const lines = changes(memory.known, stops), text = lines.join();
+  const lines = changes(memory.known, stops),
+    text = lines.join();
   if (text && !announced && navigator.userActivation?.hasBeenActive) navigator.vibrate?.([200, 100, 200]);
   announced = text;
   document.title = text ? `(!) ${t("Your route has changed")}` : t("Your route");
-  reconcile(byId("notices"), [
-    { title: t("Your route has changed"), lines, tone: "warn" },
-    { title: t("That was not recorded"), lines: memory.refusals, tone: "bad" },
-  ].filter((each) => each.lines.length), notice);
+  reconcile(
+    byId("notices"),
+    [
+      { title: t("Your route has changed"), lines, tone: "warn" },
+      { title: t("That was not recorded"), lines: memory.refusals, tone: "bad" },
+    ].filter((each) => each.lines.length),
+    notice,
+  );
 }
 
 function instruction(stop) {
   const wait = (stop.km ? stop.set_off : stop.start) - now();
   if (wait > 30) {
-    const when = stop.km ? t("Leave at {time}", { time: time(stop.set_off) }) : t("Wait until {time}", { time: time(stop.start) });
+    const when = stop.km
+      ? t("Leave at {time}", { time: time(stop.set_off) })
+      : t("Wait until {time}", { time: time(stop.start) });
     return [when, t("in {span}", { span: span(wait) })];
   }
   if (stop.kind === "break" && stop.start <= now() + 30) return [t("Until {time}", { time: time(stop.finish) })];
@@ -103,13 +125,15 @@ function instruction(stop) {
 
 function drawTime() {
   if (!memory.view) return;
-  const [stop] = route(), [what, detail] = stop ? instruction(stop) : [];
+  const [stop] = route(),
+    [what, detail] = stop ? instruction(stop) : [];
   byId("clock").textContent = clock(now());
   fill(byId("when"), what && h("b", {}, what), detail && h("span.muted", {}, detail));
 }
 
 function drawSignal() {
-  const taps = waiting().length, proofs = unsentProofs();
+  const taps = waiting().length,
+    proofs = unsentProofs();
   const parts = [
     t("No signal"),
     taps && plural("{count} tap saved", "{count} taps saved", taps),
@@ -122,7 +146,9 @@ function drawDuty(stops, duty) {
   const isResting = stops[0]?.kind === "break" && stops[0].start <= now() + 30;
   reconcile(byId("duty"), [{ duty, isResting, aboard: aboardIn(stops) }], (state) => dutyButtons(state, reportDuty));
   sharePosition(duty === "on" || stops.some((stop) => stop.order));
-  reconcile(byId("phone"), [push, positionText()].filter(Boolean), (item) => (item.state ? pushCard(item, update) : h("small.muted", {}, item)));
+  reconcile(byId("phone"), [push, positionText()].filter(Boolean), (item) =>
+    item.state ? pushCard(item, update) : h("small.muted", {}, item),
+  );
 }
 
 function update() {
@@ -130,16 +156,31 @@ function update() {
   remember();
   drawSignal();
   if (!memory.view) return;
-  const { view } = memory, stops = route(), [next, ...later] = visitsOf(stops), duty = dutyWithTaps(view.duty, memory.taps);
+  const { view } = memory,
+    stops = route(),
+    [next, ...later] = visitsOf(stops),
+    duty = dutyWithTaps(view.duty, memory.taps);
   const underWay = view.sent && next !== undefined && view.stops.length > 0 && keyOf(next[0]) === keyOf(view.stops[0]);
-  const timeless = next?.map(({ set_off, arrive, start, finish, late_s, km, ...stop }) => ({ ...stop, under_way: underWay }));
+  const timeless = next?.map(({ set_off, arrive, start, finish, late_s, km, ...stop }) => ({
+    ...stop,
+    under_way: underWay,
+  }));
   const idle = { duty, startsAt: duty === "early" ? view.shift.earliest : view.back_at };
   byId("name").textContent = view.name;
   reconcile(byId("badge"), [{ name: view.name, number: view.number ?? 0 }], badge);
   drawNotices(stops);
-  reconcile(byId("silence"), view.silent && !memory.taps.length ? [true] : [], () => silenceCard(() => report([{}], { outcome: "here" })));
+  reconcile(byId("silence"), view.silent && !memory.taps.length ? [true] : [], () =>
+    silenceCard(() => report([{}], { outcome: "here" })),
+  );
   drawTime();
-  reconcile(byId("next"), [timeless ?? idle], () => (next ? nextCard(next.map((stop) => ({ ...stop, under_way: underWay })), tap) : idleCard(idle)));
+  reconcile(byId("next"), [timeless ?? idle], () =>
+    next
+      ? nextCard(
+          next.map((stop) => ({ ...stop, under_way: underWay })),
+          tap,
+        )
+      : idleCard(idle),
+  );
   drawWay(view, next?.[0]);
   creditGoogle(view.google, document.querySelector("main"));
   reconcile(byId("later"), later.length ? [later] : [], laterList);

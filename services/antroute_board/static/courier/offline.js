@@ -13,7 +13,9 @@ addEventListener("fetch", (event) => {
 
 addEventListener("push", (event) => {
   const { title, body } = event.data.json();
-  event.waitUntil(registration.showNotification(title, { body, tag: "work", renotify: true, vibrate: [200, 100, 200] }));
+  event.waitUntil(
+    registration.showNotification(title, { body, tag: "work", renotify: true, vibrate: [200, 100, 200] }),
+  );
 });
 
 addEventListener("notificationclick", (event) => {
@@ -35,7 +37,9 @@ async function showPage() {
 async function freshOrKept(request) {
   const cache = await caches.open(CACHE);
   const headers = { "Accept-Language": navigator.languages.join() };
-  const response = await fetch(request.url, { headers, signal: AbortSignal.timeout(PATIENCE_MS) }).catch(() => Response.error());
+  const response = await fetch(request.url, { headers, signal: AbortSignal.timeout(PATIENCE_MS) }).catch(() =>
+    Response.error(),
+  );
   if (response.ok) await cache.put(request, response.clone());
   if (response.status === 404) await Promise.all([caches.delete(CACHE), registration.unregister()]);
   return response.ok || response.status === 404 ? response : ((await cache.match(request)) ?? response);

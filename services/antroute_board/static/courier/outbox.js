@@ -15,7 +15,8 @@ export function post(stop, report) {
 
 /** A break stands in the route until the depot's own does. */
 export function postDuty(report) {
-  const at = now(), times = { set_off: at, arrive: at, start: at, finish: at + report.duration_s };
+  const at = now(),
+    times = { set_off: at, arrive: at, start: at, finish: at + report.duration_s };
   const stop = report.duty === "break" ? { kind: "break", visit: `${at}`, ...times } : {};
   memory.taps.push({ stop, body: { ...report, key: newKey(), at }, state: "waiting" });
   remember();

@@ -5,11 +5,18 @@ import { t } from "../common/text.js";
 import { now } from "../common/time.js";
 
 const EVERY_MS = 15000;
-let state, askedAt = -Infinity, isAsking = false;
+let state,
+  askedAt = -Infinity,
+  isAsking = false;
 
 const fix = () =>
   new Promise((resolve, reject) =>
-    navigator.geolocation.getCurrentPosition(resolve, reject, { enableHighAccuracy: true, maximumAge: 5000, timeout: EVERY_MS }));
+    navigator.geolocation.getCurrentPosition(resolve, reject, {
+      enableHighAccuracy: true,
+      maximumAge: 5000,
+      timeout: EVERY_MS,
+    }),
+  );
 
 export async function sharePosition(isWorking) {
   if (!isWorking) [state, askedAt] = [undefined, -Infinity];
@@ -18,7 +25,12 @@ export async function sharePosition(isWorking) {
   try {
     const { coords } = await fix();
     state = "shared";
-    await call("POST", "position", { lat: coords.latitude, lon: coords.longitude, accuracy_m: coords.accuracy, at: now() });
+    await call("POST", "position", {
+      lat: coords.latitude,
+      lon: coords.longitude,
+      accuracy_m: coords.accuracy,
+      at: now(),
+    });
   } catch (trouble) {
     if (trouble.code) state = trouble.code === trouble.PERMISSION_DENIED ? "blocked" : "lost";
   }

@@ -10,7 +10,9 @@ const PATIENCE_MS = 90000;
 const proofs = new Map();
 
 const settled = (request) =>
-  new Promise((resolve, reject) => Object.assign(request, { onsuccess: () => resolve(request.result), onerror: reject }));
+  new Promise((resolve, reject) =>
+    Object.assign(request, { onsuccess: () => resolve(request.result), onerror: reject }),
+  );
 
 /** Where IndexedDB is off or full, a proof lasts only as long as the page. */
 async function withStore(use) {
@@ -43,7 +45,10 @@ export async function keepProof(body) {
 export async function sendProofs() {
   await recalled;
   for (const [key, body] of proofs) {
-    const trouble = await call("POST", "proofs", body, PATIENCE_MS).then(() => null, (fault) => fault);
+    const trouble = await call("POST", "proofs", body, PATIENCE_MS).then(
+      () => null,
+      (fault) => fault,
+    );
     if (trouble && !REFUSED.includes(trouble.status)) return;
     if (trouble) memory.refusals.push(`${sentence(trouble.message)}.`);
     proofs.delete(key);

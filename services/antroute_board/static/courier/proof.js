@@ -10,14 +10,19 @@ const LONGER_SIDE_PX = 1024;
 const base64Of = (canvas) => canvas.toDataURL("image/jpeg", 0.7).split(",")[1];
 
 function photo(onGiven) {
-  const canvas = h("canvas.photo", { hidden: true }), trouble = h("p.note.bad", { role: "alert" });
+  const canvas = h("canvas.photo", { hidden: true }),
+    trouble = h("p.note.bad", { role: "alert" });
   async function taken(event) {
     const [file] = event.target.files;
     const image = file && (await createImageBitmap(file).catch(() => null));
     trouble.textContent = file && !image ? t("That is not a picture that this phone can read.") : "";
     if (!image) return;
     const scale = Math.min(1, LONGER_SIDE_PX / Math.max(image.width, image.height));
-    Object.assign(canvas, { width: Math.ceil(image.width * scale), height: Math.ceil(image.height * scale), hidden: false });
+    Object.assign(canvas, {
+      width: Math.ceil(image.width * scale),
+      height: Math.ceil(image.height * scale),
+      hidden: false,
+    });
     canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
     onGiven(true);
   }
@@ -26,13 +31,17 @@ function photo(onGiven) {
 }
 
 function signature(onGiven) {
-  const canvas = h("canvas.signature", { width: 640, height: 360, "aria-label": t("Sign here") }), pen = canvas.getContext("2d");
+  const canvas = h("canvas.signature", { width: 640, height: 360, "aria-label": t("Sign here") }),
+    pen = canvas.getContext("2d");
   function clear() {
     Object.assign(pen, { fillStyle: "#fff", strokeStyle: "#111", lineWidth: 4, lineCap: "round", lineJoin: "round" });
     pen.fillRect(0, 0, canvas.width, canvas.height);
     onGiven(false);
   }
-  const pointOf = ({ offsetX, offsetY }) => [(offsetX * canvas.width) / canvas.clientWidth, (offsetY * canvas.height) / canvas.clientHeight];
+  const pointOf = ({ offsetX, offsetY }) => [
+    (offsetX * canvas.width) / canvas.clientWidth,
+    (offsetY * canvas.height) / canvas.clientHeight,
+  ];
   canvas.onpointerdown = (event) => {
     canvas.setPointerCapture(event.pointerId);
     pen.beginPath();
@@ -62,7 +71,12 @@ export async function askForProof(kind, stop) {
   const [content, read] = build((isGiven) => {
     confirm.disabled = !isGiven;
   });
-  const answer = await ask(t("Deliver {order}", { order: spoken(stop) }), content, confirm, h("button", { value: "skipped" }, t("Deliver without proof")));
+  const answer = await ask(
+    t("Deliver {order}", { order: spoken(stop) }),
+    content,
+    confirm,
+    h("button", { value: "skipped" }, t("Deliver without proof")),
+  );
   if (answer === "given") await keepProof({ order: stop.order, kind, ...read() });
   return answer && {};
 }

@@ -14,7 +14,8 @@ export function withTaps(stops, taps) {
   return stops;
 }
 
-export const dutyWithTaps = (duty, taps) => taps.findLast(({ body }) => ["on", "off"].includes(body.duty))?.body.duty ?? duty;
+export const dutyWithTaps = (duty, taps) =>
+  taps.findLast(({ body }) => ["on", "off"].includes(body.duty))?.body.duty ?? duty;
 
 export function aboardIn(stops) {
   const counted = (kind) => stops.filter((stop) => stop.kind === kind).length;
@@ -37,17 +38,27 @@ export function changes(known, current) {
   const [before, after] = [known, current].map((stops) => stops.filter((stop) => stop.order));
   const orders = (stops) => [...new Set(stops.map((stop) => stop.order))];
   const only = (these, those) => orders(these).filter((order) => !orders(those).includes(order));
-  const added = only(after, before), removed = only(before, after);
-  const kept = (stops) => stops.filter((stop) => [before, after].every((route) => route.map(keyOf).includes(keyOf(stop))));
-  const moved = orders(after.filter((stop) => before.some((old) => old.order === stop.order && old.kind === stop.kind && old.visit !== stop.visit)));
+  const added = only(after, before),
+    removed = only(before, after);
+  const kept = (stops) =>
+    stops.filter((stop) => [before, after].every((route) => route.map(keyOf).includes(keyOf(stop))));
+  const moved = orders(
+    after.filter((stop) =>
+      before.some((old) => old.order === stop.order && old.kind === stop.kind && old.visit !== stop.visit),
+    ),
+  );
   const goodsOf = ({ items, collect }) => JSON.stringify([items, collect]);
-  const repriced = orders(after.filter((stop) => before.some((old) => old.order === stop.order && goodsOf(old) !== goodsOf(stop))));
+  const repriced = orders(
+    after.filter((stop) => before.some((old) => old.order === stop.order && goodsOf(old) !== goodsOf(stop))),
+  );
   const shape = (stops) => `${visitsOf(kept(stops)).map((visit) => visit.map(keyOf).sort())}`;
   const names = (ids) => ids.map((id) => spoken([...after, ...before].find((stop) => stop.order === id))).join(", ");
   return [
     added.length && t("New: {orders}", { orders: names(added) }),
     removed.length && t("No longer yours: {orders}", { orders: names(removed) }),
-    moved.length ? t("Goes to another place: {orders}", { orders: names(moved) }) : shape(before) !== shape(after) && t("The stops are in a new order"),
+    moved.length
+      ? t("Goes to another place: {orders}", { orders: names(moved) })
+      : shape(before) !== shape(after) && t("The stops are in a new order"),
     repriced.length && t("The cash or the items have changed: {orders}", { orders: names(repriced) }),
   ].filter(Boolean);
 }

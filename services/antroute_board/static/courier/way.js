@@ -6,7 +6,12 @@ import { createSmallMap } from "../common/small-map.js";
 import { t } from "../common/text.js";
 
 const RETRY_MS = 15000;
-let ground, baseMap, legs = [], asked, askedAt = 0, drawn;
+let ground,
+  baseMap,
+  legs = [],
+  asked,
+  askedAt = 0,
+  drawn;
 
 async function draw(to) {
   const path = to && legs.find((leg) => leg.to.x === to.x && leg.to.y === to.y)?.path;
@@ -14,7 +19,8 @@ async function draw(to) {
   if (!path || drawn === `${path}`) return;
   ground ??= createSmallMap(byId("way"));
   byId("way").ariaLabel = t("The way there");
-  const { map, lay, marker, layer: line } = await ground, points = path.map(([x, y]) => [y, x]);
+  const { map, lay, marker, layer: line } = await ground,
+    points = path.map(([x, y]) => [y, x]);
   drawn = `${path}`;
   lay({ base_map: baseMap, paths: true });
   line.clearLayers();
@@ -31,7 +37,10 @@ export async function drawWay(view, next) {
   try {
     if (route && (route !== asked || isLacking)) {
       [asked, askedAt] = [route, Date.now()];
-      ({ legs, base_map: baseMap } = await call("GET", "way").then(({ body }) => body, () => ({ legs, base_map: baseMap })));
+      ({ legs, base_map: baseMap } = await call("GET", "way").then(
+        ({ body }) => body,
+        () => ({ legs, base_map: baseMap }),
+      ));
     }
     await draw(route && next?.km > 0 && next.at);
   } catch {

@@ -12,13 +12,17 @@ export async function drawCourier(way) {
   const isNew = drawn !== JSON.stringify(way);
   if (way && isNew) {
     small ??= await createSmallMap(byId("way"));
-    const { map, layer, marker, lay, centreOn } = small, { courier, door } = way;
+    const { map, layer, marker, lay, centreOn } = small,
+      { courier, door } = way;
     byId("way").ariaLabel = t("Where your courier is");
     lay(way);
     layer.clearLayers();
     layer.addLayer(marker(door, h("span.depot"), { interactive: false }));
     layer.addLayer(marker(courier, h("span.picked", {}, t("Your courier")), { interactive: false }));
-    map.invalidateSize().fitBounds([courier, door].map(({ x, y }) => [y, x]), { padding: [56, 48], maxZoom: 17, animate: false });
+    map.invalidateSize().fitBounds(
+      [courier, door].map(({ x, y }) => [y, x]),
+      { padding: [56, 48], maxZoom: 17, animate: false },
+    );
     centreOn(door);
   }
   drawn = JSON.stringify(way);

@@ -27,20 +27,54 @@ function headline({ status, retrying, is_next: isNext }) {
 function expectation(order, minutes) {
   const due = windowText(order) && t("due {window}", { window: windowText(order) });
   if (!order.eta) return h("p.muted", {}, t("A time will appear here once it has a courier."), due && ` (${due})`);
-  const soon = minutes > 1 ? minutes < 120 && plural("In about {count} minute", "In about {count} minutes", minutes) : t("Any moment now");
-  return h("p.eta", {}, t("Expected at"), h("b", {}, time(order.eta)), h("span.muted", {}, [soon, due].filter(Boolean).join(" · ")));
+  const soon =
+    minutes > 1
+      ? minutes < 120 && plural("In about {count} minute", "In about {count} minutes", minutes)
+      : t("Any moment now");
+  return h(
+    "p.eta",
+    {},
+    t("Expected at"),
+    h("b", {}, time(order.eta)),
+    h("span.muted", {}, [soon, due].filter(Boolean).join(" · ")),
+  );
 }
 
 function card({ order, name, minutes }) {
-  const delivered = order.status === "delivered", ended = ENDED.includes(order.status), { collect } = order;
-  const steps = [[t("Order received"), order.placed_at], [t("Picked up"), order.picked_up_at], [t("Delivered"), delivered && order.eta]];
+  const delivered = order.status === "delivered",
+    ended = ENDED.includes(order.status),
+    { collect } = order;
+  const steps = [
+    [t("Order received"), order.placed_at],
+    [t("Picked up"), order.picked_up_at],
+    [t("Delivered"), delivered && order.eta],
+  ];
   const called = /^order/i.test(order.id) ? order.id : t("Order {order}", { order: order.id });
-  return h("div.card.stack", {},
+  return h(
+    "div.card.stack",
+    {},
     h("div", {}, h("p.muted", {}, name && `${name} · `, called), h("h1", {}, headline(order))),
     !delivered && !ended && expectation(order, minutes),
-    !delivered && !ended && collect && h("p.note", {}, t("To pay at the door: {amount}", { amount: money(collect.amount, collect.currency) })),
-    ended ? h("p.muted", {}, t("Please contact the shop if you have a question.")) : h("ol.steps", {}, steps.map(([step, at]) =>
-      h(at ? "li.done" : "li", {}, h("i", { "aria-hidden": "true" }, at ? "✓" : ""), step, at ? h("span.muted", {}, time(at)) : ""))));
+    !delivered &&
+      !ended &&
+      collect &&
+      h("p.note", {}, t("To pay at the door: {amount}", { amount: money(collect.amount, collect.currency) })),
+    ended
+      ? h("p.muted", {}, t("Please contact the shop if you have a question."))
+      : h(
+          "ol.steps",
+          {},
+          steps.map(([step, at]) =>
+            h(
+              at ? "li.done" : "li",
+              {},
+              h("i", { "aria-hidden": "true" }, at ? "✓" : ""),
+              step,
+              at ? h("span.muted", {}, time(at)) : "",
+            ),
+          ),
+        ),
+  );
 }
 
 repeat(async () => {

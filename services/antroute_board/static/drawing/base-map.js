@@ -7,7 +7,13 @@ const BEYOND_VIEW = 0.25;
 const MOST_TILES = 100;
 const TILES_KEPT = 200;
 const RETRY_MS = 5000;
-const AREAS = [["green", 0], ["sea", 0], ["water", 0], ["square", 15], ["building", 15.5]];
+const AREAS = [
+  ["green", 0],
+  ["sea", 0],
+  ["water", 0],
+  ["square", 15],
+  ["building", 15.5],
+];
 /** From the bottom up: the layer, its first zoom, its colour, and its width in pixels at zooms 10, 14, 16 and 19. */
 const LINES = [
   ["stream", 13.5, "water", [0.5, 0.8, 1.5, 4]],
@@ -55,11 +61,17 @@ function drawShapes(pen, tiles, zoom, colour) {
       pen.restore();
     }
   }
-  const stroke = (layer, name, width, dashes = []) => each(layer, (path, scale) => {
-    Object.assign(pen, { strokeStyle: colour(name), lineWidth: width / scale, lineCap: dashes.length ? "butt" : "round", lineJoin: "round" });
-    pen.setLineDash(dashes.map((length) => length / scale));
-    pen.stroke(path);
-  });
+  const stroke = (layer, name, width, dashes = []) =>
+    each(layer, (path, scale) => {
+      Object.assign(pen, {
+        strokeStyle: colour(name),
+        lineWidth: width / scale,
+        lineCap: dashes.length ? "butt" : "round",
+        lineJoin: "round",
+      });
+      pen.setLineDash(dashes.map((length) => length / scale));
+      pen.stroke(path);
+    });
   const shown = (layers) => layers.filter(([, first]) => zoom >= first);
 
   for (const [layer] of shown(AREAS)) {
@@ -68,13 +80,16 @@ function drawShapes(pen, tiles, zoom, colour) {
   }
   if (zoom >= 16.5) stroke("building", "casing", 0.7);
   for (const [layer, , name, widths, dashes] of shown(LINES)) stroke(layer, name, widthAt(widths, zoom), dashes);
-  for (const [layer, , name, widths] of shown(ROADS)) stroke(layer, casingOf(name), widthAt(widths, zoom) + (zoom < 14 ? 1 : 1.4));
+  for (const [layer, , name, widths] of shown(ROADS))
+    stroke(layer, casingOf(name), widthAt(widths, zoom) + (zoom < 14 ? 1 : 1.4));
   for (const [layer, , name, widths] of shown(ROADS)) stroke(layer, name, widthAt(widths, zoom));
 }
 
 /** `tiles` has them all, by `zoom/x/y`. Otherwise each is fetched from below `url`. Returns what removes it. */
 export function addBaseMap(map, { zooms, extent, tiles: embedded, version }, url) {
-  const canvas = h("canvas.base-map"), kept = new Map(), dark = matchMedia("(prefers-color-scheme: dark)");
+  const canvas = h("canvas.base-map"),
+    kept = new Map(),
+    dark = matchMedia("(prefers-color-scheme: dark)");
   const overlay = L.svgOverlay(canvas, map.getBounds(), { pane: "tilePane" }).addTo(map);
   let frame;
 
@@ -87,30 +102,53 @@ export function addBaseMap(map, { zooms, extent, tiles: embedded, version }, url
       if (!embedded) {
         fetch(`${url}/${encodeURIComponent(version)}/${key}`)
           .then((response) => (response.status === 204 ? {} : response.ok ? response.json() : Promise.reject()))
-          .then((data) => { tile.data = data; soon(); }, () => setTimeout(() => { kept.delete(key); soon(); }, RETRY_MS));
+          .then(
+            (data) => {
+              tile.data = data;
+              soon();
+            },
+            () =>
+              setTimeout(() => {
+                kept.delete(key);
+                soon();
+              }, RETRY_MS),
+          );
       }
     }
     return kept.get(key);
   }
 
   function tilesIn(corner, size, zoom) {
-    const level = zooms.findLast((each) => each <= zoom - 0.5) ?? zooms[0], side = 256 * 2 ** (zoom - level), found = [];
+    const level = zooms.findLast((each) => each <= zoom - 0.5) ?? zooms[0],
+      side = 256 * 2 ** (zoom - level),
+      found = [];
     const [first, last] = [corner, corner.add(size)].map((point) => point.divideBy(side).floor());
     if (!level || (last.x - first.x + 1) * (last.y - first.y + 1) > MOST_TILES) return [];
     for (let x = Math.max(0, first.x); x <= last.x; x++) {
       for (let y = Math.max(0, first.y); y <= last.y; y++) {
-        found.push({ ...tileAt(`${level}/${x}/${y}`), x: x * side - corner.x, y: y * side - corner.y, scale: side / extent });
+        found.push({
+          ...tileAt(`${level}/${x}/${y}`),
+          x: x * side - corner.x,
+          y: y * side - corner.y,
+          scale: side / extent,
+        });
       }
     }
     return found.filter((tile) => tile.data);
   }
 
   function draw() {
-    const view = map.getSize(), margin = view.multiplyBy(BEYOND_VIEW).round(), size = view.add(margin.multiplyBy(2));
-    const corner = map.getPixelBounds().min.subtract(margin), zoom = map.getZoom(), sharpness = Math.min(2, devicePixelRatio);
+    const view = map.getSize(),
+      margin = view.multiplyBy(BEYOND_VIEW).round(),
+      size = view.add(margin.multiplyBy(2));
+    const corner = map.getPixelBounds().min.subtract(margin),
+      zoom = map.getZoom(),
+      sharpness = Math.min(2, devicePixelRatio);
     if (!view.x || !view.y) return;
     [canvas.width, canvas.height] = [size.x * sharpness, size.y * sharpness];
-    const pen = canvas.getContext("2d"), style = getComputedStyle(canvas), colour = (name) => style.getPropertyValue(`--${name}`);
+    const pen = canvas.getContext("2d"),
+      style = getComputedStyle(canvas),
+      colour = (name) => style.getPropertyValue(`--${name}`);
     const tiles = tilesIn(corner, size, zoom);
     pen.scale(sharpness, sharpness);
     drawShapes(pen, tiles, zoom, colour);
@@ -126,5 +164,9 @@ export function addBaseMap(map, { zooms, extent, tiles: embedded, version }, url
   map.on("moveend resize", soon);
   dark.addEventListener("change", soon);
   soon();
-  return () => { map.off("moveend resize", soon); dark.removeEventListener("change", soon); overlay.remove(); };
+  return () => {
+    map.off("moveend resize", soon);
+    dark.removeEventListener("change", soon);
+    overlay.remove();
+  };
 }

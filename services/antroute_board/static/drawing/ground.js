@@ -4,7 +4,10 @@ import { h } from "../common/dom.js";
 import { addBaseMap } from "./base-map.js";
 
 const RINGS = 6;
-const OPEN_STREET_MAP = { attribution: "© OpenStreetMap contributors", attribution_url: "https://www.openstreetmap.org/copyright" };
+const OPEN_STREET_MAP = {
+  attribution: "© OpenStreetMap contributors",
+  attribution_url: "https://www.openstreetmap.org/copyright",
+};
 
 export const latLng = ({ x, y }) => [y, x];
 
@@ -18,20 +21,38 @@ const FlatMarker = L.Marker.extend({
 
 /** A marker that is an element, centred on its point. */
 export const marker = (at, element, options = {}) =>
-  new FlatMarker(latLng(at), { icon: L.divIcon({ html: element, className: "pin", iconSize: [0, 0] }), keyboard: false, ...options });
+  new FlatMarker(latLng(at), {
+    icon: L.divIcon({ html: element, className: "pin", iconSize: [0, 0] }),
+    keyboard: false,
+    ...options,
+  });
 
 /** The base map's tiles come from below `tileUrl`. Without `scrolls`, a finger or a wheel moves the page and not the map. */
 export function createGround(element, { surface, in_km: inKm = true, scrolls = true }, tileUrl) {
   const onMap = surface === "map";
   const zooms = onMap ? { minZoom: 1, maxZoom: 19 } : { crs: L.CRS.Simple, minZoom: -14, maxZoom: 14 };
   const gestures = { dragging: scrolls || !L.Browser.mobile, scrollWheelZoom: scrolls };
-  const map = L.map(element, { ...zooms, ...gestures, zoomSnap: 0.25, renderer: L.canvas({ tolerance: 5 }), attributionControl: false });
+  const map = L.map(element, {
+    ...zooms,
+    ...gestures,
+    zoomSnap: 0.25,
+    renderer: L.canvas({ tolerance: 5 }),
+    attributionControl: false,
+  });
   map.setView(onMap ? [25, 0] : [0, 0], 2);
   if (onMap) L.control.scale({ imperial: false }).addTo(map);
   map.createPane("rings").style.zIndex = 100;
   const rings = L.layerGroup().addTo(map);
-  const ringStyle = { renderer: L.svg({ pane: "rings" }), className: "ring", fill: false, weight: 1, interactive: false };
-  let depot, laid, removers = [];
+  const ringStyle = {
+    renderer: L.svg({ pane: "rings" }),
+    className: "ring",
+    fill: false,
+    weight: 1,
+    interactive: false,
+  };
+  let depot,
+    laid,
+    removers = [];
 
   function drawRings() {
     rings.clearLayers();
@@ -44,7 +65,9 @@ export function createGround(element, { surface, in_km: inKm = true, scrolls = t
       const km = Number((ring * step).toPrecision(3));
       const circle = L.circle(latLng(depot), { ...ringStyle, radius: km * perKm }).addTo(rings);
       const label = h("span.ring-label", {}, inKm ? `${km} km` : km);
-      marker({ x: circle.getBounds().getEast(), y: depot.y }, label, { pane: "rings", interactive: false }).addTo(rings);
+      marker({ x: circle.getBounds().getEast(), y: depot.y }, label, { pane: "rings", interactive: false }).addTo(
+        rings,
+      );
     }
   }
 
@@ -59,12 +82,18 @@ export function createGround(element, { surface, in_km: inKm = true, scrolls = t
       if (!onMap || signature === laid) return;
       for (const remove of removers) remove();
       const source = tiles ?? ((baseMap || paths) && OPEN_STREET_MAP);
-      const link = source && h("a", { href: source.attribution_url, target: "_blank", rel: "noreferrer" }, source.attribution);
+      const link =
+        source && h("a", { href: source.attribution_url, target: "_blank", rel: "noreferrer" }, source.attribution);
       const parts = [
         source && L.control.attribution({ prefix: false }).addAttribution(link.outerHTML),
         tiles && L.tileLayer(tiles.url, { maxZoom: 19, referrerPolicy: "strict-origin" }),
-      ].filter(Boolean).map((part) => part.addTo(map));
-      [laid, removers] = [signature, [...parts.map((part) => () => part.remove()), ...(baseMap ? [addBaseMap(map, baseMap, tileUrl)] : [])]];
+      ]
+        .filter(Boolean)
+        .map((part) => part.addTo(map));
+      [laid, removers] = [
+        signature,
+        [...parts.map((part) => () => part.remove()), ...(baseMap ? [addBaseMap(map, baseMap, tileUrl)] : [])],
+      ];
       element.classList.toggle("town", Boolean(baseMap));
       drawRings();
     },

@@ -15,10 +15,13 @@ function* offsets(size) {
 
 /** For each point in pixels, the first offset at which a marker of this size covers no earlier one, and nothing `taken`. */
 export function spread(points, taken, size) {
-  const cells = new Map(), cellOf = ({ x, y }, across = 0, down = 0) => `${Math.floor(x / size) + across} ${Math.floor(y / size) + down}`;
+  const cells = new Map(),
+    cellOf = ({ x, y }, across = 0, down = 0) => `${Math.floor(x / size) + across} ${Math.floor(y / size) + down}`;
   const take = (point) => cells.set(cellOf(point), [...(cells.get(cellOf(point)) ?? []), point]);
   const isNear = (point, across, down) =>
-    cells.get(cellOf(point, across, down))?.some((other) => Math.hypot(other.x - point.x, other.y - point.y) < size - 2);
+    cells
+      .get(cellOf(point, across, down))
+      ?.some((other) => Math.hypot(other.x - point.x, other.y - point.y) < size - 2);
   const isFree = (point) => [-1, 0, 1].every((across) => [-1, 0, 1].every((down) => !isNear(point, across, down)));
   const tries = [...offsets(size)];
   taken.forEach(take);

@@ -12,15 +12,31 @@ export function chart(slots) {
   const every = Math.ceil(slots.length / MOST_LABELS);
   function bar(parts, slot) {
     const total = parts.reduce((sum, name) => sum + slot[name], 0);
-    return h("span.bar", {}, total > 0 && h("small", {}, total),
-      parts.map((name) => slot[name] > 0 && h(`i.${name}`, { style: { "--share": slot[name] / highest } })));
+    return h(
+      "span.bar",
+      {},
+      total > 0 && h("small", {}, total),
+      parts.map((name) => slot[name] > 0 && h(`i.${name}`, { style: { "--share": slot[name] / highest } })),
+    );
   }
   function column(slot, index) {
-    const start = clock(seconds(slot.start)), text = `${start}: ${slot.placed} placed, ${slot.on_time} delivered on time, ${slot.late} late`;
-    return h("li", { title: text, "aria-label": text },
-      h("span.bars", {}, bar(["placed"], slot), bar(["late", "on_time"], slot)), h("time", {}, index % every === 0 && start));
+    const start = clock(seconds(slot.start)),
+      text = `${start}: ${slot.placed} placed, ${slot.on_time} delivered on time, ${slot.late} late`;
+    return h(
+      "li",
+      { title: text, "aria-label": text },
+      h("span.bars", {}, bar(["placed"], slot), bar(["late", "on_time"], slot)),
+      h("time", {}, index % every === 0 && start),
+    );
   }
-  return h(slots.length > 16 ? "div.chart.dense" : "div.chart", {},
-    h("ul.key", {}, Object.entries(SERIES).map(([name, text]) => h("li", {}, h(`i.${name}`), text))),
-    h("ol", {}, slots.map(column)));
+  return h(
+    slots.length > 16 ? "div.chart.dense" : "div.chart",
+    {},
+    h(
+      "ul.key",
+      {},
+      Object.entries(SERIES).map(([name, text]) => h("li", {}, h(`i.${name}`), text)),
+    ),
+    h("ol", {}, slots.map(column)),
+  );
 }

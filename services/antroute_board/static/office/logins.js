@@ -14,23 +14,44 @@ function ownPassword(login) {
     await ask("PUT", "/v1/password", Object.fromEntries(new FormData(event.target)));
     location.assign("/sign-in");
   });
-  return section("Your login", h("p.muted", {}, `You are signed in as ${login}. Logins are managed by whoever signs in with the depot’s key.`),
-    h("form.stack", { onsubmit },
-      pair(field("Old password", "old_password", { type: "password", autocomplete: "current-password", required: true }), field("New password", "password", NEW_PASSWORD)),
-      errors, h("div.actions", {}, h("button", {}, "Change it, and sign in again"))));
+  return section(
+    "Your login",
+    h("p.muted", {}, `You are signed in as ${login}. Logins are managed by whoever signs in with the depot’s key.`),
+    h(
+      "form.stack",
+      { onsubmit },
+      pair(
+        field("Old password", "old_password", { type: "password", autocomplete: "current-password", required: true }),
+        field("New password", "password", NEW_PASSWORD),
+      ),
+      errors,
+      h("div.actions", {}, h("button", {}, "Change it, and sign in again")),
+    ),
+  );
 }
 
 export async function loginsSection({ login }) {
   if (login) return ownPassword(login);
-  const [errors, attempt] = attempts(), list = h("ul.logins");
-  const remove = (name) => attempt(async () => {
-    if (!confirm(`Remove the login of ${name}? They are signed out at once.`)) return;
-    await ask("DELETE", pathOf("logins", name));
-    await draw();
-  });
+  const [errors, attempt] = attempts(),
+    list = h("ul.logins");
+  const remove = (name) =>
+    attempt(async () => {
+      if (!confirm(`Remove the login of ${name}? They are signed out at once.`)) return;
+      await ask("DELETE", pathOf("logins", name));
+      await draw();
+    });
   async function draw() {
-    fill(list, (await get("/v1/logins")).map(({ name }) =>
-      h("li", {}, h("b", {}, name), h("button.quiet", { onclick: remove(name), "aria-label": `Remove ${name}` }, "Remove"))));
+    fill(
+      list,
+      (await get("/v1/logins")).map(({ name }) =>
+        h(
+          "li",
+          {},
+          h("b", {}, name),
+          h("button.quiet", { onclick: remove(name), "aria-label": `Remove ${name}` }, "Remove"),
+        ),
+      ),
+    );
   }
   const onsubmit = attempt(async ({ target }) => {
     const { login: name, password } = target.elements;
@@ -40,8 +61,27 @@ export async function loginsSection({ login }) {
     await draw();
   });
   await draw();
-  return section("Logins", h("p.muted", {}, "With a login of their own, an order’s history names the dispatcher. Saving a name again gives it a new password."), list,
-    h("form.stack", { onsubmit },
-      pair(field("Dispatcher’s name", "login", { required: true, pattern: "[^\\/]*[^\\/.\\s][^\\/]*", title: "A name, with no slash" }), field("Their password", "password", NEW_PASSWORD)),
-      errors, h("div.actions", {}, h("button", {}, "Save the login"))));
+  return section(
+    "Logins",
+    h(
+      "p.muted",
+      {},
+      "With a login of their own, an order’s history names the dispatcher. Saving a name again gives it a new password.",
+    ),
+    list,
+    h(
+      "form.stack",
+      { onsubmit },
+      pair(
+        field("Dispatcher’s name", "login", {
+          required: true,
+          pattern: "[^\\/]*[^\\/.\\s][^\\/]*",
+          title: "A name, with no slash",
+        }),
+        field("Their password", "password", NEW_PASSWORD),
+      ),
+      errors,
+      h("div.actions", {}, h("button", {}, "Save the login")),
+    ),
+  );
 }

@@ -16,7 +16,8 @@ export async function showPage(build) {
   }
 }
 
-export const section = (title, ...content) => h("section.card.stack", { "aria-label": title }, h("h2", {}, title), content);
+export const section = (title, ...content) =>
+  h("section.card.stack", { "aria-label": title }, h("h2", {}, title), content);
 
 /** The browser asks before a page with unsaved changes is left. */
 export function guardUnsaved(hasChanges) {

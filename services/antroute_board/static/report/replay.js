@@ -8,8 +8,11 @@ const FRAME_MS = 50;
 
 /** A courier as it stood at `now`: where it last stopped, and the rest of that trip. */
 export function courierAt(courier, now) {
-  const done = courier.stops.filter((stop) => stop.finish <= now), ahead = courier.stops.slice(done.length);
-  const reload = ahead.findIndex((stop, index) => index && stop.kind === "pickup" && ahead[index - 1].kind !== "pickup");
+  const done = courier.stops.filter((stop) => stop.finish <= now),
+    ahead = courier.stops.slice(done.length);
+  const reload = ahead.findIndex(
+    (stop, index) => index && stop.kind === "pickup" && ahead[index - 1].kind !== "pickup",
+  );
   const started = ahead.length > 0 && ahead[0].set_off <= now;
   const trip = !started ? [] : reload < 0 ? ahead : ahead.slice(0, reload);
   const riding = started || (done.length > 0 && ahead.length > 0);
@@ -34,10 +37,12 @@ export function setUpReplay(from, to, show) {
     clearInterval(timer);
     byId("play").textContent = playing ? "Pause" : "Play";
     if (playing && slider.valueAsNumber >= to) go(from);
-    timer = playing && setInterval(() => {
-      go(Math.min(to, slider.valueAsNumber + Math.max(1, ((to - from) * FRAME_MS) / 1000 / PLAYS_IN_S)));
-      if (slider.valueAsNumber >= Math.floor(to)) play(false);
-    }, FRAME_MS);
+    timer =
+      playing &&
+      setInterval(() => {
+        go(Math.min(to, slider.valueAsNumber + Math.max(1, ((to - from) * FRAME_MS) / 1000 / PLAYS_IN_S)));
+        if (slider.valueAsNumber >= Math.floor(to)) play(false);
+      }, FRAME_MS);
   }
 
   slider.oninput = () => go(slider.valueAsNumber);
@@ -48,7 +53,10 @@ export function setUpReplay(from, to, show) {
     go(Math.min(to, Math.max(from, slider.valueAsNumber + 60 * minutes)));
   };
   byId("play").onclick = () => play(!timer);
-  byId("whole").onclick = () => { play(false); go(); };
+  byId("whole").onclick = () => {
+    play(false);
+    go();
+  };
   byId("replay").hidden = false;
   go();
 }
