@@ -19,6 +19,7 @@ from antroute_intake.context import IntakeContext
 from antroute_intake.depot import get_health
 from antroute_intake.feeds import routes
 from antroute_intake.fixes import read_fix
+from antroute_intake.settings import change_settings
 from antroute_messaging.dead_letters import newest_dead_letters
 from antroute_messaging.messages import QuoteAsked, Verdict
 from antroute_runtime.heartbeat import beat
@@ -29,6 +30,7 @@ from antroute_storage import keys
 from antroute_storage.snapshot import restore_snapshot, take_snapshot
 from antroute_storage.store import check_format
 from tests.depots import KITCHEN, eventually
+from tests.dispatch.desk import EVENT
 from tests.stubs import SIGNING_SECRET
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
@@ -150,6 +152,14 @@ class Stepped:
         report = vehicles.ReportRequest(order=key, outcome=outcome, **fields)
         vehicles.report_stop(vehicle, report, self.intake, DISPATCHER, Response(), None, 0)
         return self
+
+    def tell(self, kind, **fields):
+        self.intake.inbox.send(EVENT.validate_python({"type": kind, "at": self.now, **fields}))
+        return self
+
+    def configure(self, **changes):
+        change_settings(changes, self.intake, Response(), 0)
+        return self.settle()
 
     def position(self, vehicle, point):
         vehicles.report_position(vehicle, vehicles.PositionRequest(**point), self.intake, Response(), 0)

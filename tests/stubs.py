@@ -2,12 +2,18 @@
 
 import base64
 import json
+import os
+import re
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlsplit
 
+import http_ece
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
+from py_vapid import Vapid, b64urldecode, b64urlencode
 from standardwebhooks import Webhook
 
 SIGNING_SECRET = "whsec_" + base64.b64encode(b"a secret only for tests!").decode()
@@ -165,3 +171,51 @@ class ReceiverStub(Stub):
 
     def types(self, order):
         return [notice["type"].removeprefix("order.") for notice in self.notices if notice["data"]["id"] == order]
+
+
+class SmsStub(Stub):
+    """A gateway that takes Apprise's `json://`."""
+
+    @property
+    def apprise_url(self):
+        return f"{self.url.replace('http', 'json')}/sms?:to={{to}}"
+
+    def answer(self, asked):
+        return 200, {}
+
+    @property
+    def texts(self):
+        return [(body["to"], body["message"]) for body in (json.loads(asked.body) for asked in self.asked)]
+
+
+class PushStub(Stub):
+    """A push service and its browser in one: it checks RFC 8292's signature, and decrypts as RFC 8291 says."""
+
+    def __init__(self):
+        super().__init__()
+        self._key, self._auth, self.notifications, self.signers = (
+            ec.generate_private_key(ec.SECP256R1()),
+            os.urandom(16),
+            [],
+            set(),
+        )
+
+    @property
+    def subscription(self):
+        point = self._key.public_key().public_bytes(Encoding.X962, PublicFormat.UncompressedPoint)
+        keys = {"p256dh": b64urlencode(point), "auth": b64urlencode(self._auth)}
+        return {"endpoint": f"{self.url}/push/1", "keys": keys}
+
+    def answer(self, asked):
+        token, signer = re.fullmatch(r"vapid t=(\S+), ?k=(\S+)", asked.headers["authorization"]).groups()
+        claims = json.loads(b64urldecode(token.split(".")[1].encode()))
+        is_signed = Vapid.verify(asked.headers["authorization"]) and claims["aud"] == self.url and claims["sub"]
+        if not is_signed or not time.time() < claims["exp"] <= time.time() + 86_400:
+            return 403, {}
+        if "ttl" not in asked.headers or asked.headers["content-encoding"] != "aes128gcm" or len(asked.body) > 4096:
+            return 400, {}
+        self.signers.add(signer)
+        self.notifications.append(
+            json.loads(http_ece.decrypt(asked.body, private_key=self._key, auth_secret=self._auth))
+        )
+        return 201, {}

@@ -18,6 +18,7 @@ from antroute_intake.access import TheCaller
 from antroute_intake.context import NOT_YET_APPLIED, USUAL_WAIT_S, Intake, IntakeContext, Wait
 from antroute_messaging import customer_messages
 from antroute_messaging.dead_letters import discard_mentioning
+from antroute_messaging.outbox import discard_undeliverable
 from antroute_storage import keys, proofs
 from antroute_storage.customers import Customer, same_however_typed
 from antroute_storage.history import all_records
@@ -78,6 +79,7 @@ def erase_customer(
         everything: list[Order | Customer] = [*(record.order for record in records), *recalled]
         _forget_addresses(context, everything)
         discard_mentioning(context.redis, _mentions(erasure, everything))
+        discard_undeliverable(context.redis, {record.order.id for record in records})
         for customer in recalled:
             customers.forget(customer.phone)
         for record in records:

@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Path, status
+from fastapi import APIRouter, Depends, HTTPException, Path, status
 from pydantic import Field
 
 from antroute.model.fields import Id, Model
-from antroute_intake.access import Caller, TheCaller
+from antroute_intake.access import TheCaller
 from antroute_intake.context import Intake
 from antroute_storage.logins import Logins
 from antroute_storage.sessions import KEY_HOLDER
@@ -29,22 +29,27 @@ class OwnPassword(NewPassword):
     old_password: str = Field(max_length=200, repr=False)
 
 
-@router.get("/logins")
-def list_logins(context: Intake, caller: TheCaller) -> list[LoginView]:
-    _require_key(caller)
+async def _require_key(caller: TheCaller) -> None:
+    if caller.by != KEY_HOLDER:
+        raise HTTPException(status.HTTP_403_FORBIDDEN, "only the depot's key manages logins")
+
+
+_with_key = [Depends(_require_key)]
+
+
+@router.get("/logins", dependencies=_with_key)
+def list_logins(context: Intake) -> list[LoginView]:
     return [LoginView(name=name) for name in Logins(context.redis).names()]
 
 
-@router.put("/logins/{name}")
-def put_login(name: Name, login: NewPassword, context: Intake, caller: TheCaller) -> LoginView:
+@router.put("/logins/{name}", dependencies=_with_key)
+def put_login(name: Name, login: NewPassword, context: Intake) -> LoginView:
     """Add a dispatcher, or give one a new password, which signs them out everywhere."""
-    _require_key(caller)
     return LoginView(name=Logins(context.redis).put(name, login.password).name)
 
 
-@router.delete("/logins/{name}", status_code=status.HTTP_204_NO_CONTENT)
-def remove_login(name: Name, context: Intake, caller: TheCaller) -> None:
-    _require_key(caller)
+@router.delete("/logins/{name}", dependencies=_with_key, status_code=status.HTTP_204_NO_CONTENT)
+def remove_login(name: Name, context: Intake) -> None:
     if not Logins(context.redis).remove(name):
         raise HTTPException(status.HTTP_404_NOT_FOUND, f"there is no login {name!r}")
 
@@ -61,8 +66,3 @@ def change_own_password(change: OwnPassword, context: Intake, caller: TheCaller)
     if not logins.verified(caller.by.name, change.old_password):
         raise HTTPException(status.HTTP_409_CONFLICT, "old_password: that is not your password")
     logins.put(caller.by.name, change.password)
-
-
-def _require_key(caller: Caller) -> None:
-    if caller.by != KEY_HOLDER:
-        raise HTTPException(status.HTTP_403_FORBIDDEN, "only the depot's key manages logins")

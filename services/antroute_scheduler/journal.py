@@ -9,9 +9,11 @@ from antroute.model import events
 from antroute.model.order import Order
 from antroute_messaging.inbox import Entry
 from antroute_messaging.messages import AnyMessage
+from antroute_storage import keys
 from antroute_storage.activity import Action, Activity, write_activity
 from antroute_storage.customers import Customers
 from antroute_storage.locality import country_of
+from antroute_storage.store import as_json
 from antroute_storage.worklog import Work, work_between, write_work
 
 ACTIONS: dict[type, Action] = {
@@ -51,8 +53,10 @@ class Journal:
             self.activity.append((key, entry.position, Activity(at=message.at, **entry.by._asdict(), **details)))
 
     def write(self, pipe: Any, depot: DispatchState, retention_s: float) -> None:
-        for each in self.activity:
-            write_activity(pipe, *each)
+        for key, position, activity in self.activity:
+            write_activity(pipe, key, position, activity)
+            if activity.action == "erased" and key in depot.orders:  # one that has left is written as it goes
+                pipe.hset(keys.order(key), "record", as_json(depot.orders[key]))
         write_work(pipe, self.work)
         for old, new in self.reworded:
             Customers(pipe, country_of(depot.rules)).follow(old, new, retention_s)

@@ -1,5 +1,6 @@
 """The way out to webhook receivers: a bounded stream of notices for each, and a list of those given up."""
 
+from collections.abc import Collection
 from typing import Any
 
 from antroute.model.fields import Instant, Model
@@ -82,6 +83,11 @@ def undeliverable(redis: Any, count: int, newest: str = "+", oldest: str = "-") 
         Undeliverable(id=position.decode(), given_up_at=written_at(position.decode()), **_text(values))
         for position, values in redis.xrevrange(keys.UNDELIVERABLE, newest, oldest, count=count)
     ]
+
+
+def discard_undeliverable(redis: Any, order_ids: Collection[str]) -> None:
+    if positions := [each.id for each in undeliverable(redis, MOST_UNDELIVERABLE) if each.order in order_ids]:
+        redis.xdel(keys.UNDELIVERABLE, *positions)
 
 
 def written_at(position: str) -> float:

@@ -1,12 +1,14 @@
 import pytest
 
-from tests.board.visitors import NO_TILES, chromium
+from tests.board.visitors import NO_PUSH_SERVICE, NO_TILES, chromium
 from tests.depots import running_depot
 
 
 @pytest.fixture(scope="package")
 def depot(tmp_path_factory):
-    with running_depot(tmp_path_factory.mktemp("board"), board=NO_TILES) as running:
+    with running_depot(
+        tmp_path_factory.mktemp("board"), board=NO_TILES | {"push_services": [NO_PUSH_SERVICE]}
+    ) as running:
         yield running
 
 

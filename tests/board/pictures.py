@@ -128,22 +128,25 @@ def shoot(browser, depot, folder, links, order=None):
 
 def main(folder):
     town = demo_town()
-    with tempfile.TemporaryDirectory() as scratch, chromium() as browser:
-        with running_depot(Path(scratch), 1, map={"dir": str(town.folder.parent)}) as depot:
-            Clock(depot.redis).hold(OPENS, speed=1)
-            links = {"kitchen": api(depot, "POST", "/kitchen/link")["url"]}
-            shoot(browser, depot, folder / "empty", links)
-            api(depot, "PUT", "/depot", KITCHEN.coordinates)
-            (rush := Rush(depot, town)).open()
-            rush.play(130)
-            vehicle, order = rush.on_the_way()
-            rush.place(), rush.place()
-            rush.place(earliest=rush.now + 86_400, latest=rush.now + 87_300)
-            rush.place(address="Mikonkatu 777", lat=None, lon=None)
-            waiting = api(depot, "GET", "/orders?status=assigned")
-            api(depot, "PUT", f"/orders/{waiting[0]['id']}/ready")
-            links |= {"customer": link_of(depot, "orders", order), "courier": link_of(depot, "vehicles", vehicle)}
-            shoot(browser, depot, folder / "rush", links, waiting[-1]["id"])
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        chromium() as browser,
+        running_depot(Path(scratch), 1, map={"dir": str(town.folder.parent)}) as depot,
+    ):
+        Clock(depot.redis).hold(OPENS, speed=1)
+        links = {"kitchen": api(depot, "POST", "/kitchen/link")["url"]}
+        shoot(browser, depot, folder / "empty", links)
+        api(depot, "PUT", "/depot", KITCHEN.coordinates)
+        (rush := Rush(depot, town)).open()
+        rush.play(130)
+        vehicle, order = rush.on_the_way()
+        rush.place(), rush.place()
+        rush.place(earliest=rush.now + 86_400, latest=rush.now + 87_300)
+        rush.place(address="Mikonkatu 777", lat=None, lon=None)
+        waiting = api(depot, "GET", "/orders?status=assigned")
+        api(depot, "PUT", f"/orders/{waiting[0]['id']}/ready")
+        links |= {"customer": link_of(depot, "orders", order), "courier": link_of(depot, "vehicles", vehicle)}
+        shoot(browser, depot, folder / "rush", links, waiting[-1]["id"])
 
 
 if __name__ == "__main__":

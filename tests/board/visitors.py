@@ -13,6 +13,8 @@ from PIL import ExifTags, Image
 from tests.depots import KITCHEN, client_of
 
 NO_TILES = {"tiles": False}
+NO_PUSH_SERVICE = "http://127.0.0.1:9"
+"""Nothing is posted to it, since the courier that subscribes gets no work."""
 NEARBY = {"lat": 60.175, "lon": 24.945}
 DESKTOP, PHONE = {"width": 1360, "height": 820}, {"width": 390, "height": 780}
 TABLET = {"width": 1080, "height": 810}

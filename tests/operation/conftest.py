@@ -5,5 +5,6 @@ from tests.operation.callers import small_depot
 
 @pytest.fixture(scope="package")
 def depot(tmp_path_factory):
-    with small_depot(tmp_path_factory.mktemp("operation"), policy={"polish_iterations": 0}) as running:
+    settings = {"policy": {"polish_iterations": 0}, "limits": {"wrong_credentials_per_min": 10_000}}
+    with small_depot(tmp_path_factory.mktemp("operation"), **settings) as running:
         yield running

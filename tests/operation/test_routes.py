@@ -7,7 +7,7 @@ from antroute.errors import InputError
 from antroute_board.service import mount
 from antroute_intake.service import create_app
 from antroute_settings.settings import Settings, load_settings
-from tests.board.visitors import OWN_PAGE, api, dispatcher, link_of
+from tests.board.visitors import OWN_PAGE, api, dispatcher, link_of, stranger
 from tests.operation.callers import KIOSK_KEY, METRICS_KEY, TILL_KEY, ask, order
 
 OPEN = {("GET", "/healthz"), ("GET", "/sign-in"), ("POST", "/sign-in"), ("GET", "/sign-in/{name}")}
@@ -55,11 +55,21 @@ def test_a_link_or_a_tracker_reaches_only_its_own_routes(depot, routes):
     tokens = {
         "/courier/": link_of(depot, "vehicles", "van").split("/")[-2],
         "/track/": link_of(depot, "orders", "linked").split("/")[-2],
+        "/kitchen/": api(depot, "POST", "/kitchen/link")["url"].split("/")[-2],
         "/v1/track": api(depot, "GET", "/vehicles/van/tracker")["id"],
     }
     for start, token in tokens.items():
         own = {(method, path) for method, path in routes if path.startswith(start)}
         assert reached(depot, routes, token, token) == OPEN | own
+
+
+def test_a_login_reaches_all_but_other_logins_and_the_links_pages(depot, routes):
+    api(depot, "PUT", "/logins/desk", {"password": "a long password"})
+    (session := stranger()).post(f"{depot.url}/sign-in", {"name": "desk", "key": "a long password"})
+    routes = {(method, path) for method, path in routes if path not in ("/sign-out", "/board/events")}
+    others = ("/v1/logins", "/courier/", "/track/", "/kitchen/", "/enter/", "/v1/track", "/v1/feeds/")
+    own = {(method, path) for method, path in routes if not path.startswith(others)}
+    assert reached(depot, routes, cookies=session.cookies.get_dict()) == own
 
 
 def test_a_stranger_is_turned_away_before_the_body_is_looked_at(depot):

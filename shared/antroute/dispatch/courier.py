@@ -9,6 +9,9 @@ from antroute.model.place import Point
 from antroute.model.plan import LATE_AFTER_S, Cost, PlannedStop
 from antroute.model.vehicle import Shift, Vehicle, VehicleState
 
+CLOCKS_DIFFER_S = 5
+"""Reports are stamped by intake, which may be on another machine."""
+
 
 class Courier(Model):
     vehicle: Vehicle
@@ -21,6 +24,8 @@ class Courier(Model):
     """It is off duty until this, the start of another of its shifts."""
     duty_since: Instant | None = None
     """When its duty or its shifts last changed."""
+    duty_set_at: Instant | None = None
+    """When somebody last put it on or off duty."""
     odometer_km: float = 0
     shift: Shift = Shift()
     """The one that it is planned in."""
@@ -83,6 +88,10 @@ class Courier(Model):
     @property
     def is_on_break(self) -> bool:
         return self.heading is not None and self.heading.kind == "break"
+
+    def has_later_word(self, at: float, now: float) -> bool:
+        """A phone with no signal may tell of going on or off duty after the dispatcher has said otherwise."""
+        return at + CLOCKS_DIFFER_S < (self.duty_set_at or 0.0) <= now
 
     def is_heading_for(self, order_id: str) -> bool:
         return self.heading is not None and self.heading.order == order_id

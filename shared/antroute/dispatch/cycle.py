@@ -90,11 +90,11 @@ class Cycle:
             case events.BreakStarted():
                 return duty.start_break(depot, event, now)
             case events.RotaSet():
-                return duty.set_rota(depot, event, now)
+                return duty.set_rota(depot, event)
             case events.VehicleSet():
                 return fleet.set_vehicle(depot, event, self.travel, now)
             case events.VehicleLeft():
-                return fleet.leave(depot, event)
+                return fleet.leave(depot, event, now)
             case events.VehicleBrokeDown():
                 return fleet.break_down(depot, event, self.travel, now)
             case events.PositionReported():

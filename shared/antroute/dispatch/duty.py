@@ -25,8 +25,8 @@ LEAST_DAYS, MOST_DAYS = 28, 42
 def start_duty(depot: DispatchState, event: DutyStarted, travel: Travel, now: float) -> DispatchState:
     courier = depot.courier(event.vehicle)
     shift = courier.vehicle.shift_at(event.at)
-    is_on_shift = not shift.is_ahead(event.at) and not shift.is_over(event.at)
-    if (courier.duty == "on" and is_on_shift) or event.at < (courier.duty_since or 0.0) <= now:
+    is_on_shift = _is_under_way(shift, event.at)
+    if (courier.duty == "on" and is_on_shift) or courier.has_later_word(event.at, now):
         return depot
     later = [each for each in courier.vehicle.rota if each.is_ahead(event.at)]
     if is_on_shift:
@@ -62,24 +62,29 @@ def start_break(depot: DispatchState, event: BreakStarted, now: float) -> Dispat
     return depot.with_courier(resting).replanning(event.vehicle)
 
 
-def set_rota(depot: DispatchState, event: RotaSet, now: float) -> DispatchState:
+def set_rota(depot: DispatchState, event: RotaSet) -> DispatchState:
     """It replaces the courier's shifts, but for one under way that the courier began by going on duty."""
-    courier = depot.courier(event.vehicle)
-    if event.hours == courier.rota:
+    old = depot.courier(event.vehicle)
+    if event.hours == old.rota:
         return depot
-    under_way = _under_way(courier, now)
-    was_rostered = under_way in _shifts_of(depot, courier, now)
-    courier = courier.but(rota=event.hours)
-    shifts = _shifts_of(depot, courier, now)
-    is_replaced = was_rostered or any(not each.is_ahead(now) and not each.is_over(now) for each in shifts)
-    return _rostered(depot, courier, None if is_replaced and event.hours else under_way, now)
+    courier, current = old.but(rota=event.hours), old.vehicle.shift_at(event.at)
+    shifts = _shifts_of(depot, courier, event.at)
+    is_replaced = current in _shifts_of(depot, old, event.at) or any(_is_under_way(each, event.at) for each in shifts)
+    if current.start is not None and _is_under_way(current, event.at) and not (is_replaced and event.hours):
+        shifts = _followed_by([current], shifts, event.at)
+    return with_changed(depot, _rostered(courier, shifts or [Shift(end=event.at)], event.at), event.at)
 
 
 def extend_rotas(depot: DispatchState, now: float, is_remade: bool = False) -> DispatchState:
-    """Make more shifts for each rota that is running out of them. After a change of time zone, all are `remade`."""
+    """Make more shifts for each rota that is running out of them. After a change of time zone, all are `remade`.
+
+    The last day's stay as they were, since news of them may yet come in.
+    """
     for courier in [each for each in depot.couriers.values() if each.rota]:
         if is_remade or not courier.vehicle.rota[-1].is_ahead(now + LEAST_DAYS * DAY_S):
-            depot = _rostered(depot, courier, _under_way(courier, now), now)
+            begun = [each for each in courier.vehicle.rota if not each.is_ahead(now) and not each.is_over(now - DAY_S)]
+            shifts = _followed_by(begun, _shifts_of(depot, courier, now), now)
+            depot = with_changed(depot, _rostered(courier, shifts, now), now - DAY_S)
     return depot
 
 
@@ -95,9 +100,8 @@ def periods_on_duty(courier: Courier, until: float) -> list[Period]:
     return [period for period in periods if period.end > period.start]
 
 
-def _under_way(courier: Courier, now: float) -> Shift | None:
-    shift = courier.vehicle.shift_at(now)
-    return None if shift.start is None or shift.is_ahead(now) or shift.is_over(now) else shift
+def _is_under_way(shift: Shift, now: float) -> bool:
+    return not shift.is_ahead(now) and not shift.is_over(now)
 
 
 def _shifts_of(depot: DispatchState, courier: Courier, now: float) -> list[Shift]:
@@ -106,20 +110,29 @@ def _shifts_of(depot: DispatchState, courier: Courier, now: float) -> list[Shift
     return [Shift(start=start, end=end, overtime=True) for start, end in periods]
 
 
-def _rostered(depot: DispatchState, courier: Courier, kept: Shift | None, now: float) -> DispatchState:
-    """Whoever has left a shift stays away for the rest of it."""
-    shifts = _shifts_of(depot, courier, now)
-    if kept:
-        later = [each for each in shifts if each.is_ahead(now) and not each.is_over(kept.end or now)]
-        ends = min(kept.end or math.inf, later[0].start or 0.0) if later else kept.end
-        shifts = [kept.but(end=ends), *later]
-    vehicle = _with_shifts(courier.vehicle, shifts or [Shift(end=now)])
-    if courier.duty != "on":
-        begun = {each.start for each in courier.vehicle.rota if not each.is_ahead(now)}
-        left = {each.start for each in courier.vehicle.rota if courier.back_at and (each.start or 0) < courier.back_at}
-        starts = (each.start for each in shifts if each.start not in begun | left and not each.is_over(now))
-        courier = courier.but(back_at=next(starts, None) if courier.duty == "off" else None)
-    return with_changed(depot, courier.but(vehicle=vehicle), now)
+def _followed_by(begun: list[Shift], shifts: list[Shift], now: float) -> list[Shift]:
+    """Those that have begun, and then the others. One that would run into the next ends as that starts."""
+    starts = {each.start for each in begun}
+    if begun and not begun[-1].is_over(now):
+        shifts = [each for each in shifts if each.is_ahead(now)]
+    else:
+        done = max((each.end or 0.0 for each in begun), default=0.0)
+        shifts = [
+            each for each in shifts if not each.is_over(now) and each.start not in starts and each.is_ahead(done - 1)
+        ]
+    if begun and shifts and not begun[-1].is_over(shifts[0].start or 0.0):
+        begun = [*begun[:-1], begun[-1].but(end=shifts[0].start)]
+    return [*begun, *shifts]
+
+
+def _rostered(courier: Courier, shifts: list[Shift], now: float) -> Courier:
+    """Whoever has left a shift, or is to skip one, stays away from it."""
+    if courier.duty == "off":
+        back_at = courier.back_at or now
+        left = {each.start for each in courier.vehicle.rota if not each.is_ahead(back_at - 1)}
+        starts = (each.start for each in shifts if each.start not in left and not each.is_over(now))
+        courier = courier.but(back_at=next(starts, None))
+    return courier.but(vehicle=_with_shifts(courier.vehicle, shifts))
 
 
 def _with_shifts(vehicle: Vehicle, shifts: Iterable[Shift]) -> Vehicle:

@@ -1,12 +1,12 @@
 """Erasing a customer's details from a finished order. Its times, its courier and its cash stay for the books."""
 
+from antroute.dispatch.courier import Courier
 from antroute.dispatch.kitchen import is_from_depot
 from antroute.dispatch.milestones import progress
 from antroute.dispatch.state import DispatchState, RefusedError
 from antroute.model.events import OrderErased
 from antroute.model.order import Stop
-from antroute.model.place import Point
-from antroute.model.vehicle import VehicleState
+from antroute.model.place import Place, Point
 
 ERASED = "(erased)"
 
@@ -24,17 +24,15 @@ def erase(depot: DispatchState, event: OrderErased) -> DispatchState:
     record = record.but(order=erased, milestones=milestones, reason=progress(milestones).reason, candidates=())
     doors = {stop.place for stop in (order.delivery, *(() if is_own else (order.pickup,))) if stop.located}
 
-    def without_details(state: VehicleState) -> VehicleState:
-        return state.but(at=state.at.but(address=None, notes=None)) if state.at.place in doors else state
-
-    last_there = {
-        key: courier.but(
-            state=without_details(courier.state), before=courier.before and without_details(courier.before)
-        )
-        for key, courier in depot.couriers.items()
-        if key in record.given_to
-    }
+    last_there = {key: _past(depot.couriers[key], doors) for key in record.given_to if key in depot.couriers}
     return depot.with_record(record).but(couriers=depot.couriers | last_there)
+
+
+def _past(courier: Courier, doors: set[Place]) -> Courier:
+    """Planning needs the point at which it stands, and no more."""
+    state, before = courier.state, courier.before
+    state = state.but(at=state.at.but(address=None, notes=None)) if state.at.place in doors else state
+    return courier.but(state=state, before=None if before and before.at.place in doors else before)
 
 
 def _nowhere(stop: Stop) -> Stop:

@@ -65,7 +65,9 @@ def set_vehicle(depot: DispatchState, event: VehicleSet, travel: Travel, now: fl
         courier = courier if known.duty == "on" else courier.but(silent_since=None, heard_at=now)
     courier = courier if known and known.vehicle.rota == vehicle.rota else courier.but(rota=())
     aboard = frozenset(courier.state.aboard if known and known.fault else ())
-    return with_changed(depot.but(needs_review=depot.needs_review | aboard), courier, event.at)
+    return with_changed(
+        depot.but(needs_review=depot.needs_review | aboard), courier.but(duty_set_at=event.at), event.at
+    )
 
 
 def _lasting(depot: DispatchState, known: Courier | None) -> dict[str, Any]:
@@ -99,11 +101,11 @@ def _has_moved(known: Courier, event: VehicleSet) -> bool:
     return not known.state.aboard and event.vehicle.start not in (None, known.vehicle.start)
 
 
-def leave(depot: DispatchState, event: VehicleLeft) -> DispatchState:
+def leave(depot: DispatchState, event: VehicleLeft, now: float) -> DispatchState:
     courier = depot.courier(event.vehicle)
-    if courier.duty != "on":
+    if courier.duty != "on" or courier.has_later_word(event.at, now):
         return depot
-    gone = courier.but(duty="off", back_at=back_at(courier.vehicle, event.at))
+    gone = courier.but(duty="off", back_at=back_at(courier.vehicle, event.at), duty_set_at=event.at)
     return with_changed(depot, gone, event.at)
 
 
@@ -119,7 +121,7 @@ def break_down(depot: DispatchState, event: VehicleBrokeDown, travel: Travel, no
     halted = Courier(
         vehicle=courier.vehicle, duty="broken_down", shift=courier.shift, state=state, **_lasting(depot, courier)
     )
-    depot = with_changed(depot, halted.but(fault=courier.fault), event.at)
+    depot = with_changed(depot, halted.but(fault=courier.fault, duty_set_at=event.at), event.at)
     for record in depot.orders.values():
         if record.vehicle == event.vehicle and not record.finished:
             if record.order.pinned_to == event.vehicle:

@@ -3,15 +3,13 @@
 from collections.abc import Iterable
 from typing import TypeVar
 
-from antroute.dispatch.courier import Courier
+from antroute.dispatch.courier import CLOCKS_DIFFER_S, Courier
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import DispatchState
 from antroute.model.fields import Model
 from antroute.model.rules import Promise
 
 Stamped = TypeVar("Stamped", bound=Model)
-CLOCKS_DIFFER_S = 5
-"""Reports are stamped by intake, which may be on another machine."""
 
 
 def rewound(depot: DispatchState, couriers: Iterable[str], now: float) -> DispatchState:

@@ -40,8 +40,8 @@ function courierActions({ id, status, isAboard, hasCourier, lastTap }, attempt, 
   }
   const why = h("div");
   function askWhy() {
-    // biome-ignore lint/suspicious/noThenProperty: the API's field, which is never a function
     const onsubmit = attempt((event) =>
+      // biome-ignore lint/suspicious/noThenProperty: the API's field, which is never a function
       report({ outcome: "failed", then: event.submitter.value, ...valuesOf(event.target) }, "The failure is noted."),
     );
     fill(
