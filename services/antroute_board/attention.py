@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord
+from antroute.model.fields import LAST_INSTANT
 from antroute.model.plan import LATE_AFTER_S
 from antroute_board.scene import name_of
 
@@ -26,7 +27,7 @@ def concern(record: OrderRecord, courier: Courier | None, now: float, at_risk_s:
     causes = [cause for cause in (record.reason, _silence(courier, now)) if cause]
     delivery = record.order.delivery
     if delivery.latest is not None and record.eta is not None:
-        spare_s = delivery.latest - max(record.eta, now - delivery.service_s)
+        spare_s = time_to_spare(record, now)
         if spare_s < -LATE_AFTER_S and now - delivery.service_s > record.eta:
             return Concern("late", "; ".join([f"its window closed {_minutes(now - delivery.latest)} ago", *causes]))
         if spare_s < -LATE_AFTER_S:
@@ -34,6 +35,14 @@ def concern(record: OrderRecord, courier: Courier | None, now: float, at_risk_s:
         if spare_s < at_risk_s:
             causes.insert(0, f"under {_minutes(spare_s + 30)} to spare")
     return Concern("at_risk", "; ".join(causes)) if causes else None
+
+
+def time_to_spare(record: OrderRecord, now: float) -> float:
+    """Negative once it is late. Of orders with one kind of concern, that with the least is the worst."""
+    delivery = record.order.delivery
+    return (LAST_INSTANT if delivery.latest is None else delivery.latest) - max(
+        record.eta or 0.0, now - delivery.service_s
+    )
 
 
 def _silence(courier: Courier | None, now: float) -> str | None:

@@ -8,7 +8,7 @@ from antroute.dispatch.state import DispatchState, Totals
 from antroute.formats.documents import present
 from antroute.model.order import Stop
 from antroute.model.plan import LATE_AFTER_S
-from antroute_board.attention import concern
+from antroute_board.attention import concern, time_to_spare
 from antroute_board.scene import Json, drawn_route, goods_of, ground, identity_of, spot
 
 STALE_AFTER_S = 15
@@ -69,6 +69,7 @@ def drawn_order(depot: DispatchState, record: OrderRecord, now: float, at_risk_s
         stale=record.hold == "stale" or None,
         status=record.status,
         concern=trouble and trouble.kind,
+        spare_min=trouble and round(time_to_spare(record, now) / 60),
         reason=trouble.reason if trouble else record.reason,
         vehicle=record.vehicle,
         pinned_to=order.pinned_to,

@@ -18,6 +18,6 @@ def shown_position(depot: DispatchState, order_id: str, now: float) -> Point | N
     if position is None or not position.place.on_map or seen_at < max(now - FRESH_FOR_S, courier.state.free_at):
         return None
     others = (each for key, each in depot.orders.items() if each.vehicle == courier.vehicle.id and key != order_id)
-    doors = [each.order.delivery for each in others if (each.finished_at or now) > now - LATELY_S]
+    doors = [each.order.delivery for each in others if each.carrier or (each.finished_at or 0.0) > now - LATELY_S]
     hidden = [point.place for point in (courier.state.at, *doors) if point.located]
     return position if straight_km([position.place], hidden).min() > HIDDEN_WITHIN_KM else None

@@ -23,9 +23,9 @@ def country_at(lat: float, lon: float) -> str:
 
 
 def country_of(rules: Rules) -> str:
-    """That of its time zone, or else that of its place."""
+    """That of its place, or else that of its time zone."""
     place = rules.depot and rules.depot.place
-    return _country_in(rules.timezone) or (country_at(place.y, place.x) if place and place.on_map else "")
+    return (country_at(place.y, place.x) if place and place.on_map else "") or _country_in(rules.timezone)
 
 
 @lru_cache(8)

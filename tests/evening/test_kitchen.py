@@ -77,9 +77,16 @@ def test_settings_follow_the_place_take_effect_at_once_and_are_in_backups(store)
     assert "outside the service area of 5 km" in live["far"].reason
     window = live.restore(0).place("a", DOOR).settle()["a"].order.delivery
     assert (window.earliest, window.latest) == (live.now, live.now + 1200)
-    assert (get_settings(live.intake).currency, get_settings(live.intake).language) == ("BRL", "pt")
     live.configure(service_radius_km=None, timezone=None)
     assert (live["far"].status, live.depot.rules.timezone) == ("assigned", "Europe/Helsinki")
+
+
+@pytest.mark.parametrize(
+    ("place", "local"), [({"lat": -23.55, "lon": -46.63}, ("BRL", "pt")), ({"lat": 47.37, "lon": 8.54}, ("CHF", "de"))]
+)
+def test_the_currency_and_the_language_are_those_of_the_country(store, place, local):
+    shown = get_settings(evening(store, rules={"depot": place, "timezone": "UTC"}).intake)
+    assert (shown.currency, shown.language) == local
 
 
 def test_a_wider_area_reaches_the_held_and_scheduled_orders_of_a_large_depot(store):
