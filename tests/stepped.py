@@ -133,7 +133,7 @@ class Stepped:
         return self
 
     def break_down(self, key):
-        vehicles.report_breakdown(key, self.intake, Response(), None, 0)
+        vehicles.report_breakdown(key, self.intake, DISPATCHER, Response(), None, 0)
         return self
 
     def place(self, key, delivery, **fields):

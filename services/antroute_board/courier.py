@@ -19,7 +19,7 @@ from antroute_board.context import Board, BoardContext
 from antroute_board.files import static_files
 from antroute_board.overview import duty_of
 from antroute_board.responses import DeadLinkError, asset, data, dead_link_page, messages, page
-from antroute_board.scene import Json, drawn_stop, goods_of, identity_of, spot
+from antroute_board.scene import Json, drawn_stop, goods_of, identity_of, name_of, spot
 from antroute_board.tiles import Square, tile_response
 from antroute_storage.activity import Actor
 
@@ -149,5 +149,8 @@ def _stop(context: BoardContext, depot: DispatchState, vehicle_id: str, stop: Pl
         return shown
     order = record.order
     own = present(customer=order.customer, phone=order.phone, going_back=record.ends_as)
-    own |= {"is_ready": True} if record.ready_at and stop.kind == "pickup" else {}
+    if stop.kind == "pickup" and (broken := depot.couriers.get(record.stranded_by or "")):
+        own["stranded_with"] = name_of(broken.vehicle)
+    elif stop.kind == "pickup" and record.ready_at:
+        own["is_ready"] = True
     return shown | own | goods_of(order) | {"proof": _voucher(context, vehicle_id, order.id)}

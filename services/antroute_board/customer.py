@@ -60,7 +60,8 @@ def customer_state(record: Annotated[OrderRecord, Depends(_own_order)], context:
     window = record.order.delivery.window_at(record.eta or now["now"], LATE_AFTER_S)
     order = present(
         id=record.order.reference or record.order.id,
-        status=record.ends_as or ("scheduled" if record.release_at else record.status),
+        status=record.ends_as
+        or ("scheduled" if record.release_at else "picked_up" if record.stranded_at else record.status),
         eta=None if record.ends_as else record.eta,
         retrying=record.failures > 0,
         earliest=window.earliest,

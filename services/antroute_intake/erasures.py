@@ -85,7 +85,10 @@ def erase_customer(
         for record in records:
             _detach(context.redis, record)
             event = OrderErased(at=context.clock.now(), order=record.order.id)
-            context.tell(event, wait_s if record is records[-1] else 0, response, by=caller.by)
+            if record is records[-1]:
+                context.tell(event, wait_s, response, by=caller.by)
+            else:
+                context.inbox.send(event, by=caller.by)
         with suppress(ResponseError):  # one is under way, or this server does not let us ask
             context.redis.bgrewriteaof()
     return Erased(orders=sorted(record.order.id for record in records), was_remembered=bool(recalled))

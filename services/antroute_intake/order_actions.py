@@ -85,11 +85,9 @@ def preview_move(id: Id, move: Move, context: Intake) -> Preview:
 @router.get("/activity")
 def get_activity(id: Id, context: Intake) -> OrderActivity:
     """Who did what to it, what its customer was sent, and its proof of delivery."""
-    context.order(id)
+    proof = read_proof(context.redis, context.order(id))
     messages = [message.shown for kind in FIELDS if (message := read_message(context.redis, id, kind))]
-    return OrderActivity(
-        actions=read_activity(context.redis, id), messages=messages, proof=read_proof(context.redis, id)
-    )
+    return OrderActivity(actions=read_activity(context.redis, id), messages=messages, proof=proof)
 
 
 @router.put("/proof")
@@ -100,6 +98,6 @@ def put_proof(id: Id, proof: ProofGiven, context: Intake) -> Proof:
 
 @router.get("/proof.jpg", response_class=PictureResponse, responses={200: {"content": JPEG}})
 def get_proof_picture(id: Id, context: Intake) -> PictureResponse:
-    if picture := read_picture(context.redis, id):
+    if picture := read_picture(context.redis, context.order(id)):
         return PictureResponse(picture, headers={"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"})
     raise HTTPException(status.HTTP_404_NOT_FOUND, f"order {id!r} has no photo or signature")

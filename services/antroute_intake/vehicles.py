@@ -101,11 +101,16 @@ def put_rota(
 
 @router.post("/vehicles/{id}/breakdown")
 def report_breakdown(
-    id: Id, context: Intake, response: Response, breakdown: BreakdownRequest | None = None, wait_s: Wait = USUAL_WAIT_S
+    id: Id,
+    context: Intake,
+    caller: TheCaller,
+    response: Response,
+    breakdown: BreakdownRequest | None = None,
+    wait_s: Wait = USUAL_WAIT_S,
 ) -> VehicleView | None:
     """It goes no further, and other vehicles collect its goods from where it stands."""
     event = events.VehicleBrokeDown(at=context.clock.now(), vehicle=id, place=breakdown.place if breakdown else None)
-    return _told(context, id, event, wait_s, response)
+    return _told(context, id, event, wait_s, response, by=caller.by)
 
 
 @router.post("/vehicles/{id}/reports")

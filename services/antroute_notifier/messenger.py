@@ -24,7 +24,7 @@ from antroute_messaging.customer_messages import (
     recipient_of,
     replace_message,
 )
-from antroute_messaging.dead_letters import dead_letter
+from antroute_messaging.dead_letters import dead_letter, discard_mentioning
 from antroute_runtime.logs import fields
 from antroute_settings.integrations import MessageSettings
 from antroute_settings.settings import Settings
@@ -96,14 +96,12 @@ class Messenger:
             gateway.notify(body, title if recipient.channel == "email" else "", body_format=NotifyFormat.TEXT)
         )
         replace_message(redis, order_id, message, message.but(state="sent" if is_sent else "failed"))
-        if not is_sent:
-            what, how = (
-                "its link" if kind == "link" else "“you are next”",
-                "SMS" if recipient.channel == "sms" else "e-mail",
-            )
-            dead_letter(
-                redis, "message", f"order {record.order.reference or order_id!r}: {what} could not be sent by {how}"
-            )
+        what = "its link" if kind == "link" else "“you are next”"
+        failure = f"order {record.order.reference or order_id!r}: {what} could not be sent"
+        if is_sent and asked:
+            discard_mentioning(redis, {failure})
+        elif not is_sent:
+            dead_letter(redis, "message", f"{failure} by {'SMS' if recipient.channel == 'sms' else 'e-mail'}")
             log.warning("message to a customer not sent", extra=fields(order=order_id, provider=recipient.channel))
 
     def _url(self, record: OrderRecord, asked: StoredMessage | None) -> str | None:

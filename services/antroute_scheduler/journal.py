@@ -38,7 +38,12 @@ class Journal:
         self.work += work_between(before, after, at)
 
     def note_message(self, entry: Entry, message: AnyMessage, before: DispatchState, after: DispatchState) -> None:
+        if after is before:
+            return
         self.note_time(before, after, message.at)
+        if isinstance(message, events.VehicleBrokeDown):
+            stranded = Activity(at=message.at, **entry.by._asdict(), action="stranded")
+            self.activity += ((key, entry.position, stranded) for key in before.courier(message.vehicle).state.aboard)
         about = getattr(message, "order", None)
         key = about.id if isinstance(about, Order) else about
         if key not in after.orders or (record := after.orders[key]) is before.orders.get(key):

@@ -6,7 +6,9 @@ from antroute.model.fields import Instant, Model
 from antroute_storage import keys
 
 Role = Literal["dispatcher", "key", "courier", "kitchen", "feed", "stream", "depot"]
-Action = Literal["placed", "changed", "cancelled", "ready", "delayed", "picked_up", "delivered", "failed", "erased"]
+Action = Literal[
+    "placed", "changed", "cancelled", "ready", "delayed", "picked_up", "delivered", "failed", "stranded", "erased"
+]
 FIELD = "activity:"
 
 

@@ -14,7 +14,17 @@ from antroute_storage import keys
 
 FEWEST_DIGITS = 5
 
-_FORGET_IF_OF = "if redis.call('HGET', KEYS[1], 'order') == ARGV[1] then redis.call('DEL', KEYS[1]) end"
+# The entry before is kept, in case the latest order turns out to have had the wrong number.
+_SET_ASIDE_LAST = """
+local last = redis.call('HMGET', KEYS[1], 'order', 'details')
+if last[1] ~= ARGV[1] and last[2] then redis.call('HSET', KEYS[1], 'before', last[2]) end
+"""
+_TAKE_BACK = """
+local last = redis.call('HMGET', KEYS[1], 'order', 'before')
+if last[1] ~= ARGV[1] then return end
+if last[2] then redis.call('HSET', KEYS[1], 'details', last[2]) else redis.call('DEL', KEYS[1]) end
+redis.call('HDEL', KEYS[1], 'order', 'before')
+"""
 
 
 class Doorstep(Point):
@@ -61,6 +71,8 @@ class Customers:
     def remember(self, customer: Customer, for_s: float, order_id: str | None = None) -> bool:
         """For that long, or for as long as it would have been anyway. False if its number is none."""
         if key := self._key(customer.phone):
+            if order_id:
+                self._redis.eval(_SET_ASIDE_LAST, 1, key, order_id)
             details = {"details": customer.model_dump_json(exclude_none=True)}
             self._redis.hset(key, mapping=details | ({"order": order_id} if order_id else {}))
             self._redis.expire(key, max(1, round(for_s)), nx=True)
@@ -68,9 +80,9 @@ class Customers:
         return key is not None
 
     def follow(self, old: Order | None, new: Order, for_s: float) -> None:
-        """A number that is corrected no longer recalls this order's customer."""
+        """A number that is corrected recalls what it did before this order."""
         if old and old.phone != new.phone and (key := self._key(old.phone)) and key != self._key(new.phone):
-            self._redis.eval(_FORGET_IF_OF, 1, key, old.id)
+            self._redis.eval(_TAKE_BACK, 1, key, old.id)
         if new.phone and (old is None or Customer.of(old) != Customer.of(new)):
             self.remember(Customer.of(new), for_s, new.id)
 
@@ -78,8 +90,10 @@ class Customers:
         return bool((key := self._key(phone)) and self._redis.delete(key))
 
     def everyone(self) -> list[Customer]:
-        stored = (self._redis.hget(key, "details") for key in self._redis.scan_iter(keys.customer("*"), 1000))
-        return [Customer.model_validate_json(details) for details in stored if details]
+        stored = (
+            self._redis.hmget(key, "details", "before") for key in self._redis.scan_iter(keys.customer("*"), 1000)
+        )
+        return [Customer.model_validate_json(details) for both in stored for details in both if details]
 
     def _key(self, phone: str | None) -> str | None:
         number = same_however_typed(phone, self._country)

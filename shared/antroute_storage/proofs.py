@@ -53,14 +53,20 @@ def store_proof(redis: Any, record: OrderRecord, given: ProofGiven, now: float) 
     return proof
 
 
-def read_proof(redis: Any, order_id: str) -> Proof | None:
-    stored = redis.hget(keys.order(order_id), ABOUT)
-    return Proof.model_validate_json(stored) if stored else None
+def read_proof(redis: Any, record: OrderRecord) -> Proof | None:
+    """It goes with a delivery that is taken back."""
+    if not (stored := redis.hget(keys.order(record.order.id), ABOUT)):
+        return None
+    proof, undoings = (
+        Proof.model_validate_json(stored),
+        (e.undone_at for e in record.milestones if e.kind == "delivered"),
+    )
+    return None if any(at is not None and at > proof.at for at in undoings) else proof
 
 
-def read_picture(redis: Any, order_id: str) -> bytes:
+def read_picture(redis: Any, record: OrderRecord) -> bytes:
     """A JPEG file, or nothing."""
-    return bytes(redis.hget(keys.order(order_id), PICTURE) or b"")
+    return bytes(redis.hget(keys.order(record.order.id), PICTURE) or b"") if read_proof(redis, record) else b""
 
 
 def _redrawn(content: bytes) -> bytes:

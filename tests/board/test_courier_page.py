@@ -48,6 +48,7 @@ def test_a_failure_is_reported_with_its_cause_and_can_be_undone(browser, depot):
     tap(page, "Take it back to the depot")
     shows(page.locator("#next"), f"Take {order} back")
     assert api(depot, "GET", f"/orders/{order}")["reason"] == "the delivery failed: nobody home"
+    assert page.locator("#notices").inner_text() == ""
     tap(page, f"Undo: could not deliver {order}")
     becomes(depot, page, order, "picked_up")
     shows(page.locator("#next"), f"Deliver {order}")

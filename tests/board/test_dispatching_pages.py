@@ -2,6 +2,7 @@
 
 import itertools
 import time
+from datetime import UTC, datetime
 
 import pytest
 
@@ -11,6 +12,7 @@ from tests.board.visitors import (
     NO_TILES,
     TABLET,
     api,
+    link_of,
     new_courier,
     new_order,
     open_board,
@@ -162,7 +164,8 @@ def test_badges_stand_apart_at_the_depot_keep_their_colours_and_a_chosen_row_com
 def test_the_rota_the_opening_hours_and_an_erasure_from_their_pages(browser, depot):
     courier, _ = new_courier(depot, name=MARKUP)
     order = new_order(depot, courier, phone="040 123 4567", customer="Somebody")
-    api(depot, "DELETE", f"/orders/{order}")
+    for key in (order, new_order(depot, courier, phone="0401234567")):
+        api(depot, "DELETE", f"/orders/{key}")
     page = open_board(browser, depot)
     page.goto(f"{depot.url}/rota")
     page.get_by_label(f"{MARKUP}, Saturday").fill("11.30-14, 5-10pm")
@@ -173,6 +176,7 @@ def test_the_rota_the_opening_hours_and_an_erasure_from_their_pages(browser, dep
     page.goto(f"{depot.url}/settings")
     assert page.get_by_label("Currency Fixed").is_disabled()
     page.get_by_label("Opening hours, Friday").fill("17-1")
+    page.get_by_label("Opening hours, Monday").fill("closed")
     page.get_by_label("Time zone").fill("Lisbon")
     press(page, "Save the settings")
     shows(page.locator("main"), "unknown time zone")
@@ -182,7 +186,7 @@ def test_the_rota_the_opening_hours_and_an_erasure_from_their_pages(browser, dep
     assert api(depot, "GET", "/settings")["opening_hours"] == [{"day": "fri", "start": "17:00", "end": "01:00"}]
     page.get_by_label("Their phone").fill("+358401234567")
     press(page, "Find and erase")
-    shows(page.locator("#toast"), "Erased the details of 1 order")
+    shows(page.locator("#toast"), "Erased the details of 2 orders")
     assert order_of(depot, order)["customer"] is None
 
 
@@ -201,3 +205,54 @@ def test_the_kitchen_is_told_of_changes_and_prints_only_the_slip(browser, depot)
     api(depot, "DELETE", f"/orders/{order}")
     shows(kitchen.locator("#cook"), "Do not cook it")
     assert kitchen.errors == []
+
+
+def test_an_edited_time_means_what_the_dispatcher_meant(browser, depot):
+    Clock(depot.redis).hold(datetime(2040, 1, 10, 21, 40, tzinfo=UTC).timestamp(), speed=1)  # 23:40 in Helsinki
+    api(depot, "PATCH", "/settings", {"prep_s": 600})
+    order = new_order(depot, new_courier(depot)[0], {"latest": None}, customer="Zoë")
+    board = open_board(browser, depot)
+    board.get_by_label("Search").fill("zoe")
+    row(board, order).click()
+    panel = board.locator("#panel")
+
+    def edit(values, then):
+        if not panel.get_by_label("Day").count():
+            press(board, "Edit")
+            board.get_by_text("E-mail, number").click()
+        for label, value in values.items():
+            panel.get_by_label(label).fill(value)
+        press(board, "Save")
+        shows(panel, then)
+
+    edit({"Deliver from": "00:30", "Deliver by": "00:15"}, "is before 00:30")
+    edit({"Deliver by": "00:45"}, "Due00:30\u201300:45")
+    edit({"Day": "2040-01-09"}, "That time has passed")
+    edit({"Day": "2040-01-13", "Deliver from": "19:00", "Deliver by": "", "Ready at": "18:45"}, "Ready13 Jan 18:45")
+    edit({"Day": "2040-01-14"}, "StatusScheduled")
+    edit(
+        {"Day": "2040-01-12", "Items": "0.5 l Wein\nTiramisu x3\n2x Cola\n1 \u00d7 7 Up", "Cash": "12.-"},
+        "Due12 Jan 19:00",
+    )
+    stored = api(depot, "GET", f"/orders/{order}")
+    assert (stored["status"], stored["late_s"], stored["order"]["collect"]) == ("scheduled", 0, 12)
+    assert [tuple(item.values()) for item in stored["order"]["items"]] == [
+        ("0.5 l Wein", 1),
+        ("Tiramisu", 3),
+        ("Cola", 2),
+        ("7 Up", 1),
+    ]
+
+
+def test_everyone_is_told_of_a_breakdown_in_their_own_terms(browser, depot):
+    (broken, _), mondays = new_courier(depot, name="Van 1"), [{"day": "mon", "start": "00:00", "end": "23:00"}]
+    order = new_order(depot, broken)
+    api(depot, "POST", f"/vehicles/{broken}/reports", {"order": order, "outcome": "picked_up"})
+    api(depot, "POST", f"/vehicles/{broken}/breakdown")
+    api(depot, "PUT", f"/vehicles/{broken}/rota", {"hours": mondays})
+    shows(open_page(browser, new_courier(depot)[1]).locator("#next"), "From Van 1, whose vehicle broke down")
+    shows(open_page(browser, link_of(depot, "orders", order)).locator("h1"), "on its way")
+    shows(row(board := open_board(browser, depot), "Van 1"), "gets no work until put on duty")
+    row(board, order).click()
+    shows(board.locator(".history"), "its courier broke down")
+    assert not board.get_by_role("button", name="+10 min").count()

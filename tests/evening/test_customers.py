@@ -71,7 +71,7 @@ def test_an_orders_history_names_who_did_what_once_and_no_values(store):
 def test_a_photo_is_kept_small_upright_without_metadata_in_backups_and_for_the_retention(store):
     live = deliver(evening(store, "v"), "v", "a")
     assert prove(live, "a", photo()).has_picture and b"secret" in photo()
-    kept = read_picture(live.restore(2 * HOUR).settle().redis, "a")
+    kept = read_picture(store, live.restore(2 * HOUR).settle()["a"])
     image = Image.open(io.BytesIO(kept))
     assert len(kept) <= MOST_KEPT_BYTES and image.height > image.width and not image.getexif() and b"secret" not in kept
     assert 0 < store.ttl(keys.order("a")) <= 7 * DAY
@@ -85,7 +85,7 @@ def encoded(image, kind):
 def test_a_signature_on_nothing_is_kept_on_white(store):
     live = deliver(evening(store, "v"), "v", "a")
     prove(live, "a", encoded(Image.new("RGBA", (40, 20)), "PNG"), "signature")
-    assert Image.open(io.BytesIO(read_picture(store, "a"))).getpixel((0, 0)) == (255, 255, 255)
+    assert Image.open(io.BytesIO(read_picture(store, live["a"]))).getpixel((0, 0)) == (255, 255, 255)
 
 
 @pytest.mark.parametrize(
@@ -123,7 +123,7 @@ def test_erasing_leaves_the_books_and_nothing_of_the_customer(store):
     assert (
         closing_of(live).total == before
         and live["other"].order.customer == "Another"
-        and not read_picture(store, "old")
+        and not read_picture(store, live["old"])
     )
     with pytest.raises(InputError, match="erased"):
         prove(live, "old", photo())
@@ -145,3 +145,22 @@ def test_a_courier_is_seen_only_by_its_next_customer_and_away_from_every_other_d
     assert not shown_position(live.depot, "second", live.now + 3 * MINUTE)
     live.tell("break_started", vehicle="v", duration_s=60).settle()
     assert [seen_at(km) for km in (1.1, 2.9)] == [[], ["second"]]
+
+
+def test_an_order_under_anothers_number_gives_it_back_when_it_is_corrected(store):
+    live = (
+        evening(store).place("own", HOME, **WHO).place("other", DOOR, phone=WHO["phone"], customer="Another").settle()
+    )
+    live.change("other", customer="Another One").change("other", phone="040 111 1111").settle()
+    recalled = (recall_customer(phone, live.intake)[0].customer for phone in (WHO["phone"], "0401111111"))
+    assert list(recalled) == ["Secret Name", "Another One"]
+
+
+def test_a_proof_goes_with_an_undone_delivery_and_one_sent_after_it_stays(store):
+    live = deliver(evening(store, "v"), "v", "a")
+    put_proof("a", ProofGiven(kind="name", name="wrong door"), live.intake)
+    live.wait(MINUTE).tap("v", "a", "delivered", undo=True).wait(MINUTE).tap("v", "a", "delivered")
+    assert get_activity("a", live.settle().intake).proof is None
+    live.wait(MINUTE).tap("v", "a", "delivered", undo=True).wait(MINUTE).tap("v", "a", "delivered")
+    put_proof("a", ProofGiven(kind="name", name="right door"), live.intake)
+    assert get_activity("a", live.settle().intake).proof.name == "right door"

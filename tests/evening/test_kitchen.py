@@ -17,7 +17,10 @@ def test_each_delay_adds_to_the_last_and_ready_ends_them(store):
     assert live["a"].pickup_eta == live.now + 35 * MINUTE
     live.wait(5 * MINUTE).tell("order_ready", order="a").settle()
     assert live["a"].pickup_eta == live["a"].ready_at == live.now
-    assert live.tell("order_delayed", order="a", seconds=600).settle()["a"].ready_at is None
+    live.tell("order_ready", order="a", undo=True).settle()
+    assert (live["a"].pickup_eta, live["a"].ready_at) == (live.now + 30 * MINUTE, None)
+    live.tell("order_ready", order="a").tell("order_delayed", order="a", seconds=600).settle()
+    assert live["a"].ready_at is None
 
 
 def test_a_delay_counts_from_the_couriers_arrival_and_is_refused_after_it(store):

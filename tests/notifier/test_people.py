@@ -103,6 +103,7 @@ def test_a_failure_is_shown_and_goes_again_only_when_asked_as_does_a_corrected_n
         api(depot, "PATCH", f"/orders/{order}", {"phone": phone})
         assert send_link(depot, order).json()["state"] == "waiting"
         eventually(lambda: states(depot, order) == [("link", "sent")])
+    eventually(lambda: not api(depot, "GET", "/set-aside"))
     assert [to for to, _ in depot.sms.texts] == ["+358401234567", "+358401234567", "+358407654321"]
 
 

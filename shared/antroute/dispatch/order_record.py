@@ -85,6 +85,8 @@ class OrderRecord(Model):
     """Somebody has sent it, however long ago its window closed."""
     ready_at: Instant | None = None
     """When the kitchen said that it was ready."""
+    was_expected_at: Instant | None = None
+    """When it was to be ready, if the kitchen then said that it was early."""
     milestones: tuple[Milestone, ...] = ()
     """What has happened to it, as heard. The fields from here to `last_outcome` follow from these."""
     picked_up_at: Instant | None = None
@@ -107,6 +109,12 @@ class OrderRecord(Model):
     def carrier(self) -> str | None:
         """The vehicle that has its goods."""
         return self.vehicle if self.picked_up_at is not None and not self.stranded_at and not self.finished else None
+
+    @property
+    def stranded_by(self) -> str | None:
+        """The vehicle that broke down with its goods, while they are still there."""
+        breakdowns = (each.vehicle for each in reversed(self.milestones) if each.kind == "stranded")
+        return next(breakdowns, None) if self.stranded_at else None
 
     @property
     def is_held(self) -> bool:

@@ -20,9 +20,15 @@ def note_ready(depot: DispatchState, event: OrderReady, travel: Travel, now: flo
     record = depot.record(event.order)
     if record.finished or record.picked_up_at is not None or event.undo == (record.ready_at is None):
         return depot
-    if not event.undo and (record.order.pickup.earliest or 0.0) > now:
-        depot = _ready_from(depot, record, event.at, event.at, travel, now)
-    return depot.with_record(depot.orders[event.order].but(ready_at=None if event.undo else event.at))
+    expected = record.was_expected_at if event.undo else record.order.pickup.earliest
+    if expected is not None and expected > now:
+        depot = _ready_from(depot, record, expected if event.undo else event.at, event.at, travel, now)
+    told = (
+        {"ready_at": None, "was_expected_at": None}
+        if event.undo
+        else {"ready_at": event.at, "was_expected_at": expected}
+    )
+    return depot.with_record(depot.orders[event.order].but(**told))
 
 
 def delay(depot: DispatchState, event: OrderDelayed, travel: Travel, now: float) -> DispatchState:

@@ -13,6 +13,7 @@ const ACTIONS = {
   cancelled: "cancelled",
   ready: "ready",
   delayed: "ready later",
+  stranded: "its courier broke down",
   erased: "details erased",
 };
 const FIELDS = {

@@ -1,24 +1,27 @@
 // What needs the dispatcher, worst first: couriers, orders and messages that were set aside.
 
+import { now } from "../common/time.js";
 import { live } from "./live.js";
 import { CONCERNS } from "./words.js";
 
 const URGENCY = Object.keys(CONCERNS);
 
-export const courierConcern = (courier) => (courier.fault ? "no_route" : courier.silent_since && "silent");
+/** A breakdown is dealt with by itself, but keeps a courier from the shifts that it still has. */
+export function courierConcern({ fault, silent_since: silentSince, duty, shift }) {
+  if (duty === "broken_down") return shift.earliest && shift.latest > now() && "broken_down";
+  return fault ? "no_route" : silentSince && "silent";
+}
 
 /** Each has its `concern` and a `name`, and one of `courier`, `order` and `letter`. */
 export function concerns() {
   const { couriers, orders } = live.depot;
   const all = [
-    ...couriers
-      .filter(courierConcern)
-      .map((courier) => ({
-        courier,
-        concern: courierConcern(courier),
-        name: courier.id,
-        worse: -(courier.silent_since ?? 0),
-      })),
+    ...couriers.filter(courierConcern).map((courier) => ({
+      courier,
+      concern: courierConcern(courier),
+      name: courier.id,
+      worse: -(courier.silent_since ?? 0),
+    })),
     ...orders
       .filter((order) => order.concern)
       .map((order) => ({ order, concern: order.concern, name: order.id, worse: -order.spare_min })),

@@ -12,7 +12,7 @@ import { showPins } from "./place-field.js";
 function editForm(order, done) {
   const [errors, attempt] = attempts();
   const save = attempt(async () => {
-    const patch = patchIn(valuesOf(form), before);
+    const patch = patchIn(valuesOf(form), before, order);
     if (Object.keys(patch).length)
       confirmed(await act("PATCH", `${pathOf("orders", order.id)}?remember=false`, patch), "The order is changed.");
     done();

@@ -37,7 +37,10 @@ export const listOf = (text) =>
 
 /** As text, so that it stays exact. Either mark is the decimal one, and a currency's sign is ignored. */
 export function amountOf(text) {
-  const amount = text?.replace(/[\s\p{Sc}]/gu, "").replace(",", ".");
+  const amount = text
+    ?.replace(/[\s\p{Sc}]/gu, "")
+    .replace(/[.,][-–—]+$/, "")
+    .replace(",", ".");
   if (amount !== undefined && !/^\d+(\.\d{1,3})?$/.test(amount))
     throw new Error(`“${text}” is not an amount. Write it like 23.50.`);
   if (/^[1-9]\d{0,2}\.\d{3}$/.test(amount) && text.includes(","))

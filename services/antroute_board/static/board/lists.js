@@ -14,7 +14,7 @@ const FEWEST_DIGITS = 3;
 let tab = "orders",
   day = "",
   most = PAGE,
-  letters;
+  setAside;
 
 const identityOf = ({ name, number }) => ({ name, number });
 const dueOf = (order) => order.delivery.earliest ?? order.eta ?? order.delivery.latest ?? 0;
@@ -32,7 +32,7 @@ function orderRow(order) {
     detail:
       (concern && sentence(reason)) ||
       [statusText(order), open && vehicle && nameOf(vehicle), !open && reason].filter(Boolean).join(" · "),
-    when: open ? eta && write(eta) : time(eta ?? order.finished_at),
+    when: open ? eta && write(eta) : time(order.finished_at),
     due: open && windowText(delivery, day || eta ? clock : time),
   };
 }
@@ -57,10 +57,13 @@ function rowOf(item) {
   return item.courier ? courierRow(item.courier) : item.letter ? letterRow(item.letter) : item;
 }
 
+const folded = (text) => text.toLowerCase().normalize("NFD").replace(/\p{M}/gu, "");
+
 /** A phone number is found by its digits, with any spacing, and with a leading zero in place of the country's code. */
 function matcher(wanted) {
+  const letters = folded(wanted);
   const digits = /^[\d\s()+./-]+$/.test(wanted) ? wanted.replace(/\D/g, "").replace(/^0+/, "") : "";
-  const has = (...texts) => texts.some((text) => text?.toLowerCase().includes(wanted));
+  const has = (...texts) => texts.some((text) => text && folded(text).includes(letters));
   function hasPhone(phone = "") {
     const own = phone.replace("(0)", "").replace(/\D/g, "").replace(/^0+/, "");
     return digits.length >= FEWEST_DIGITS && (own.includes(digits) || (own.length > 6 && digits.endsWith(own)));
@@ -207,8 +210,8 @@ export function setUpLists(choose) {
   };
   watch("depot", draw);
   watch("health", () => {
-    const before = letters;
-    letters = JSON.stringify(live.health?.set_aside);
-    if (letters !== before) draw();
+    const before = setAside;
+    setAside = JSON.stringify(live.health?.set_aside);
+    if (setAside !== before) draw();
   });
 }

@@ -16,7 +16,12 @@ import { TAPS } from "./words.js";
 export function possible(order) {
   const { id, status, stale, collect, last_tap: lastTap } = order,
     isAboard = status === "picked_up" || status === "returning";
-  const [hasCourier, isReady, isLocated] = [order.vehicle, order.ready_at, order.delivery.at].map(Boolean);
+  const [hasCourier, isReady, isLocated, hasLeft] = [
+    order.vehicle,
+    order.ready_at,
+    order.delivery.at,
+    order.picked_up_at,
+  ].map(Boolean);
   return {
     id,
     name: spoken(order),
@@ -29,6 +34,7 @@ export function possible(order) {
     hasCourier,
     isReady,
     isLocated,
+    hasLeft,
   };
 }
 
@@ -128,7 +134,7 @@ export function orderActions(state, attempt, reopen) {
       h(
         "div.actions",
         {},
-        !isAboard && [button(isReady ? "Not ready" : "Ready", ready), button("+10 min", delay)],
+        !state.hasLeft && [button(isReady ? "Not ready" : "Ready", ready), button("+10 min", delay)],
         slip,
       ),
     ),

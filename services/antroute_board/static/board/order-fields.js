@@ -10,7 +10,13 @@ import { placeField, placeText, pointOf } from "./place-field.js";
 
 const RECENT_S = 3 * 3600; // a time this far back means today, and an earlier one means tomorrow
 const SLOT_S = 900;
-const ITEM = /^(\d+(?:[.,]\d+)?)(?:\s*[x×*]\s+|\s*[×*]\s*|\s+)(.+)$/i;
+const LONGEST_WINDOW_S = 12 * 3600;
+// A bare number before a unit, or with decimals, belongs to the name: "0.5 l water".
+const ITEMS = [
+  /^(?<quantity>\d+(?:[.,]\d+)?)\s*(?:x\s+|[×*]\s*)(?<name>.+)$/i,
+  /^(?<name>.+?)\s+[x×*]\s?(?<quantity>\d+)$/i,
+  /^(?<quantity>\d+)\s+(?!(?:[mcd]?l|k?g|cm|oz|lb)\s)(?<name>.+)$/i,
+];
 const NO_POINT = { lat: null, lon: null, x: null, y: null };
 
 function itemsIn(text = "") {
@@ -19,7 +25,7 @@ function itemsIn(text = "") {
     .map((line) => line.trim())
     .filter(Boolean)
     .map((line) => {
-      const [, quantity = "1", name = line] = line.match(ITEM) ?? [];
+      const { quantity = "1", name = line } = ITEMS.map((form) => line.match(form)).find(Boolean)?.groups ?? {};
       return { name, quantity: Number(quantity.replace(",", ".")) };
     });
 }
@@ -31,14 +37,21 @@ function windowIn({ day, from, by }) {
     return {};
   }
   const first = (text) => text && (day ? instantAt(day, text) : nextAt(text, now() - RECENT_S));
-  if (from) return { earliest: first(from), latest: by ? nextAt(by, first(from)) : first(from) + SLOT_S };
-  return { earliest: day > dayOf(now()) ? first(by) - SLOT_S : undefined, latest: first(by) };
+  if ((from || by) && first(from || by) < now() - RECENT_S - 60 && !(from && by && nextAt(by, first(from)) > now())) {
+    throw new Error("That time has passed. Check the day.");
+  }
+  if (!from) return { earliest: day > dayOf(now()) ? first(by) - SLOT_S : undefined, latest: first(by) };
+  const earliest = first(from),
+    latest = by ? nextAt(by, earliest) : earliest + SLOT_S;
+  if (by < from && latest - earliest > LONGEST_WINDOW_S) throw new Error(`“Deliver by” is before ${from}.`);
+  return { earliest, latest };
 }
 
-/** The time of day that comes before the delivery. */
+/** On the day that puts it nearest to the delivery. */
 function readyIn(values) {
-  const { earliest, latest } = windowIn(values);
-  return values.ready && nextAt(values.ready, Math.max(now(), earliest ?? latest ?? 0) - 4 * RECENT_S);
+  const time = values.from ?? values.by,
+    due = !time ? 0 : values.day ? instantAt(values.day, time) : nextAt(time, now() - RECENT_S);
+  return values.ready && nextAt(values.ready, Math.max(now(), due) - LONGEST_WINDOW_S);
 }
 
 /** Each part of an order: the form's values that it is made from, and how. */
@@ -84,14 +97,27 @@ export const orderIn = (values) => ({
 });
 
 /** Only what was edited, so that what the form cannot show, or somebody else has changed meanwhile, stays. */
-export function patchIn(values, before) {
-  const isEdited = (names) => names.some((name) => values[name] !== before[name]);
-  const isMoved = (names) => names.includes("ready") && values.ready && values.day !== before.day;
+export function patchIn(typed, before, order) {
+  const isEdited = (names) => names.some((name) => typed[name] !== before[name]);
+  // The day was filled in by the form. With a time that it has long passed, the next such time is meant.
+  const time = typed.from ?? typed.by;
+  const isDayPast =
+    typed.day &&
+    time &&
+    !isEdited(["day"]) &&
+    time !== (before.from ?? before.by) &&
+    instantAt(typed.day, time) < now() - RECENT_S;
+  const values = checked(isDayPast ? { ...typed, day: undefined } : typed);
   const patch = joined(
-    PARTS.filter(([names]) => isEdited(names) || isMoved(names)).map(([, read]) => read(checked(values))),
+    PARTS.filter(([names]) => isEdited(names)).map(([, read]) => read(values)),
     null,
   );
-  if (patch.delivery?.latest === null) Object.assign(patch.delivery, { latest: now() + live.depot.promise_s });
+  if (patch.delivery?.latest === null) patch.delivery.latest = now() + live.depot.promise_s;
+  // An order that is brought forward must not wait for its old ready time.
+  const isBroughtForward =
+    patch.delivery?.latest <
+    Math.min(seconds(order.pickup.earliest), seconds(order.delivery.earliest ?? order.delivery.latest));
+  if (isBroughtForward && !isEdited(["ready"])) patch.pickup = { ...patch.pickup, earliest: null };
   return patch;
 }
 

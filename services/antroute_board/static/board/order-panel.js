@@ -32,7 +32,7 @@ function facts(order) {
       terms([
         ["Status", statusText(order)],
         ["Courier", order.vehicle && `${nameOf(order.vehicle)}${order.pinned_to ? " (pinned)" : ""}`],
-        [isOpen(order) ? "Expected" : "Arrived", order.eta && time(order.eta)],
+        isOpen(order) ? ["Expected", order.eta && time(order.eta)] : ["Finished", time(order.finished_at)],
         ["Due", windowText(delivery)],
         ["Placed", order.placed_at && time(order.placed_at)],
         ["Ready", order.ready_at ? `since ${time(order.ready_at)}` : pickup.earliest && time(pickup.earliest)],

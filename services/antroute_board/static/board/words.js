@@ -10,6 +10,7 @@ export const CONCERNS = {
   late: ["Late", "bad", "!"],
   unserved: ["Unserved", "bad", "×"],
   needs_location: ["No location", "warn", "?"],
+  broken_down: ["Broken down", "warn"],
   set_aside: ["Set aside", "warn"],
   at_risk: ["At risk", "warn", "~"],
   returning: ["Going back", "warn", "↩"],
@@ -37,7 +38,7 @@ export function dutyText({
   back_at: backAt,
   break_until: breakUntil,
 }) {
-  if (duty === "broken_down") return "Broken down";
+  if (duty === "broken_down") return "Broken down, and gets no work until put on duty";
   if (fault) return `No route: ${fault}`;
   if (silentSince) return `Silent since ${time(silentSince)}`;
   if (breakUntil) return `On a break until ${time(breakUntil)}`;

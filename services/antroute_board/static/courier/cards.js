@@ -106,6 +106,7 @@ export function nextCard(visit, tap) {
       {},
       h("h2", {}, titleOf(visit)),
       (stop.kind !== "break" || stop.km > 0) && h("p.place", {}, placeOf(stop)),
+      stop.stranded_with && h("p", {}, t("From {name}, whose vehicle broke down", { name: stop.stranded_with })),
       handsOver && h("p.muted", {}, [stop.customer, due].filter(Boolean).join(" · ")),
     ),
     stop.going_back &&

@@ -12,7 +12,7 @@ import { dutyButtons } from "./duty.js";
 import { forget, memory, remember } from "./memory.js";
 import { flush, post, postDuty, prune, waiting } from "./outbox.js";
 import { positionText, sharePosition } from "./position.js";
-import { forgetProofs, sendProofs, unsentProofs } from "./proof-store.js";
+import { dropProofsOf, forgetProofs, sendProofs, unsentProofs } from "./proof-store.js";
 import { checkPush, push, pushCard } from "./push.js";
 import { aboardIn, changes, dutyWithTaps, keyOf, visitsOf, withTaps } from "./route.js";
 import { drawWay } from "./way.js";
@@ -57,6 +57,7 @@ async function tap(stops, what, askFirst) {
 function undo() {
   if (slipped()) return;
   const { stops, outcome } = memory.undoable.pop();
+  if (outcome === "delivered") dropProofsOf(stops[0].order);
   report(stops.toReversed(), { outcome, undo: true });
 }
 
@@ -95,7 +96,8 @@ function notice({ title, lines, tone }) {
 }
 
 function drawNotices(stops) {
-  const lines = changes(memory.known, stops),
+  const failed = memory.undoable.filter(({ outcome }) => outcome === "failed").map((done) => done.stops[0].order);
+  const lines = changes(memory.known, stops, failed),
     text = lines.join();
   if (text && !announced && navigator.userActivation?.hasBeenActive) navigator.vibrate?.([200, 100, 200]);
   announced = text;

@@ -41,6 +41,15 @@ export async function keepProof(body) {
   proofs.set(key, body);
 }
 
+function drop(key) {
+  proofs.delete(key);
+  return withStore((store) => store.delete(key));
+}
+
+export function dropProofsOf(order) {
+  for (const [key, body] of proofs) if (body.order === order) drop(key);
+}
+
 /** Oldest first. It stops at the first that does not get through. */
 export async function sendProofs() {
   await recalled;
@@ -51,7 +60,6 @@ export async function sendProofs() {
     );
     if (trouble && !REFUSED.includes(trouble.status)) return;
     if (trouble) memory.refusals.push(`${sentence(trouble.message)}.`);
-    proofs.delete(key);
-    await withStore((store) => store.delete(key));
+    await drop(key);
   }
 }

@@ -33,12 +33,13 @@ export function visitsOf(stops) {
   return visits;
 }
 
-/** What is different about a route, in sentences. The order of one visit's pickups does not count. */
-export function changes(known, current) {
+/** What is different about a route, in sentences. The order of one visit's pickups does not count, nor
+ * does the return of an order that was `tapped` as failed. */
+export function changes(known, current, tapped) {
   const [before, after] = [known, current].map((stops) => stops.filter((stop) => stop.order));
   const orders = (stops) => [...new Set(stops.map((stop) => stop.order))];
   const only = (these, those) => orders(these).filter((order) => !orders(those).includes(order));
-  const added = only(after, before),
+  const added = only(after, before).filter((order) => !tapped.includes(order)),
     removed = only(before, after);
   const kept = (stops) =>
     stops.filter((stop) => [before, after].every((route) => route.map(keyOf).includes(keyOf(stop))));

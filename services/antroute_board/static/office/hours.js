@@ -24,7 +24,7 @@ function rangesIn(text) {
   const matches = text
     .split(/[,;]/)
     .map((part) => part.trim())
-    .filter(Boolean)
+    .filter((part) => !/^(closed|off|[-–—])?$/i.test(part))
     .map((part) => part.match(RANGE));
   if (matches.includes(null)) return null;
   return matches.map(([, hours, minutes, half, ...last]) => {
