@@ -180,15 +180,18 @@ def test_the_page_subscribes_to_push_and_its_worker_shows_what_comes(browser, de
     tools, registrations = page.context.new_cdp_session(page), []
     tools.on("ServiceWorker.workerRegistrationUpdated", lambda event: registrations.extend(event["registrations"]))
     tools.send("ServiceWorker.enable")
-    (first, *_) = eventually(lambda: page.wait_for_timeout(50) or registrations)
-    message = {
-        "origin": depot.url,
-        "registrationId": first["registrationId"],
-        "data": '{"title": "New work", "body": "New: 7"}',
-    }
-    tools.send("ServiceWorker.deliverPushMessage", message)
     shown = "navigator.serviceWorker.ready.then((r) => r.getNotifications()).then((all) => all.map((n) => n.body))"
-    assert eventually(lambda: page.evaluate(shown)) == ["New: 7"]
+    message = {"origin": depot.url, "data": '{"title": "New work", "body": "New: 7"}'}
+
+    def deliver():
+        """A worker that is still being installed drops the message, so it is sent until it shows."""
+        page.wait_for_timeout(200)
+        for worker in {each["registrationId"] for each in registrations if each["scopeURL"] == link}:
+            tools.send("ServiceWorker.deliverPushMessage", message | {"registrationId": worker})
+        page.wait_for_timeout(200)
+        return page.evaluate(shown)
+
+    assert set(eventually(deliver)) == {"New: 7"}
 
 
 def test_over_plain_http_the_page_says_what_it_cannot_do(browser, depot):
