@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 from rich.table import Table
+from rich.text import Text
 
 from antroute.model.plan import LATE_AFTER_S, Plan, PlannedStop, Route
 from antroute.model.problem import Problem
@@ -19,9 +20,16 @@ if TYPE_CHECKING:
 MOST_STOPS_LISTED = 120
 """A larger plan is shown a route to the row."""
 
+
+class _SafeConsole(Console):
+    def render_str(self, text: str, **options: Any) -> Text:
+        """Every string passes here, a table's cells too."""
+        return super().render_str("\n".join(map(printable, text.split("\n"))), **options)
+
+
 # With markup off, brackets in a user's ids stay text.
-out = Console(markup=False, highlight=False, emoji=False)
-err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+out = _SafeConsole(markup=False, highlight=False, emoji=False)
+err = _SafeConsole(markup=False, highlight=False, emoji=False, stderr=True)
 
 
 def printable(text: str) -> str:

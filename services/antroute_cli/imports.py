@@ -40,8 +40,9 @@ def import_file(path: Path, url: str, data_dir: Path, dry_run: bool, skip_bad_ro
         raise bad_rows(name, answer.faults, "; nothing was imported. Mend the file, or use --skip-bad-rows")
     for fault in answer.faults:
         out.print(f"skipped {printable(str(fault))}", style="yellow", soft_wrap=True)
+    left_out = f", {len(answer.left_out)} left out" if answer.left_out else ""
     count, verb = Counter(each.outcome for each in answer.orders), "imported" if answer.stored else "would be imported"
-    out.print(f"{count['new']} {verb}, {count['repeat']} already at the depot", style="bold")
+    out.print(f"{count['new']} {verb}, {count['repeat']} already at the depot{left_out}", style="bold")
 
 
 def _checked(url: str) -> str:
@@ -89,6 +90,8 @@ def _show_reading(answer: Import) -> None:
     out.print(columns, "", orders, "")
     if (more := len(answer.orders) - MOST_ORDERS_LISTED) > 0:
         out.print(f"and {more:,} more\n")
+    for each_left in answer.left_out[:MOST_ORDERS_LISTED]:
+        out.print(printable(f"row {each_left.row}, {each_left.id or 'no id'}: {each_left.reason}"), style="dim")
 
 
 def _cells(imported: ImportedOrder, zone: ZoneInfo) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """A spreadsheet as a problem: its orders, with the depot and the fleet from the flags and the settings."""
 
-from datetime import datetime, time
+from datetime import UTC, date, datetime, time
 
 from antroute.errors import InputError
 from antroute.formats.documents import parse_settings, validate
@@ -10,6 +10,7 @@ from antroute.formats.sheets.options import SheetOptions
 from antroute.formats.sheets.orders import read_sheet
 from antroute.formats.sheets.outcome import Fault
 from antroute.formats.text import decode, read_bytes
+from antroute.model.place import Point
 from antroute.model.problem import Problem
 from antroute.model.rules import Rules
 from antroute_cli.console import err, printable
@@ -21,10 +22,13 @@ VEHICLE_FLAGS = ("capacity", "speed_kmh", "shift")
 def problem_of_sheet(data: bytes, source: str, reading: SheetFlags, flags: FleetFlags, rules: Rules | None) -> Problem:
     rules, options = _rules(rules or Rules(), flags), sheet_options(reading)
     now = datetime.now(rules.zone).replace(second=0, microsecond=0)
-    sheet = read_sheet(data, source, options, rules.zone, now.date())
+    sheet = read_sheet(data, source, options, rules.zone, now.date(), rules.depot or _first_start(flags, source))
     if sheet.faults:
         raise bad_rows(source, sheet.faults)
-    orders = list(sheet.orders.values())
+    if not (orders := list(sheet.orders.values())):
+        raise InputError(
+            f"{source}: every order is left out; in row {sheet.left_out[0].row}, {sheet.left_out[0].reason}"
+        )
     if options.date not in (None, now.date()):
         now = datetime.combine(options.date or now, time(), rules.zone)
     first = None if options.date else first_time(orders, rules)
@@ -56,6 +60,12 @@ def _rules(configured: Rules, flags: FleetFlags) -> Rules:
         except ValueError as fault:
             raise InputError(f"--depot: {flags.depot!r} {fault}") from None
     return validate(Rules, vars(configured) | changes, "flags")
+
+
+def _first_start(flags: FleetFlags, source: str) -> Point | None:
+    """It stands in for the depot."""
+    vehicles = _fleet(flags, source).on(date.today(), UTC, str(flags.fleet)) if flags.fleet else []
+    return next((vehicle.start for vehicle in vehicles if vehicle.start), None)
 
 
 def _fleet(flags: FleetFlags, source: str) -> Fleet:

@@ -6,10 +6,12 @@ from typing import Any
 from fastapi import FastAPI, Request, status
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
+from pydantic import ConfigDict
 from redis import RedisError
 from starlette.exceptions import HTTPException
 
 from antroute.errors import InputError, invalid
+from antroute.formats.sheets.outcome import ColumnsError
 from antroute.model.fields import Model
 from antroute_intake.context import RETRY_AFTER_S, DepotFullError
 
@@ -17,6 +19,8 @@ RETRY_WHEN_FULL_S = 30
 
 
 class Trouble(Model):
+    model_config = ConfigDict(extra="allow")
+
     detail: str
 
 
@@ -36,6 +40,9 @@ def answer_to(fault: Exception) -> JSONResponse:
         case RedisError():
             detail = "the depot's store is away or refusing writes, so this may not have been stored; send it again"
             return _trouble(status.HTTP_503_SERVICE_UNAVAILABLE, detail, {"Retry-After": str(RETRY_AFTER_S)})
+        case ColumnsError():
+            body = {"detail": str(fault), "columns": [column.model_dump() for column in fault.columns]}
+            return JSONResponse(body, status.HTTP_422_UNPROCESSABLE_CONTENT)
         case _:
             return _trouble(status.HTTP_422_UNPROCESSABLE_CONTENT, str(fault))
 

@@ -17,6 +17,7 @@ from antroute.model.order import Order
 from antroute_intake.access import TheCaller
 from antroute_intake.context import DepotFullError, Intake, IntakeContext
 from antroute_messaging.inbox import Outcome
+from antroute_storage.column_choices import column_choices, remember_columns
 
 MOST_IN_A_BATCH = 1000
 FILE_BODY = {
@@ -76,12 +77,13 @@ def import_file(
     context: Intake,
     caller: TheCaller,
 ) -> Import:
-    """The body is a CSV or xlsx file. Importing it twice adds nothing.
+    """The body is a CSV, xlsx, xls or ods file. Importing it twice adds nothing, and each `column` is remembered.
 
     A file that can be read answers 200 even if rows are bad: look at `stored` and `faults`.
     """
     zone, now = context.rules.zone, context.clock.now()
-    sheet = read_sheet(data, options.name, options, zone, datetime.fromtimestamp(now, zone).date())
+    today, remembered = datetime.fromtimestamp(now, zone).date(), column_choices(context.redis)
+    sheet = read_sheet(data, options.name, options, zone, today, context.home, remembered)
     reasons = ((row, why) for row, order in sheet.orders.items() for why in order_faults(order, now))
     bounds = [Fault(row=row, column=None, header=None, message=why) for row, why in reasons]
     faults, out_of_bounds = [*sheet.faults, *bounds], {fault.row for fault in bounds}
@@ -91,6 +93,8 @@ def import_file(
     stored = not options.dry_run and (options.skip_bad_rows or not has_bad_rows)
     if stored:
         outcomes = context.place_many(list(rows.values()), context.clock.now(), caller.placer)
+        if options.column:
+            remember_columns(context.redis, sheet.choice)
     ids = ((column.column, column.header) for column in sheet.reading.columns if column.field == "id")
     column, header = next(ids, (None, None))
     orders = []
@@ -99,7 +103,8 @@ def import_file(
             faults.append(Fault(row=row, column=column, header=header, message=why))
         else:
             orders.append(ImportedOrder(row=row, outcome=outcome, order=order))
-    return Import(stored=stored, reading=sheet.reading, orders=orders, faults=sorted(faults, key=lambda f: f.row))
+    faults.sort(key=lambda fault: fault.row)
+    return Import(stored=stored, reading=sheet.reading, orders=orders, faults=faults, left_out=sheet.left_out)
 
 
 def _why_not(context: IntakeContext, order: Order, outcome: Outcome) -> str | None:

@@ -30,6 +30,8 @@ ROADS = "antroute:roads"
 """A hash that says where the prepared town's OSRM servers listen, and what they cover."""
 PINS = "antroute:pins"
 """A hash of the points that dispatchers have given addresses, by the address's digest."""
+COLUMN_CHOICES = "antroute:column-choices"
+"""A list of the fields that were chosen for spreadsheets' headers."""
 
 LOGINS = "antroute:logins"
 """A hash of dispatchers' names and password hashes."""

@@ -94,7 +94,8 @@ def test_a_damaged_file_gives_a_result_or_an_input_error(tmp_path, name):
 
 def accounted_for(data, rows):
     read = sheet(data)
-    assert sorted([*read.orders, *{fault.row for fault in read.faults}]) == list(range(2, rows + 2))
+    told = [*read.orders, *{fault.row for fault in read.faults}, *(each.row for each in read.left_out)]
+    assert sorted(told) == list(range(2, rows + 2))
     assert all(Order.model_validate_json(order.model_dump_json()).id == order.id for order in read.orders.values())
 
 
@@ -105,7 +106,7 @@ def as_csv(rows, separator=","):
 
 
 def tables(cells):
-    others = [field for field in FIELDS if field != "address" and not field.endswith(("lat", "lon"))]
+    others = [field for field in FIELDS if field not in ("address", "items") and not field.endswith(("lat", "lon"))]
     header = st.lists(st.sampled_from(others), min_size=6, max_size=6, unique=True).map(lambda row: ["address", *row])
     row = st.lists(cells, min_size=6, max_size=6).map(lambda row: ["Rua 1", *row])
     return st.builds(lambda first, rest: [first, *rest], header, st.lists(row, min_size=1, max_size=4))

@@ -1,6 +1,7 @@
 """JSON and TOML documents: the problem, and anything else that a model describes."""
 
 import json
+import re
 from collections import Counter
 from datetime import UTC, tzinfo
 from typing import Any, TypeVar
@@ -13,6 +14,9 @@ from antroute.model.problem import Problem
 from antroute.model.rules import Rules
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
+_KEY = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+DEEP_KEY = re.compile(rf"(?m)(?:^|[\[{{,])[ \t]*+(?:{_KEY}[ \t]*+\.[ \t]*+){{{limits.NESTING + 1}}}")
+"""tomllib's memory grows with the square of a dotted key's parts, so it must not see a long one."""
 
 
 def parse_json(text: str, source: str) -> Any:
@@ -41,6 +45,8 @@ def parse_settings(text: str, source: str) -> dict[str, Any]:
         return dict(parse_json(text, source))
     import tomllib
 
+    if DEEP_KEY.search(text):
+        raise _too_deep(source)
     try:
         fields = tomllib.loads(text)
     except RecursionError:

@@ -1,1 +1,1 @@
-"""Orders from spreadsheets, CSV or xlsx, as people really save them."""
+"""Orders from spreadsheets, CSV or workbooks, as people really save them."""

@@ -1,131 +1,174 @@
-"""What each column means."""
+"""Which column each field is read from: as chosen, as a known template has it, or as its header says."""
 
-import re
-import unicodedata
-from collections.abc import Iterable, Mapping
+import shlex
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from antroute.errors import InputError
-from antroute.formats.sheets.grid import Row, as_text, letter
+from antroute.formats.sheets.grid import Cell, Row, letter
+from antroute.formats.sheets.meanings import FIELDS, OTHER, Meaning, meaning_with
+from antroute.formats.sheets.numbers import SECONDS
+from antroute.formats.sheets.outcome import ColumnChoice
+from antroute.formats.vocabulary import TEMPLATES, is_one_of, listed, words_of
 
-NAMES = {
-    "id": "order id, order no, order number, order nr, order ref, order reference, order #, reference, ref"
-    " | order, #, job, ticket, invoice, pedido, encomenda, commande, bestellnummer",
-    "customer": "customer name, client, client name, recipient, recipient name | name, full name, contact, contact name"
-    ", cliente, kunde, nome, nombre, nom",
-    "phone": "phone number, phone no, telephone, tel, mobile, cell, telefon, telefone, telefono",
-    "load": "load 1, demand, size | quantity, qty, items, parcels, packages, boxes, bags, weight, volume",
-    "load_2": "",
-    "load_3": "",
-    "skills": "skill, requires, requirements",
-    "pinned_to": "vehicle, courier, driver, rider",
-    "max_aboard": "max time aboard, max ride time",
-    "date": "day, datum, fecha | order date, data",
-    "placed_at": "placed, ordered, ordered at, order time, time placed, created, created at, received, received at",
-    "address": "street address, full address, address 1, address line 1, destination, adresse, morada, endereco"
-    ", direccion, indirizzo, osoite | street, strasse",
-    "address_2": "address line 2, apartment, apt, flat",
-    "house_number": "house no, street number, hausnummer",
-    "postcode": "postal code, zip, zip code, plz, codigo postal, code postal",
-    "city": "town, ort, stadt, cidade, ciudad, ville",
-    "lat": "latitude, latitud, breitengrad",
-    "lon": "longitude, lng, long, longitud, langengrad",
-    "coordinates": "coords, lat lon, lat lng, lat long, gps",
-    "earliest": "window start, time window start, tw start, not before, earliest time, time from | from, after, start"
-    ", start time, opens, von",
-    "latest": "window end, time window end, tw end, not after, latest time, time to, deadline, due, due by, due time"
-    " | to, by, before, until, end, end time, closes, bis",
-    "window": "time window, slot, time slot | time, at, when, hora, heure, uhrzeit",
-    "service": "service time, service duration, stop time | duration",
-    "setup": "setup time",
-    "notes": "note, instructions, comment, comments, remarks, notas, bemerkung",
-}
-"""Each field's other names. Those after the bar give way to a column with a better one."""
-STOP_FIELDS = list(NAMES)[list(NAMES).index("address") :]
-PICKUP_NAMES = {"pickup_earliest": "ready, ready at, ready time, pickup time, pickup at", "pickup_address": "pickup"}
-DELIVERY_WORDS = ("", "delivery", "deliver", "dropoff", "shipping", "ship to", "customer", "destination")
-PICKUP_WORDS = ("pickup", "collection", "collect", "origin", "restaurant")
-FIELDS = [*NAMES, "reference", *(f"pickup_{field}" for field in STOP_FIELDS)]
-PLACES = {"address", "lat", "lon", "coordinates"}
-SECONDS = {"s": 1, "sec": 1, "secs": 1, "seconds": 1, "m": 60, "min": 60, "mins": 60, "minutes": 60, "h": 3600}
+IGNORE = "ignore"
+DURATIONS = ("service", "setup", "max_aboard", "pickup_service", "pickup_setup")
+WITH_UNITS = {f"{field}_{unit}": (field, SECONDS[unit]) for field in DURATIONS for unit in ("s", "min", "h")}
+CHOICES = (IGNORE, *FIELDS, *WITH_UNITS)
+PLACES = {"address", "billing_address", "lat", "lon", "coordinates", "lon_lat"}
+NOTES = ("notes", "notes_2", "notes_3")
+FIRST_WINS = ("email", "status", "total", "shipping_method", "payment_method", "items", "billing_customer")
+"""A second column for one of these is no reason to refuse the file."""
+SAMPLES = 5
+ALIKE = 0.75
+"""The share of their headers that two files have in common, if one's choices hold for the other."""
 
 
 class Column(NamedTuple):
     position: int
     header: str
-    field: str | None
-    rank: int = 0
-    """Of two columns for one field, the lower rank is read."""
+    key: str
+    """Its header's letters and digits, and a count if an earlier column has the same."""
+    samples: list[Cell]
+    field: str | None = None
+    rank: float = 0
+    """Of two columns for one field, the lower rank is read. One that was chosen has 0."""
+    is_known: bool = False
+    is_english: bool = True
+    chosen_unit_s: int | None = None
 
     @property
     def unit_s(self) -> int | None:
-        """The unit of time that the header ends in."""
-        return SECONDS.get(_words(self.header)[-1]) if _words(self.header) else None
+        """The unit of time that was chosen, or that the header ends in."""
+        return self.chosen_unit_s or SECONDS.get("".join(words_of(self.header)[-1:]))
 
-
-def _words(header: str) -> list[str]:
-    bare = "".join(char for char in unicodedata.normalize("NFKD", header[:200]) if not unicodedata.combining(char))
-    return re.findall(r"[^\W_]+|#", bare.casefold())
+    def hint(self, field: str) -> str:
+        """The flag that reads it as that field."""
+        is_plain = self.key == _key(self.header) != "" and len(self.header) < 60
+        return f"--column {shlex.quote(f'{self.header if is_plain else letter(self.position)}={field}')}"
 
 
 def _key(header: str) -> str:
-    return "".join(_words(header))
+    return "".join(words_of(header))
 
 
-def _meanings() -> dict[str, tuple[str, int]]:
-    known: dict[str, tuple[str, int]] = {}
-    for field, others in NAMES.items():
-        for rank, names in enumerate([field, *others.split("|")], 1):
-            for name in filter(None, map(_key, names.split(","))):
-                known |= {_key(word) + name: (field, rank) for word in DELIVERY_WORDS}
-                if field in STOP_FIELDS:
-                    known |= {word + name: (f"pickup_{field}", rank) for word in PICKUP_WORDS}
-    known |= {_key(name): (field, 2) for field, names in PICKUP_NAMES.items() for name in names.split(",")}
-    return known | {"customer": ("customer", 1), "deliverto": ("address", 3), "shipto": ("address", 3)}
-
-
-MEANINGS = {key: meaning for key, meaning in _meanings().items() if not re.fullmatch("customer(id|no|number|#)", key)}
-
-
-def chosen_columns(choices: Iterable[str]) -> dict[str, str | None]:
+def chosen_columns(choices: Iterable[str]) -> dict[str, str]:
     chosen = {}
     for choice in choices:
         header, _, field = (part.strip() for part in choice.rpartition("="))
-        if not _key(header) or field not in (*FIELDS, "ignore"):
-            raise InputError(f"--column {choice!r}: write HEADER=FIELD, with one of ignore, {', '.join(FIELDS)}")
-        chosen[_key(header)] = None if field == "ignore" else field
+        if not _key(header) or field not in CHOICES:
+            raise InputError(f"--column {choice!r}: write HEADER=FIELD, with one of {', '.join(CHOICES)}")
+        chosen[_key(header)] = field
     return chosen
 
 
-def columns_of(row: Row, chosen: Mapping[str, str | None]) -> list[Column]:
-    """The row as a header."""
-    return [_column(position, as_text(cell), chosen) for position, cell in enumerate(row.cells) if cell != ""]
+def unread_columns(headers: Sequence[str], below: Sequence[Row]) -> list[Column]:
+    """Those with a header, and those with none that hold something."""
+    columns, seen = [], Counter[str]()
+    for position in range(max([len(headers), *(len(row.cells) for row in below[:SAMPLES])])):
+        header = headers[position] if position < len(headers) else ""
+        samples = [cell for row in below[: 4 * SAMPLES] if (cell := row.cell(position)) != ""][:SAMPLES]
+        seen[key := _key(header)] += 1
+        if header or (samples and position < len(headers)):
+            columns.append(Column(position, header, key if seen[key] == 1 else f"{key} {seen[key]}", samples))
+    return columns
 
 
-def _column(position: int, header: str, chosen: Mapping[str, str | None]) -> Column:
-    if _key(header) in chosen:
-        return Column(position, header, chosen[_key(header)])
-    words = _words(re.sub(r"[(\[].*", "", header[:200]))
-    without_unit = words[:-1] if words and words[-1] in (*SECONDS, "kg") else words
-    meaning = MEANINGS.get(_key(header)) or MEANINGS.get("".join(without_unit))
-    return Column(position, header, *meaning) if meaning else Column(position, header, None)
+def by_key(columns: Sequence[Column], chosen: Mapping[str, str]) -> dict[str, str]:
+    """A choice may name a column by its letter, unless a header is that letter."""
+    keys, letters = {each.key for each in columns}, {letter(each.position).lower(): each.key for each in columns}
+    return {name if name in keys else letters.get(name, name): field for name, field in chosen.items()}
 
 
-def fields_of(columns: list[Column], chosen: Mapping[str, str | None], where: str) -> dict[str, Column]:
+def remembered_for(columns: Sequence[Column], remembered: Iterable[ColumnChoice]) -> dict[str, str]:
+    keys = {column.key for column in columns}
+
+    def likeness(choice: ColumnChoice) -> float:
+        return len(keys.intersection(choice.headers)) / len(keys.union(choice.headers))
+
+    best = max(remembered, key=likeness, default=None)
+    return {key: field for key, field in best.fields.items() if key in keys} if best and likeness(best) >= ALIKE else {}
+
+
+def template_of(columns: Sequence[Column]) -> tuple[str | None, dict[str, str]]:
+    keys = {column.key for column in columns}
+    for template in TEMPLATES:
+        if keys.issuperset(map(_key, listed(template["headers"]))):
+            return template["name"], {_key(header): field for header, field in template["columns"].items()}
+    return None, {}
+
+
+def overridden(*choices: Mapping[str, str]) -> dict[str, str]:
+    """A later choice replaces an earlier one for its column, and for its field."""
+    merged: dict[str, str] = {}
+    for later in choices:
+        taken = {_field_of(field) for field in later.values()} - {IGNORE, "notes"}
+        merged = {key: field for key, field in merged.items() if _field_of(field) not in taken} | dict(later)
+    return merged
+
+
+def _field_of(choice: str) -> str:
+    return WITH_UNITS[choice][0] if choice in WITH_UNITS else choice
+
+
+def read_as(column: Column, chosen: Mapping[str, str], meaning: Meaning | None = None) -> Column:
+    if (choice := chosen.get(column.key)) is not None:
+        choice, unit_s = WITH_UNITS.get(choice, (choice, None))
+        return column._replace(field=None if choice == IGNORE else choice, is_known=True, chosen_unit_s=unit_s)
+    if (meaning := meaning or meaning_with(column.header, column.samples)) is None:
+        return column
+    field = None if meaning.field == OTHER else meaning.field
+    return column._replace(field=field, rank=meaning.rank, is_known=True, is_english=meaning.is_english)
+
+
+def fields_of(columns: Sequence[Column], where: str) -> dict[str, Column]:
     """The one column that each field is read from."""
-    if missing := chosen.keys() - {_key(column.header) for column in columns}:
-        raise InputError(f"{where}: --column names {min(missing)!r}, and there is no such header")
     fields: dict[str, Column] = {}
-    for column in sorted(columns, key=lambda column: column.rank):
-        rival = fields.setdefault(column.field, column) if column.field else column
-        if rival is not column and rival.rank == column.rank:
+    streets = {column.position for column in columns if (column.field or "").endswith("address")}
+    # A Nr that does not follow the street counts the rows.
+    columns = [c for c in columns if c.field != "house_number" or c.rank <= 2 or c.position - 1 in streets]
+    for column in sorted(columns, key=lambda column: (column.rank, "id" not in words_of(column.header))):
+        field = _free_field(column, fields)
+        rival = fields.setdefault(field, column) if field else column
+        if rival is not column and rival.rank == column.rank and field not in FIRST_WINS:
             both = " and ".join(f"{letter(each.position)} ({each.header})" for each in (rival, column))
-            raise InputError(
-                f"{where}: columns {both} could each be the {column.field}; "
-                f"rename one, or choose with --column '{rival.header}={column.field}'"
-            )
+            raise InputError(f"{where}: columns {both} could each be the {field}; choose with {column.hint(IGNORE)}")
     for stop in ("", "pickup_"):
         for has, lacks in ((f"{stop}lat", f"{stop}lon"), (f"{stop}lon", f"{stop}lat")):
             if has in fields and lacks not in fields:
-                raise InputError(f"{where}: there is a column for {has}, but none for {lacks}")
-    return fields
+                hints = f"name it with --column 'HEADER={lacks}', or do without: {fields[has].hint(IGNORE)}"
+                raise InputError(f"{where}: there is a column for {has}, but none for {lacks}; {hints}")
+    return _as_shop_export(fields)
+
+
+def _free_field(column: Column, fields: Mapping[str, Column]) -> str | None:
+    """Notes are joined. Beside an order's id, its number is the reference."""
+    if column.field == "notes":
+        return next((field for field in NOTES if field not in fields), None)
+    first = fields.get("id") if column.field == "id" else None
+    is_number = (
+        first and first.rank == column.rank > 1 and "id" in words_of(first.header) and first.header != column.header
+    )
+    return (
+        "reference" if is_number and "reference" not in fields and "id" not in words_of(column.header) else column.field
+    )
+
+
+def is_quantity(column: Column) -> bool:
+    return is_one_of(column.header, "quantity")
+
+
+def is_shop_export(fields: Mapping[str, Column]) -> bool:
+    if "billing_address" in fields:
+        return not fields.keys().isdisjoint(("items", "status", "payment_status"))
+    return fields.keys() >= {"items", "item_quantity"}
+
+
+def _as_shop_export(fields: dict[str, Column]) -> dict[str, Column]:
+    """A promise that counted from the checkout would have run out, and twelve rolls do not fill twelve bags."""
+    if not is_shop_export(fields):
+        return fields
+    if "load" in fields and "items" in fields and fields["load"].rank and is_quantity(fields["load"]):
+        fields.setdefault("item_quantity", fields.pop("load"))
+    return {name: each for name, each in fields.items() if name not in ("placed_at", "order_date") or not each.rank}

@@ -11,10 +11,20 @@ from antroute.errors import InputError
 from antroute.formats import limits
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
-UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\u202a-\u202e\ufeff\ud800-\udfff]")
+UNSEEN = re.compile(
+    r"(?:\x1b\[|\x9b)[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\u200b\u200e\u200f\u202a-\u202e\ufeff\ud800-\udfff]"
+)
 
 Cell = str | float | date | time | timedelta
 """An empty cell is the empty string."""
+
+
+class OtherFieldError(ValueError):
+    """A cell that its column would take as one of these fields. The flags that say so follow the message."""
+
+    def __init__(self, message: str, *fields: str) -> None:
+        super().__init__(message)
+        self.fields = fields
 
 
 class Row(NamedTuple):

@@ -1,56 +1,90 @@
-"""A spreadsheet's bytes as orders, with every bad row."""
+"""A spreadsheet's bytes as orders, with every row that is bad or left out."""
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from zoneinfo import ZoneInfo
 
 from antroute.errors import InputError
+from antroute.formats import limits
 from antroute.formats.sheets import numbers, times
-from antroute.formats.sheets.grid import Cell, letter
+from antroute.formats.sheets.cells import Conventions
+from antroute.formats.sheets.commerce import text_of, why_left_out
+from antroute.formats.sheets.grid import Cell
+from antroute.formats.sheets.groups import groups_of
 from antroute.formats.sheets.options import SheetOptions
-from antroute.formats.sheets.outcome import ColumnReading, Fault, Reading, Sheet
-from antroute.formats.sheets.rows import LOADS, Conventions, RowReader
-from antroute.formats.sheets.tables import Table, find_table
+from antroute.formats.sheets.outcome import ColumnChoice, Fault, LeftOut, Reading, Sheet
+from antroute.formats.sheets.rows import LOADS, RowReader
+from antroute.formats.sheets.strays import stray_faults
+from antroute.formats.sheets.tables import Table, column_readings, find_table
 from antroute.model.order import Order
+from antroute.model.place import Point
 
-TIMES = ("date", "placed_at", "earliest", "latest", "window")
-AMOUNTS = (*LOADS, "service", "setup", "max_aboard")
+TIMES = ("date", "order_date", "placed_at", "earliest", "latest", "window")
+AMOUNTS = (*LOADS, "service", "setup", "max_aboard", "collect", "total")
 
 
-def read_sheet(data: bytes, source: str, options: SheetOptions, zone: ZoneInfo, today: date) -> Sheet:
+def read_sheet(
+    data: bytes,
+    source: str,
+    options: SheetOptions,
+    zone: ZoneInfo,
+    today: date,
+    depot: Point | None = None,
+    remembered: Sequence[ColumnChoice] = (),
+) -> Sheet:
     """Raises InputError for what is wrong with the file as a whole."""
-    table = find_table(data, source, options)
-    if not table.rows:
-        raise InputError(f"{source}: there are no orders below the header in row {table.header.number}")
+    table = find_table(data, source, options, remembered)
+    header, fields, groups = table.header, table.fields, list(groups_of(table.rows, table.fields))
+    if not groups:
+        raise InputError(f"{source}: there are no orders below the header in row {header.rows[-1].number}")
+    if len(groups) > limits.SHEET_ORDERS:
+        raise InputError(f"{source}: there are more orders than the limit of {limits.SHEET_ORDERS:,}; split the file")
     mark = numbers.MARKS[options.decimal] if options.decimal else _decimal_mark(table)
-    habits = times.habits_of(_cells(table, *TIMES), options.date_order)
-    file = Conventions(table.fields, mark, habits, zone, options.date or today, options.date is not None)
+    is_english = all(column.is_english for column in fields.values())
+    habits = times.habits_of(_cells(table, *TIMES), options.date_order, None if is_english else "dmy")
+    file = Conventions(
+        fields, mark, _in_minutes(table), habits, zone, options.date or today, options.date is not None, depot
+    )
     orders: dict[int, Order] = {}
-    faults: list[Fault] = []
+    faults = list(stray_faults(header.columns, fields, header.rows[-1].number, file.day))
     first_rows: dict[str, int] = {}
-    assumed_day = False
-    for row in table.rows:
-        if table.separator and any(row.cells[len(table.header.cells) :]):
+    left_out, assumed_day, width = list[LeftOut](), False, max(len(row.cells) for row in header.rows)
+    for group in groups:
+        row = group.row
+        if table.separator and any(row.cells[width:]):
             message = f"has more cells than the header; put quotes around a value that holds {table.separator!r}"
             faults.append(Fault(row=row.number, column=None, header=None, message=message))
             continue
-        reader = RowReader(row, file)
+        if why := why_left_out(group, fields):
+            left_out.append(LeftOut(row=row.number, id=text_of(row, fields, "id") or None, reason=why))
+            continue
+        reader = RowReader(group, file)
         if order := reader.order():
-            if "id" in table.fields and first_rows.setdefault(order.id, row.number) != row.number:
-                reader.fault("id", f"{order.id!r} is already the id of row {first_rows[order.id]}")
+            if "id" in fields and first_rows.setdefault(order.id, row.number) != row.number:
+                reader.cells.fault("id", f"{order.id!r} is already the id of row {first_rows[order.id]}")
             else:
                 orders[row.number] = order
         faults += sorted(reader.faults, key=lambda fault: (fault.column or "").rjust(2))
-        assumed_day |= reader.assumed_day
-    orders = orders if "id" in table.fields else dict(_named(orders, file.day))
-    return Sheet(_reading(table, file, zone, assumed_day), orders, faults)
+        assumed_day |= reader.times.assumed_day
+    orders = orders if "id" in fields else dict(_named(orders, file.day))
+    choice = ColumnChoice(headers=[column.key for column in header.columns], fields=header.chosen)
+    return Sheet(_reading(table, file, zone, assumed_day, left_out), orders, faults, left_out, choice)
 
 
 def _cells(table: Table, *fields: str) -> list[Cell]:
     columns = [column for field, column in table.fields.items() if field.removeprefix("pickup_") in fields]
     return [row.cell(column.position) for column in columns for row in table.rows]
+
+
+def _in_minutes(table: Table) -> set[str]:
+    doors = {field: column for field, column in table.fields.items() if field.endswith(("service", "setup"))}
+    return {
+        field
+        for field, column in doors.items()
+        if column.unit_s == 60 and any(numbers.may_be_minutes(row.cell(column.position)) for row in table.rows)
+    }
 
 
 def _decimal_mark(table: Table) -> str | None:
@@ -61,30 +95,33 @@ def _decimal_mark(table: Table) -> str | None:
 
 
 def _named(orders: dict[int, Order], day: date) -> Iterator[tuple[int, Order]]:
-    """An id made of the order's content is the same on every import, wherever the row has moved."""
+    """An id made of the order's content is the same on every import, wherever the row has moved.
+
+    Its e-mail, items and cash are no part of that, since 0.1.0 did not read them.
+    """
     seen: Counter[str] = Counter()
     for number, order in orders.items():
         timed = order.placed_at or order.delivery.earliest or order.delivery.latest
-        content = order.model_dump_json(exclude_defaults=True) + ("" if timed else day.isoformat())
-        key = hashlib.sha256(content.encode()).hexdigest()[:10]
+        content = order.model_dump_json(exclude_defaults=True, exclude={"email", "items", "collect"})
+        key = hashlib.sha256((content + ("" if timed else day.isoformat())).encode()).hexdigest()[:10]
         seen[key] += 1
         yield number, order.but(id=key if seen[key] == 1 else f"{key}-{seen[key]}")
 
 
-def _reading(table: Table, file: Conventions, zone: ZoneInfo, assumed_day: bool) -> Reading:
-    read = {column.position: field for field, column in table.fields.items()}
-    columns = [
-        ColumnReading(column=letter(column.position), header=column.header, field=read.get(column.position))
-        for column in table.columns
-    ]
-    ignored = ", ".join(column.header for column in columns if column.field is None)
+def _reading(table: Table, file: Conventions, zone: ZoneInfo, assumed_day: bool, left_out: list[LeftOut]) -> Reading:
+    columns = column_readings(table.header.columns, table.fields)
+    ignored = ", ".join(column.header or f"column {column.column}" for column in columns if column.field is None)
     order = {"dmy": "day", "mdy": "month"}.get(file.habits.date_order or "")
+    reasons = Counter(each.reason for each in left_out)
     notes = (
+        *(f"{count} order{'s are' if count > 1 else ' is'} left out: {why}." for why, count in reasons.items()),
         ignored and f"These columns are ignored: {ignored}.",
         "id" not in table.fields and "There is no id column, so each id is made of its row's content.",
+        "address" not in table.fields and "billing_address" in table.fields and "The billing address is delivered to.",
         assumed_day and f"Times without a date are on {file.day}, in {zone}.",
         order and f"Dates have the {order} first.",
         file.decimal_mark == "," and "Numbers have a decimal comma.",
     )
     told = [*table.notes, *(note for note in notes if isinstance(note, str) and note)]
-    return Reading(form=table.form, header_row=table.header.number, timezone=zone.key, columns=columns, notes=told)
+    header_row = table.header.rows[0].number
+    return Reading(form=table.form, header_row=header_row, timezone=zone.key, columns=columns, notes=told)

@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+from antroute.errors import InputError
 from antroute.model.fields import Model
 from antroute.model.order import Order
 
@@ -23,6 +24,30 @@ class ColumnReading(Model):
     header: str
     field: str | None
     """None for a column that is ignored."""
+    samples: tuple[str, ...] = ()
+
+
+class ColumnsError(InputError):
+    """The columns cannot be read until somebody says what they hold."""
+
+    def __init__(self, message: str, columns: list[ColumnReading]) -> None:
+        super().__init__(message)
+        self.columns = columns
+
+
+class ColumnChoice(Model):
+    """What a person said of a file's columns, by their headers' keys."""
+
+    headers: list[str]
+    fields: dict[str, str]
+
+
+class LeftOut(Model):
+    """An order that is not ours to deliver, or no longer."""
+
+    row: int
+    id: str | None
+    reason: str
 
 
 class Reading(Model):
@@ -41,6 +66,8 @@ class Sheet(NamedTuple):
     orders: dict[int, Order]
     """The good rows, by their numbers."""
     faults: list[Fault]
+    left_out: list[LeftOut]
+    choice: ColumnChoice
 
 
 class ImportedOrder(Model):
@@ -55,3 +82,4 @@ class Import(Model):
     reading: Reading
     orders: list[ImportedOrder]
     faults: list[Fault]
+    left_out: tuple[LeftOut, ...] = ()

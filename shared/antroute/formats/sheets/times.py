@@ -8,27 +8,33 @@ from typing import NamedTuple
 
 from antroute.formats.sheets.grid import Cell
 from antroute.formats.sheets.numbers import plain
+from antroute.formats.vocabulary import folded, in_every_language, is_one_of, month_numbers, pattern_of
 from antroute.model.fields import in_zone
 
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 PAST_MIDNIGHT = timedelta(hours=8)
 """A time without a date is on the next day if that puts it no more than this after the time before it."""
 
-_MONTH, _DAY = rf"(?P<name>{'|'.join(MONTHS)})[a-z]*\.?", r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
-_YEAR = r"(?P<year>\d{4}|\d\d)"
+MONTHS = month_numbers()
+_WEEKDAY = "|".join({name[:size] for name in in_every_language("weekdays") for size in (3, 4, len(name))})
+_MONTH, _DAY = rf"(?P<name>{'|'.join(MONTHS)})\.?", r"(?P<day>\d\d?)(?:st|nd|rd|th|er|o|\.)?"
+_YEAR, _HOURS = r"(?P<year>\d{4}|\d\d)", pattern_of("hour")
 DATES = [
-    re.compile(rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?{form}(?:$|t|,? (?:at )?)")
+    re.compile(rf"(?:(?:{_WEEKDAY})\.?,? ){{0,2}}{form}(?:$|t|,? )")
     for form in (
         r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
-        rf"(?P<first>\d\d?)(?P<between>[-/.])(?P<second>\d\d?)(?P=between){_YEAR}",
-        rf"{_DAY}[- ]{_MONTH},?[- ]{_YEAR}",
+        rf"(?P<first>\d\d?)(?P<between>[-/.]) ?(?P<second>\d\d?)(?P=between) ?{_YEAR}",
+        rf"{_DAY}(?:[-/ ]| de ){_MONTH},?(?:[-/ ]| del? ){_YEAR}",
         rf"{_MONTH} {_DAY},? {_YEAR}",
     )
 ]
 CLOCK = re.compile(
-    r"(?P<hour>\d\d?)(?:[:.h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?|h|(?= ?[ap]))"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?|h|uhr)? ?(?P<offset>z|utc|[-+]\d\d(?::?\d\d)?)?"
+    rf"(?:{pattern_of('at')} )?(?P<hour>\d\d?)"
+    rf"(?:(?:[:.]| ?{_HOURS} ?)(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?| ?min)?|(?= ?(?:[ap]|{_HOURS})))"
+    rf" ?(?:(?P<half>[ap])\.? ?m\.?|{_HOURS}\.?)? ?(?P<offset>z|utc|[-+]\d\d(?::?\d\d)?)?"
 )
+FROM = re.compile(rf"(?:^|(?<= )){pattern_of('from')} (?=\d\d?(?!\d))")
+TO = re.compile(rf" ?- ?|(?:^| ){pattern_of('to')} ")
+LAST_HOUR = re.compile(r"(?:^| )(\d\d?)$")
 HALF = re.compile(r"(?i)\d ?([ap])\.? ?m\b")
 
 
@@ -46,7 +52,7 @@ class Moment(NamedTuple):
     def on(self, day: date, zone: tzinfo, after: datetime | None = None) -> datetime:
         """`day` is for a time that has no date, and `after` the time that should come before it."""
         if self.clock is None:
-            raise ValueError("has no time of day; if the column holds days, call it `date`")
+            raise ValueError("has no time of day")
         when = datetime.combine(self.day or day, self.clock)
         if self.day is None and after and when.tzinfo is None:
             before = after.astimezone(zone).replace(tzinfo=None)
@@ -58,14 +64,39 @@ class Moment(NamedTuple):
             raise ValueError(f"is in doubt: {fault}") from None
 
 
-def habits_of(cells: Iterable[Cell], date_order: str | None) -> Habits:
-    """One date like 31/01/2026 settles the order of all the others."""
-    texts, orders = {plain(cell).lower() for cell in cells if isinstance(cell, str)}, set()
-    for match in filter(None, map(DATES[1].match, texts)):
+def habits_of(cells: Iterable[Cell], date_order: str | None, usual_order: str | None) -> Habits:
+    """One date like 31/01/2026 settles the order of all the others. With none, the language's `usual_order` does."""
+    texts, orders = {_text(cell) for cell in cells if isinstance(cell, str)}, set()
+    matches = list(filter(None, map(DATES[1].match, texts)))
+    for match in matches:
         first, second = int(match["first"]), int(match["second"])
         orders |= {"dmy"} if first > 12 >= second else {"mdy"} if second > 12 >= first else set()
+    if matches and not orders:
+        usual_order = "dmy" if all(match["between"] == "." for match in matches) else usual_order
+        orders = {usual_order} if usual_order else set()
     shown = orders.pop() if len(orders) == 1 else None
     return Habits(date_order or shown, any(map(HALF.search, texts)))
+
+
+def _text(cell: Cell) -> str:
+    return folded(plain(cell))
+
+
+def is_soonest(cell: Cell) -> bool:
+    return isinstance(cell, str) and is_one_of(cell, "soonest")
+
+
+def spans_of(cell: Cell) -> list[tuple[Moment | None, Moment]]:
+    """Its readings, with the day first and with the month first."""
+    spans = []
+    for order in ("dmy", "mdy"):
+        with suppress(ValueError, OverflowError):
+            spans.append(span(cell, Habits(order)))
+    return spans
+
+
+def is_time(cell: Cell) -> bool:
+    return not re.fullmatch(r"\d+(\.0)?", str(cell)) and bool(spans_of(cell))
 
 
 def moment(cell: Cell, habits: Habits) -> Moment:
@@ -76,7 +107,7 @@ def moment(cell: Cell, habits: Habits) -> Moment:
         return Moment(None if cell.year <= 1904 else _checked(cell.date()), cell.time())
     if isinstance(cell, time):
         return Moment(None, moment(datetime.combine(date.min, cell), habits).clock)
-    text = plain(cell).lower()
+    text = _text(cell)
     if re.fullmatch(r"[12]\d{9}", text):
         unix = datetime.fromtimestamp(int(text), UTC)
         return Moment(unix.date(), unix.timetz())
@@ -90,19 +121,31 @@ def moment(cell: Cell, habits: Habits) -> Moment:
 
 
 def span(cell: Cell, habits: Habits) -> tuple[Moment | None, Moment]:
-    """`19:30-20:00`, `7:30 to 8 PM`, or one time, which is then the end."""
-    text = plain(cell).lower()
-    splits = list(re.finditer(r" ?(?:-|\bto\b) ?", text)) if isinstance(cell, str) else []
+    """`19:30-20:00`, `7:30 to 8 PM`, `von 18 bis 19 Uhr`, or one time, which is then the end."""
+    text = _text(cell)
+    splits = list(TO.finditer(text)) if isinstance(cell, str) else []
     for split in reversed(splits):
-        start, end = text[: split.start()], text[split.end() :]
+        start, end = _with_minutes(FROM.sub("", text[: split.start()]), text[split.end() :])
         if re.fullmatch(r"\d{4}-\d\d-\d\d(t\S+-\d\d:?\d\d| \d\d:\d\d:\d\d ?-\d\d:?\d\d)", text):
             break  # the dash begins a UTC offset
         with suppress(ValueError):
             closes = moment(end, habits)
+            if not start and not text.startswith("-"):
+                return None, closes
             opens = _opening(start, end, closes, habits)
             if opens.clock is not None and closes.clock is not None:
                 return opens, closes
     return None, moment(cell, habits)
+
+
+def _with_minutes(start: str, end: str) -> tuple[str, str]:
+    """Bare hours, as in `18-19`, count where the clock is surely one of 24 hours."""
+    if LAST_HOUR.search(start) and not HALF.search(end):
+        if end.isdecimal() and len(end) == 2 and int(end) > 12:
+            return f"{start}:00", f"{end}:00"
+        if re.search(rf"\d ?{_HOURS}|^(1[3-9]|2\d):", end):
+            return f"{start}:00", end
+    return start, end
 
 
 def _opening(start: str, end: str, closes: Moment, habits: Habits) -> Moment:
@@ -118,13 +161,14 @@ def _date(parts: dict[str, str], habits: Habits) -> date:
     if "first" in parts:
         first, second = int(parts["first"]), int(parts["second"])
         order = habits.date_order or ("dmy" if first > 12 or first == second else "mdy" if second > 12 else None)
+        order = order or ("dmy" if parts["between"] == "." else None)
         if order is None:
             raise ValueError(
                 "could have the day or the month first; write it like 2026-06-12, or say --date-order dmy or mdy"
             )
         day, month = (first, second) if order == "dmy" else (second, first)
     else:
-        day, month = int(parts["day"]), MONTHS.index(parts["name"]) + 1 if "name" in parts else int(parts["month"])
+        day, month = int(parts["day"]), MONTHS[parts["name"]] if "name" in parts else int(parts["month"])
     try:
         return _checked(date(int(parts["year"]) + (2000 if len(parts["year"]) == 2 else 0), month, day))
     except ValueError:

@@ -1,93 +1,73 @@
-"""The sheets of an xlsx workbook."""
+"""The sheets of an xlsx, xls or ods workbook."""
 
 import io
-import re
-import warnings
+import pickle
+import subprocess
+import sys
 import zipfile
+import zlib
 from collections.abc import Iterator
-from datetime import datetime, time
-from typing import Any
-
-from openpyxl import load_workbook
-from openpyxl.cell.read_only import EMPTY_CELL
-from openpyxl.styles.numbers import is_datetime
+from xml.etree.ElementTree import ParseError
 
 from antroute.errors import InputError
 from antroute.formats import limits
+from antroute.formats.reading import ZIP_MARK
+from antroute.formats.sheets import calamine, markup
 from antroute.formats.sheets.grid import Cell, Row, check_row_number, tidy
 
-UNCALCULATED = "#FORMULA!"
-"""Stands for a formula that was saved without its result."""
 MOST_PARTS = 2000
+PATIENCE_S = 60
 
 
-def read_workbook(data: bytes, source: str, chosen: str | None) -> dict[str, list[Row]]:
-    """The rows that are not empty, of the chosen sheet or else of each visible one."""
+def read_workbook(data: bytes, source: str, chosen: str | None) -> tuple[str, dict[str, list[Row]]]:
+    """Its kind, and the rows that are not empty, of the chosen sheet or else of each visible one."""
+    unreadable = InputError(
+        f"{source}: not a workbook, or one that is damaged, has a password or has cells very far apart; "
+        "save its orders again as xlsx or CSV"
+    )
     try:
-        with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which do not matter here
-            return _sheets(_unpacked(data, source), source, chosen)
+        kind, data = _unpacked(data, source) if data.startswith(ZIP_MARK) else ("xls", data)
+        command = [sys.executable, "-P", calamine.__file__, str(limits.SHEET_ROWS), str(limits.SHEET_COLUMNS)]
+        reading = subprocess.run(command, input=data, capture_output=True, timeout=PATIENCE_S, check=True)
     except InputError:
         raise
-    except Exception:  # openpyxl lets through whatever a damaged part happens to raise
-        raise InputError(f"{source}: not an xlsx workbook, or a damaged one; save it again as xlsx or CSV") from None
+    except (subprocess.SubprocessError, zipfile.BadZipFile, zlib.error, ParseError, ValueError, RuntimeError, EOFError):
+        raise unreadable from None
+    sheets: list[calamine.Sheet] = pickle.loads(reading.stdout)
+    wanted = [each for each in sheets if (each[1] if chosen is None else each[0].casefold() == chosen.casefold())]
+    if chosen is not None and not wanted:
+        raise InputError(
+            f"{source}: there is no sheet {chosen!r}; it has {', '.join(repr(each[0]) for each in sheets)}"
+        )
+    return kind, {name: list(_rows(cells, merged, source)) for name, _, cells, merged in wanted}
 
 
-def _unpacked(data: bytes, source: str) -> bytes:
+def _unpacked(data: bytes, source: str) -> tuple[str, bytes]:
     """The same archive without compression, so that no part can grow beyond the size that it declares."""
-    plain = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(data)) as packed, zipfile.ZipFile(plain, "w") as archive:
-        parts = packed.infolist()
-        limits.check_size(sum(part.file_size for part in parts), limits.UNPACKED_BYTES, source, "unpacked, the file")
-        if len(parts) > MOST_PARTS or any(part.compress_type > zipfile.ZIP_DEFLATED for part in parts):
+    with zipfile.ZipFile(io.BytesIO(data)) as packed:
+        infos = packed.infolist()
+        limits.check_size(sum(info.file_size for info in infos), limits.UNPACKED_BYTES, source, "unpacked, the file")
+        if len(infos) > MOST_PARTS or any(info.compress_type > zipfile.ZIP_DEFLATED for info in infos):
             raise zipfile.BadZipFile
-        for part in parts:
-            with packed.open(part) as content:
-                archive.writestr(part.filename, content.read(part.file_size + 1))
-    return plain.getvalue()
+        parts = {info.filename: packed.open(info).read(info.file_size + 1) for info in infos}
+    with zipfile.ZipFile(plain := io.BytesIO(), "w") as archive:
+        for name, content in markup.as_shown(parts, source).items():
+            archive.writestr(name, content)
+    return "ods" if "content.xml" in parts else "xlsx", plain.getvalue()
 
 
-def _sheets(data: bytes, source: str, chosen: str | None) -> dict[str, list[Row]]:
-    def load(data_only: bool) -> Any:
-        return load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)
-
-    book, formulas = load(True), load(False) if re.search(rb"[<:]f[ >]", data) else None
-    if chosen is None:
-        sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    elif not (sheets := [sheet for sheet in book.worksheets if sheet.title.casefold() == chosen.casefold()]):
-        raise InputError(f"{source}: there is no sheet {chosen!r}; it has {', '.join(map(repr, book.sheetnames))}")
-    return {
-        sheet.title: list(_rows(sheet, _formula_cells(formulas[sheet.title], source) if formulas else set(), source))
-        for sheet in sheets
-    }
+def _rows(cells: dict[int, dict[int, Cell]], merged: list[calamine.Merge], source: str) -> Iterator[Row]:
+    """A cell that is merged downwards counts in each of its rows that holds anything else."""
+    check_row_number(max(cells, default=0) + 1, source)
+    for (top, left), (bottom, _) in merged:
+        if (value := cells.get(top, {}).get(left)) is not None:
+            for index in range(top + 1, min(bottom, limits.SHEET_ROWS) + 1):
+                cells.get(index, {})[left] = value
+    for index, values in sorted(cells.items()):
+        row = Row(index + 1, [_tidied(values.get(column, "")) for column in range(max(values) + 1)])
+        if any(cell != "" for cell in row.cells):
+            yield row
 
 
-def _stored(sheet: Any, source: str) -> Iterator[tuple[int, list[Any]]]:
-    sheet.reset_dimensions()  # many programs state them wrongly
-    for number, row in enumerate(sheet.iter_rows(max_col=limits.SHEET_COLUMNS), 1):
-        check_row_number(number, source)
-        if cells := [cell for cell in row if cell is not EMPTY_CELL]:
-            yield number, cells
-
-
-def _formula_cells(sheet: Any, source: str) -> set[tuple[int, int]]:
-    return {(number, cell.column) for number, row in _stored(sheet, source) for cell in row if cell.data_type == "f"}
-
-
-def _rows(sheet: Any, formulas: set[tuple[int, int]], source: str) -> Iterator[Row]:
-    for number, row in _stored(sheet, source):
-        values = {cell.column: _value(cell, (number, cell.column) in formulas) for cell in row}
-        if width := max((column for column, value in values.items() if value != ""), default=0):
-            yield Row(number, [values.get(column, "") for column in range(1, width + 1)])
-
-
-def _value(cell: Any, is_formula: bool) -> Cell:
-    value: Cell | None = cell.value
-    if value is None:
-        return UNCALCULATED if is_formula and cell.data_type == "n" else ""
-    if isinstance(value, str | bool):
-        return tidy(str(value))
-    if isinstance(value, int) and re.fullmatch("0{2,20}", cell.number_format):
-        return str(value).zfill(len(cell.number_format))  # a postcode, or an id like 007
-    if isinstance(value, datetime) and value.time() == time() and is_datetime(cell.number_format.lower()) == "date":
-        return value.date()  # a day, which is not its midnight
-    return value
+def _tidied(value: Cell) -> Cell:
+    return tidy(str(value)) if isinstance(value, str | bool) else value

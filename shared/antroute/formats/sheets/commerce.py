@@ -1,0 +1,89 @@
+"""A row's goods, its cash, and whether it is still ours to deliver."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+from antroute.formats.sheets.columns import PLACES, Column, is_shop_export
+from antroute.formats.sheets.grid import Row, as_text
+from antroute.formats.sheets.groups import Group
+from antroute.formats.shops import is_cash, is_collected, why_not_carried
+from antroute.formats.vocabulary import is_one_of, words_of
+
+NO = ("false", "no", "n", "0", "")
+COUNTED = (
+    re.compile(r"(?i)(?P<quantity>\d+)(?: ?[x\u00d7*] | ?[\u00d7*] ?| (?!(?:[mcd]?l|k?g|cm|oz|lb) ))(?P<name>.+)"),
+    re.compile(r"(?i)(?P<name>.+?) [x\u00d7*] ?(?P<quantity>\d+)"),
+)
+
+
+def text_of(row: Row, fields: Mapping[str, Column], field: str) -> str:
+    return as_text(row.cell(fields[field].position)) if field in fields else ""
+
+
+def why_left_out(group: Group, fields: Mapping[str, Column]) -> str | None:
+    def text(field: str) -> str:
+        return text_of(group.row, fields, field)
+
+    is_shop = is_shop_export(fields)
+    states = [text(field).removeprefix("wc-") for field in ("status", "fulfilment_status", "payment_status")]
+    if text("cancelled_at").lower() not in NO or any(is_one_of(state, "values", "cancelled") for state in states):
+        return "it is cancelled or refunded"
+    if any(is_one_of(state, "values", "finished") for state in states[:2]):
+        return "it is already delivered or finished"
+    # Elsewhere, pending means that it has yet to be delivered.
+    is_pending = is_shop and not {states[0].lower(), states[2].lower()}.isdisjoint(("pending", "failed"))
+    is_unpaid = is_pending or any(is_one_of(state, "values", "unpaid") for state in states[: 3 if is_shop else 2])
+    if is_unpaid and not (is_paid_at_door(group.row, fields) and states[0].lower() in ("", "pending", "unpaid")):
+        return "it is unpaid or on hold"
+    has_no_address = not any(map(text, PLACES - {"billing_address"}))
+    # A courier firm's own jobs may be called parcels or collections.
+    if (is_shop or has_no_address) and (why := why_not_carried(text("shipping_method"))):
+        return why
+    if is_collected(attributes_in(text("attributes"))):
+        return "the customer collects it"
+    if "items" in fields and text("items") and not any(lines_to_carry(group, fields)):
+        return "it has no goods left to carry"
+    return (
+        "it has no shipping address" if is_shop and has_no_address and not is_sent_to_payer(group.row, fields) else None
+    )
+
+
+def is_sent_to_payer(row: Row, fields: Mapping[str, Column]) -> bool:
+    """Its billing address is the only one, and it is not of goods that need no carrying."""
+    if text_of(row, fields, "address") or not text_of(row, fields, "billing_address"):
+        return False
+    return "address" not in fields or not is_shop_export(fields) or bool(text_of(row, fields, "shipping_method"))
+
+
+def is_paid_at_door(row: Row, fields: Mapping[str, Column]) -> bool:
+    is_paid = words_of(text_of(row, fields, "payment_status")) == ["paid"]
+    return is_cash(text_of(row, fields, "payment_method")) and not is_paid
+
+
+def lines_to_carry(group: Group, fields: Mapping[str, Column]) -> Iterator[Row]:
+    for line in group.lines:
+        status, is_shipped, quantity = (
+            text_of(line, fields, f) for f in ("item_status", "item_is_shipped", "item_quantity")
+        )
+        is_done = is_one_of(status, "values", "finished") or is_one_of(status, "values", "cancelled")
+        if text_of(line, fields, "items") and not is_done and is_shipped.lower() != "false" and quantity != "0":
+            yield line
+
+
+def items_in(text: str) -> list[dict[str, object]]:
+    """`2 x Soup; Bread`. Commas part them only if each has a quantity."""
+    parts = re.split(r" ?[;|] ?", text)
+    if len(parts) == 1 and all(map(_counted, by_commas := text.split(", "))):
+        parts = by_commas
+    return [_counted(part) or {"name": part} for part in parts if part]
+
+
+def _counted(text: str) -> dict[str, object] | None:
+    match = next(filter(None, (form.fullmatch(text) for form in COUNTED)), None)
+    return {"name": match["name"], "quantity": int(match["quantity"])} if match else None
+
+
+def attributes_in(text: str) -> dict[str, str]:
+    """Shopify writes each as `name: value` on a line of its own, and a cell is read as one line."""
+    _, *parts = re.split(r"(?i)(?:^| )((?:(?:delivery|pickup|checkout|shipping|time)[ _-]){0,2}[^\W\d][\w-]*): ", text)
+    return dict(zip(parts[::2], parts[1::2], strict=True))

@@ -1,0 +1,97 @@
+"""When a row's order was placed, and when it is wanted."""
+
+from datetime import date, datetime, time
+
+from antroute.formats.sheets import times
+from antroute.formats.sheets.cells import Cells
+from antroute.formats.sheets.commerce import attributes_in
+from antroute.formats.sheets.grid import Cell, OtherFieldError, as_text
+from antroute.formats.shops import slot_in
+
+Window = tuple[datetime | None, datetime | None]
+
+
+class RowTimes:
+    """Its times are read in the order in which they happen, since one may take its day from the one before."""
+
+    def __init__(self, cells: Cells) -> None:
+        self._cells, self._file = cells, cells.file
+        self._last: datetime | None = None
+        self.assumed_day = False
+        self._day = self._delivery_day = cells.read("date", self._date)
+        ordered = cells.read("order_date", self._ordering)
+        if ordered and not self._day:
+            self._day = ordered.day
+        self.placed = cells.read("placed_at", self._instant)
+        if ordered and ordered.clock not in (None, time()) and cells["placed_at"] == "":
+            self.placed = cells.read("order_date", self._instant)
+
+    def window(self, prefix: str) -> Window:
+        cells = self._cells
+        earliest, latest = cells.read(f"{prefix}window", self._span) or (None, None)
+        earliest = cells.read(f"{prefix}earliest", self._instant) or earliest
+        latest = cells.read(f"{prefix}latest", lambda cell: self._close(self._moment(cell))) or latest
+        if not (prefix or earliest or latest):
+            slot = cells.read("attributes", self._slot)
+            earliest, latest = slot if slot and any(slot) else self._whole_day()
+        if earliest and latest and latest < earliest:
+            field = f"{prefix}latest" if cells[f"{prefix}latest"] != "" else f"{prefix}window"
+            cells.fault(field, f"the window closes at {latest:%H:%M}, before it opens")
+        return earliest, latest
+
+    def _moment(self, cell: Cell) -> times.Moment:
+        return times.moment(cell, self._file.habits)
+
+    def _date(self, cell: Cell) -> date:
+        day, clock = self._moment(cell)
+        if day is None:
+            raise ValueError("is not a date; write it like 2026-06-12")
+        if clock not in (None, time()):
+            raise OtherFieldError("has a time too; say which it is, with", "latest", "earliest", "placed_at")
+        return day
+
+    def _ordering(self, cell: Cell) -> times.Moment:
+        if (moment := self._moment(cell)).day is None:
+            raise OtherFieldError("is not a date; write it like 2026-06-12, or say", "placed_at")
+        return moment
+
+    def _slot(self, cell: Cell) -> Window:
+        file = self._file
+        return slot_in(
+            attributes_in(as_text(cell)), file.zone, datetime.combine(self._day or file.day, time(), file.zone)
+        )
+
+    def _whole_day(self) -> Window:
+        """An order that has a delivery date, and no time on it, must not go out on another day."""
+        day, zone = self._delivery_day, self._file.zone
+        if not day or (self._last and self._last.date() >= day):
+            return None, None
+        return datetime.combine(day, time(), zone), datetime.combine(day, time(23, 59, 59), zone)
+
+    def _at(self, moment: times.Moment) -> datetime:
+        """A time without a date takes the date column's, or else that of the row's first time."""
+        if moment.clock is None:
+            raise OtherFieldError("has no time of day; if the column holds days, say", "date", "order_date")
+        is_dated = moment.day or self._day or self._file.day_is_stated or self._cells["date"] != ""
+        if not is_dated:
+            self.assumed_day = True
+            if "date" in self._file.fields:
+                self._cells.fault("date", "is empty, and this row has a time without a date")
+        self._last = moment.on(self._day or self._file.day, self._file.zone, self._last)
+        self._day = self._day or moment.day
+        return self._last
+
+    def _instant(self, cell: Cell) -> datetime:
+        return self._at(self._moment(cell))
+
+    def _close(self, moment: times.Moment) -> datetime:
+        closes = self._at(moment)
+        if self.placed and closes < self.placed:
+            raise ValueError("is before the order was placed")
+        return closes
+
+    def _span(self, cell: Cell) -> Window:
+        if times.is_soonest(cell):
+            return None, None
+        opens, closes = times.span(cell, self._file.habits)
+        return self._at(opens) if opens else None, self._close(closes)
