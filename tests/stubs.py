@@ -24,6 +24,7 @@ class Asked(NamedTuple):
     query: dict
     headers: dict
     body: bytes
+    method: str
 
 
 class Stub:
@@ -38,14 +39,16 @@ class Stub:
             def do_GET(self):
                 url, body = urlsplit(self.path), self.rfile.read(int(self.headers.get("Content-Length", 0)))
                 headers = {name.lower(): value for name, value in self.headers.items()}
-                stub.asked.append(asked := Asked(url.path, dict(parse_qsl(url.query)), headers, body))
+                stub.asked.append(asked := Asked(url.path, dict(parse_qsl(url.query)), headers, body, self.command))
                 stub.awake.wait()
-                status, answer = (stub.status, {}) if stub.status else stub.answer(asked)
+                status, answer, *more = (stub.status, {}) if stub.status else stub.answer(asked)
                 self.send_response(status)
+                for name, value in dict(*more).items():
+                    self.send_header(name, value)
                 self.end_headers()
                 self.wfile.write(json.dumps(answer).encode())
 
-            do_POST = do_GET
+            do_POST = do_PUT = do_GET
 
             def log_message(self, *_):
                 pass

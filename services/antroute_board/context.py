@@ -25,7 +25,9 @@ from antroute_settings.settings import Settings
 from antroute_storage import keys
 from antroute_storage.activity import Actor
 from antroute_storage.clock import Clock
+from antroute_storage.left_out import LeftOutOrders
 from antroute_storage.links import Links
+from antroute_storage.polls import poll_troubles
 from antroute_storage.sessions import Sessions
 from antroute_storage.store import Reader
 
@@ -90,6 +92,8 @@ class BoardContext:
             "backlog": self.inbox.backlog(),
             "provider": "own matrices" if self.settings.rules.matrices else travel.provider,
             "set_aside": self._newest_set_aside(),
+            "feeds": poll_troubles(self.redis, self.settings),
+            "left_out": LeftOutOrders(self.redis, self.settings.retention_s).count() if self.settings.feeds else 0,
         }
 
     def _newest_set_aside(self) -> list[Json]:

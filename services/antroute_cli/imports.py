@@ -39,7 +39,7 @@ def import_file(path: Path, url: str, data_dir: Path, dry_run: bool, skip_bad_ro
     if answer.faults and not skip_bad_rows:
         raise bad_rows(name, answer.faults, "; nothing was imported. Mend the file, or use --skip-bad-rows")
     for fault in answer.faults:
-        out.print(f"skipped {printable(str(fault))}", style="yellow", soft_wrap=True)
+        out.print(f"{'' if fault.is_of_column else 'skipped '}{printable(str(fault))}", style="yellow", soft_wrap=True)
     left_out = f", {len(answer.left_out)} left out" if answer.left_out else ""
     count, verb = Counter(each.outcome for each in answer.orders), "imported" if answer.stored else "would be imported"
     out.print(f"{count['new']} {verb}, {count['repeat']} already at the depot{left_out}", style="bold")

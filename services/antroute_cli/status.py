@@ -81,6 +81,8 @@ def _of_services(health: HealthReport, settings: Settings) -> Iterator[str]:
         yield f"The scheduler is {health.backlog_s:.0f} s behind. Look at its log, and at the machine's load."
     if health.depot.estimated:
         yield "Some travel is an estimate. The scheduler's log says why the provider has not answered."
+    for feed, trouble in health.feeds.items():
+        yield f"The feed {feed} {trouble}."
     if health.set_aside:
         yield f"Messages set aside within the last hour: {health.set_aside:,}. GET /v1/set-aside says why."
     if health.undeliverable:

@@ -22,6 +22,7 @@ from antroute_messaging.outbox import discard_undeliverable
 from antroute_storage import keys, proofs
 from antroute_storage.customers import Customer, same_however_typed
 from antroute_storage.history import all_records
+from antroute_storage.left_out import LeftOutOrders
 from antroute_storage.links import Links, subject_for
 from antroute_storage.locality import country_of
 
@@ -43,16 +44,16 @@ class Erasure(Model):
             raise ValueError("give a whole phone number, an email or an order")
         return self
 
-    def is_of(self, who: Order | Customer, country: str) -> bool:
-        phone, email = same_however_typed(self.phone, country), (self.email or "").strip().casefold()
-        has_phone = phone is not None and phone == same_however_typed(who.phone, country)
-        return has_phone or (bool(email) and email == (who.email or "").strip().casefold())
+    def is_of(self, phone: str | None, email: str | None, country: str) -> bool:
+        own_phone, own_email = same_however_typed(self.phone, country), (self.email or "").strip().casefold()
+        has_phone = own_phone is not None and own_phone == same_however_typed(phone, country)
+        return has_phone or (bool(own_email) and own_email == (email or "").strip().casefold())
 
 
 class Erased(Model):
     orders: list[str]
     was_remembered: bool
-    """A phone number recalled them."""
+    """A phone number recalled them, or a feed had left out an order of theirs."""
 
 
 @router.post("/erasures", responses=NOT_YET_APPLIED)
@@ -67,15 +68,28 @@ def erase_customer(
     """Their orders keep only times, courier and cash. It is refused while one is open. Backups are not changed."""
     country, customers = country_of(context.rules), context.customers
     records = [
-        r for key, r in all_records(context.redis).items() if key == erasure.order or erasure.is_of(r.order, country)
+        r
+        for key, r in all_records(context.redis).items()
+        if key == erasure.order or erasure.is_of(r.order.phone, r.order.email, country)
     ]
     if unfinished := [record.order.reference or record.order.id for record in records if not record.finished]:
         raise HTTPException(status.HTTP_409_CONFLICT, f"order {unfinished[0]!r} is open; finish or cancel it first")
     phones = {same_however_typed(record.order.phone, country) for record in records}
     recalled = [
-        c for c in customers.everyone() if erasure.is_of(c, country) or same_however_typed(c.phone, country) in phones
+        c
+        for c in customers.everyone()
+        if erasure.is_of(c.phone, c.email, country) or same_however_typed(c.phone, country) in phones
+    ]
+    listed = LeftOutOrders(context.redis, context.settings.retention_s)
+    left_out = [
+        each
+        for each in listed.newest()
+        if erasure.is_of(each.text("phone"), each.text("email"), country)
+        or same_however_typed(each.text("phone"), country) in phones - {None}
     ]
     if not dry_run:
+        for each in left_out:
+            listed.remove(each.feed, each.id)
         everything: list[Order | Customer] = [*(record.order for record in records), *recalled]
         _forget_addresses(context, everything)
         discard_mentioning(context.redis, _mentions(erasure, everything))
@@ -91,7 +105,7 @@ def erase_customer(
                 context.inbox.send(event, by=caller.by)
         with suppress(ResponseError):  # one is under way, or this server does not let us ask
             context.redis.bgrewriteaof()
-    return Erased(orders=sorted(record.order.id for record in records), was_remembered=bool(recalled))
+    return Erased(orders=sorted(record.order.id for record in records), was_remembered=bool(recalled or left_out))
 
 
 def _forget_addresses(context: IntakeContext, everything: Sequence[Order | Customer]) -> None:

@@ -30,7 +30,9 @@ from antroute_intake import (
 from antroute_intake.access import admitted
 from antroute_intake.context import IntakeContext
 from antroute_intake.errors import ERRORS, handle_errors
+from antroute_intake.feeds import left_out
 from antroute_intake.feeds import routes as feeds
+from antroute_intake.feeds.polling import Poller
 from antroute_intake.feeds.stream import ProducerStream
 from antroute_intake.group_commit import GroupCommit
 from antroute_intake.locator import Locator
@@ -49,6 +51,7 @@ KEYED_ROUTERS = (
     orders.router,
     order_actions.router,
     customers.router,
+    left_out.router,
     erasures.router,
     addresses.router,
     vehicles.router,
@@ -97,8 +100,10 @@ def serve(settings: Settings, mounts: Iterable[Mount] = ()) -> None:
     redis = connect(settings)
     app = create_app(redis, settings, mounts)
     chores = {"stream": ProducerStream(app.state.intake).step, "geocoder": Locator(app.state.intake).step}
+    process, polled = unique_name(), (name for name, feed in settings.feeds.items() if feed.api)
+    chores |= {f"poll/{name}": Poller(app.state.intake, name, process).step for name in polled}
     gc.freeze()  # or each full collection holds up every request while it walks the imported modules
-    with beating(redis, "intake", unique_name()), repeating(chores):
+    with beating(redis, "intake", process), repeating(chores):
         # No access log: it would record the private links of couriers and customers.
         options: dict[str, Any] = {
             "log_config": None,

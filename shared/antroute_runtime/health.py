@@ -13,6 +13,7 @@ from antroute_settings.settings import Settings
 from antroute_storage import keys
 from antroute_storage.clock import Clock
 from antroute_storage.connection import server_time
+from antroute_storage.polls import poll_troubles
 from antroute_storage.store import Reader
 
 SERVICES = ("intake", "scheduler", "standby", "matrix", "worker", "notifier")
@@ -36,6 +37,8 @@ class HealthReport:
     undeliverable: int
     notices: dict[str, int]
     """Those waiting, by receiver."""
+    feeds: dict[str, str]
+    """What is wrong with each shop whose polling fails."""
     write_refusal: str | None
     trouble: str | None
     """Why a scheduler that is running is not dispatching."""
@@ -68,6 +71,7 @@ def health_report(redis: Any, reader: Reader, settings: Settings) -> HealthRepor
         set_aside=len(redis.xrange(keys.DEAD_LETTERS, lately)),
         undeliverable=len(redis.xrange(keys.UNDELIVERABLE, lately)),
         notices={name: Outbox(redis, name).size() for name in settings.webhooks},
+        feeds=poll_troubles(redis, settings),
         write_refusal=write_refusal(redis),
         trouble=scheduler_trouble(redis),
         server=redis.info(),

@@ -1,14 +1,13 @@
-"""The settings of the outside parties: travel providers, the map, the geocoder, feeds, webhooks and messages."""
+"""The settings of the outside parties: travel providers, the map, the geocoder, webhooks and messages."""
 
 import base64
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Literal, Self, get_args
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
+from pydantic import AfterValidator, Field, SecretStr, model_validator
 
 from antroute.model.fields import Id, Model
-from antroute.model.order import Order, Stop
 from antroute.model.vehicle import DEFAULT_PROFILE
 
 NoticeType = Literal[
@@ -29,10 +28,6 @@ USUAL_MODES: dict[str, Mode] = {
     **dict.fromkeys(("foot", "walk"), "foot"),
 }
 USUAL_RADIUS_KM = 200.0
-ORDER_FIELDS = {
-    *(name for name in Order.model_fields if name not in ("pickup", "delivery")),
-    *(f"{kind}.{name}" for kind in ("pickup", "delivery") for name in Stop.model_fields),
-}
 
 
 def _check_url(url: str) -> str:
@@ -42,7 +37,7 @@ def _check_url(url: str) -> str:
     return url
 
 
-def _check_signing_secret(secret: SecretStr) -> SecretStr:
+def check_signing_secret(secret: SecretStr) -> SecretStr:
     try:
         text = secret.get_secret_value().removeprefix("whsec_").rstrip("=")
         size = len(base64.b64decode(text + "=" * (-len(text) % 4), validate=True))
@@ -59,17 +54,10 @@ def _check_recipient(url: SecretStr) -> SecretStr:
     return url
 
 
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 Url = Annotated[str, AfterValidator(_check_url)]
 Name = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_-]{0,39}$")]
 """Lower case, so that an environment variable can name it."""
 Timeout = Annotated[float, Field(gt=0, le=25)]
-Paths = Annotated[list[str], BeforeValidator(_as_list), Field(min_length=1)]
-Condition = dict[str, Annotated[list[str | int | bool], BeforeValidator(_as_list)]]
-"""Holds if each path into the body has one of the values given for it."""
 
 
 class GoogleSettings(Model):
@@ -140,33 +128,6 @@ class GeocoderSettings(Model):
     cache_s: float = Field(30 * 86_400, ge=1)
 
 
-class FeedSettings(Model):
-    kind: Literal["shopify", "woocommerce", "standard"]
-    secret: SecretStr = Field(min_length=1)
-    id_prefix: str | None = Field(None, max_length=41)
-    """By default, the feed's name and a hyphen."""
-    fields: dict[str, Paths] = Field(default_factory=dict)
-    """For a field of the order, its path in the body. The values at several paths are joined."""
-    defaults: dict[str, Any] = Field(default_factory=dict)
-    """For a field of the order, its value when the body has none."""
-    dispatch_when: Condition = Field(default_factory=dict)
-    cancel_when: Condition = Field(default_factory=dict)
-    changed_at: str | None = None
-    """The path of the time of this change, by which a late delivery is told from a new one."""
-    accept_tests: bool = False
-
-    @model_validator(mode="after")
-    def _usable(self) -> Self:
-        for name in (*self.fields, *self.defaults):
-            if name not in ORDER_FIELDS:
-                raise ValueError(f'an order has no field {name!r}; write a stop\'s in quotes, like "delivery.address"')
-        if self.kind == "standard":
-            _check_signing_secret(self.secret)
-            if self.fields and "id" not in self.fields:
-                raise ValueError("fields: give the path of the order's id")
-        return self
-
-
 class MessageSettings(Model):
     """Apprise URLs, with `{to}` where the customer's number or address goes."""
 
@@ -176,7 +137,7 @@ class MessageSettings(Model):
 
 class WebhookSettings(Model):
     url: Url = Field(repr=False)
-    secret: Annotated[SecretStr, AfterValidator(_check_signing_secret)]
+    secret: Annotated[SecretStr, AfterValidator(check_signing_secret)]
     events: tuple[NoticeType, ...] = get_args(NoticeType)
     eta_change_s: float = Field(120, ge=1)
     """How far an ETA must move from the one last sent."""

@@ -15,8 +15,8 @@ from antroute.model.fields import Model
 from antroute.model.rules import Rules
 from antroute_settings.board import BoardSettings
 from antroute_settings.business import Business
+from antroute_settings.feeds import FeedSettings
 from antroute_settings.integrations import (
-    FeedSettings,
     GeocoderSettings,
     MapSettings,
     MessageSettings,

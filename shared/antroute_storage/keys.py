@@ -32,6 +32,10 @@ PINS = "antroute:pins"
 """A hash of the points that dispatchers have given addresses, by the address's digest."""
 COLUMN_CHOICES = "antroute:column-choices"
 """A list of the fields that were chosen for spreadsheets' headers."""
+LEFT_OUT = "antroute:left-out"
+"""A sorted set of the keys of the orders that feeds have left out, scored by when each expires."""
+POLLS = "antroute:polls"
+"""A hash of how far each shop has been polled."""
 
 LOGINS = "antroute:logins"
 """A hash of dispatchers' names and password hashes."""
@@ -94,6 +98,15 @@ def travel(server: str) -> str:
 
 def geocoded(digest: str) -> str:
     return f"antroute:geocoded:{digest}"
+
+
+def feed_orders(feed: str) -> str:
+    """A hash of the shop's own ids for a polled feed's orders, until each is over and reported."""
+    return f"antroute:feed-orders:{feed}"
+
+
+def left_out(feed: str, order_id: str) -> str:
+    return f"{LEFT_OUT}:{feed}:{order_id}"
 
 
 def fed(feed: str, order_id: str) -> str:

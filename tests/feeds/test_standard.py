@@ -3,7 +3,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from pydantic import ValidationError
 
-from antroute_settings.integrations import FeedSettings
+from antroute_settings.feeds import FeedSettings
 from tests.feeds.shops import post_standard
 from tests.stubs import SIGNING_SECRET
 

@@ -1,1 +1,1 @@
-"""Orders that other systems push: signed webhooks, and a Redis stream."""
+"""Orders that come from other systems: signed webhooks, polled shops, and a Redis stream."""

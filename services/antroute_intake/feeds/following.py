@@ -1,7 +1,7 @@
 """Keeping the depot's order in step with a feed's, whose updates may come twice, late or all at once."""
 
-import hashlib
-import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from typing import Any, Literal
 
@@ -10,28 +10,24 @@ from antroute.dispatch.order_record import OrderRecord
 from antroute.errors import InputError
 from antroute.formats.documents import validate
 from antroute.model.events import OrderCancelled, OrderChanged
-from antroute.model.fields import Id, Instant, Model
+from antroute.model.fields import Model
 from antroute.model.order import Order
 from antroute_intake.context import IntakeContext
 from antroute_intake.feeds.mapping import nested
-from antroute_intake.feeds.memory import MOST_USES, Memory, Use
-from antroute_intake.feeds.updates import Fields, OrderUpdate
+from antroute_intake.feeds.memory import Memory, Use, digest_of, digests_of
+from antroute_intake.feeds.updates import Fields, Objection, OrderUpdate
+from antroute_intake.feeds.uses import DESTINATION, PLACE_FIELDS, Head, use_meant
+from antroute_messaging.dead_letters import dead_letter
 from antroute_messaging.inbox import Placer
-from antroute_settings.integrations import FeedSettings
 from antroute_storage import keys
 from antroute_storage.activity import Actor
+from antroute_storage.left_out import LeftOutOrders, StoredLeftOut
 
 REMEMBER_S = 400 * 86_400
 """So that touching an old order in the shop does not deliver it again."""
 DELIVERIES_REMEMBERED = 20
 OLDEST_PLACING_S = 4 * 3600
 """An order that its shop dates further back than this, say because it was paid by transfer, is placed now."""
-RESTAMPED_WITHIN_S = 3600
-"""An open order that comes again unchanged but for a placing time this close is the same order."""
-PLACE_FIELDS = ("address", "lat", "lon")
-DESTINATION = tuple(f"delivery.{name}" for name in PLACE_FIELDS)
-RECIPIENT = ("customer", "phone")
-
 
 Outcome = Literal["placed", "changed", "cancelled", "ignored", "set_aside"]
 
@@ -42,86 +38,79 @@ class Receipt(Model):
     reason: str | None = None
 
 
-class _Head(Model):
-    id: Id
-    changed_at: Instant | None
-    placed_at: Instant | None
-
-
 class Follower:
-    def __init__(self, context: IntakeContext, name: str, feed: FeedSettings) -> None:
+    def __init__(self, context: IntakeContext, name: str) -> None:
         self._context, self._name, self._zone = context, name, context.rules.zone
+        self._feed = feed = context.settings.feeds[name]
         self._prefix = f"{name}-" if feed.id_prefix is None else feed.id_prefix
         self._by, self._owner = Actor("feed", name), f"feeds/{name}"  # no feed's key has a slash in its name
         self._reuses_numbers = feed.kind == "standard"
+        self._left_out = LeftOutOrders(context.redis, context.settings.retention_s)
 
-    def follow(self, update: OrderUpdate, delivery_id: bytes) -> Receipt:
+    @property
+    def local_time(self) -> datetime:
+        return datetime.fromtimestamp(self._context.clock.now(), self._zone)
+
+    def follow(self, update: OrderUpdate, delivery_id: bytes | None = None) -> Receipt:
         """Raises `InputError` if the update is of no use. The memory is written last, so a retry finishes the job."""
-        head = self._head(update)
-        redis, key = self._context.redis, keys.fed(self._name, head.id)
-        with redis.lock(keys.lock(key), timeout=3, sleep=0.01, blocking_timeout=4):
-            memory = self._recall(key, head)
-            use = self._use_meant(memory, update, head)
+        head, now = self._head(update), self.local_time
+        with self._recalled(head) as memory:
+            use = use_meant(memory, update, head, lambda use: self._is_open(head, use), now)
             # A till that starts its numbers again may start its messages' ids again too.
-            delivery = _digest(delivery_id + (use.suffix.encode() if use and head.placed_at else b""))
-            if use is None or delivery in memory.deliveries:
+            delivery = delivery_id and digest_of(delivery_id + (use.suffix.encode() if use and head.placed_at else b""))
+            may_resume = use and use.is_withdrawn and update.is_current and not update.objections
+            if use is None or (delivery in memory.deliveries and not may_resume):
                 known = next((each for each in memory.uses if use and each.suffix == use.suffix), memory)
                 return self._receipt("ignored", head, known, "it is a repeat" if use else "it is finished")
-            if head.changed_at is not None and head.changed_at < use.changed_at <= self._context.clock.now() + DAY_S:
+            if head.changed_at is not None and head.changed_at < use.changed_at <= now.timestamp() + DAY_S:
                 return self._receipt("ignored", head, use, "a newer update of this order has come")
-            receipt, use = self._act(update, head, use)
+            receipt, use = self._cancel(head, use) if update.is_cancellation else self._act(update, head, use)
             use = use.but(changed_at=head.changed_at or use.changed_at, placed_at=use.placed_at or head.placed_at)
-            memory = memory.with_use(use).but(deliveries=(*memory.deliveries, delivery)[-DELIVERIES_REMEMBERED:])
-            redis.set(key, memory.model_dump_json(exclude_defaults=True), ex=REMEMBER_S)
+            deliveries = (*memory.deliveries, *([delivery] if delivery else []))[-DELIVERIES_REMEMBERED:]
+            self._remember(head, memory.but(deliveries=deliveries), use)
             return receipt
 
-    def _head(self, update: OrderUpdate) -> _Head:
+    def take(self, left_out: StoredLeftOut, address: str | None, by: Actor) -> str:
+        """Place it all the same, and return its id. The reasons that it had will not withdraw it."""
+        head = Head(id=left_out.number, changed_at=None, placed_at=None)
+        with self._recalled(head) as memory:
+            use = next((each for each in memory.uses if each.suffix == left_out.suffix), Use(suffix=left_out.suffix))
+            if not self._is_open(head, use):
+                fields = left_out.fields | {"placed_at": None}
+                fields |= (dict.fromkeys(DESTINATION) | {"delivery.address": address}) if address else {}
+                waived = tuple(map(_digest_of_reason, left_out.reasons))
+                use = self._place(fields, head, use, by)[1].but(fields=digests_of(left_out.fields), waived=waived)
+                self._remember(head, memory, use)
+            return self._id(head, use)
+
+    def _head(self, update: OrderUpdate) -> Head:
         """A time far in the future says nothing, and would outrank all true ones."""
         placed_at = update.fields.get("placed_at") if self._reuses_numbers else None
         given = {"id": update.fields.get("id"), "changed_at": update.changed_at, "placed_at": placed_at}
-        head, now = validate(_Head, given, "", self._zone), self._context.clock.now()
+        head, now = validate(Head, given, "", self._zone), self._context.clock.now()
         return head.but(changed_at=now) if (head.changed_at or 0) > now + DAY_S else head
 
-    def _recall(self, key: str, head: _Head) -> Memory:
-        """Format 1 did not note when it first heard. The order says, or else the age of the key comes close."""
-        stored, left_s = self._context.redis.pipeline().get(key).ttl(key).execute()
-        memory, now = Memory.model_validate_json(stored or "{}"), self._context.clock.now()
-        if stored is None:
-            return memory.but(heard_at=now, placed_at=head.placed_at)
-        if memory.heard_at is not None:
-            return memory
-        written_at, record = now - (REMEMBER_S - left_s), self._context.reader.order(self._id(head, memory))
-        placed_at = record and record.order.placed_at
-        return memory.but(heard_at=placed_at if placed_at and placed_at < written_at + 2 else written_at)
+    @contextmanager
+    def _recalled(self, head: Head) -> Iterator[Memory]:
+        """Under its lock. Format 1 did not note when it first heard: the order says, or else the age of the key."""
+        redis, key, now = self._context.redis, keys.fed(self._name, head.id), self._context.clock.now()
+        with redis.lock(keys.lock(key), timeout=3, sleep=0.01, blocking_timeout=4):
+            stored, left_s = redis.pipeline().get(key).ttl(key).execute()
+            memory = Memory.model_validate_json(stored) if stored else Memory(heard_at=now, placed_at=head.placed_at)
+            if memory.heard_at is None:
+                written_at, record = now - (REMEMBER_S - left_s), self._context.reader.order(self._id(head, memory))
+                placed_at = record and record.order.placed_at
+                memory = memory.but(heard_at=placed_at if placed_at and placed_at < written_at + 2 else written_at)
+            yield memory
 
-    def _use_meant(self, memory: Memory, update: OrderUpdate, head: _Head) -> Use | None:
-        """A placing time that no earlier order under this number had begins a new one. None if it is too old to say."""
-        uses, digests = memory.uses, _digests(update.fields)
-        if head.placed_at is None:
-            use = memory.use_at(head.changed_at)
-            is_another = update.is_creation and use.placings and _differs(DESTINATION, digests, use)
-            is_another = is_another and (_differs(RECIPIENT, digests, use) or not self._is_open(head, use))
-            return self._new_use(head, uses, digests) if is_another else use
-        for use in sorted(uses, key=lambda use: use.placed_at is None):
-            if use.was_placed_at(head.placed_at, is_open=use.placed_at is None and self._is_open(head, use)):
-                return use
-        latest = uses[-1]
-        if abs(head.placed_at - (latest.placed_at or latest.began)) < RESTAMPED_WITHIN_S and digests == latest.fields:
-            return latest if self._is_open(head, latest) else self._new_use(head, uses, digests)
-        return None if len(uses) == MOST_USES and head.placed_at < uses[0].began else self._new_use(head, uses, digests)
+    def _remember(self, head: Head, memory: Memory, use: Use) -> None:
+        pipe = self._context.redis.pipeline()
+        if self._feed.api and self._is_open(head, use):
+            pipe.hset(keys.feed_orders(self._name), self._id(head, use), head.id)
+        content = memory.with_use(use).model_dump_json(exclude_defaults=True)
+        pipe.set(keys.fed(self._name, head.id), content, ex=REMEMBER_S).execute()
 
-    def _new_use(self, head: _Head, uses: list[Use], digests: dict[str, str]) -> Use:
-        """Its id follows from the message alone, so that a retry places the same order."""
-        when = head.placed_at or head.changed_at
-        content = _digest(json.dumps(digests).encode())[:8]
-        stamp = suffix = f"-{datetime.fromtimestamp(when, self._zone):%Y%m%d-%H%M%S}" if when else f"-{content}"
-        for number in range(2, 2 + len(uses)):
-            suffix = f"{stamp}-{number}" if any(use.suffix == suffix for use in uses) else suffix
-        cancelled_at = max(use.unclaimed_cancellation_at or 0.0 for use in uses)
-        use = Use(suffix=suffix, placed_at=head.placed_at, heard_at=self._context.clock.now())
-        return use.but(cancelled_at=cancelled_at) if when and cancelled_at > when else use
-
-    def _own_record(self, head: _Head, use: Use) -> OrderRecord | None:
+    def _own_record(self, head: Head, use: Use) -> OrderRecord | None:
         """Ids are shared by all callers, so one under this feed's prefix may be another's."""
         key = self._id(head, use)
         if not use.placings or (record := self._context.reader.order(key)) is None:
@@ -130,84 +119,108 @@ class Follower:
         is_of_format_1 = not owner and not use.has_owner and (record.order.placed_at or 0) <= (use.heard_at or 0) + 1
         return record if owner == self._owner or is_of_format_1 else None
 
-    def _is_open(self, head: _Head, use: Use) -> bool:
+    def _is_open(self, head: Head, use: Use) -> bool:
         record = self._own_record(head, use)
         return record is not None and not record.finished and use.cancelled_at is None
 
-    def _act(self, update: OrderUpdate, head: _Head, use: Use) -> tuple[Receipt, Use]:
+    def _cancel(self, head: Head, use: Use) -> tuple[Receipt, Use]:
+        self._left_out.remove(self._name, head.id + use.suffix)
         is_open = self._is_open(head, use)
-        if update.wish == "cancel":
-            use = use.but(cancelled_at=head.changed_at or use.changed_at)
-            if not is_open:
-                use = use if head.placed_at else use.but(unclaimed_cancellation_at=head.changed_at)
-                return self._receipt("ignored", head, use, "it is not open"), use
-            self._context.inbox.send(
-                OrderCancelled(at=self._context.clock.now(), order=self._id(head, use)), by=self._by
-            )
-            return self._receipt("cancelled", head, use), use
-        if is_open:
-            return self._change(update.fields, head, use)
-        if update.wish == "wait":
-            return self._receipt("ignored", head, use, update.why), use
+        use = use.but(cancelled_at=head.changed_at or use.changed_at, is_withdrawn=False, left_out="")
+        if not is_open:
+            use = use if head.placed_at else use.but(unclaimed_cancellation_at=head.changed_at)
+            return self._receipt("ignored", head, use, "it is not open"), use
+        self._context.inbox.send(OrderCancelled(at=self._context.clock.now(), order=self._id(head, use)), by=self._by)
+        return self._receipt("cancelled", head, use), use
+
+    def _act(self, update: OrderUpdate, head: Head, use: Use) -> tuple[Receipt, Use]:
+        objections = [each for each in update.objections if _digest_of_reason(each.why) not in use.waived]
         record = self._own_record(head, use)
-        is_revived = use.cancelled_at is not None and (head.changed_at or 0) > use.cancelled_at
-        is_cancelled = use.cancelled_at is not None and not is_revived
-        if not is_cancelled and (not use.placings or (is_revived and record and record.status != "delivered")):
-            return self._place(update.fields, head, use)
+        if record and self._is_open(head, use):
+            if not any(_withdraws(each, record, head, use) for each in objections):
+                return self._change(update.fields, record, head, use)
+            use = self._leave_out(update, objections, head, self._cancel(head, use)[1].but(is_withdrawn=True))
+            return self._receipt("cancelled", head, use, objections[0].why), use
+        is_later = (head.changed_at or 0) > (use.cancelled_at or 0) or update.is_current
+        is_later = is_later or (use.is_withdrawn and head.changed_at is None)
+        is_cancelled = use.cancelled_at is not None and not is_later
+        was_ended_by_feed = use.cancelled_at is not None and (
+            record.status != "delivered" if record else use.is_withdrawn
+        )
+        if not is_cancelled and (not use.placings or was_ended_by_feed):
+            if not objections:
+                return self._place(update.fields, head, use, self._by)
+            return self._receipt("ignored", head, use, objections[0].why), self._leave_out(
+                update, objections, head, use
+            )
         may_be_another = self._reuses_numbers and update.is_creation is None and head.placed_at is None
-        if may_be_another and use.placings and _differs(DESTINATION, _digests(update.fields), use):
+        if may_be_another and use.placings and not objections and use.differs(DESTINATION, digests_of(update.fields)):
             raise InputError(f"id: an order that is over had {head.id!r}; map placed_at, which tells a new one from it")
         return self._receipt("ignored", head, use, "it was cancelled" if is_cancelled else "it is finished"), use
 
-    def _place(self, fields: Fields, head: _Head, use: Use) -> tuple[Receipt, Use]:
-        use = use.but(placings=use.placings + 1, cancelled_at=None, has_owner=True, fields=_digests(fields))
+    def _leave_out(self, update: OrderUpdate, objections: list[Objection], head: Head, use: Use) -> Use:
+        """One that a dispatcher has dismissed comes back only with another reason."""
+        reasons = tuple(dict.fromkeys(each.why for each in objections))
+        digest, now = _digest_of_reason("\n".join(reasons)), self._context.clock.now()
+        entry = StoredLeftOut(
+            feed=self._name, number=head.id, suffix=use.suffix, at=now, reasons=reasons, fields=update.fields
+        )
+        self._left_out.put(entry, is_new=digest != use.left_out)
+        for objection in (each for each in objections if each.needs_a_person and digest != use.left_out):
+            dead_letter(
+                self._context.redis, "feed", f"{self._name}: order {entry.reference} is left out: {objection.why}"
+            )
+        return use.but(left_out=digest)
+
+    def _place(self, fields: Fields, head: Head, use: Use, by: Actor) -> tuple[Receipt, Use]:
+        fresh = {"cancelled_at": None, "is_withdrawn": False, "left_out": "", "has_owner": True}
+        use = use.but(placings=use.placings + 1, fields=digests_of(fields), **fresh)
         order, now = self._order(fields, head, use), self._context.clock.now()
         if use.placings > 1 or not 0 <= now - (order.placed_at or 0) <= OLDEST_PLACING_S:
             order = order.but(placed_at=None)
         order = order.but(reference=order.reference or head.id)
-        if self._context.place(order, now, placer=Placer(self._by, self._owner)) == "conflict":
+        if self._context.place(order, now, placer=Placer(by, self._owner)) == "conflict":
             raise InputError(f"id: order {order.id!r} exists with other content; give the feed another id_prefix")
+        self._left_out.remove(self._name, head.id + use.suffix)
         return self._receipt("placed", head, use), use
 
-    def _change(self, fields: Fields, head: _Head, use: Use) -> tuple[Receipt, Use]:
+    def _change(self, fields: Fields, record: OrderRecord, head: Head, use: Use) -> tuple[Receipt, Use]:
         """Only what the feed has changed is passed on, so a dispatcher's edits and a geocoded point stay."""
-        digests = _digests(fields)
+        digests = digests_of(fields)
         changed = {name for name in digests.keys() | use.fields.keys() if digests.get(name) != use.fields.get(name)}
         if not changed:
             return self._receipt("ignored", head, use, "nothing that we use has changed"), use
         for place in ({f"{kind}.{name}" for name in PLACE_FIELDS} for kind in ("pickup", "delivery")):
             changed |= place if changed & place else set()
-        order, now = self._order(fields, head, use), self._context.clock.now()
+        typed = {} if changed & set(DESTINATION) else {"delivery.address": record.order.delivery.address}
+        order, now = self._order(typed | fields, head, use), self._context.clock.now()
         check_order(order.but(placed_at=None), now)
         values = {name: _value(order, name) if name in fields else None for name in sorted(changed)}
         changes = self._context.with_points(order, nested(values))
         self._context.inbox.send(OrderChanged(at=now, order=order.id, changes=changes), by=self._by)
         return self._receipt("changed", head, use), use.but(fields=digests)
 
-    def _order(self, fields: Fields, head: _Head, use: Use) -> Order:
+    def _order(self, fields: Fields, head: Head, use: Use) -> Order:
         return validate(Order, {"delivery": {}} | nested(fields) | {"id": self._id(head, use)}, "", self._zone)
 
-    def _id(self, head: _Head, use: Use) -> str:
+    def _id(self, head: Head, use: Use) -> str:
         """An order that is revived after its cancellation is a new one to the depot."""
         return self._prefix + head.id + use.suffix + (f"-again-{use.placings - 1}" if use.placings > 1 else "")
 
-    def _receipt(self, outcome: Outcome, head: _Head, use: Use, reason: str | None = None) -> Receipt:
+    def _receipt(self, outcome: Outcome, head: Head, use: Use, reason: str | None = None) -> Receipt:
         return Receipt(outcome=outcome, order=self._id(head, use), reason=reason)
 
 
-def _differs(names: tuple[str, ...], digests: dict[str, str], use: Use) -> bool:
-    return any(digests.get(name) != use.fields.get(name) for name in names)
+def _withdraws(objection: Objection, record: OrderRecord, head: Head, use: Use) -> bool:
+    if objection.withdraws == "if_newer":
+        return head.changed_at is None or head.changed_at > use.changed_at
+    return record.picked_up_at is None if objection.withdraws == "if_uncollected" else objection.withdraws == "always"
+
+
+def _digest_of_reason(reason: str) -> str:
+    return digest_of(reason.encode(errors="replace"))
 
 
 def _value(order: Order, name: str) -> Any:
     kind, _, inner = name.partition(".")
     return getattr(getattr(order, kind), inner) if inner else getattr(order, name)
-
-
-def _digests(fields: Fields) -> dict[str, str]:
-    changeable = {name: value for name, value in fields.items() if name not in ("id", "placed_at")}
-    return {name: _digest(json.dumps(value, default=str).encode()) for name, value in changeable.items()}
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]

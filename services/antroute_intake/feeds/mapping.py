@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from antroute_intake.feeds.updates import Fields, OrderUpdate
-from antroute_settings.integrations import Condition, FeedSettings
+from antroute_intake.feeds.updates import Fields, Objection, OrderUpdate
+from antroute_settings.feeds import Condition, FeedSettings
 
 TEXT_FIELDS = ("customer", "phone", "email", "address", "notes")
 LONGEST_TEXT = 2000
+UNMET = Objection("it does not meet the feed's dispatch_when", "never")
 
 
 def at_path(body: Any, path: str) -> Any:
@@ -43,9 +44,9 @@ def configured(feed: FeedSettings, body: dict[str, Any], update: OrderUpdate) ->
         fields=fields, changed_at=at_path(body, feed.changed_at) if feed.changed_at else update.changed_at
     )
     if feed.cancel_when and _holds(feed.cancel_when, body):
-        return update._replace(wish="cancel")
-    if update.wish == "dispatch" and not _holds(feed.dispatch_when, body):
-        return update._replace(wish="wait", why="it does not meet the feed's dispatch_when")
+        return update._replace(is_cancellation=True)
+    if not _holds(feed.dispatch_when, body):
+        return update._replace(objections=(*update.objections, UNMET))
     return update
 
 

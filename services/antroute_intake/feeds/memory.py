@@ -1,13 +1,25 @@
 """What the depot remembers of a feed's order number. A till may use one again, so each use is kept apart."""
 
+import hashlib
+import json
 import math
 
 from pydantic import Field
 
 from antroute.model.fields import Model
+from antroute_intake.feeds.updates import Fields
 
 MOST_USES = 10
 CLOCKS_DIFFER_S = 300
+
+
+def digest_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def digests_of(fields: Fields) -> dict[str, str]:
+    changeable = {name: value for name, value in fields.items() if name not in ("id", "placed_at")}
+    return {name: digest_of(json.dumps(value, default=str).encode()) for name, value in changeable.items()}
 
 
 class Use(Model):
@@ -27,10 +39,19 @@ class Use(Model):
     fields: dict[str, str] = Field(default_factory=dict)
     has_owner: bool = False
     """The order is stored as this feed's. Those placed in format 1 are nobody's."""
+    is_withdrawn: bool = False
+    """It was cancelled here because it ceased to be ours, and not because its sender called it off."""
+    left_out: str = ""
+    """Why it was last listed as left out."""
+    waived: tuple[str, ...] = ()
+    """The reasons in spite of which a dispatcher took it."""
 
     @property
     def began(self) -> float:
         return min(self.placed_at or math.inf, self.heard_at or 0.0)
+
+    def differs(self, names: tuple[str, ...], digests: dict[str, str]) -> bool:
+        return any(digests.get(name) != self.fields.get(name) for name in names)
 
     def was_placed_at(self, when: float, is_open: bool) -> bool:
         """If the feed never said, any time before the depot heard of it may be the one."""

@@ -1,7 +1,5 @@
 """Signed webhooks. A shop disables a hook that it sees fail, so whatever is signed gets a 200."""
 
-import logging
-
 from fastapi import APIRouter, HTTPException, Request, status
 from fastapi.concurrency import run_in_threadpool
 
@@ -10,19 +8,12 @@ from antroute.formats.documents import parse_json
 from antroute.formats.text import decode
 from antroute_intake.access import address_of
 from antroute_intake.context import DepotFullError, Intake, IntakeContext
-from antroute_intake.feeds.following import Follower, Receipt
-from antroute_intake.feeds.mapping import configured
-from antroute_intake.feeds.shopify import SHOPIFY
-from antroute_intake.feeds.standard import STANDARD
+from antroute_intake.feeds.following import Receipt
+from antroute_intake.feeds.receiving import DIALECTS, receive, set_aside
 from antroute_intake.feeds.updates import Headers
-from antroute_intake.feeds.woocommerce import WOOCOMMERCE, is_ping
-from antroute_messaging.dead_letters import dead_letter
-from antroute_runtime.logs import fields
-
-DIALECTS = {"shopify": SHOPIFY, "woocommerce": WOOCOMMERCE, "standard": STANDARD}
+from antroute_intake.feeds.woocommerce import is_ping
 
 open_router = APIRouter(tags=["feeds"])
-log = logging.getLogger(__name__)
 
 
 @open_router.post("/feeds/{name}", response_model_exclude_none=True)
@@ -31,7 +22,8 @@ async def take_webhook(name: str, request: Request, context: Intake) -> Receipt:
     feed, body = context.settings.feeds.get(name), await request.body()
     if feed and feed.kind == "woocommerce" and is_ping(body):
         return Receipt(outcome="ignored", reason="it is a ping")
-    is_signed = feed is not None and DIALECTS[feed.kind].is_signed(feed, request.headers, body)
+    secret = feed.secret.get_secret_value() if feed and feed.secret else None
+    is_signed = feed and secret and DIALECTS[feed.kind].is_signed(secret, request.headers, body)
     context.throttle.vet(address_of(request), name if is_signed else None)
     if not is_signed:
         message = "the signature is missing, stale or wrong; check the feed's name and its secret"
@@ -40,23 +32,13 @@ async def take_webhook(name: str, request: Request, context: Intake) -> Receipt:
 
 
 def _take(context: IntakeContext, name: str, headers: Headers, body: bytes) -> Receipt:
-    feed = context.settings.feeds[name]
-    dialect = DIALECTS[feed.kind]
     try:
         document = parse_json(decode(body, "body"), "body")
         if not isinstance(document, dict):
             raise InputError("body: must be a JSON object")
-        update = dialect.read(feed, headers, document)
-        if update is None:
-            return Receipt(outcome="ignored", reason="its topic is not an order's")
-        return Follower(context, name, feed).follow(
-            configured(feed, document, update), dialect.delivery_id(headers, body)
-        )
+        return receive(context, name, document, headers, body)
     except DepotFullError as fault:
-        dead_letter(context.redis, "feed", f"{name}: {fault}", body)  # not every shop tries again
+        set_aside(context, name, fault, body)  # not every shop tries again
         raise
     except ValueError as fault:
-        reason = str(fault).encode(errors="replace").decode()
-        dead_letter(context.redis, "feed", f"{name}: {reason}", body)
-        log.warning("webhook set aside", extra=fields(feed=name))
-        return Receipt(outcome="set_aside", reason=reason)
+        return set_aside(context, name, fault, body)

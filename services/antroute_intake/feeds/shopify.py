@@ -1,51 +1,107 @@
-"""Shopify's order webhooks."""
+"""Shopify's orders, in the shape of its webhooks."""
 
+from collections.abc import Iterator
+from datetime import datetime
 from typing import Any
 
+from antroute.formats.shops import is_cash, is_local_delivery, why_not_carried
+from antroute_intake.feeds import shops
 from antroute_intake.feeds.mapping import at_path, joined
-from antroute_intake.feeds.updates import OrderUpdate, shop_dialect
-from antroute_settings.integrations import FeedSettings
+from antroute_intake.feeds.updates import Document, Objection, OrderUpdate
+from antroute_settings.feeds import FeedSettings
 
 WHOLE_ORDER_TOPICS = ("create", "updated", "paid", "cancelled", "fulfilled", "partially_fulfilled")
+UNPAID = {
+    "pending": Objection("it is not paid yet", "if_newer"),
+    "partially_paid": Objection("it is only partly paid", "never"),
+    "expired": Objection("its payment has expired"),
+}
 
 
-def _read(feed: FeedSettings, topic: str, order: dict[str, Any]) -> OrderUpdate | None:
+def read_shopify(feed: FeedSettings, topic: str, order: Document, now: datetime) -> OrderUpdate | None:
     if topic == "orders/delete":
-        return OrderUpdate("cancel", {"id": order.get("id")})
+        return OrderUpdate({"id": order.get("id")}, is_cancellation=True)
     if topic and topic not in (f"orders/{name}" for name in WHOLE_ORDER_TOPICS):
         return None
-    address = order.get("shipping_address")
+    address, created_at = order.get("shipping_address"), at_path(order, "created_at")
+    slot, objections = shops.delivery_terms(
+        feed, shops.attributes_in(order, "note_attributes", "name"), created_at, now
+    )
+    goods = ((line.get("name") or line.get("title"), _to_carry(line)) for line in shops.objects_in(order, "line_items"))
     fields = {
         "id": order.get("id"),
         "reference": at_path(order, "name"),
-        "placed_at": at_path(order, "created_at"),
+        "placed_at": created_at,
         "customer": at_path(address, "name") or joined(address, "first_name", "last_name", between=" "),
         "phone": at_path(address, "phone") or at_path(order, "phone"),
+        "email": at_path(order, "email"),
+        "items": shops.items_of(goods),
+        "collect": _owed(order) if _is_paid_at_door(order) else None,
         "delivery.address": at_path(address, "address1") and joined(address, "address1", "city", "zip"),
         "delivery.lat": at_path(address, "latitude"),
         "delivery.lon": at_path(address, "longitude"),
         "delivery.notes": joined(order, "shipping_address.company", "shipping_address.address2", "note"),
     }
-    changed_at = at_path(order, "updated_at")
-    if (
-        order.get("cancelled_at")
-        or topic == "orders/cancelled"
-        or order.get("financial_status") in ("voided", "refunded")
-    ):
-        return OrderUpdate("cancel", fields, changed_at)
-    why = _why_not(feed, order)
-    return OrderUpdate("wait" if why else "dispatch", fields, changed_at, why)
+    is_called_off = topic == "orders/cancelled" or order.get("financial_status") in ("voided", "refunded")
+    return OrderUpdate(
+        fields | slot,
+        at_path(order, "updated_at"),
+        is_cancellation=is_called_off or bool(order.get("cancelled_at")),
+        objections=(*_objections(feed, order), *objections),
+    )
 
 
-def _why_not(feed: FeedSettings, order: dict[str, Any]) -> str | None:
+def _objections(feed: FeedSettings, order: Document) -> Iterator[Objection]:
     if order.get("test") and not feed.accept_tests:
-        return "it is a test order"
+        yield Objection("it is a test order", "never")
+    methods = [line for line in shops.objects_in(order, "shipping_lines") if not line.get("is_removed")]
+    yield from shops.objections_to_all([_objection_to(line, feed) for line in methods])
+    if order.get("shipping_lines") is not None and not order.get("shipping_address") and not feed.fields:
+        yield Objection("it has no shipping address")
+    lines = shops.objects_in(order, "line_items")
     if order.get("fulfillment_status") == "fulfilled":
-        return "it is already fulfilled"
-    items = order.get("line_items")
-    if isinstance(items, list) and items and all(at_path(item, "requires_shipping") is False for item in items):
-        return "nothing in it needs shipping"
-    return None
+        yield Objection("it is already fulfilled", "if_uncollected")
+    elif lines and all(line.get("requires_shipping") is False for line in lines):
+        yield Objection("nothing in it needs shipping")
+    elif lines and not any(map(_to_carry, lines)):
+        is_sent = any(line.get("fulfillment_status") == "fulfilled" and line.get("current_quantity") for line in lines)
+        yield (
+            Objection("its goods are already sent", "if_uncollected")
+            if is_sent
+            else Objection("its goods were removed")
+        )
+    if order.get("closed_at"):
+        yield Objection("it is archived", "if_uncollected")
+    if (unpaid := UNPAID.get(str(order.get("financial_status")))) and not _is_paid_at_door(order):
+        yield unpaid
 
 
-SHOPIFY = shop_dialect("x-shopify-hmac-sha256", "x-shopify-topic", _read)
+def _objection_to(line: Document, feed: FeedSettings) -> Objection | None:
+    """Shopify's own rates, such as Standard, are postal, so by default a method must say that it is local."""
+    method = joined(line, "title", "code", between=" ") or ""
+    if shops.is_listed(method, feed) if feed.methods else is_local_delivery(method):
+        return None
+    why = why_not_carried(method)
+    return Objection(why) if why and not feed.methods else shops.unlisted(joined(line, "title") or method)
+
+
+def _to_carry(line: Document) -> Any:
+    """How many are left after edits, refunds and other fulfilments."""
+    if line.get("requires_shipping") is False or line.get("fulfillment_status") == "fulfilled":
+        return 0
+    ordered = line.get("current_quantity", line.get("quantity", 1))
+    return line.get("fulfillable_quantity", ordered) if line.get("fulfillment_status") == "partial" else ordered
+
+
+def _is_paid_at_door(order: Document) -> bool:
+    gateways = order.get("payment_gateway_names")
+    named = gateways if isinstance(gateways, list) and gateways else [order.get("gateway")]
+    return str(order.get("financial_status")) in UNPAID and any(is_cash(str(each)) for each in named)
+
+
+def _owed(order: Document) -> str | None:
+    known = (path for path in ("total_outstanding", "current_total_price") if at_path(order, path) is not None)
+    return shops.amount_at(order, next(known, "total_price"))
+
+
+SHOPIFY = shops.shop_dialect("x-shopify-hmac-sha256", "x-shopify-topic", read_shopify)

@@ -1,28 +1,28 @@
 """Any system that signs as Standard Webhooks says."""
 
-from typing import Any
+from datetime import datetime
 
 from standardwebhooks import Webhook, WebhookVerificationError
 
 from antroute_intake.feeds.mapping import flattened
-from antroute_intake.feeds.updates import Dialect, Headers, OrderUpdate
-from antroute_settings.integrations import FeedSettings
+from antroute_intake.feeds.updates import Dialect, Document, Headers, OrderUpdate
+from antroute_settings.feeds import FeedSettings
 
 
-def _is_signed(feed: FeedSettings, headers: Headers, body: bytes) -> bool:
+def _is_signed(secret: str, headers: Headers, body: bytes) -> bool:
     try:
-        Webhook(feed.secret.get_secret_value()).verify(body, dict(headers), json_parse=False)
+        Webhook(secret).verify(body, dict(headers), json_parse=False)
     except (WebhookVerificationError, ValueError):
         return False
     return True
 
 
-def _read(feed: FeedSettings, headers: Headers, body: dict[str, Any]) -> OrderUpdate:
+def _read(feed: FeedSettings, headers: Headers, body: Document, now: datetime) -> OrderUpdate:
     """Without a mapping, `data` is one of our own orders."""
     order = body.get("data")
     fields = dict(flattened(order)) if not feed.fields and isinstance(order, dict) else {}
     cancels = not feed.cancel_when and body.get("type") == "order.cancelled"
-    update = OrderUpdate("cancel" if cancels else "dispatch", fields)
+    update = OrderUpdate(fields, is_cancellation=cancels)
     if feed.fields:
         return update
     return update._replace(changed_at=body.get("timestamp"), is_creation=body.get("type") == "order.created")

@@ -1,14 +1,29 @@
-"""WooCommerce's order webhooks."""
+"""WooCommerce's orders, which have one shape in its webhooks and its API."""
 
+import html
 import re
+from collections.abc import Iterator
+from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
+from antroute.formats.shops import why_not_carried
+from antroute_intake.feeds import shops
 from antroute_intake.feeds.mapping import at_path, joined
-from antroute_intake.feeds.updates import OrderUpdate, shop_dialect
-from antroute_settings.integrations import FeedSettings
+from antroute_intake.feeds.updates import Document, Objection, OrderUpdate
+from antroute_settings.feeds import ANY_METHOD, FeedSettings
 
-CALLED_OFF = ("cancelled", "refunded", "failed", "trash")
-COLLECTED_BY_CUSTOMER = ("local_pickup", "pickup_location")
+CALLED_OFF = ("cancelled", "refunded", "trash")
+NOT_OURS = {
+    "pending": Objection("it is not paid yet", "if_newer"),
+    "failed": Objection("its payment failed"),
+    "on-hold": Objection("it is on hold"),
+    "completed": Objection("it is already completed", "if_uncollected"),
+}
+DRAFTS = ("checkout-draft", "auto-draft", "draft")
+ENTITY = re.compile(r"&(?:#\d{1,7}|#[xX][\da-fA-F]{1,6}|[a-zA-Z]\w{1,30});")
+"""Only with its semicolon, or `R&D` and `a&copy=1` would lose letters."""
+TAG = re.compile(r"</?(?:span|strong|small|em|b|i|br|p|div|a)\b[^<>]*>")
 
 
 def is_ping(body: bytes) -> bool:
@@ -16,30 +31,78 @@ def is_ping(body: bytes) -> bool:
     return re.fullmatch(rb"webhook_id=\d+", body) is not None
 
 
-def _read(feed: FeedSettings, topic: str, order: dict[str, Any]) -> OrderUpdate | None:
+def as_plain_text(value: Any) -> Any:
+    """WordPress keeps text with HTML's entities in it."""
+    if isinstance(value, dict):
+        return {name: as_plain_text(inner) for name, inner in value.items()}
+    if isinstance(value, list):
+        return list(map(as_plain_text, value))
+    for _ in range(2 if isinstance(value, str) else 0):  # it escapes again what is saved again
+        value = ENTITY.sub(lambda entity: html.unescape(entity[0]), value)
+    return value
+
+
+def read_woocommerce(feed: FeedSettings, topic: str, order: Document, now: datetime) -> OrderUpdate | None:
     if topic == "order.deleted":
-        return OrderUpdate("cancel", {"id": order.get("id")})
-    if topic and not topic.startswith("order."):
+        return OrderUpdate({"id": order.get("id")}, is_cancellation=True)
+    if (topic and not topic.startswith("order.")) or order.get("status") in DRAFTS:
         return None
     side = "shipping" if at_path(order, "shipping.address_1") else "billing"
-    address, status = order.get(side), order.get("status")
+    address, created_at = order.get(side), _in_utc(at_path(order, "date_created_gmt"))
+    slot, objections = shops.delivery_terms(feed, shops.attributes_in(order, "meta_data", "key"), created_at, now)
+    lines = shops.objects_in(order, "line_items")
     fields = {
         "id": order.get("id"),
         "reference": at_path(order, "number"),
-        "placed_at": _in_utc(at_path(order, "date_paid_gmt") or at_path(order, "date_created_gmt")),
+        "placed_at": _in_utc(at_path(order, "date_paid_gmt")) or created_at,
         "customer": joined(address, "first_name", "last_name", between=" "),
         "phone": at_path(address, "phone") or at_path(order, "billing.phone"),
+        "email": at_path(order, "billing.email"),
+        "items": shops.items_of((TAG.sub("", str(line.get("name") or "")), line.get("quantity", 1)) for line in lines),
+        "collect": _owed(order) if order.get("payment_method") == "cod" else None,
         "delivery.address": at_path(address, "address_1") and joined(address, "address_1", "city", "postcode"),
         "delivery.notes": joined(order, f"{side}.company", f"{side}.address_2", "customer_note"),
     }
-    changed_at = _in_utc(at_path(order, "date_modified_gmt"))
-    if status in CALLED_OFF:
-        return OrderUpdate("cancel", fields, changed_at)
-    if at_path(order, "shipping_lines.0.method_id") in COLLECTED_BY_CUSTOMER:
-        return OrderUpdate("wait", fields, changed_at, "the customer collects it")
-    if status != "processing" and "status" not in feed.dispatch_when:
-        return OrderUpdate("wait", fields, changed_at, "its status is not `processing`")
-    return OrderUpdate("dispatch", fields, changed_at)
+    return OrderUpdate(
+        fields | slot,
+        _in_utc(at_path(order, "date_modified_gmt")),
+        is_cancellation=order.get("status") in CALLED_OFF,
+        objections=(*_objections(feed, order), *objections),
+        is_current=topic != "order.created",
+    )
+
+
+def _objections(feed: FeedSettings, order: Document) -> Iterator[Objection]:
+    yield from shops.objections_to_all(
+        [_objection_to(line, feed) for line in shops.objects_in(order, "shipping_lines")]
+    )
+    # Its block checkout copies the billing address even where nothing is shipped.
+    has_no_address = not at_path(order, "shipping.address_1") or order.get("created_via") == "store-api"
+    if order.get("shipping_lines") == [] and has_no_address and ANY_METHOD not in feed.methods:
+        yield Objection("it has no delivery method, so its goods are taken to be virtual")
+    if order.get("line_items") == []:
+        yield Objection("it has no goods", "if_newer")
+    status, wanted = str(order.get("status")), feed.dispatch_when.get("status", ["processing"])
+    if status not in wanted:
+        yield NOT_OURS.get(status, Objection(f"its status is not `{wanted[0]}`", "never"))
+
+
+def _objection_to(line: Document, feed: FeedSettings) -> Objection | None:
+    if re.search(r"pick.?up", str(line.get("method_id")), re.IGNORECASE):
+        return shops.COLLECTED
+    method = joined(line, "method_title", "method_id", between=" ") or ""
+    if feed.methods:
+        return None if shops.is_listed(method, feed) else shops.unlisted(joined(line, "method_title") or method)
+    return Objection(why) if (why := why_not_carried(method)) else None
+
+
+def _owed(order: Document) -> str | None:
+    """A refund's total is negative."""
+    totals = [order.get("total") or 0, *(each.get("total") or 0 for each in shops.objects_in(order, "refunds"))]
+    try:
+        return shops.amount_at({"total": sum(Decimal(str(each)) for each in totals)}, "total")
+    except ArithmeticError:
+        return shops.amount_at(order, "total")
 
 
 def _in_utc(time: Any) -> Any:
@@ -47,4 +110,4 @@ def _in_utc(time: Any) -> Any:
     return f"{time}Z" if isinstance(time, str) and re.search(r"T[\d:.]+$", time) else time
 
 
-WOOCOMMERCE = shop_dialect("x-wc-webhook-signature", "x-wc-webhook-topic", _read)
+WOOCOMMERCE = shops.shop_dialect("x-wc-webhook-signature", "x-wc-webhook-topic", read_woocommerce)

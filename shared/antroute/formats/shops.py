@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from datetime import datetime, time, tzinfo
+from datetime import UTC, datetime, time
 
 from antroute.formats.sheets import times
 from antroute.formats.sheets.meanings import meaning_of
@@ -42,8 +42,8 @@ def is_cash(method: str) -> bool:
     return mentions(method, "values", "cash") and "app" not in words_of(method)
 
 
-def slot_in(attributes: Mapping[str, str], zone: tzinfo, placed: datetime) -> tuple[datetime | None, datetime | None]:
-    """The window in an order's attributes, where delivery apps put the date and the time apart.
+def slot_in(attributes: Mapping[str, str], placed: datetime) -> tuple[datetime | None, datetime | None]:
+    """The window in an order's attributes, where delivery apps put the date and the time apart. `placed` is local.
 
     Raises ValueError if one cannot be read. Of two readings of a date, the first from `placed` on is taken.
     """
@@ -51,7 +51,7 @@ def slot_in(attributes: Mapping[str, str], zone: tzinfo, placed: datetime) -> tu
     readings, faults = [], []
     for order in (None, "dmy", "mdy"):
         try:
-            readings.append(_slot(found, times.Habits(order), zone, placed.astimezone(zone)))
+            readings.append(_slot(found, times.Habits(order), placed))
             if order is None:
                 break
         except ValueError as fault:
@@ -62,9 +62,9 @@ def slot_in(attributes: Mapping[str, str], zone: tzinfo, placed: datetime) -> tu
 
 
 def _slot(
-    found: Sequence[tuple[str, str]], habits: times.Habits, zone: tzinfo, placed: datetime
+    found: Sequence[tuple[str, str]], habits: times.Habits, placed: datetime
 ) -> tuple[datetime | None, datetime | None]:
-    day, opens, closes = None, None, None
+    day, opens, closes, zone = None, None, None, placed.tzinfo or UTC
     for name, value in found:
         if times.is_soonest(value):
             continue

@@ -1,4 +1,4 @@
-// What needs the dispatcher, worst first: couriers, orders and messages that were set aside.
+// What needs the dispatcher, worst first: couriers, orders, feeds and messages that were set aside.
 
 import { now } from "../common/time.js";
 import { live } from "./live.js";
@@ -12,7 +12,9 @@ export function courierConcern({ fault, silent_since: silentSince, duty, shift }
   return fault ? "no_route" : silentSince && "silent";
 }
 
-/** Each has its `concern` and a `name`, and one of `courier`, `order` and `letter`. */
+export const feedTrouble = (feed) => `It ${live.health.feeds[feed]}. It keeps trying, and will catch up.`;
+
+/** Each has its `concern` and a `name`, and one of `courier`, `order`, `feed` and `letter`. */
 export function concerns() {
   const { couriers, orders } = live.depot;
   const all = [
@@ -25,6 +27,7 @@ export function concerns() {
     ...orders
       .filter((order) => order.concern)
       .map((order) => ({ order, concern: order.concern, name: order.id, worse: -order.spare_min })),
+    ...Object.keys(live.health?.feeds ?? {}).map((feed) => ({ feed, concern: "feed", name: feed, worse: 0 })),
     ...(live.health?.set_aside ?? []).map((letter) => ({ letter, concern: "set_aside", name: letter.id, worse: 0 })),
   ];
   return all.sort((a, b) => URGENCY.indexOf(a.concern) - URGENCY.indexOf(b.concern) || b.worse - a.worse);

@@ -3,7 +3,7 @@
 import { badge } from "../common/badge.js";
 import { byId, count, fill, h, reconcile, sentence, spoken } from "../common/dom.js";
 import { clock, dayName, dayOf, now, time, windowText } from "../common/time.js";
-import { concerns, courierConcern } from "./attention.js";
+import { concerns, courierConcern, feedTrouble } from "./attention.js";
 import { isOpen, live, nameOf, watch } from "./live.js";
 import { concernTag, dutyText, statusText } from "./words.js";
 
@@ -14,7 +14,7 @@ const FEWEST_DIGITS = 3;
 let tab = "orders",
   day = "",
   most = PAGE,
-  setAside;
+  troubles;
 
 const identityOf = ({ name, number }) => ({ name, number });
 const dueOf = (order) => order.delivery.earliest ?? order.eta ?? order.delivery.latest ?? 0;
@@ -52,7 +52,10 @@ const letterRow = ({ id, reason }) => ({
   detail: sentence(reason),
 });
 
+const feedRow = (feed) => ({ choice: { feed }, title: `Feed ${feed}`, concern: "feed", detail: feedTrouble(feed) });
+
 function rowOf(item) {
+  if (item.feed) return feedRow(item.feed);
   if (item.order) return orderRow(item.order);
   return item.courier ? courierRow(item.courier) : item.letter ? letterRow(item.letter) : item;
 }
@@ -68,8 +71,8 @@ function matcher(wanted) {
     const own = phone.replace("(0)", "").replace(/\D/g, "").replace(/^0+/, "");
     return digits.length >= FEWEST_DIGITS && (own.includes(digits) || (own.length > 6 && digits.endsWith(own)));
   }
-  return ({ order, courier, letter }) => {
-    if (!order) return courier ? has(courier.id, courier.name) : has(letter.reason);
+  return ({ order, courier, letter, feed }) => {
+    if (!order) return courier ? has(courier.id, courier.name) : has(letter?.reason, feed);
     return (
       has(
         order.id,
@@ -108,6 +111,9 @@ function orderItems(matches, isSearch) {
   return [
     ...headed({
       "Needs attention": concerns().filter(matches),
+    }),
+    ...(live.health?.left_out ? [{ leftOut: true, size: live.health.left_out }] : []),
+    ...headed({
       Open: calm.filter(({ order }) => order.status !== "scheduled"),
       Scheduled: scheduled.filter((item) => !isLater(item)),
     }),
@@ -126,7 +132,22 @@ export function setUpLists(choose) {
     draw();
   }
 
-  function build({ heading, size, empty, laterDay, back, choice, title, about, courier, concern, detail, when, due }) {
+  function build({
+    heading,
+    size,
+    empty,
+    laterDay,
+    leftOut,
+    back,
+    choice,
+    title,
+    about,
+    courier,
+    concern,
+    detail,
+    when,
+    due,
+  }) {
     if (empty) return h("p.muted.empty", {}, empty);
     if (heading) return h("h2", {}, heading, h("span", {}, size));
     if (back)
@@ -136,11 +157,11 @@ export function setUpLists(choose) {
         h("button", { onclick: () => showDay("") }, "Back to today"),
         back < dayOf(now()) && h("a.button", { href: `/closing?day=${back}` }, "That day’s closing"),
       );
-    if (laterDay)
+    if (laterDay || leftOut)
       return h(
         "button.row.day",
-        { onclick: () => showDay(laterDay) },
-        h("b", {}, dayName(laterDay)),
+        { onclick: () => (leftOut ? choose({ leftOut }) : showDay(laterDay)) },
+        h("b", {}, leftOut ? "Left out by feeds" : dayName(laterDay)),
         h("span.muted", {}, count(size, "order")),
       );
     return h(
@@ -210,8 +231,8 @@ export function setUpLists(choose) {
   };
   watch("depot", draw);
   watch("health", () => {
-    const before = setAside;
-    setAside = JSON.stringify(live.health?.set_aside);
-    if (setAside !== before) draw();
+    const before = troubles;
+    troubles = JSON.stringify(live.health, ["set_aside", "id", "left_out"]) + JSON.stringify(live.health?.feeds);
+    if (troubles !== before) draw();
   });
 }

@@ -1,73 +1,97 @@
 // A spreadsheet of orders: first how it is read, then the import.
 
-import { count, fill, h, terms } from "../common/dom.js";
+import { count, fill, focusOn, h } from "../common/dom.js";
+import { windowText } from "../common/time.js";
+import { seconds } from "./api.js";
 import { attempts, toast } from "./feedback.js";
-import { choice, field, listOf, pair, valuesOf } from "./fields.js";
+import { choice, field, pair, valuesOf } from "./fields.js";
 import { act } from "./live.js";
 import { closePanel, openPanel } from "./panel.js";
+import { columnChoices, hintedFields, inBoardWords } from "./upload-columns.js";
 
-const MOST_FAULTS = 50;
+const MOST_FAULTS = 20;
+const MOST_ORDERS = 3;
 
-function send(form, flags) {
-  const { file, column, ...options } = valuesOf(form);
+function send(form, chosen, flags) {
+  const { file, ...options } = valuesOf(form);
   const query = new URLSearchParams({ name: file.name, ...options, ...flags });
-  for (const mapping of listOf(column) ?? []) query.append("column", mapping);
+  for (const [column, name] of chosen) query.append("column", `$${column}=${name}`);
   return act("POST", `/v1/imports?${query}`, file);
 }
 
 const newIn = ({ orders }) => orders.filter((order) => order.outcome === "new").length;
 
+function sample({ row, order: { customer, delivery } }) {
+  const due = windowText({ earliest: seconds(delivery.earliest), latest: seconds(delivery.latest) });
+  const place = delivery.address ?? `${delivery.lat}, ${delivery.lon}`;
+  return h("li", {}, h("b", {}, `Row ${row}: `), [customer, place, due].filter(Boolean).join(" · "));
+}
+
 function preview(outcome) {
-  const { reading, orders, faults } = outcome,
+  const { reading, orders, faults, left_out: leftOut = [] } = outcome,
     repeats = orders.length - newIn(outcome);
   const where = ({ row, column, header }) => `Row ${row}${column ? `, column ${column} (${header})` : ""}: `;
+  const counts = [
+    count(newIn(outcome), "new order"),
+    repeats && `${repeats} already here`,
+    leftOut.length && `${leftOut.length} left out`,
+  ];
   return [
-    h(
-      newIn(outcome) ? "p.note.good" : "p.note",
-      {},
-      `${count(newIn(outcome), "new order")}${repeats ? `, and ${repeats} already here` : ""}.`,
-    ),
+    h(newIn(outcome) ? "p.note.good" : "p.note", {}, `${counts.filter(Boolean).join(", ")}.`),
     faults.length > 0 &&
       h(
         "ul.note.bad",
         {},
-        faults.slice(0, MOST_FAULTS).map((fault) => h("li", {}, h("b", {}, where(fault)), fault.message)),
+        faults.slice(0, MOST_FAULTS).map((fault) => h("li", {}, h("b", {}, where(fault)), inBoardWords(fault.message))),
         faults.length > MOST_FAULTS && h("li", {}, `and ${faults.length - MOST_FAULTS} more`),
       ),
-    reading.notes.map((note) => h("p.muted", {}, note)),
-    h("h3", {}, "How its columns are read"),
-    h(
-      "dl.facts",
-      {},
-      terms(reading.columns.map((column) => [column.header || column.column, column.field ?? "ignored"])),
-    ),
+    orders.length > 0 && h("ul.note", {}, orders.slice(0, MOST_ORDERS).map(sample)),
+    reading.notes.filter((note) => !note.includes("are ignored")).map((note) => h("p.muted", {}, inBoardWords(note))),
   ];
 }
 
 function uploadForm() {
   const [errors, attempt] = attempts();
   const answer = h("div.stack", { role: "status" }),
-    submit = h("button.primary", { hidden: true });
+    columns = h("div.stack"),
+    submit = h("button.primary", { hidden: true }),
+    chosen = new Map();
   let checks = 0,
     skips = false;
 
-  async function check() {
+  function drawColumns(read, hints) {
+    const focused = document.activeElement.dataset.key;
+    fill(
+      columns,
+      read.length > 0 && h("h3", {}, "What each column holds"),
+      columnChoices(read, chosen, hints.flatMap(hintedFields), (column, name) => chosen.set(column, name)),
+      chosen.size > 0 && h("p.muted", {}, "Once it is imported, files with these headers are read this way."),
+    );
+    if (focused) focusOn(focused);
+  }
+
+  async function check(event) {
     const mine = ++checks;
-    fill(answer);
+    if (["file", "sheet"].includes(event?.target.name)) chosen.clear();
     [submit.hidden, errors.textContent] = [true, ""];
-    if (!form.elements.file.files.length) return;
-    const { body, message } = await send(form, { dry_run: true }).catch((trouble) => trouble);
+    const hasFile = form.elements.file.files.length > 0;
+    const { body, message, more } = hasFile
+      ? await send(form, chosen, { dry_run: true }).catch((trouble) => trouble)
+      : {};
     if (mine !== checks) return;
-    if (!body) return fill(errors, message);
-    fill(answer, preview(body));
+    fill(answer, body && preview(body));
+    fill(errors, message && inBoardWords(message));
+    const hints = body?.faults.map((fault) => fault.message) ?? [message ?? ""];
+    if (body || more?.columns || !chosen.size) drawColumns(body?.reading.columns ?? more?.columns ?? [], hints);
+    if (!body) return;
     skips = body.faults.length > 0;
     submit.textContent = `Import ${count(newIn(body), "order")}${skips ? ", and skip the bad rows" : ""}`;
-    submit.hidden = !newIn(body);
+    submit.hidden = !newIn(body) || body.faults.some((fault) => fault.is_of_column);
   }
 
   const store = attempt(async () => {
     if (submit.hidden) return check();
-    const { body } = await send(form, { skip_bad_rows: skips });
+    const { body } = await send(form, chosen, { skip_bad_rows: skips });
     if (!body.stored) return check();
     toast(`${count(newIn(body), "order")} imported.`);
     closePanel();
@@ -79,13 +103,13 @@ function uploadForm() {
     field(
       "Spreadsheet",
       "file",
-      { type: "file", accept: ".csv,.tsv,.txt,.xlsx" },
-      "CSV or xlsx, an order to the row. You see how it is read before anything is added.",
+      { type: "file", accept: ".csv,.tsv,.txt,.xlsx,.xls,.ods" },
+      "CSV, xlsx, xls or ods, or a shop's export. You see how it is read before anything is added.",
     ),
     h(
       "details",
       {},
-      h("summary", {}, "If it is read wrongly"),
+      h("summary", {}, "More options"),
       h(
         "div.stack",
         {},
@@ -103,11 +127,11 @@ function uploadForm() {
           ]),
         ),
         field("Encoding", "encoding", { placeholder: "cp1251" }),
-        field("Columns", "column", { placeholder: "Ref=id, Internal=ignore" }),
       ),
     ),
     errors,
     answer,
+    columns,
     h("footer.stack", {}, submit),
   );
   return form;

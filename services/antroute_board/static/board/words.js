@@ -9,6 +9,7 @@ export const CONCERNS = {
   no_route: ["No route", "bad"],
   late: ["Late", "bad", "!"],
   unserved: ["Unserved", "bad", "×"],
+  feed: ["Failing", "bad"],
   needs_location: ["No location", "warn", "?"],
   broken_down: ["Broken down", "warn"],
   set_aside: ["Set aside", "warn"],

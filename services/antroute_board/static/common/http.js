@@ -5,10 +5,10 @@ import { t } from "./text.js";
 const GIVE_UP_MS = 15000;
 
 export class Trouble extends Error {
-  /** `status` is 0 if the depot was not reached. */
-  constructor(status, message) {
+  /** `status` is 0 if the depot was not reached. `more` is its whole answer. */
+  constructor(status, message, more) {
     super(message);
-    this.status = status;
+    Object.assign(this, { status, more });
   }
 }
 
@@ -28,7 +28,7 @@ export async function call(method, url, content, patienceMs = GIVE_UP_MS) {
     throw new Trouble(0, t("The depot does not answer. Check the connection, and try again."));
   }
   const body = text && response.headers.get("Content-Type")?.includes("json") ? JSON.parse(text) : null;
-  if (!response.ok) throw new Trouble(response.status, body?.detail ?? `The depot answered ${response.status}.`);
+  if (!response.ok) throw new Trouble(response.status, body?.detail ?? `The depot answered ${response.status}.`, body);
   return { status: response.status, body };
 }
 

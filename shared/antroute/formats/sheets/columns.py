@@ -1,5 +1,6 @@
 """Which column each field is read from: as chosen, as a known template has it, or as its header says."""
 
+import re
 import shlex
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -46,7 +47,8 @@ class Column(NamedTuple):
     def hint(self, field: str) -> str:
         """The flag that reads it as that field."""
         is_plain = self.key == _key(self.header) != "" and len(self.header) < 60
-        return f"--column {shlex.quote(f'{self.header if is_plain else letter(self.position)}={field}')}"
+        name = self.header if is_plain else f"${letter(self.position)}"
+        return f"--column {shlex.quote(f'{name}={field}')}"
 
 
 def _key(header: str) -> str:
@@ -59,7 +61,7 @@ def chosen_columns(choices: Iterable[str]) -> dict[str, str]:
         header, _, field = (part.strip() for part in choice.rpartition("="))
         if not _key(header) or field not in CHOICES:
             raise InputError(f"--column {choice!r}: write HEADER=FIELD, with one of {', '.join(CHOICES)}")
-        chosen[_key(header)] = field
+        chosen[header.upper() if re.fullmatch(r"\$[A-Za-z]{1,2}", header) else _key(header)] = field
     return chosen
 
 
@@ -76,9 +78,9 @@ def unread_columns(headers: Sequence[str], below: Sequence[Row]) -> list[Column]
 
 
 def by_key(columns: Sequence[Column], chosen: Mapping[str, str]) -> dict[str, str]:
-    """A choice may name a column by its letter, unless a header is that letter."""
-    keys, letters = {each.key for each in columns}, {letter(each.position).lower(): each.key for each in columns}
-    return {name if name in keys else letters.get(name, name): field for name, field in chosen.items()}
+    """A choice may name a column by its letter, as `$C`."""
+    letters = {f"${letter(column.position)}": column.key for column in columns}
+    return {letters.get(name, name): field for name, field in chosen.items()}
 
 
 def remembered_for(columns: Sequence[Column], remembered: Iterable[ColumnChoice]) -> dict[str, str]:

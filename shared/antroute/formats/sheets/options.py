@@ -21,7 +21,7 @@ class SheetOptions(Model):
     sheet: str | None = None
     """Which sheet of a workbook to read."""
     column: tuple[str, ...] = ()
-    """Each is `HEADER=FIELD`, or `HEADER=ignore`."""
+    """Each is `HEADER=FIELD`, or `HEADER=ignore`. `$C` stands for the header of column C."""
 
     @field_validator("date", mode="before")
     @classmethod

@@ -13,6 +13,8 @@ class Fault(Model):
     """Its letter. None where the fault is the whole row's."""
     header: str | None
     message: str
+    is_of_column: bool = False
+    """It is about a whole column, which is ignored if the file is stored all the same."""
 
     def __str__(self) -> str:
         column = f", column {self.column} ({self.header})" if self.column else ""

@@ -18,7 +18,9 @@ def stray_faults(columns: Sequence[Column], fields: Mapping[str, Column], row: i
         if likeness := _like_times(column.samples, fields, today) or _like_towns(column, fields):
             what, field = likeness
             message = f"looks like {what}, and would be ignored; say {column.hint(field)} or {column.hint(IGNORE)}"
-            yield Fault(row=row, column=letter(column.position), header=column.header, message=message)
+            yield Fault(
+                row=row, column=letter(column.position), header=column.header, message=message, is_of_column=True
+            )
 
 
 def _like_times(cells: Sequence[Cell], fields: Mapping[str, Column], today: date) -> tuple[str, str] | None:

@@ -57,9 +57,7 @@ class RowTimes:
 
     def _slot(self, cell: Cell) -> Window:
         file = self._file
-        return slot_in(
-            attributes_in(as_text(cell)), file.zone, datetime.combine(self._day or file.day, time(), file.zone)
-        )
+        return slot_in(attributes_in(as_text(cell)), datetime.combine(self._day or file.day, time(), file.zone))
 
     def _whole_day(self) -> Window:
         """An order that has a delivery date, and no time on it, must not go out on another day."""
