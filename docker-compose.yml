@@ -1,5 +1,7 @@
 # echo "ANTROUTE_API_KEY=$(openssl rand -hex 20)" > .env
 # docker-compose up --build --detach --scale worker=2
+#
+# Each service of ours gets all of .env, which git ignores. Secrets go there, and other settings in deploy/antroute.toml.
 
 x-environment: &environment
   ANTROUTE_REDIS_URL: redis://redis:6379/0
@@ -13,9 +15,8 @@ x-environment: &environment
 
 x-service: &service
   image: antroute:local
-  build:
-    context: .
-    dockerfile: deploy/Dockerfile
+  pull_policy: never  # intake builds it
+  env_file: .env
   environment: *environment
   volumes:
     - ./deploy/antroute.toml:/etc/antroute/antroute.toml:ro
@@ -23,6 +24,8 @@ x-service: &service
   depends_on:
     redis:
       condition: service_healthy
+    intake:
+      condition: service_started
   restart: unless-stopped
   init: true
   cap_drop: [ALL]
@@ -52,12 +55,19 @@ services:
 
   intake:
     <<: *service
+    build:
+      context: .
+      dockerfile: deploy/Dockerfile
     command: [serve, intake]
+    depends_on:
+      redis:
+        condition: service_healthy
     environment:
       <<: *environment
       ANTROUTE_API_KEY: ${ANTROUTE_API_KEY:?put a long random key in .env}
       ANTROUTE_METRICS_KEY: ${ANTROUTE_METRICS_KEY:-}
       ANTROUTE_HOST: 0.0.0.0
+      ANTROUTE_PORT: "8000"
     ports:
       - ${ANTROUTE_LISTEN:-127.0.0.1:8000}:8000
     healthcheck:
@@ -103,6 +113,20 @@ services:
       <<: *healthcheck
       test: [CMD, antroute, probe, roads]
 
+  # HTTPS at ANTROUTE_BOARD__PUBLIC_URL: docs/operations.md.
+  https:
+    profiles: [https]
+    image: caddy:2-alpine
+    environment:
+      ANTROUTE_BOARD__PUBLIC_URL: ${ANTROUTE_BOARD__PUBLIC_URL:-https://localhost}
+    ports: ["80:80", "443:443"]
+    volumes:
+      - ./deploy/Caddyfile:/etc/caddy/Caddyfile:ro
+      - certificates:/data
+    depends_on: [intake]
+    restart: unless-stopped
+    logging: *logging
+
   # An OSRM of your own, for cars: docs/roads.md. It is prepared when the extract or OSRM has changed.
   osrm:
     profiles: [osrm]
@@ -134,3 +158,4 @@ volumes:
   redis-data:
   map:
   osrm-data:
+  certificates:

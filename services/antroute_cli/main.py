@@ -31,10 +31,10 @@ DATA_DIR = Path("antroute-data")
 
 Service = Literal["intake", "matrix", "scheduler", "worker", "notifier", "roads"]
 Day = Annotated[
-    Path, Argument(help="Problem JSON, CSV, xlsx, a Grubhub folder, or a Li & Lim or Sartori & Buriol file.")
+    Path, Argument(help="Problem JSON, a spreadsheet, a Grubhub folder, or a Li & Lim or Sartori & Buriol file.")
 ]
 ProblemFile = Annotated[
-    Path, Argument(help="Problem JSON, VROOM's JSON, CSV, xlsx, VRPLIB, Li & Lim, Sartori & Buriol, or Grubhub.")
+    Path, Argument(help="Problem JSON, VROOM's JSON, a spreadsheet, VRPLIB, Li & Lim, Sartori & Buriol, or Grubhub.")
 ]
 Seed = Annotated[int, Option(help="Seeds every random choice.")]
 Workers = Annotated[int, Option(min=0, max=64, help="Solver workers to start.")]
@@ -162,7 +162,7 @@ def simulate(
 @app.command("import")
 @grouped
 def import_orders(
-    file: Annotated[Path, Argument(help="Orders as CSV or xlsx.")],
+    file: Annotated[Path, Argument(help="Orders as CSV, xlsx, xls or ods.")],
     reading: SheetFlags,
     url: Annotated[str, Option(help="The depot's address.")] = "http://127.0.0.1:8000",
     data_dir: Annotated[Path, Option(help="Where the depot's key is, unless ANTROUTE_API_KEY is set.")] = DATA_DIR,
@@ -218,6 +218,14 @@ def status(data_dir: DataDir = None, config: Config = None) -> None:
     from antroute_cli.stores import depot_at
 
     raise typer.Exit(0 if show_status(*depot_at(data_dir, config, DATA_DIR)) else 1)
+
+
+@app.command()
+def doctor(data_dir: DataDir = None, config: Config = None) -> None:
+    """Check a depot's settings, map, providers, feeds, clock and disk. The exit status is 1 if any needs mending."""
+    from antroute_cli.doctor.report import examine
+
+    raise typer.Exit(0 if examine(data_dir, config, DATA_DIR) else 1)
 
 
 @app.command()

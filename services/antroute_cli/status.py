@@ -1,8 +1,9 @@
 """`antroute status`: what a depot is doing, what is wrong with it, and what to do about that."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from redis import RedisError
 
@@ -59,14 +60,18 @@ def _examine(folder: Path | None, settings: Settings) -> list[str]:
     return [*_of_store(health, folder), *_of_services(health, settings), *_of_orders(health, settings)]
 
 
-def _of_store(health: HealthReport, folder: Path | None) -> Iterator[str]:
-    server = health.server
-    if health.write_refusal:
-        yield f"Redis refuses writes, so intake answers 503. It says: {health.write_refusal}"
+def store_faults(server: Mapping[str, Any], refusal: str | None) -> Iterator[str]:
+    """From Redis's INFO."""
+    if refusal:
+        yield f"Redis refuses writes, so intake answers 503. It says: {refusal}"
     if not server.get("aof_enabled"):
         yield "Redis keeps no log, so a crash loses orders. Set `appendonly yes` and `appendfsync always`."
     if server.get("maxmemory") and server.get("maxmemory_policy") != "noeviction":
         yield "Redis drops data when its memory is full. Set `maxmemory-policy noeviction`."
+
+
+def _of_store(health: HealthReport, folder: Path | None) -> Iterator[str]:
+    yield from store_faults(health.server, health.write_refusal)
     if folder and (free := shutil.disk_usage(folder).free) < LEAST_FREE_BYTES:
         yield f"The disk has {free / 1e6:.0f} MB left. Make room, since a full one stops the depot."
 

@@ -36,11 +36,13 @@ def running_store(folder: Path | None, settings: Settings, timeout_s: float) -> 
 
 
 @contextmanager
-def opened_store(folder: Path | None, settings: Settings, create: bool = False) -> Iterator[Any]:
+def opened_store(
+    folder: Path | None, settings: Settings, create: bool = False, patience_s: float = PATIENCE_S
+) -> Iterator[Any]:
     """The store of a folder whose depot is stopped is started for the while."""
     try:
         with ExitStack() as stack:
-            redis = running_store(folder, settings, PATIENCE_S)
+            redis = running_store(folder, settings, patience_s)
             if folder and not _answers(redis):
                 if not create and not (folder / "appendonlydir").is_dir():
                     raise InputError(f"{folder} holds no depot; give its --data-dir, or set ANTROUTE_REDIS_URL")

@@ -45,9 +45,7 @@ logging.getLogger("apprise").disabled = True  # it would write customers' number
 
 class Messenger:
     def __init__(self, redis: Any, settings: Settings, reader: Reader) -> None:
-        for sample in SAMPLES:
-            if getattr(settings.messages, sample.channel) and not _gateway(settings.messages, sample):
-                raise InputError(f"settings: messages.{sample.channel}: Apprise does not accept this URL")
+        check_gateways(settings.messages)
         self._redis, self._settings, self._reader, self._clock = redis, settings, reader, Clock(redis)
         self._seen: Stored | None = None
         self._threads = ThreadPoolExecutor(AT_A_TIME, "message")
@@ -109,6 +107,12 @@ class Messenger:
         if origin := self._settings.board.public_url:
             return origin + customer_path(self._redis, record, self._settings.retention_s, self._clock.now())
         return asked.url if asked else None
+
+
+def check_gateways(settings: MessageSettings) -> None:
+    for sample in SAMPLES:
+        if getattr(settings, sample.channel) and not _gateway(settings, sample):
+            raise InputError(f"settings: messages.{sample.channel}: Apprise does not accept this URL")
 
 
 def _gateway(settings: MessageSettings, recipient: Recipient) -> Apprise:

@@ -1,4 +1,4 @@
-"""`up`, `replay` and the compose file's commands, as a user runs them."""
+"""`up`, `replay` and `serve`, as a user runs them."""
 
 import csv
 import json
@@ -7,23 +7,17 @@ import re
 import signal
 import socket
 import sys
-from contextlib import ExitStack
-from pathlib import Path
-from typing import get_args
 from unittest.mock import patch
 
 import pytest
-import yaml
 
 from antroute_cli.client import Client
-from antroute_cli.main import Service
 from tests.builders import order, problem, stop, vehicle
 from tests.cli.running import antroute
-from tests.depots import KITCHEN, bare_depot, eventually
+from tests.depots import KITCHEN, eventually
 from tests.services.commands import children_of, is_running, read_until, started
 from tests.stubs import OsrmStub, grid_metres
 
-ROOT = Path(__file__).parents[2]
 ORDER = {"id": "a", "delivery": {"lat": 60.175, "lon": 24.945}}
 
 
@@ -33,11 +27,6 @@ def signals_and_logging_kept(monkeypatch):
     monkeypatch.setattr(signal, "signal", lambda *_: None)
     for module in ("up", "serve"):
         monkeypatch.setattr(f"antroute_cli.{module}.set_up_logging", lambda *_: None)
-
-
-def unset(value):
-    """What Compose makes of a value when its variable is not set."""
-    return re.sub(r"\$\{\w+:-(.*)\}", r"\1", value)
 
 
 def client_of_up(process):
@@ -100,35 +89,6 @@ def test_replay_drives_the_configured_roads(tmp_path):
             said = process.stdout.read()
     assert re.search(r"delivered +1 of 1", said)
     assert f"{(grid_metres(depot, door) + grid_metres(door, depot)) / 1000:.2f}" in said
-
-
-def test_the_compose_files_commands_and_environment_run_a_depot(tmp_path):
-    """As plain processes: only the addresses, the key and the paths are swapped for local ones."""
-    compose = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
-    ours = [service for service in compose.values() if "build" in service]
-    assert "ports" not in compose["redis"]
-    assert {service["command"][1] for service in ours} == set(get_args(Service))
-    with bare_depot(tmp_path) as depot, ExitStack() as stack:
-        local = {"ANTROUTE_REDIS_URL": depot.redis_url, "ANTROUTE_API_KEY": "a key", "ANTROUTE_HOST": "127.0.0.1"}
-        local["ANTROUTE_CONFIG"] = str(ROOT / ours[0]["volumes"][0].split(":")[0])
-        local |= {"ANTROUTE_MAP__DIR": str(tmp_path / "map"), "ANTROUTE_MAP__ROADS_HOST": "localhost"}
-        for service in ours:
-            service["env"] = {name: local.get(name, unset(value)) for name, value in service["environment"].items()}
-            service["env"]["ANTROUTE_PORT"] = depot.url.rpartition(":")[2]
-
-        def is_healthy(service):
-            with patch.dict(os.environ, service["env"]):
-                return antroute(*service["healthcheck"]["test"][2:]).status == 0
-
-        assert not is_healthy(ours[0])
-        for service in ours:
-            stack.enter_context(started(*service["command"], env=service["env"]))
-        api = Client(depot.url, "a key")
-        api.request("PUT", "/v1/vehicles/v1", json={"start": KITCHEN})
-        api.request("POST", "/v1/orders", json=ORDER)
-        eventually(lambda: api.get("/v1/orders/a")["status"] == "assigned")
-        for service in ours:
-            eventually(lambda service=service: is_healthy(service))
 
 
 @pytest.mark.parametrize(

@@ -23,8 +23,14 @@ class RefusedByShopError(OutsideError):
 class Connection:
     def __init__(self, settings: ShopApiSettings) -> None:
         self._settings, self._session = settings, session_for(settings.url)
+        self.longest_wait_s: float = LONGEST_WAIT_S
         self.clock_ahead_s = 0.0
         """The shop's clock, of this machine's."""
+
+    def wait(self, seconds: float) -> None:
+        if seconds > self.longest_wait_s:
+            raise OutsideError(f"it is over its rate limit for {seconds:,.0f} s")
+        time.sleep(max(0.0, seconds))
 
     def send(self, method: str, path: str, **options: Any) -> requests.Response:
         """It waits for as long as it is asked to, and raises `OutsideError` for what is not the request's fault."""
@@ -35,7 +41,7 @@ class Connection:
                 self.clock_ahead_s = parsedate_to_datetime(response.headers.get("date", "")).timestamp() - time.time()
             if response.status_code != 429:
                 break
-            time.sleep(_asked_wait_s(response) or 2**waits)
+            self.wait(_asked_wait_s(response) or 2**waits)
         if response.is_redirect:
             raise OutsideError("it redirects; give its final address as api.url")
         if response.status_code == 429 or response.status_code >= 500:
@@ -61,5 +67,5 @@ def _asked_wait_s(response: requests.Response) -> float:
     asked = response.headers.get("retry-after", "")
     with suppress(ValueError, TypeError):
         wait_s = float(asked) if asked[:1].isdigit() else parsedate_to_datetime(asked).timestamp() - time.time()
-        return min(max(0.0, wait_s), LONGEST_WAIT_S)
+        return max(0.0, wait_s)
     return 0.0

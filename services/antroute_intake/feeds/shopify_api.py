@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from antroute_intake.feeds.mapping import at_path
-from antroute_intake.feeds.shop_api import LONGEST_WAIT_S, MOST_WAITS, Connection, RefusedByShopError
+from antroute_intake.feeds.shop_api import MOST_WAITS, Connection, RefusedByShopError
 from antroute_intake.feeds.updates import Document
 from antroute_runtime.http_client import OutsideError, json_of
 from antroute_settings.feeds import ShopApiSettings
@@ -112,7 +112,7 @@ class ShopifyApi:
         """It first waits for the points that this query asked for last time."""
         for _ in range(MOST_WAITS):
             points = self._points + (time.monotonic() - self._points_at) * self._points_per_s
-            time.sleep(min(max(0.0, self._costs.get(query, 0) - points) / self._points_per_s, LONGEST_WAIT_S))
+            self.connection.wait((self._costs.get(query, 0) - points) / self._points_per_s)
             answer = self._post({"query": query, "variables": variables})
             if bucket := at_path(answer, "extensions.cost.throttleStatus"):
                 self._costs[query] = answer["extensions"]["cost"]["requestedQueryCost"]

@@ -57,7 +57,7 @@ class Nominatim:
         if self.backoff.left_s or not self._await_turn():
             return OUTAGE
         try:
-            finding = self._ask(building, near)
+            finding = self.ask(building, near)
         except OutsideError as fault:
             if not self.backoff.failures:
                 log.warning("the geocoder fails; addresses wait", extra=fields(cause=str(fault)))
@@ -79,7 +79,8 @@ class Nominatim:
         time.sleep(wait_s)
         return True
 
-    def _ask(self, building: str, near: Place | None) -> Finding:
+    def ask(self, building: str, near: Place | None) -> Finding:
+        """One request, now. Raises `OutsideError`."""
         query: dict[str, Any] = {"q": building, "format": "jsonv2", "limit": MOST_RESULTS, "addressdetails": 1}
         query |= {"viewbox": self._box(near), "bounded": 1} if near else {}
         query |= {"key": self._settings.key.get_secret_value()} if self._settings.key else {}
