@@ -68,7 +68,9 @@ def restore(file: Path, folder: Path | None, settings: Settings) -> None:
 def export(file: Path, folder: Path | None, settings: Settings, since: date | None, until: date | None) -> None:
     _check_new(file)
     with opened_store(folder, settings) as redis:
-        _write(file, history_csv(redis, Reader(redis, settings).load().depot.rules.zone, since, until).encode())
+        text = history_csv(redis, Reader(redis, settings).load().depot.rules.zone, since, until)
+    is_shown = file == STANDARD_STREAM and sys.stdout.isatty()
+    _write(file, ("\n".join(map(printable, text.split("\r\n"))) if is_shown else text).encode())
 
 
 def _read(data: bytes, source: str) -> list[Kept]:

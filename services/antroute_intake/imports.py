@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Body, Depends, Query, Request
+from fastapi.responses import JSONResponse
 from pydantic import Field
 
 from antroute.dispatch.limits import check_order, order_faults
@@ -70,16 +71,17 @@ async def _file(request: Request) -> bytes:
     return await request.body()
 
 
-@router.post("/imports", openapi_extra={"requestBody": FILE_BODY}, response_model_exclude_defaults=True)
+@router.post("/imports", openapi_extra={"requestBody": FILE_BODY}, response_model=Import)
 def import_file(
     data: Annotated[bytes, Depends(_file)],
     options: Annotated[ImportOptions, Query()],
     context: Intake,
     caller: TheCaller,
-) -> Import:
+) -> JSONResponse:
     """The body is a CSV, xlsx, xls or ods file. Importing it twice adds nothing, and each `column` is remembered.
 
     A file that can be read answers 200 even if rows are bad: look at `stored` and `faults`.
+    Its times have the offset of the depot, so that they read as they do in the file.
     """
     zone, now = context.rules.zone, context.clock.now()
     today, remembered = datetime.fromtimestamp(now, zone).date(), column_choices(context.redis)
@@ -104,7 +106,8 @@ def import_file(
         else:
             orders.append(ImportedOrder(row=row, outcome=outcome, order=order))
     faults.sort(key=lambda fault: fault.row)
-    return Import(stored=stored, reading=sheet.reading, orders=orders, faults=faults, left_out=sheet.left_out)
+    outcome = Import(stored=stored, reading=sheet.reading, orders=orders, faults=faults, left_out=sheet.left_out)
+    return JSONResponse(outcome.model_dump(mode="json", exclude_defaults=True, context={"zone": zone}))
 
 
 def _why_not(context: IntakeContext, order: Order, outcome: Outcome) -> str | None:

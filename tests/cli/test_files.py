@@ -149,6 +149,18 @@ def test_bad_input_is_status_2_with_its_cause(tmp_path, monkeypatch, arguments, 
     assert cause in run.err
 
 
+def test_no_control_character_of_a_file_reaches_the_terminal(tmp_path):
+    orders = [{"id": f"{n}\x9b2J", "delivery": {"x": 1, "y": 1}, "load": n} for n in (1, 9)]
+    day = {"depot": {"x": 0, "y": 0}, "vehicles": [{"id": "v\x9d0;x", "capacity": 2}], "orders": orders}
+    run = antroute("solve", saved(tmp_path, json.dumps(day)), "--iterations", 10)
+    assert "unserved 9 2J" in run.out and not {"\x9b", "\x9d"} & set(run.out + run.err)
+
+
+def test_a_file_whose_orders_are_all_left_out_says_why(tmp_path):
+    run = antroute("solve", saved(tmp_path, "id,address,status\na,Rua 1,cancelled\n"), *FLAGS)
+    assert run.status == 2 and "in row 2, it is cancelled" in run.err
+
+
 def test_every_bad_row_is_listed(tmp_path):
     run = antroute("solve", saved(tmp_path, "lat,lon\n" + "38.7,west\n" * 30), *FLAGS)
     assert run.status == 2 and "30 bad rows" in run.err and "row 31, column B (lon): 'west'" in run.err

@@ -69,6 +69,11 @@ def test_a_dry_run_shows_the_reading_in_the_depots_zone_and_stores_nothing(send,
     assert datetime.fromisoformat(latest) == datetime(2030, 6, 12, 19, 30, tzinfo=ZoneInfo(ZONE))
 
 
+def test_an_imports_times_read_as_they_do_in_the_file(client):
+    answer = client.request("POST", "/v1/imports?dry_run=true", data=b"address,due\nKatu 1,2030-06-12 19:30\n").json()
+    assert answer["orders"][0]["order"]["delivery"]["latest"] == "2030-06-12T19:30:00+03:00"
+
+
 def test_a_bad_row_stops_the_whole_file_unless_asked(send, client):
     content = "id,lat,lon\nb1,60.17,24.95\nb2,north,24.95\nb3,60.17,\n"
     run = send(content)
@@ -128,3 +133,24 @@ def test_a_batch_has_a_result_for_each_order_and_shares_ids_with_single_posts(cl
 def test_a_batch_is_limited(client):
     response = client.request("POST", "/v1/orders/batch", json=[{"id": "f1", "delivery": DOOR}] * 1001)
     assert response.status_code == 422 and not is_stored(client, "f1")
+
+
+def test_chosen_columns_are_remembered_once_a_file_is_stored_and_can_be_chosen_again(send, client):
+    def file(key, more=""):
+        return f"Zakázka;Kam;Kolik;Komu{more}\n{key};Zkušební 12;2;A\n"
+
+    choices = "--column", "Zakázka=id", "--column", "$B=address", "--column", "Kolik=load"
+    refusal = client.request("POST", "/v1/imports", data=file("g1").encode()).json()
+    assert refusal["columns"][1] == {"column": "B", "header": "Kam", "field": None, "samples": ["Zkušební 12"]}
+    assert send(file("g1"), *choices, "--dry-run").status == 0 and send(file("g1")).status == 2
+    assert send(file("g1"), *choices).status == send(file("g2", ";Barva")).status == 0
+    assert send(file("g3"), "--column", "Kolik=ignore").status == send(file("g4")).status == 0
+    loads = [client.get(f"/v1/orders/g{n}")["order"].get("load") or None for n in (1, 2, 3, 4)]
+    assert [load is not None for load in loads] == [True, True, False, False]
+
+
+def test_orders_that_are_left_out_are_counted(send):
+    run = send("id,address,status\nh1,Katu 1,new\nh2,Katu 2,cancelled\n", "--dry-run")
+    assert (
+        "row 3, h2: it is cancelled" in run.out and "1 would be imported, 0 already at the depot, 1 left out" in run.out
+    )

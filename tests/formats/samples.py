@@ -1,7 +1,8 @@
 """One tiny synthetic file of each kind."""
 
+import csv
 import io
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -10,6 +11,7 @@ from openpyxl import Workbook
 from antroute.evaluator.plans import evaluate
 from antroute.formats.sheets.options import SheetOptions
 from antroute.formats.sheets.orders import read_sheet
+from antroute.model.place import Point
 from antroute.travel.legs import Legs
 from tests.builders import order, problem, refs, stop
 
@@ -68,9 +70,19 @@ def workbook(change=None, **sheets):
     return data.getvalue()
 
 
+def table(*rows):
+    csv.writer(out := io.StringIO()).writerows(rows)
+    return out.getvalue()
+
+
+def window_of(order):
+    edges = order.delivery.earliest, order.delivery.latest
+    return " ".join(f"{datetime.fromtimestamp(edge, LISBON):%m-%d %H:%M}" for edge in edges if edge)
+
+
 def sheet(content, **options):
     data = content.encode() if isinstance(content, str) else content
-    return read_sheet(data, "orders", SheetOptions(**options), LISBON, TODAY)
+    return read_sheet(data, "orders", SheetOptions(**options), LISBON, TODAY, Point(lat=38.74, lon=-9.14))
 
 
 def orders_in(content, **options):

@@ -61,6 +61,9 @@ class Cells:
 
 def code(cell: Cell) -> str:
     """Text that a spreadsheet may have taken for a number, or was kept from it: an id, a phone number, a postcode."""
-    if re.fullmatch(r"\d[.,]\d+E\+\d+", as_text(cell)) or (isinstance(cell, int | float) and abs(cell) >= 1e15):
+    scientific = re.fullmatch(r"(\d)[.,](\d+)E\+(\d{1,3})", as_text(cell))
+    if scientific and len(scientific[2]) == int(scientific[3]):
+        return scientific[1] + scientific[2]
+    if scientific or (isinstance(cell, int | float) and abs(cell) >= 1e15):
         raise ValueError("has lost digits to the spreadsheet's rounding; format the column as text")
     return re.sub(r"""^(\d+)\.0$|^'([\d+(].*)|^="([^"]+)"$""", r"\1\2\3", as_text(cell))

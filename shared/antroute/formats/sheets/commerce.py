@@ -49,10 +49,12 @@ def why_left_out(group: Group, fields: Mapping[str, Column]) -> str | None:
 
 
 def is_sent_to_payer(row: Row, fields: Mapping[str, Column]) -> bool:
-    """Its billing address is the only one, and it is not of goods that need no carrying."""
+    """WooCommerce leaves a shipping address blank if it is the same. Shops that give a payment's status never do."""
     if text_of(row, fields, "address") or not text_of(row, fields, "billing_address"):
         return False
-    return "address" not in fields or not is_shop_export(fields) or bool(text_of(row, fields, "shipping_method"))
+    if "address" not in fields or not is_shop_export(fields):
+        return True
+    return "payment_status" not in fields and bool(text_of(row, fields, "shipping_method"))
 
 
 def is_paid_at_door(row: Row, fields: Mapping[str, Column]) -> bool:

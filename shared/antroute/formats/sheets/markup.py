@@ -1,4 +1,4 @@
-"""What a workbook shows and calamine does not pass on: errors, formulas with no result, and leading zeros.
+"""What a workbook shows and calamine does not pass on: errors, uncalculated formulas, leading zeros, ods merges.
 
 Such cells are made text before it reads them. An error would otherwise be an empty cell, and be read as nothing.
 """
@@ -9,9 +9,11 @@ from functools import partial
 
 from defusedxml.ElementTree import fromstring
 
+from antroute.formats.sheets.calamine import Merge
 from antroute.formats.sheets.grid import check_row_number
 
 UNCALCULATED = b"#FORMULA!"
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _CELL = re.compile(rb"<((?:\w+:)?)c\b([^<>]*+)(?<!/)>((?:[^<]++|<(?!/?(?:\w+:)?c\b))*+)</\1c>")
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
 _ODS_ERROR = re.compile(rb'<table:table-cell\b(?=[^<>]*calcext:value-type="error")[^<>]*?(/?)>')
@@ -33,6 +35,23 @@ def as_shown(parts: Mapping[str, bytes], source: str) -> dict[str, bytes]:
             )
             shown[name] = _CELL.sub(partial(_as_text, widths), content)
     return shown
+
+
+def ods_merges(content: bytes) -> dict[str, list[Merge]]:
+    """By sheet, the cells that span rows."""
+    merges: dict[str, list[Merge]] = {}
+    if not re.search(rb'number-rows-spanned="(?!1")', content):
+        return merges
+    for sheet in fromstring(content).iter(f"{_TABLE}table"):
+        merged, top = merges.setdefault(sheet.get(f"{_TABLE}name", ""), []), 0
+        for row in sheet.iter(f"{_TABLE}table-row"):
+            left = 0
+            for cell in row:
+                if (height := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
+                    merged.append(((top, left), (top + height - 1, left)))
+                left += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+            top += int(row.get(f"{_TABLE}number-rows-repeated", 1))
+    return merges
 
 
 def _padded_styles(styles: bytes | None) -> dict[bytes, int]:

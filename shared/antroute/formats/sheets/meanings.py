@@ -78,6 +78,8 @@ def _with_role(key: str) -> Meaning | None:
 
 def _in_role(meaning: Meaning, role: str) -> Meaning:
     field = meaning.field
+    if field.startswith("pickup_"):
+        return meaning if role == "pickup" else meaning._replace(field=OTHER)
     if role in ("pickup", "billing"):
         return meaning._replace(field=f"{role}_{field}" if f"{role}_{field}" in FIELDS else OTHER)
     if field == "total" or (role == "customer" and field in ("id", "house_number") and meaning.rank != 2):
@@ -90,8 +92,11 @@ def meaning_with(header: str, cells: Sequence[Cell]) -> Meaning | None:
     meaning, role = meaning_of(header), ROLES.get(key_of(header))
     if not cells:
         return meaning
-    if meaning and meaning.field == "items" and all(re.fullmatch(r"[\d.,]+", as_text(cell)) for cell in cells):
-        return Meaning("load", 3) if key_of(header) == "items" else None
+    if meaning and meaning.field == "items":
+        are_counts = [re.fullmatch(r"[\d.,]+", as_text(cell)) for cell in cells]
+        if key_of(header) == "items" and any(are_counts):
+            return Meaning("load", 3)
+        return None if all(are_counts) else meaning
     is_end = meaning is not None and meaning.field in ("earliest", "latest") and len(words_of(header)) == 1
     if role not in ("pickup", "delivery") and not is_end:
         return meaning

@@ -18,7 +18,7 @@ from antroute.formats.sheets.outcome import ColumnChoice, ColumnReading, Columns
 from antroute.formats.text import decode
 from antroute.formats.vocabulary import is_one_of
 
-UNITS = re.compile(r"(?i)[(\[].*[)\]]|-|°|s|min|minutes|kg|deg|degrees|hh:mm|units?|")
+UNITS = re.compile(r"(?i)[(\[].*[)\]]|-|°|[$€£%]|s|min|minutes|kg|deg|degrees|hh:mm|units?|")
 LONGEST_SAMPLE = 60
 
 

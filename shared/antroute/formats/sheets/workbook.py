@@ -26,7 +26,10 @@ def read_workbook(data: bytes, source: str, chosen: str | None) -> tuple[str, di
         "save its orders again as xlsx or CSV"
     )
     try:
-        kind, data = _unpacked(data, source) if data.startswith(ZIP_MARK) else ("xls", data)
+        parts = _unpacked(data, source) if data.startswith(ZIP_MARK) else None
+        kind = "xls" if parts is None else "ods" if "content.xml" in parts else "xlsx"
+        data = data if parts is None else _stored(markup.as_shown(parts, source))
+        merges = markup.ods_merges(parts["content.xml"]) if parts and kind == "ods" else {}
         command = [sys.executable, "-P", calamine.__file__, str(limits.SHEET_ROWS), str(limits.SHEET_COLUMNS)]
         reading = subprocess.run(command, input=data, capture_output=True, timeout=PATIENCE_S, check=True)
     except InputError:
@@ -39,29 +42,34 @@ def read_workbook(data: bytes, source: str, chosen: str | None) -> tuple[str, di
         raise InputError(
             f"{source}: there is no sheet {chosen!r}; it has {', '.join(repr(each[0]) for each in sheets)}"
         )
-    return kind, {name: list(_rows(cells, merged, source)) for name, _, cells, merged in wanted}
+    return kind, {name: list(_rows(cells, merges.get(name, merged), source)) for name, _, cells, merged in wanted}
 
 
-def _unpacked(data: bytes, source: str) -> tuple[str, bytes]:
-    """The same archive without compression, so that no part can grow beyond the size that it declares."""
+def _unpacked(data: bytes, source: str) -> dict[str, bytes]:
+    """No part can grow beyond the size that it declares."""
     with zipfile.ZipFile(io.BytesIO(data)) as packed:
         infos = packed.infolist()
         limits.check_size(sum(info.file_size for info in infos), limits.UNPACKED_BYTES, source, "unpacked, the file")
         if len(infos) > MOST_PARTS or any(info.compress_type > zipfile.ZIP_DEFLATED for info in infos):
             raise zipfile.BadZipFile
-        parts = {info.filename: packed.open(info).read(info.file_size + 1) for info in infos}
+        return {info.filename: packed.open(info).read(info.file_size + 1) for info in infos}
+
+
+def _stored(parts: dict[str, bytes]) -> bytes:
     with zipfile.ZipFile(plain := io.BytesIO(), "w") as archive:
-        for name, content in markup.as_shown(parts, source).items():
+        for name, content in parts.items():
             archive.writestr(name, content)
-    return "ods" if "content.xml" in parts else "xlsx", plain.getvalue()
+    return plain.getvalue()
 
 
 def _rows(cells: dict[int, dict[int, Cell]], merged: list[calamine.Merge], source: str) -> Iterator[Row]:
     """A cell that is merged downwards counts in each of its rows that holds anything else."""
     check_row_number(max(cells, default=0) + 1, source)
-    for (top, left), (bottom, _) in merged:
-        if (value := cells.get(top, {}).get(left)) is not None:
-            for index in range(top + 1, min(bottom, limits.SHEET_ROWS) + 1):
+    filled: dict[int, int] = {}  # a damaged file's ranges may overlap
+    for (top, left), (bottom, _) in sorted(merged):
+        if top > filled.get(left, -1) and (value := cells.get(top, {}).get(left)) is not None:
+            filled[left] = min(bottom, limits.SHEET_ROWS)
+            for index in range(top + 1, filled[left] + 1):
                 cells.get(index, {})[left] = value
     for index, values in sorted(cells.items()):
         row = Row(index + 1, [_tidied(values.get(column, "")) for column in range(max(values) + 1)])
