@@ -13,6 +13,7 @@ from antroute.dispatch.policy import Policy
 from antroute.formats.trace import trace_csv
 from antroute.model.problem import Problem
 from antroute.simulation.figures import Figures
+from antroute.simulation.restaurant import restaurant_day
 from antroute.simulation.simulator import simulate
 from antroute.solver.solving import load_kernels
 from antroute_runtime.garbage import collect_seldom
@@ -35,8 +36,18 @@ def at_once(day: Problem, customer_per_min: float) -> Problem:
     return day.but(orders=orders, prices=day.prices.but(customer_per_min=customer_per_min)).with_hire_cost(0)
 
 
+def day_of(path: Path) -> Problem:
+    """A number is the seed of a synthetic restaurant day."""
+    return restaurant_day(int(path.name)) if str(path).isdecimal() else antroute.read(path)
+
+
+def with_hindsight(path: Path) -> tuple[int, float]:
+    plan = antroute.solve(day_of(path), iterations=100_000)
+    return len(plan.routes), plan.km
+
+
 def play(options: argparse.Namespace, variant: str, path: Path) -> tuple[Figures, float]:
-    day = antroute.read(path)
+    day = day_of(path)
     day = day.but(one_pickup_place=True) if options.one_pickup_place else day
     day = day if options.at_once is None else at_once(day, options.at_once)
     began = time.perf_counter()
@@ -48,7 +59,8 @@ def play(options: argparse.Namespace, variant: str, path: Path) -> tuple[Figures
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.days", description=__doc__)
-    parser.add_argument("days", nargs="+", type=Path)
+    parser.add_argument("days", nargs="+", type=Path, help="files, or seeds of synthetic restaurant days")
+    parser.add_argument("--hindsight", action="store_true", help="also solve each day with every order known")
     parser.add_argument("--variants", nargs="+", choices=VARIANTS, default=["default"])
     parser.add_argument("--noise", type=float, default=0.0)
     parser.add_argument("--one-pickup-place", action="store_true")
@@ -72,6 +84,9 @@ def main() -> None:
                 f"{total['reassigned']} | {max(seconds):.0f} s |",
                 flush=True,
             )
+        if options.hindsight:
+            vehicles, km = map(sum, zip(*pool.map(with_hindsight, options.days), strict=True))
+            print(f"| hindsight | | | {vehicles} | {km:,.1f} | | | |")
 
 
 if __name__ == "__main__":
