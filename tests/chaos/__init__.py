@@ -1,1 +1,1 @@
-"""A seeded day through the real processes, with faults. See docs/reliability.md."""
+"""A seeded day through the real processes, with faults. See docs/testing.md."""
