@@ -84,7 +84,7 @@ def _show_reading(answer: Import) -> None:
     columns = table_of("column", "header", "read as")
     for column in reading.columns:
         columns.add_row(column.column, printable(column.header), column.field or "(ignored)")
-    orders = table_of(">row", "id", "to", "window", ">load", "")
+    orders = table_of(">row", "id", "to", "window", ">load", ">collect", "")
     for each in answer.orders[:MOST_ORDERS_LISTED]:
         orders.add_row(*_cells(each, ZoneInfo(reading.timezone)))
     out.print(columns, "", orders, "")
@@ -98,7 +98,15 @@ def _cells(imported: ImportedOrder, zone: ZoneInfo) -> tuple[str, ...]:
     order, to = imported.order, imported.order.delivery
     place = f"{to.lat}, {to.lon}" if to.located else printable(to.address or "")
     load = "/".join(f"{amount:g}" for amount in order.load)
-    return str(imported.row), printable(order.id), place, _window(to, zone), load, imported.outcome
+    return (
+        str(imported.row),
+        printable(order.id),
+        place,
+        _window(to, zone),
+        load,
+        f"{order.collect or ''}",
+        imported.outcome,
+    )
 
 
 def _window(stop: Stop, zone: ZoneInfo) -> str:

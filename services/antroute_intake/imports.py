@@ -106,8 +106,8 @@ def import_file(
         else:
             orders.append(ImportedOrder(row=row, outcome=outcome, order=order))
     faults.sort(key=lambda fault: fault.row)
-    outcome = Import(stored=stored, reading=sheet.reading, orders=orders, faults=faults, left_out=sheet.left_out)
-    return JSONResponse(outcome.model_dump(mode="json", exclude_defaults=True, context={"zone": zone}))
+    answer = Import(stored=stored, reading=sheet.reading, orders=orders, faults=faults, left_out=sheet.left_out)
+    return JSONResponse(answer.model_dump(mode="json", exclude_defaults=True, context={"zone": zone}))
 
 
 def _why_not(context: IntakeContext, order: Order, outcome: Outcome) -> str | None:

@@ -1,6 +1,7 @@
 """The orders that feeds have left out. They hold customers' details, so they end with the retention."""
 
 import json
+import re
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
@@ -26,6 +27,10 @@ class LeftOutOrder(Model):
     address: str | None
     has_place: bool
     """Without one, taking it needs an address."""
+    day: str | None
+    """The one that it is wanted on, if it says."""
+    unpaid: str | None
+    """What the customer owes, unless that is collected at the door anyway."""
 
 
 class StoredLeftOut(Model):
@@ -37,6 +42,12 @@ class StoredLeftOut(Model):
     reasons: tuple[str, ...]
     fields: Annotated[dict[str, Any], BeforeValidator(_storable)]
     """By dotted name, as the feed gave them."""
+    unpaid: str | None = None
+
+    @property
+    def alert(self) -> str:
+        """How a message begins that asks a dispatcher to look at it."""
+        return f"{self.feed}: order {self.reference} is left out: "
 
     @property
     def id(self) -> str:
@@ -48,11 +59,13 @@ class StoredLeftOut(Model):
 
     @property
     def shown(self) -> LeftOutOrder:
-        address = self.text("delivery.address")
+        address, day = self.text("delivery.address"), re.match(r"\d{4}-\d\d-\d\d", self.text("delivery.latest") or "")
         return LeftOutOrder(
             **{name: getattr(self, name) for name in ("feed", "id", "at", "reasons", "reference")},
             customer=self.text("customer"),
             address=address,
+            day=day[0] if day else None,
+            unpaid=None if "collect" in self.fields else self.unpaid,
             has_place=address is not None or any(f"delivery.{name}" in self.fields for name in ("lat", "x", "row")),
         )
 

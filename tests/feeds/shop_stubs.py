@@ -97,7 +97,10 @@ SCHEMA = build_schema("""
     }
     type ShippingLine { title: String!, code: String, source: String }
     type ShippingLines { nodes: [ShippingLine!]! }
-    type Line { name: String!, currentQuantity: Int!, unfulfilledQuantity: Int!, requiresShipping: Boolean! }
+    type Line {
+        name: String!, currentQuantity: Int!, unfulfilledQuantity: Int!, requiresShipping: Boolean!,
+        customAttributes: [Attribute!]!
+    }
     type Lines { nodes: [Line!]!, pageInfo: PageInfo! }
     type Method { methodType: String! }
     type Part { id: ID!, status: String!, deliveryMethod: Method }
@@ -221,6 +224,7 @@ class ShopifyStub(ShopStub):
         is_done = order["displayFulfillmentStatus"] == "FULFILLED"
         lines = [
             {"name": name, "currentQuantity": n, "unfulfilledQuantity": 0 if is_done else n, "requiresShipping": True}
+            | {"customAttributes": []}
             for name, n in order["goods"]
         ]
         cursors = [str(n + 1) for n in range(len(lines))]

@@ -140,6 +140,8 @@ def test_woocommerces_entities_become_text_and_a_refund_lowers_the_cash(desk, de
         ({"delivery_date": "07/06/2026"}, "06-07 00:00 06-07 23:59"),
         ({"Lieferdatum": "06.07.2026", "Lieferzeit": "18-19 Uhr"}, "07-06 18:00 07-06 19:00"),
         ({"Delivery Date": "2026-06-05", "Delivery Time": "ASAP"}, ""),
+        ({"Preferred delivery date": "28/06/2026", "Order Due Time": "13:00"}, "06-28 12:45 06-28 13:00"),
+        ({"exwfood_date_deli": "2026-06-07", "exwfood_time_deli": "13:00-14:00"}, "06-07 13:00 06-07 14:00"),
         ({"Pickup-Date": "2026-06-07", "Gift": "yes"}, ""),
     ],
 )
@@ -155,6 +157,37 @@ def test_an_order_for_another_day_waits_for_it_and_one_with_an_unreadable_slot_f
     assert datetime.fromisoformat(opens) == datetime(day.year, day.month, day.day, 13, tzinfo=HELSINKI)
     send(depot, "woo", key := next(NUMBERS), meta_data=[{"key": "Delivery Time", "value": "After lunch"}])
     assert "'After lunch'" in left_out(desk, key)["reasons"][0] and "After lunch" in desk.set_aside()[0]["reason"]
+    desk.send("POST", f"/left-out/woo/{key}/take")
+    assert "After lunch" not in str(desk.set_aside())
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {
+            "note_attributes": [
+                {"name": "Delivery Date", "value": "2026-06-14"},
+                {"name": "Delivery Time", "value": time},
+            ]
+        }
+        for time in ("Morning", "2:00 - 4:00", "11:00 - 1:00")
+    ]
+    + [{"tags": "vip, 14-06-2026"}, {"line_items": [line(properties=[{"name": "Wanted", "value": "14 June 2026"}])]}],
+)
+def test_a_slot_in_doubt_waits_for_a_person_and_keeps_its_day(fields):
+    update = read_shopify(FeedSettings(**FEEDS["shopify"]), "", shopify_order(1, 60, 24, **fields), PLACED)
+    assert update.objections[0].needs_a_person and update.fields["delivery.earliest"] == "2026-06-14T00:00:00+03:00"
+
+
+def test_what_is_unpaid_can_be_collected_until_the_shop_is_paid(desk, depot):
+    unpaid = COD | {"payment_gateway_names": ["Bank Deposit"]}
+    send(depot, "shopify", key := next(NUMBERS), **unpaid)
+    assert left_out(desk, key)["unpaid"] == "42"
+    desk.send("POST", f"/left-out/shopify/{key}/take", {"collect_unpaid": True})
+    send(depot, "shopify", key, 1, note="Gate", **unpaid)
+    assert desk.order(f"shopify-{key}")["order"]["collect"] == 42
+    send(depot, "shopify", key, 2, note="Gate")
+    assert not desk.order(f"shopify-{key}")["order"].get("collect")
 
 
 def test_a_feeds_own_mapping_of_the_slot_comes_first():

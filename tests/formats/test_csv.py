@@ -189,11 +189,17 @@ def test_the_reading_tells_what_was_ignored_and_assumed():
 
 
 def test_two_columns_for_one_field_need_a_choice():
-    content = "Where,Qty,Weight\nRua 1,2,30\n"
-    with pytest.raises(InputError, match=r"B \(Qty\) and C \(Weight\) could each be the load"):
+    content = "Where,Qty,Boxes\nRua 1,2,30\n"
+    with pytest.raises(InputError, match=r"B \(Qty\) and C \(Boxes\) could each be the load"):
         sheet(content, column=["where=address"])
-    assert orders_in(content, column=["where=address", "Weight=load"])[0].load == (30,)
-    assert orders_in(content, column=["where=address", "Weight=load_2"])[0].load == (2, 30)
+    assert orders_in(content, column=["where=address", "Boxes=load"])[0].load == (30,)
+    assert orders_in(content, column=["where=address", "Boxes=load_2"])[0].load == (2, 30)
+
+
+def test_a_count_is_the_load_before_a_weight_which_is_said_to_be_ignored():
+    read = sheet("Address,Weight,Qty\nRua 1,30,2\n")
+    assert [order.load for order in read.orders.values()] == [(2,)]
+    assert "These columns are ignored: Weight." in read.reading.notes
 
 
 @pytest.mark.parametrize(

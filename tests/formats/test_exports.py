@@ -142,3 +142,36 @@ def test_an_offices_lines_add_up_to_their_orders_load():
     first, second = orders_in(table(["Order", "Address", "Product", "Qty", "COD"], *rows))
     assert (first.load, first.collect, [each.quantity for each in first.items]) == ((5,), 23.5, [2, 3])
     assert (second.collect, [(each.name, each.quantity) for each in second.items]) == (None, [("Soup", 2), ("Tea", 1)])
+
+
+@pytest.mark.parametrize("header", ["Shipping", "Delivery", "Lieferung"])
+def test_a_fee_is_no_time(header):
+    assert window_of(*orders_in(f"Order,Address,{header}\n1,Rua 1,5.00\n")) == ""
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Status", "Cancelled by customer"),
+        ("Delivered?", "yes"),
+        ("Pickup", "TRUE"),
+        ("Type of Stop", "Pickup"),
+        ("Depot", "1"),
+    ],
+)
+def test_other_ways_to_say_that_a_row_is_no_delivery(header, cell):
+    read = sheet(table(["Address", header], ["Rua 1", cell], ["Rua 2", "FALSE" if cell == "TRUE" else ""]))
+    assert list(read.orders) == [3] and [each.row for each in read.left_out] == [2]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["COD,Total\n1,35", "COD,Total\nja,35", "Payment,Amount\nCash,35", "Payment,Total,Refunded Amount\nCash,45,10"],
+)
+def test_the_cash_is_what_is_owed(text):
+    header, row = text.split("\n")
+    assert orders_in(f"Address,{header}\nRua 1,{row}")[0].collect == 35
+
+
+def test_a_count_comes_before_a_weight_and_a_size_in_words_is_no_load():
+    assert orders_in("Address,Size,Weight,Volume,Package Count\nRua 1,Small,12.5,0.3,2")[0].load == (2,)

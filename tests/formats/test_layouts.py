@@ -9,7 +9,7 @@ from odf.opendocument import OpenDocumentSpreadsheet
 from odf.table import CoveredTableCell, Table, TableCell, TableRow
 from odf.text import P
 
-from tests.formats.samples import orders_in, table, window_of, workbook
+from tests.formats.samples import faults_in, orders_in, table, window_of, workbook
 
 ROWS = [
     ["Job", "Day", "Collection", None, "Delivery", None, None],
@@ -89,3 +89,32 @@ def test_a_header_on_two_rows_in_a_csv_file():
 def test_a_pickup_and_a_drop_under_other_names(header):
     (order,) = orders_in(table(header, ["Cais 1, Lisboa", "Rua 2, Lisboa"]))
     assert (order.pickup.address, order.delivery.address) == ("Cais 1, Lisboa", "Rua 2, Lisboa")
+
+
+def test_a_repeated_header_is_that_of_the_party_before_it():
+    (order,) = orders_in("Absender;Straße;Ort;Empfänger;Straße;Ort\nAcme;Cais 1;Porto;A;Rua 2;Lisboa")
+    assert (order.pickup.address, order.delivery.address) == ("Cais 1, Porto", "Rua 2, Lisboa")
+
+
+def test_items_under_one_merged_address_are_one_order_whose_cash_counts_once():
+    def merged(*ranges):
+        return lambda book: [book["S"].merge_cells(each) for each in ranges]
+
+    header = ["Address", "Item", "Cash to collect", "Bags"]
+    rows = [header, ["Rua 1", "Soup", 30, 1], [None, "Tea"]]
+    (order,) = orders_in(workbook(merged("A2:A3", "C2:C3", "D2:D3"), S=rows))
+    assert (len(order.items), order.collect, order.load) == (2, 30, (1,))
+    assert "collected twice" in faults_in(workbook(merged("C2:C3"), S=[*rows[:2], ["Rua 2", "Tea"]]))[0]
+
+
+def test_a_title_gives_the_day_if_that_is_to_come():
+    def day(title):
+        return window_of(*orders_in(f"{title}\n\naddress,due\nRua 1,18:00"))[:5]
+
+    assert (day("Deliveries for 28.06.2026"), day("Printed on 10.06.2026")) == ("06-28", "06-12")
+
+
+@pytest.mark.parametrize("header", ["N°;Rue", "Numéro;Rue", "No.;Street", "House;Street"])
+def test_a_number_before_a_street_is_the_houses_unless_the_street_has_one(header):
+    assert orders_in(f"{header}\n7;Rua Alta")[0].delivery.address == "Rua Alta 7"
+    assert orders_in(f"{header}\n7;Rua Alta 12")[0].delivery.address == "Rua Alta 12"

@@ -34,7 +34,8 @@ def check_settings(depot: Installation) -> Iterator[Finding]:
     own = zone_at(depot.place.place.y, depot.place.place.x)
     if zone != own and (depot.stored or "timezone" in settings.rules.model_fields_set):
         yield Finding(
-            "note", f"The time zone is {zone}, and the depot lies in {own}. Set rules.timezone if that is wrong."
+            "note",
+            f"The time zone is {zone}, and the depot lies in {own}. Check both, and that lat and lon are not swapped.",
         )
 
 
@@ -46,7 +47,11 @@ def _misspelt_variables() -> Iterator[Finding]:
             table = next((each for each in known if name.startswith(f"{each}_")), None)
             likely = get_close_matches(name, known, 1)
             guess = f" Is it {PREFIX}{likely[0]}?" if likely else ""
-            hint = f" Levels are parted by two underscores, as in {PREFIX}{table}__." if table else guess
+            hint = (
+                f" Levels are parted by two underscores, as in {PREFIX}{table}__{name[len(table) + 1 :]}."
+                if table
+                else guess
+            )
             yield Finding("mend", f"{variable} names no setting, and is ignored.{hint}")
 
 

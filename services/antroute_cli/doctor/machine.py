@@ -33,7 +33,7 @@ def check_clock(depot: Installation) -> Iterator[Finding]:
         yield Finding("mend", "It is earlier than the depot's last plan, so it has been set back. Check the date.")
     elif not others:
         now = time.strftime("%Y-%m-%d %H:%M", time.gmtime())
-        yield Finding("note", f"It is {now} UTC here, and the settings name no server to compare with.")
+        yield Finding("note", f"It is {now} UTC here, and no other server has told its time.")
 
 
 def check_disk(depot: Installation) -> Iterator[Finding]:

@@ -1,5 +1,6 @@
 """Running the checks, on a depot that is running, stopped or not yet made."""
 
+import os
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from antroute_cli.doctor.findings import Finding, Installation
 from antroute_cli.doctor.geography import check_map, check_providers
 from antroute_cli.doctor.machine import check_clock, check_disk
 from antroute_cli.stores import depot_at, opened_store, store_trouble
+from antroute_settings.settings import CONFIG_VARIABLE
 from antroute_storage.store import Reader
 
 CHECKS = {
@@ -36,6 +38,8 @@ def examine(data_dir: Path | None, config: Path | None, usual_dir: Path) -> bool
         return _conclude([_shown("settings", Finding("mend", line)) for line in str(fault).splitlines()])
     depot, findings = Installation(settings, folder), []
     with ExitStack() as stack:
+        if config is None and not os.environ.get(CONFIG_VARIABLE):
+            _shown("settings", Finding("note", "No settings file is read. If the depot has one, give its --config."))
         findings.append(_shown("store", _open_store(depot, stack)))
         for topic, check in CHECKS.items():
             try:

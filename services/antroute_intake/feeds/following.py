@@ -17,7 +17,7 @@ from antroute_intake.feeds.mapping import nested
 from antroute_intake.feeds.memory import Memory, Use, digest_of, digests_of
 from antroute_intake.feeds.updates import Fields, Objection, OrderUpdate
 from antroute_intake.feeds.uses import DESTINATION, PLACE_FIELDS, Head, use_meant
-from antroute_messaging.dead_letters import dead_letter
+from antroute_messaging.dead_letters import dead_letter, discard_mentioning
 from antroute_messaging.inbox import Placer
 from antroute_storage import keys
 from antroute_storage.activity import Actor
@@ -70,16 +70,19 @@ class Follower:
             self._remember(head, memory.but(deliveries=deliveries), use)
             return receipt
 
-    def take(self, left_out: StoredLeftOut, address: str | None, by: Actor) -> str:
+    def take(self, left_out: StoredLeftOut, address: str | None, collects: bool, by: Actor) -> str:
         """Place it all the same, and return its id. The reasons that it had will not withdraw it."""
         head = Head(id=left_out.number, changed_at=None, placed_at=None)
         with self._recalled(head) as memory:
             use = next((each for each in memory.uses if each.suffix == left_out.suffix), Use(suffix=left_out.suffix))
             if not self._is_open(head, use):
-                fields = left_out.fields | {"placed_at": None}
+                own = left_out.fields | ({"collect": left_out.unpaid} if collects and left_out.unpaid else {})
+                fields = own | {"placed_at": None}
                 fields |= (dict.fromkeys(DESTINATION) | {"delivery.address": address}) if address else {}
                 waived = tuple(map(_digest_of_reason, left_out.reasons))
-                use = self._place(fields, head, use, by)[1].but(fields=digests_of(left_out.fields), waived=waived)
+                use = self._place(fields, head, use, by)[1].but(
+                    fields=digests_of(own), waived=waived, collects=collects
+                )
                 self._remember(head, memory, use)
             return self._id(head, use)
 
@@ -124,7 +127,7 @@ class Follower:
         return record is not None and not record.finished and use.cancelled_at is None
 
     def _cancel(self, head: Head, use: Use) -> tuple[Receipt, Use]:
-        self._left_out.remove(self._name, head.id + use.suffix)
+        self._no_longer_left_out(head, use)
         is_open = self._is_open(head, use)
         use = use.but(cancelled_at=head.changed_at or use.changed_at, is_withdrawn=False, left_out="")
         if not is_open:
@@ -138,7 +141,8 @@ class Follower:
         record = self._own_record(head, use)
         if record and self._is_open(head, use):
             if not any(_withdraws(each, record, head, use) for each in objections):
-                return self._change(update.fields, record, head, use)
+                owed = {"collect": update.unpaid} if use.collects and update.unpaid else {}
+                return self._change(update.fields | owed, record, head, use)
             use = self._leave_out(update, objections, head, self._cancel(head, use)[1].but(is_withdrawn=True))
             return self._receipt("cancelled", head, use, objections[0].why), use
         is_later = (head.changed_at or 0) > (use.cancelled_at or 0) or update.is_current
@@ -163,16 +167,26 @@ class Follower:
         reasons = tuple(dict.fromkeys(each.why for each in objections))
         digest, now = _digest_of_reason("\n".join(reasons)), self._context.clock.now()
         entry = StoredLeftOut(
-            feed=self._name, number=head.id, suffix=use.suffix, at=now, reasons=reasons, fields=update.fields
+            feed=self._name,
+            number=head.id,
+            suffix=use.suffix,
+            at=now,
+            reasons=reasons,
+            fields=update.fields,
+            unpaid=update.unpaid,
         )
         self._left_out.put(entry, is_new=digest != use.left_out)
         for objection in (each for each in objections if each.needs_a_person and digest != use.left_out):
-            dead_letter(
-                self._context.redis, "feed", f"{self._name}: order {entry.reference} is left out: {objection.why}"
-            )
+            dead_letter(self._context.redis, "feed", f"{entry.alert}{objection.why}")
         return use.but(left_out=digest)
 
+    def _no_longer_left_out(self, head: Head, use: Use) -> None:
+        if use.left_out and (entry := self._left_out.get(self._name, head.id + use.suffix)):
+            discard_mentioning(self._context.redis, {entry.alert})
+        self._left_out.remove(self._name, head.id + use.suffix)
+
     def _place(self, fields: Fields, head: Head, use: Use, by: Actor) -> tuple[Receipt, Use]:
+        listed = use
         fresh = {"cancelled_at": None, "is_withdrawn": False, "left_out": "", "has_owner": True}
         use = use.but(placings=use.placings + 1, fields=digests_of(fields), **fresh)
         order, now = self._order(fields, head, use), self._context.clock.now()
@@ -181,7 +195,7 @@ class Follower:
         order = order.but(reference=order.reference or head.id)
         if self._context.place(order, now, placer=Placer(by, self._owner)) == "conflict":
             raise InputError(f"id: order {order.id!r} exists with other content; give the feed another id_prefix")
-        self._left_out.remove(self._name, head.id + use.suffix)
+        self._no_longer_left_out(head, listed)
         return self._receipt("placed", head, use), use
 
     def _change(self, fields: Fields, record: OrderRecord, head: Head, use: Use) -> tuple[Receipt, Use]:

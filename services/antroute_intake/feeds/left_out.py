@@ -17,6 +17,8 @@ router = APIRouter(prefix="/left-out", tags=["feeds"])
 class Taking(Model):
     address: Text | None = None
     """In place of the one that it has, or lacks."""
+    collect_unpaid: bool = False
+    """The courier collects what is `unpaid`, unless the shop is paid first."""
 
 
 def _orders(context: IntakeContext) -> LeftOutOrders:
@@ -34,8 +36,11 @@ def take_left_out(feed: str, id: str, context: Intake, caller: TheCaller, taking
     """Place it all the same. Its feed goes on changing it, and withdraws it only for a new reason."""
     if feed not in context.settings.feeds or (left_out := _orders(context).get(feed, id)) is None:
         raise HTTPException(status.HTTP_404_NOT_FOUND, f"the feed {feed!r} has no order {id!r} that is left out")
-    address = (taking.address or "").strip() if taking else ""
-    return OrderView.of(context.order(Follower(context, feed).take(left_out, address or None, caller.by)))
+    taking = taking or Taking()
+    address = (taking.address or "").strip() or None
+    return OrderView.of(
+        context.order(Follower(context, feed).take(left_out, address, taking.collect_unpaid, caller.by))
+    )
 
 
 @router.delete("/{feed}/{id}", status_code=status.HTTP_204_NO_CONTENT)

@@ -45,6 +45,8 @@ class Use(Model):
     """Why it was last listed as left out."""
     waived: tuple[str, ...] = ()
     """The reasons in spite of which a dispatcher took it."""
+    collects: bool = False
+    """That dispatcher had the courier collect what is unpaid."""
 
     @property
     def began(self) -> float:

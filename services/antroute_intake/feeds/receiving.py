@@ -2,6 +2,7 @@
 
 import logging
 
+from antroute.errors import InputError
 from antroute_intake.context import IntakeContext
 from antroute_intake.feeds.following import Follower, Receipt
 from antroute_intake.feeds.mapping import configured
@@ -26,9 +27,13 @@ def receive(
     if (update := dialect.read(feed, headers or {}, document, follower.local_time)) is None:
         return Receipt(outcome="ignored", reason="it is not about an order that has been placed")
     update = configured(feed, document, update)
-    if headers is None:
-        return follower.follow(update._replace(is_current=True))
-    return follower.follow(update, dialect.delivery_id(headers, body))
+    try:
+        if headers is None:
+            return follower.follow(update._replace(is_current=True))
+        return follower.follow(update, dialect.delivery_id(headers, body))
+    except InputError as fault:
+        number = update.fields.get("reference")
+        raise InputError(f"order {str(number)[:128]}: {fault}") if number else fault from None
 
 
 def set_aside(context: IntakeContext, name: str, fault: Exception, body: bytes) -> Receipt:

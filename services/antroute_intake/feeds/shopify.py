@@ -1,5 +1,6 @@
 """Shopify's orders, in the shape of its webhooks."""
 
+from collections import ChainMap
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
@@ -24,9 +25,7 @@ def read_shopify(feed: FeedSettings, topic: str, order: Document, now: datetime)
     if topic and topic not in (f"orders/{name}" for name in WHOLE_ORDER_TOPICS):
         return None
     address, created_at = order.get("shipping_address"), at_path(order, "created_at")
-    slot, objections = shops.delivery_terms(
-        feed, shops.attributes_in(order, "note_attributes", "name"), created_at, now
-    )
+    slot, objections = shops.delivery_terms(feed, _attributes(order), created_at, now)
     goods = ((line.get("name") or line.get("title"), _to_carry(line)) for line in shops.objects_in(order, "line_items"))
     fields = {
         "id": order.get("id"),
@@ -48,7 +47,15 @@ def read_shopify(feed: FeedSettings, topic: str, order: Document, now: datetime)
         at_path(order, "updated_at"),
         is_cancellation=is_called_off or bool(order.get("cancelled_at")),
         objections=(*_objections(feed, order), *objections),
+        unpaid=_owed(order) if str(order.get("financial_status")) in UNPAID else None,
     )
+
+
+def _attributes(order: Document) -> dict[str, str]:
+    """Some apps put the slot on a line, and some only in a tag."""
+    tags = {f"tag {number}": tag.strip() for number, tag in enumerate(str(order.get("tags") or "").split(","), 1)}
+    lines = (shops.attributes_in(line, "properties", "name") for line in shops.objects_in(order, "line_items"))
+    return tags | dict(ChainMap(*lines)) | shops.attributes_in(order, "note_attributes", "name")
 
 
 def _objections(feed: FeedSettings, order: Document) -> Iterator[Objection]:

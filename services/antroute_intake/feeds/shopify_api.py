@@ -20,9 +20,9 @@ ORDER = "gid://shopify/Order/"
 # The names are those of the webhooks. A query may ask for 1,000 points, about one for each object.
 _LINES = """pageInfo { hasNextPage endCursor }
     nodes { name current_quantity: currentQuantity fulfillable_quantity: unfulfilledQuantity
-        requires_shipping: requiresShipping }"""
+        requires_shipping: requiresShipping properties: customAttributes { name: key value } }"""
 CHANGED = f"""query Changed($filter: String!, $after: String) {{
-    orders(first: 15, after: $after, query: $filter, sortKey: UPDATED_AT) {{
+    orders(first: 12, after: $after, query: $filter, sortKey: UPDATED_AT) {{
         pageInfo {{ hasNextPage endCursor }}
         nodes {{
             id: legacyResourceId name test email phone note tags source_name: sourceName
@@ -36,12 +36,12 @@ CHANGED = f"""query Changed($filter: String!, $after: String) {{
                 address1 address2 city zip province country latitude longitude
             }}
             shipping_lines: shippingLines(first: 5) {{ nodes {{ title code source }} }}
-            line_items: lineItems(first: 25) {{ {_LINES} }}
+            line_items: lineItems(first: 15) {{ {_LINES} }}
         }}
     }}
 }}"""
 MORE_LINES = f"""query MoreLines($id: ID!, $after: String) {{
-    order(id: $id) {{ lineItems(first: 250, after: $after) {{ {_LINES} }} }}
+    order(id: $id) {{ lineItems(first: 200, after: $after) {{ {_LINES} }} }}
 }}"""
 EXISTING = "query Existing($ids: [ID!]!) { nodes(ids: $ids) { id } }"
 UNFULFILLED = """query Unfulfilled($id: ID!) {

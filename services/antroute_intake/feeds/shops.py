@@ -9,10 +9,10 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from antroute.formats.shops import is_collected, slot_in
+from antroute.formats.shops import attribute, is_collected, other_day_in, slot_in
 from antroute.formats.vocabulary import words_of
 from antroute.model.order import MOST_ITEMS
-from antroute_intake.feeds.mapping import LONGEST_TEXT, at_path
+from antroute_intake.feeds.mapping import LONGEST_TEXT, at_path, joined
 from antroute_intake.feeds.updates import Dialect, Document, Fields, Headers, Objection, OrderUpdate
 from antroute_settings.feeds import ANY_METHOD, FeedSettings
 
@@ -42,13 +42,17 @@ def objects_in(order: Document, name: str) -> list[Document]:
     return [each for each in listed if isinstance(each, dict)] if isinstance(listed, list) else []
 
 
-def attributes_in(order: Document, name: str, key: str) -> dict[str, str]:
-    pairs = ((each.get(key), each.get("value")) for each in objects_in(order, name))
-    return {label: value for label, value in pairs if isinstance(label, str) and isinstance(value, str)}
+def attributes_in(holder: Document, name: str, key: str) -> dict[str, str]:
+    pairs = ((each.get(key), each.get("value")) for each in objects_in(holder, name))
+    texts = (
+        (label, joined(value, "time_from", "time_to", between="-") if isinstance(value, dict) else value)
+        for label, value in pairs
+    )
+    return {label: text for label, text in texts if isinstance(label, str) and isinstance(text, str)}
 
 
 def is_listed(method: str, feed: FeedSettings) -> bool:
-    """One of the feed's `methods` is among its words."""
+    """One of the feed's methods is among its words."""
     words = f" {' '.join(words_of(method))} "
     return ANY_METHOD in feed.methods or any(f" {' '.join(words_of(each))} " in words for each in feed.methods)
 
@@ -94,7 +98,24 @@ def delivery_terms(
     with suppress(ValueError, TypeError, OverflowError):
         placed = datetime.fromisoformat(created_at).astimezone(now.tzinfo)
     try:
-        slot = slot_in(attributes, placed)
+        slot = _slot(attributes, placed)
     except (ValueError, OverflowError) as fault:
-        return {}, [Objection(str(fault), "never", needs_a_person=True)]
-    return {name: edge.isoformat() for name, edge in zip(SLOT_FIELDS, slot, strict=False) if edge}, []
+        return _day_alone(attributes, placed), [Objection(str(fault), "never", needs_a_person=True)]
+    if not attribute(attributes, "date") and (other := other_day_in(attributes, placed)):
+        why = f"its {other[0][:60]}, {other[1][:60]!r}, may be the day to deliver it"
+        return _day_alone({"date": other[1]}, placed), [Objection(why, "never", needs_a_person=True)]
+    return slot, []
+
+
+def _slot(attributes: Mapping[str, str], placed: datetime) -> Fields:
+    return {
+        name: edge.isoformat() for name, edge in zip(SLOT_FIELDS, slot_in(attributes, placed), strict=False) if edge
+    }
+
+
+def _day_alone(attributes: Mapping[str, str], placed: datetime) -> Fields:
+    """So that it does not go on the wrong day if a dispatcher takes it."""
+    with suppress(ValueError, OverflowError):
+        if day := attribute(attributes, "date"):
+            return _slot({"date": day[1]}, placed)
+    return {}

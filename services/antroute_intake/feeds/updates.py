@@ -30,6 +30,8 @@ class OrderUpdate(NamedTuple):
     changed_at: Any = None
     is_cancellation: bool = False
     objections: tuple[Objection, ...] = ()
+    unpaid: str | None = None
+    """What the customer owes, however it is to be paid."""
     is_creation: bool | None = None
     """Whether the sender says that the order is new, if it says either way."""
     is_current: bool = False

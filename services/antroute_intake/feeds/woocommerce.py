@@ -68,6 +68,7 @@ def read_woocommerce(feed: FeedSettings, topic: str, order: Document, now: datet
         _in_utc(at_path(order, "date_modified_gmt")),
         is_cancellation=order.get("status") in CALLED_OFF,
         objections=(*_objections(feed, order), *objections),
+        unpaid=_owed(order) if not order.get("date_paid_gmt") and order.get("status") != "completed" else None,
         is_current=topic != "order.created",
     )
 
@@ -84,7 +85,7 @@ def _objections(feed: FeedSettings, order: Document) -> Iterator[Objection]:
         yield Objection("it has no goods", "if_newer")
     status, wanted = str(order.get("status")), feed.dispatch_when.get("status", ["processing"])
     if status not in wanted:
-        yield NOT_OURS.get(status, Objection(f"its status is not `{wanted[0]}`", "never"))
+        yield NOT_OURS.get(status, Objection(f"its status is not “{wanted[0]}”", "never"))
 
 
 def _objection_to(line: Document, feed: FeedSettings) -> Objection | None:

@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, time
 
 from antroute.formats.sheets import times
-from antroute.formats.sheets.meanings import meaning_of
+from antroute.formats.sheets.meanings import WEAKEST, Meaning, meaning_of
 from antroute.formats.vocabulary import mentions, words_of
 
 SLOT_S = 900
 """Before a time that is given alone."""
 APP_PREFIXES = re.compile(r"(?i)^_?(orddd_(lite_)?|jckwds_|pi_(system_)?|byconsolewooodt_)")
+FURTHEST_DAYS = 60
 
 
 def why_not_carried(method: str) -> str | None:
@@ -22,14 +23,40 @@ def why_not_carried(method: str) -> str | None:
 
 
 def is_local_delivery(method: str) -> bool:
-    return not why_not_carried(method) and any(mentions(method, "values", kind) for kind in ("local", "brought"))
+    is_brought = mentions(method, "values", "brought") and "standard" not in words_of(method)
+    return not why_not_carried(method) and (is_brought or mentions(method, "values", "local"))
 
 
 def attribute(attributes: Mapping[str, str], field: str) -> tuple[str, str] | None:
     """The name and the value of the one that is likeliest to mean that field."""
-    meanings = {name: meaning_of(APP_PREFIXES.sub("", name)) for name, value in attributes.items() if value.strip()}
+    meanings = {name: _meaning_of_attribute(name) for name, value in attributes.items() if value.strip()}
     ranks = {name: meaning.rank for name, meaning in meanings.items() if meaning and meaning.field == field}
     return (name := min(ranks, key=ranks.__getitem__), attributes[name]) if ranks else None
+
+
+def _meaning_of_attribute(name: str) -> Meaning | None:
+    """Apps add words of their own, as in `exwfood_date_deli` and `Preferred delivery date`."""
+    if meaning := meaning_of(APP_PREFIXES.sub("", name)):
+        return meaning
+    words = words_of(name)
+    if not {"order", "checkout"}.isdisjoint(words) and words[-1] in ("method", "type"):
+        return Meaning("shipping_method", WEAKEST)
+    is_of_delivery = any(word in ("deli", "due") or mentions(word, "values", "brought") for word in words)
+    if not is_of_delivery or not {"estimated", "status", "id", "fee", "charges"}.isdisjoint(words):
+        return None
+    fields = {meaning.field for meaning in map(meaning_of, words) if meaning}
+    return next((Meaning(field, WEAKEST) for field in ("date", "window") if field in fields), None)
+
+
+def other_day_in(texts: Mapping[str, str], placed: datetime) -> tuple[str, str] | None:
+    """The name and the value of one that is a day in the next weeks, and so may be the delivery's."""
+    for name, value in texts.items():
+        days = (
+            (end.day for _, end in times.spans_of(value)) if not name.startswith("_") and times.is_time(value) else ()
+        )
+        if any(day and 0 < (day - placed.date()).days <= FURTHEST_DAYS for day in days):
+            return name, value
+    return None
 
 
 def is_collected(attributes: Mapping[str, str]) -> bool:
@@ -70,8 +97,10 @@ def _slot(
             continue
         try:
             start, end = times.span(value, habits)
-        except ValueError as fault:
-            raise ValueError(f"its {name}, {value[:60]!r}, {fault}") from None
+        except ValueError:
+            raise ValueError(f"its {name[:60]}, {value[:60]!r}, cannot be read as a day or a time") from None
+        if times.may_be_afternoon(value):
+            raise ValueError(f"its {name[:60]}, {value[:60]!r}, could be at night or in the afternoon")
         day = day or (start and start.day) or end.day
         opens, closes = (start, end) if end.clock is not None else (opens, closes)
     if closes is None:
@@ -80,4 +109,6 @@ def _slot(
         return datetime.combine(day, time(), zone), datetime.combine(day, time(23, 59, 59), zone)
     earliest = opens and opens.on(day or placed.date(), zone)
     latest = closes.on(day or placed.date(), zone, earliest or (None if day else placed))
+    if earliest and latest < earliest:
+        raise ValueError(f"its slot, {found[-1][1][:60]!r}, ends before it begins")
     return earliest or datetime.fromtimestamp(latest.timestamp() - SLOT_S, zone), latest

@@ -43,6 +43,11 @@ def is_one_of(text: str, *path: str) -> bool:
     return " ".join(words_of(text)) in _phrases(*path)
 
 
+def begins_with_one_of(text: str, *path: str) -> bool:
+    words = f"{' '.join(words_of(text))} "
+    return any(words.startswith(f"{phrase} ") for phrase in _phrases(*path))
+
+
 def mentions(text: str, *path: str) -> bool:
     """As whole words."""
     words = f" {' '.join(words_of(text))} "

@@ -1,10 +1,10 @@
 // The orders that feeds have left out, and taking one all the same.
 
 import { count, h, reconcile, sentence } from "../common/dom.js";
-import { time } from "../common/time.js";
+import { dayName, time } from "../common/time.js";
 import { ask, get, seconds } from "./api.js";
 import { attempts, toast } from "./feedback.js";
-import { field, valuesOf } from "./fields.js";
+import { field, tick, valuesOf } from "./fields.js";
 import { act } from "./live.js";
 import { openPanel } from "./panel.js";
 
@@ -15,7 +15,7 @@ const urlOf = ({ feed, id }) => `/v1/left-out/${feed}/${encodeURIComponent(id)}`
 
 function card(order, refresh) {
   const [errors, attempt] = attempts(),
-    { reference, feed, at, customer, address, reasons } = order;
+    { reference, feed, at, customer, address, reasons, day, unpaid } = order;
   const take = attempt(async () => {
     await act("POST", `${urlOf(order)}/take`, valuesOf(form));
     toast(`${reference} is taken.`);
@@ -29,9 +29,10 @@ function card(order, refresh) {
     "form.stack.left-out",
     { onsubmit: take, "aria-label": reference },
     h("p", {}, h("b", {}, reference), " ", h("span.muted", {}, `${feed}, ${time(seconds(at))}`)),
-    (customer || address) && h("p", {}, [customer, address].filter(Boolean).join(" · ")),
+    (customer || address) && h("p", {}, [customer, address, day && `for ${dayName(day)}`].filter(Boolean).join(" · ")),
     h("p.note", {}, reasons.map((reason) => `${sentence(reason)}.`).join("\n")),
     !order.has_place && field("Address, to take it", "address", { required: true }),
+    unpaid && tick(`Collect the unpaid ${unpaid} at the door`, "collect_unpaid"),
     errors,
     h(
       "div.actions",

@@ -10,6 +10,7 @@ const GROUPS = {
     item_quantity: "Item quantity",
     collect: "Cash to collect",
     load: "Load",
+    load_2: "Second load",
     notes: "Notes",
     status: "Status",
     pinned_to: "Courier",
@@ -40,6 +41,7 @@ const GROUPS = {
   },
   Pickup: {
     pickup_address: "Pickup address",
+    pickup_house_number: "Pickup house number",
     pickup_postcode: "Pickup postcode",
     pickup_city: "Pickup town",
     pickup_lat: "Pickup latitude",
@@ -65,7 +67,7 @@ export const inBoardWords = (message) =>
   message
     .replace(COLUMN_FLAG, (_, quoted, quotedField, plain, plainField) => {
       const header = (quoted ?? plain).replaceAll(`'"'"'`, "'");
-      return `[${header === "HEADER" ? "its column" : header}: ${labelOf(quotedField ?? plainField)}]`;
+      return `[${header === "HEADER" ? "its column" : header.replace(/^\$/, "column ")}: ${labelOf(quotedField ?? plainField)}]`;
     })
     .replace("with --column", "below")
     .replace(new RegExp(`--(${Object.keys(OPTIONS).join("|")})`), (_, flag) => `“${OPTIONS[flag]}” under More options`);
@@ -84,7 +86,7 @@ export function columnChoices(columns, chosen, hinted, choose) {
     return h(
       "label.pair.column",
       {},
-      h("span", {}, h("b", {}, name), h("small.muted", {}, samples.join(" · "))),
+      h("span", {}, h("b", {}, header ? `${column}: ${header}` : name), h("small.muted", {}, samples.join(" · "))),
       h(
         "select",
         { "aria-label": name, "data-key": `column ${column}`, onchange: ({ target }) => choose(column, target.value) },

@@ -10,7 +10,7 @@ import { closePanel, openPanel } from "./panel.js";
 import { columnChoices, hintedFields, inBoardWords } from "./upload-columns.js";
 
 const MOST_FAULTS = 20;
-const MOST_ORDERS = 3;
+const MOST_ORDERS = 5;
 
 function send(form, chosen, flags) {
   const { file, ...options } = valuesOf(form);
@@ -21,10 +21,17 @@ function send(form, chosen, flags) {
 
 const newIn = ({ orders }) => orders.filter((order) => order.outcome === "new").length;
 
-function sample({ row, order: { customer, delivery } }) {
+function sample({ row, order: { customer, pickup, delivery, collect } }) {
   const due = windowText({ earliest: seconds(delivery.earliest), latest: seconds(delivery.latest) });
   const place = delivery.address ?? `${delivery.lat}, ${delivery.lon}`;
-  return h("li", {}, h("b", {}, `Row ${row}: `), [customer, place, due].filter(Boolean).join(" · "));
+  return h(
+    "li",
+    {},
+    h("b", {}, `Row ${row}: `),
+    [customer, pickup?.address && `from ${pickup.address}`, place, due, collect && `collect ${collect}`]
+      .filter(Boolean)
+      .join(" · "),
+  );
 }
 
 function preview(outcome) {
@@ -83,6 +90,7 @@ function uploadForm() {
     fill(errors, message && inBoardWords(message));
     const hints = body?.faults.map((fault) => fault.message) ?? [message ?? ""];
     if (body || more?.columns || !chosen.size) drawColumns(body?.reading.columns ?? more?.columns ?? [], hints);
+    if (event?.target.name === "file") (body ? answer.firstChild : errors).scrollIntoView({ block: "center" });
     if (!body) return;
     skips = body.faults.length > 0;
     submit.textContent = `Import ${count(newIn(body), "order")}${skips ? ", and skip the bad rows" : ""}`;

@@ -19,7 +19,7 @@ WITH_UNITS = {f"{field}_{unit}": (field, SECONDS[unit]) for field in DURATIONS f
 CHOICES = (IGNORE, *FIELDS, *WITH_UNITS)
 PLACES = {"address", "billing_address", "lat", "lon", "coordinates", "lon_lat"}
 NOTES = ("notes", "notes_2", "notes_3")
-FIRST_WINS = ("email", "status", "total", "shipping_method", "payment_method", "items", "billing_customer")
+FIRST_WINS = ("email", "status", "total", "shipping_method", "payment_method", "items", "billing_customer", "stop_type")
 """A second column for one of these is no reason to refuse the file."""
 SAMPLES = 5
 ALIKE = 0.75
@@ -127,21 +127,39 @@ def read_as(column: Column, chosen: Mapping[str, str], meaning: Meaning | None =
 def fields_of(columns: Sequence[Column], where: str) -> dict[str, Column]:
     """The one column that each field is read from."""
     fields: dict[str, Column] = {}
-    streets = {column.position for column in columns if (column.field or "").endswith("address")}
-    # A Nr that does not follow the street counts the rows.
-    columns = [c for c in columns if c.field != "house_number" or c.rank <= 2 or c.position - 1 in streets]
+    columns = [each for each in columns if each.field != "house_number" or _is_house_number(each, columns)]
     for column in sorted(columns, key=lambda column: (column.rank, "id" not in words_of(column.header))):
         field = _free_field(column, fields)
         rival = fields.setdefault(field, column) if field else column
         if rival is not column and rival.rank == column.rank and field not in FIRST_WINS:
             both = " and ".join(f"{letter(each.position)} ({each.header})" for each in (rival, column))
-            raise InputError(f"{where}: columns {both} could each be the {field}; choose with {column.hint(IGNORE)}")
+            raise InputError(
+                f"{where}: columns {both} could each be the {field}; choose with {_other_uses(rival, column, field)}"
+            )
     for stop in ("", "pickup_"):
         for has, lacks in ((f"{stop}lat", f"{stop}lon"), (f"{stop}lon", f"{stop}lat")):
             if has in fields and lacks not in fields:
                 hints = f"name it with --column 'HEADER={lacks}', or do without: {fields[has].hint(IGNORE)}"
                 raise InputError(f"{where}: there is a column for {has}, but none for {lacks}; {hints}")
     return _as_shop_export(fields)
+
+
+def _is_house_number(column: Column, columns: Sequence[Column]) -> bool:
+    """A bare Nr may count the rows. It is a house's after the street, or before one that has no number."""
+    streets = {each.position: each for each in columns if (each.field or "").endswith("address")}
+    if column.rank <= 2 or column.position - 1 in streets:
+        return True
+    return column.position + 1 in streets and lacks_numbers(streets[column.position + 1])
+
+
+def lacks_numbers(street: Column) -> bool:
+    return 2 * sum(any(map(str.isdigit, str(cell))) for cell in street.samples) < len(street.samples)
+
+
+def _other_uses(first: Column, second: Column, field: str | None) -> str:
+    hints = [second.hint(IGNORE), first.hint(IGNORE)]
+    hints += [first.hint(f"pickup_{field}")] if f"pickup_{field}" in FIELDS else []
+    return " or ".join([*hints, *([second.hint("load_2")] if field == "load" else [])])
 
 
 def _free_field(column: Column, fields: Mapping[str, Column]) -> str | None:

@@ -7,9 +7,8 @@ from antroute.formats.sheets.columns import PLACES, Column, is_shop_export
 from antroute.formats.sheets.grid import Row, as_text
 from antroute.formats.sheets.groups import Group
 from antroute.formats.shops import is_cash, is_collected, why_not_carried
-from antroute.formats.vocabulary import is_one_of, words_of
+from antroute.formats.vocabulary import begins_with_one_of, is_one_of, words_of
 
-NO = ("false", "no", "n", "0", "")
 COUNTED = (
     re.compile(r"(?i)(?P<quantity>\d+)(?: ?[x\u00d7*] | ?[\u00d7*] ?| (?!(?:[mcd]?l|k?g|cm|oz|lb) ))(?P<name>.+)"),
     re.compile(r"(?i)(?P<name>.+?) [x\u00d7*] ?(?P<quantity>\d+)"),
@@ -20,16 +19,28 @@ def text_of(row: Row, fields: Mapping[str, Column], field: str) -> str:
     return as_text(row.cell(fields[field].position)) if field in fields else ""
 
 
+def is_no(text: str) -> bool:
+    return not words_of(text) or is_one_of(text, "values", "no")
+
+
 def why_left_out(group: Group, fields: Mapping[str, Column]) -> str | None:
     def text(field: str) -> str:
         return text_of(group.row, fields, field)
 
+    def is_ticked(field: str) -> bool:
+        return text(field) == "1" or is_one_of(text(field), "values", "yes")
+
+    if is_ticked("is_depot"):
+        return "it is the depot"
     is_shop = is_shop_export(fields)
     states = [text(field).removeprefix("wc-") for field in ("status", "fulfilment_status", "payment_status")]
-    if text("cancelled_at").lower() not in NO or any(is_one_of(state, "values", "cancelled") for state in states):
+    if not is_no(text("cancelled_at")) or any(begins_with_one_of(state, "values", "cancelled") for state in states):
         return "it is cancelled or refunded"
-    if any(is_one_of(state, "values", "finished") for state in states[:2]):
+    if is_ticked("delivered") or any(is_one_of(state, "values", "finished") for state in states[:2]):
         return "it is already delivered or finished"
+    is_pickup = is_one_of(text("stop_type"), "roles", "pickup") or is_one_of(text("stop_type"), "values", "yes")
+    if is_pickup and not any(text(f"pickup_{place}") for place in PLACES):
+        return "it is a stop to collect at, and names no place to deliver to"
     # Elsewhere, pending means that it has yet to be delivered.
     is_pending = is_shop and not {states[0].lower(), states[2].lower()}.isdisjoint(("pending", "failed"))
     is_unpaid = is_pending or any(is_one_of(state, "values", "unpaid") for state in states[: 3 if is_shop else 2])

@@ -31,6 +31,8 @@ class Row(NamedTuple):
     number: int
     """As a spreadsheet shows it, from 1."""
     cells: list[Cell]
+    merged: frozenset[int] = frozenset()
+    """The columns whose cell began in a row above."""
 
     def cell(self, index: int) -> Cell:
         return self.cells[index] if index < len(self.cells) else ""

@@ -1,5 +1,6 @@
 """Finding a table's header, which may take two rows."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -14,8 +15,9 @@ from antroute.formats.sheets.columns import (
     unread_columns,
 )
 from antroute.formats.sheets.grid import Row, as_text
-from antroute.formats.sheets.meanings import OTHER, Meaning, meaning_of, meaning_with
+from antroute.formats.sheets.meanings import OTHER, ROLES, Meaning, key_of, meaning_of, meaning_with
 from antroute.formats.sheets.outcome import ColumnChoice
+from antroute.formats.vocabulary import words_of
 
 WITHIN_ROWS = 50
 LOOKED_AT = WITHIN_ROWS + 25
@@ -52,7 +54,8 @@ def find_header(rows: Sequence[Row], choices: Choices) -> Header | None:
 def _candidates(rows: Sequence[Row], choices: Choices) -> Iterator[Header]:
     for index, row in enumerate(rows[:WITHIN_ROWS]):
         below = rows[index + 1 :]
-        yield _header((row,), unread_columns([as_text(cell) for cell in row.cells], below), {}, choices)
+        columns = unread_columns([as_text(cell) for cell in row.cells], below)
+        yield _header((row,), columns, _repeated_meanings(columns), choices)
         if (
             index
             and rows[index - 1].number == row.number - 1
@@ -71,6 +74,19 @@ def _header(
         notes.append("The columns are read as they were chosen for an earlier file with these headers.")
     read = [read_as(column, overridden(own, chosen), meanings.get(column.position)) for column in columns]
     return Header(rows, read, chosen, notes)
+
+
+def _repeated_meanings(columns: Sequence[Column]) -> dict[int, Meaning | None]:
+    """In `Sender, Street, Recipient, Street`, each street is that of the party before it."""
+    counts, meanings, party = Counter(key_of(column.header) for column in columns), {}, ""
+    for column in columns:
+        if counts[key_of(column.header)] == 1:
+            party = next((word for word in words_of(column.header)[:1] if word in ROLES and len(word) > 3), party)
+        elif party and column.header:
+            meanings[column.position] = _meaning_under(
+                party, column.header, column._replace(header=f"{party} {column.header}")
+            )
+    return meanings
 
 
 def _of_two_rows(upper: Row, lower: Row, below: Sequence[Row], choices: Choices) -> Header | None:

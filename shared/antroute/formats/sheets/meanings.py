@@ -14,6 +14,7 @@ _OWN = [field for field in LANGUAGES["en"]["headers"] if field != "other" and no
 STOP_FIELDS = _OWN[_OWN.index("address") :]
 BILLED_FIELDS = (
     "customer",
+    "company",
     "first_name",
     "last_name",
     "phone",
@@ -60,16 +61,20 @@ ROLES = {key_of(word): role for role in reversed(LANGUAGES["en"]["roles"]) for w
 @lru_cache(4096)
 def meaning_of(header: str) -> Meaning | None:
     """By its words alone. What stands in brackets counts only if it is part of a name, or a role."""
-    bare = words_of(re.sub(r"[(\[].*", "", header[:200]))
+    header = re.sub(r"(?i)^checkout form: ?| ?1 ?& ?2", "", header[:200])
+    bare = words_of(re.sub(r"[(\[].*", "", header))
     without_unit = bare[:-1] if bare and bare[-1] in (*SECONDS, "kg", "eur", "usd", "gbp") else bare
     for key in dict.fromkeys(map(key_of, (header, " ".join(bare), " ".join(without_unit)))):
-        if meaning := NAMES.get(key) or _with_role(key):
+        if meaning := NAMES.get(key) or _with_role(key, words_of(header)):
             return meaning
     return None
 
 
-def _with_role(key: str) -> Meaning | None:
-    for word in sorted(ROLES, key=len, reverse=True):
+def _with_role(key: str, words: Sequence[str]) -> Meaning | None:
+    """A short role counts only as a word of its own, and no role is taken apart: Absender is not ab sender."""
+    for word in (
+        each for each in sorted(ROLES, key=len, reverse=True) if key not in ROLES and (len(each) > 3 or each in words)
+    ):
         for rest in (key.removeprefix(word), key.removesuffix(word)):
             if rest != key and rest in NAMES:
                 return _in_role(NAMES[rest], ROLES[word])
@@ -97,15 +102,28 @@ def meaning_with(header: str, cells: Sequence[Cell]) -> Meaning | None:
         if key_of(header) == "items" and any(are_counts):
             return Meaning("load", 3)
         return None if all(are_counts) else meaning
+    if (
+        meaning
+        and meaning.field == "load"
+        and meaning.rank > 1
+        and not any(re.search(r"\d", str(cell)) for cell in cells)
+    ):
+        return Meaning(OTHER, 0)  # such as Small and Large
+    if meaning and meaning.field == "window" and meaning.rank > 2 and all(map(times.is_day, cells)):
+        return meaning._replace(field="date", rank=WEAKEST)
     is_end = meaning is not None and meaning.field in ("earliest", "latest") and len(words_of(header)) == 1
     if role not in ("pickup", "delivery") and not is_end:
         return meaning
     is_pickup = role == "pickup" or (meaning is not None and meaning.field == "earliest")
+    if not is_end and all(re.fullmatch(r"\d+[.,]\d\d?", as_text(cell)) for cell in cells):
+        return None  # a fee, though 5.00 is also a time
     if all(map(times.is_time, cells)):
         return meaning if is_end else Meaning("pickup_earliest" if is_pickup else "window", WEAKEST)
     if 2 * sum(map(_is_address, cells)) > len(cells) and not (meaning and meaning.field.endswith("address")):
         return Meaning("pickup_address" if is_pickup else "address", WEAKEST)
-    return None if all(as_text(cell).lower() in ("true", "false", "yes", "no") for cell in cells) else meaning
+    if all(as_text(cell).lower() in ("true", "false", "yes", "no") for cell in cells):
+        return Meaning("stop_type", WEAKEST) if role == "pickup" else None
+    return meaning
 
 
 def _is_address(cell: Cell) -> bool:

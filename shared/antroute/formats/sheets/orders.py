@@ -22,6 +22,7 @@ from antroute.model.order import Order
 from antroute.model.place import Point
 
 TIMES = ("date", "order_date", "placed_at", "earliest", "latest", "window")
+MOST_STATUSES = 10
 AMOUNTS = (*LOADS, "service", "setup", "max_aboard", "collect", "total")
 
 
@@ -44,9 +45,9 @@ def read_sheet(
     mark = numbers.MARKS[options.decimal] if options.decimal else _decimal_mark(table)
     is_english = all(column.is_english for column in fields.values())
     habits = times.habits_of(_cells(table, *TIMES), options.date_order, None if is_english else "dmy")
-    file = Conventions(
-        fields, mark, _in_minutes(table), habits, zone, options.date or today, options.date is not None, depot
-    )
+    titled = times.day_named_in(table.title, habits)
+    day = options.date or (titled if titled and titled > today else today)
+    file = Conventions(fields, mark, _in_minutes(table), habits, zone, day, options.date is not None, depot)
     orders: dict[int, Order] = {}
     faults = list(stray_faults(header.columns, fields, header.rows[-1].number, file.day))
     first_rows: dict[str, int] = {}
@@ -70,7 +71,7 @@ def read_sheet(
         assumed_day |= reader.times.assumed_day
     orders = orders if "id" in fields else dict(_named(orders, file.day))
     choice = ColumnChoice(headers=[column.key for column in header.columns], fields=header.chosen)
-    return Sheet(_reading(table, file, zone, assumed_day, left_out), orders, faults, left_out, choice)
+    return Sheet(_reading(table, file, zone, assumed_day, orders, left_out), orders, faults, left_out, choice)
 
 
 def _cells(table: Table, *fields: str) -> list[Cell]:
@@ -108,10 +109,20 @@ def _named(orders: dict[int, Order], day: date) -> Iterator[tuple[int, Order]]:
         yield number, order.but(id=key if seen[key] == 1 else f"{key}-{seen[key]}")
 
 
-def _reading(table: Table, file: Conventions, zone: ZoneInfo, assumed_day: bool, left_out: list[LeftOut]) -> Reading:
+def _reading(
+    table: Table,
+    file: Conventions,
+    zone: ZoneInfo,
+    assumed_day: bool,
+    orders: dict[int, Order],
+    left_out: list[LeftOut],
+) -> Reading:
     columns = column_readings(table.header.columns, table.fields)
     ignored = ", ".join(column.header or f"column {column.column}" for column in columns if column.field is None)
     order = {"dmy": "day", "mdy": "month"}.get(file.habits.date_order or "")
+    taken = (row for row in table.rows if row.number in orders)
+    statuses = sorted({text_of(row, table.fields, "status")[:40] for row in taken} - {""})
+    is_night = any(map(times.may_be_afternoon, _cells(table, "earliest", "latest", "window")))
     reasons = Counter(each.reason for each in left_out)
     notes = (
         *(f"{count} order{'s are' if count > 1 else ' is'} left out: {why}." for why, count in reasons.items()),
@@ -119,6 +130,8 @@ def _reading(table: Table, file: Conventions, zone: ZoneInfo, assumed_day: bool,
         "id" not in table.fields and "There is no id column, so each id is made of its row's content.",
         "address" not in table.fields and "billing_address" in table.fields and "The billing address is delivered to.",
         assumed_day and f"Times without a date are on {file.day}, in {zone}.",
+        statuses and f"Orders are taken whose status is {', '.join(statuses[:MOST_STATUSES])}.",
+        is_night and "Times such as 2:00 are on a clock of 24 hours; add PM if they are in the afternoon.",
         order and f"Dates have the {order} first.",
         file.decimal_mark == "," and "Numbers have a decimal comma.",
     )

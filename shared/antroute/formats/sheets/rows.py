@@ -12,12 +12,13 @@ from antroute.formats.documents import present
 from antroute.formats.sheets import numbers
 from antroute.formats.sheets.cells import Cells, Conventions, code
 from antroute.formats.sheets.columns import NOTES, is_quantity
-from antroute.formats.sheets.commerce import NO, is_paid_at_door, is_sent_to_payer, items_in, lines_to_carry
+from antroute.formats.sheets.commerce import is_no, is_paid_at_door, is_sent_to_payer, items_in, lines_to_carry
 from antroute.formats.sheets.grid import Cell, OtherFieldError, as_text
 from antroute.formats.sheets.groups import Group
 from antroute.formats.sheets.outcome import Fault
 from antroute.formats.sheets.places import address_in, point_in
 from antroute.formats.sheets.windows import RowTimes
+from antroute.formats.vocabulary import is_one_of
 from antroute.model.order import Order
 
 LOADS = ("load", "load_2", "load_3")
@@ -42,7 +43,7 @@ class RowReader:
             max_aboard_s=self._duration("max_aboard"),
             pinned_to=cells.read("pinned_to", code),
             reference=cells.read("reference", code),
-            customer=self._name("") or self._name("billing_"),
+            customer=self._name("") or cells.read("company", as_text) or self._name("billing_"),
             phone=cells.read("phone", code) or cells.read("billing_phone", code),
             email=cells.read("email", as_text) or cells.read("billing_email", as_text),
             items=list(self._items()),
@@ -62,7 +63,8 @@ class RowReader:
     def _stop(self, prefix: str) -> dict[str, Any]:
         cells, is_billed = self.cells, not prefix and is_sent_to_payer(self._group.row, self._file.fields)
         address, (earliest, latest) = address_in(cells, "billing_" if is_billed else prefix), self.times.window(prefix)
-        notes = (cells.read(prefix + field, as_text) for field in NOTES)
+        company = cells.read("company", as_text) if not (prefix or is_billed) and self._name("") else None
+        notes = (company, *(cells.read(prefix + field, as_text) for field in NOTES))
         return present(
             **point_in(cells, prefix, address is not None),
             address=address,
@@ -91,7 +93,10 @@ class RowReader:
 
     def _amount(self, field: str) -> float | None:
         """An order's rows add up, unless each repeats a figure for the whole order."""
-        read = (Cells(line, self._file, self.faults).read(field, self._number) for line in self._group.lines)
+        first, *others = self._group.lines
+        column = self._file.fields.get(field)
+        lines = first, *(line for line in others if column and column.position not in line.merged)
+        read = (Cells(line, self._file, self.faults).read(field, self._number) for line in lines)
         if not (amounts := [amount for amount in read if amount is not None]):
             return None
         return sum(amounts) if len(set(amounts)) > 1 or is_quantity(self._file.fields[field]) else amounts[0]
@@ -125,13 +130,18 @@ class RowReader:
         def money(field: str) -> Decimal | None:
             return self.cells.read(field, lambda cell: numbers.money(cell, self._file.decimal_mark)) or None
 
-        said = as_text(self.cells["collect"]).lower()
-        if said in ("yes", "y", "true", "x") and (owed := money("outstanding") or money("total")):
-            return owed
-        if said not in NO:
+        def owed() -> Decimal | None:
+            total, refunded = money("total"), abs(money("refunded") or Decimal(0))
+            return money("outstanding") or (total - refunded if total and total > refunded else None)
+
+        said, column = as_text(self.cells["collect"]).lower(), self._file.fields.get("collect")
+        if (said == "1" or is_one_of(said, "values", "yes")) and (amount := owed()):
+            return amount
+        if column and column.position in self._group.row.merged:
+            self.cells.fault("collect", "is merged with another order's, so it would be collected twice")
+        if not is_no(said):
             return money("collect")
-        is_cash = not said and is_paid_at_door(self._group.row, self._file.fields)
-        return money("outstanding") or money("total") if is_cash else None
+        return owed() if not said and is_paid_at_door(self._group.row, self._file.fields) else None
 
 
 def _field_at(location: tuple[int | str, ...]) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 from antroute.formats.sheets import times
-from antroute.formats.sheets.columns import IGNORE, Column
+from antroute.formats.sheets.columns import IGNORE, Column, lacks_numbers
 from antroute.formats.sheets.grid import Cell, as_text, letter
 from antroute.formats.sheets.outcome import Fault
 
@@ -15,7 +15,11 @@ TOWN = re.compile(r"(?:[A-Z]{0,2}-?\d[\d -]{2,7} )?[^\W\d_][^\d,;:!?@()]{2,29}")
 
 def stray_faults(columns: Sequence[Column], fields: Mapping[str, Column], row: int, today: date) -> Iterator[Fault]:
     for column in (each for each in columns if not each.is_known and each.samples):
-        if likeness := _like_times(column.samples, fields, today) or _like_towns(column, fields):
+        if (
+            likeness := _like_times(column.samples, fields, today)
+            or _like_towns(column, fields)
+            or _like_numbers(column, fields)
+        ):
             what, field = likeness
             message = f"looks like {what}, and would be ignored; say {column.hint(field)} or {column.hint(IGNORE)}"
             yield Fault(
@@ -36,6 +40,20 @@ def _like_times(cells: Sequence[Cell], fields: Mapping[str, Column], today: date
     if "window" in fields or "latest" in fields:
         return None
     return ("delivery windows", "window") if any(start for start, _ in firsts) else ("delivery times", "latest")
+
+
+def _like_numbers(column: Column, fields: Mapping[str, Column]) -> tuple[str, str] | None:
+    """Beside a street that has none."""
+    street = fields.get("address")
+    if (
+        street is None
+        or "house_number" in fields
+        or abs(column.position - street.position) != 1
+        or not lacks_numbers(street)
+    ):
+        return None
+    are_numbers = all(re.fullmatch(r"\d{1,4} ?[a-zA-Z]{0,3}(/\d+)?", as_text(cell)) for cell in column.samples)
+    return ("house numbers", "house_number") if are_numbers else None
 
 
 def _like_towns(column: Column, fields: Mapping[str, Column]) -> tuple[str, str] | None:

@@ -29,6 +29,8 @@ class Table(NamedTuple):
     header: Header
     fields: dict[str, Column]
     rows: list[Row]
+    title: str
+    """All that stands above the header."""
     notes: list[str]
 
 
@@ -43,8 +45,9 @@ def find_table(data: bytes, source: str, options: SheetOptions, remembered: Sequ
         fields = _fields(header, choices, source)
     except InputError as fault:
         raise ColumnsError(
-            str(fault), column_readings(header.columns, {c.field: c for c in header.columns if c.field})
+            str(fault), column_readings(header.columns, {c.field: c for c in reversed(header.columns) if c.field})
         ) from None
+    title = " ".join(as_text(cell) for row in rows if row.number < header.rows[0].number for cell in row.cells)
     rows, notes = [row for row in rows if row.number > header.rows[-1].number], list(header.notes)
     if separator and not options.encoding and " in utf-" not in form:
         notes.append(f"The file is read as {form}; if letters look wrong, name its --encoding.")
@@ -55,7 +58,7 @@ def find_table(data: bytes, source: str, options: SheetOptions, remembered: Sequ
     if rows and is_one_of(next(as_text(cell) for cell in rows[-1].cells if cell != ""), "totals"):
         notes.append(f"Row {rows.pop().number} is left out as a row of totals.")
     repeated = [each.cells for each in header.rows]  # on each page, or where files were joined
-    return Table(form, separator, header, fields, [row for row in rows if row.cells not in repeated], notes)
+    return Table(form, separator, header, fields, [row for row in rows if row.cells not in repeated], title, notes)
 
 
 def column_readings(columns: Sequence[Column], fields: dict[str, Column]) -> list[ColumnReading]:

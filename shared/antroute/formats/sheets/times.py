@@ -95,6 +95,32 @@ def spans_of(cell: Cell) -> list[tuple[Moment | None, Moment]]:
     return spans
 
 
+def is_day(cell: Cell) -> bool:
+    return is_time(cell) and all(end.clock is None for _, end in spans_of(cell))
+
+
+def opening_in(cell: Cell) -> str | None:
+    """The time in `after 14:00`, which has no end."""
+    match = re.fullmatch(rf"{pattern_of('after')} (\d.*)", _text(cell)) if isinstance(cell, str) else None
+    return match[1] if match and not TO.search(match[1]) else None
+
+
+def may_be_afternoon(cell: Cell) -> bool:
+    """It has an hour such as 2:00, with no zero before it and no AM or PM."""
+    return isinstance(cell, str) and not HALF.search(cell) and bool(re.search(r"(?<![\d:.+])[1-6]:\d\d", cell))
+
+
+def day_named_in(text: str, habits: Habits) -> date | None:
+    """Among other words, as in a title."""
+    words = _text(text).split()
+    for start in range(len(words)):
+        for form in DATES:
+            if match := form.match(" ".join(words[start:])):
+                with suppress(ValueError):
+                    return _date(match.groupdict(), habits)
+    return None
+
+
 def is_time(cell: Cell) -> bool:
     return not re.fullmatch(r"\d+(\.0)?", str(cell)) and bool(spans_of(cell))
 

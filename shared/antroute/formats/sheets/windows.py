@@ -91,5 +91,7 @@ class RowTimes:
     def _span(self, cell: Cell) -> Window:
         if times.is_soonest(cell):
             return None, None
+        if opening := times.opening_in(cell):
+            return self._instant(opening), None
         opens, closes = times.span(cell, self._file.habits)
         return self._at(opens) if opens else None, self._close(closes)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
 from xml.etree.ElementTree import ParseError
 
@@ -65,16 +66,18 @@ def _stored(parts: dict[str, bytes]) -> bytes:
 def _rows(cells: dict[int, dict[int, Cell]], merged: list[calamine.Merge], source: str) -> Iterator[Row]:
     """A cell that is merged downwards counts in each of its rows that holds anything else."""
     check_row_number(max(cells, default=0) + 1, source)
+    continued = defaultdict(set)
     filled: dict[int, int] = {}  # a damaged file's ranges may overlap
     for (top, left), (bottom, _) in sorted(merged):
         if top > filled.get(left, -1) and (value := cells.get(top, {}).get(left)) is not None:
             filled[left] = min(bottom, limits.SHEET_ROWS)
             for index in range(top + 1, filled[left] + 1):
                 cells.get(index, {})[left] = value
+                continued[index].add(left)
     for index, values in sorted(cells.items()):
         row = Row(index + 1, [_tidied(values.get(column, "")) for column in range(max(values) + 1)])
         if any(cell != "" for cell in row.cells):
-            yield row
+            yield row._replace(merged=frozenset(continued[index]))
 
 
 def _tidied(value: Cell) -> Cell:
