@@ -28,7 +28,9 @@ def reached(depot, routes, key=None, token="x" * 24, **options):
 
     def turns_away(method, path):
         name = "base.css" if path.startswith("/sign-in") else "woo" if path.startswith("/v1") else "dom.js"
-        url = path.format(id="nobody", token=token, folder="common", name=name, version="v", zoom=14, x=1, y=1)
+        url = path.format(
+            id="nobody", feed="woo", token=token, folder="common", name=name, version="v", zoom=14, x=1, y=1
+        )
         response = ask(depot, key, method, url, OWN_PAGE, params={"id": token}, **options)
         if path == "/v1/track":
             return response.json() == {"outcome": "dropped", "reason": "id: no vehicle has this tracker"}
