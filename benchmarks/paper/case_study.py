@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from antroute import InputError, Problem, read, solve
 from antroute.dispatch.policy import Policy
+from antroute.simulation.conditions import Conditions
 from antroute.simulation.figures import figures_of
 from antroute.simulation.simulator import simulate
 from antroute.simulation.world import Trace
@@ -28,9 +29,9 @@ def case_study(data: Path, iterations: int, seed: int, picture: Path) -> str:
         plan = solve(day, method="aco", iterations=iterations, seed=seed)
         traces = {
             "Static": {route.vehicle: list(route.stops) for route in plan.routes},
-            "Live": simulate(day, POLICY, lookahead_s=LOOKAHEAD_S, seed=seed).trace,
+            "Live": simulate(day, POLICY, lookahead_s=LOOKAHEAD_S, conditions=Conditions(seed=seed)).trace,
         }
-        noisy = simulate(day, POLICY, lookahead_s=LOOKAHEAD_S, noise=0.2, seed=seed).trace
+        noisy = simulate(day, POLICY, lookahead_s=LOOKAHEAD_S, conditions=Conditions(noise=0.2, seed=seed)).trace
         cells = {name: _summary(day, trace) for name, trace in (traces | {"Live, noise 0.2": noisy}).items()}
         rows.append({"Day": path.stem, **cells})
         if path == paths[0]:
@@ -39,7 +40,7 @@ def case_study(data: Path, iterations: int, seed: int, picture: Path) -> str:
 
 
 def _summary(day: Problem, trace: Trace) -> str:
-    figures = figures_of(day, trace, reassigned=0)
+    figures = figures_of(day, trace)
     missed = f", {figures.orders - figures.delivered} not delivered" if figures.delivered < figures.orders else ""
     return f"{figures.vehicles} vehicles, {figures.km:.1f} km, {figures.late} late{missed}"
 

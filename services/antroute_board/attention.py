@@ -3,6 +3,8 @@
 from typing import Literal, NamedTuple
 
 from antroute.dispatch.courier import Courier
+from antroute.dispatch.learning.learnt import Learnt
+from antroute.dispatch.learning.ranges import margin_for_delays
 from antroute.dispatch.order_record import OrderRecord
 from antroute.model.fields import LAST_INSTANT
 from antroute.model.plan import LATE_AFTER_S
@@ -17,7 +19,9 @@ class Concern(NamedTuple):
     reason: str
 
 
-def concern(record: OrderRecord, courier: Courier | None, now: float, at_risk_s: float) -> Concern | None:
+def concern(
+    record: OrderRecord, courier: Courier | None, now: float, at_risk_s: float, learnt: Learnt
+) -> Concern | None:
     if record.finished or record.status == "received":
         return None
     if record.status == "unserved" or record.status == "needs_location" or record.status == "returning":
@@ -32,7 +36,7 @@ def concern(record: OrderRecord, courier: Courier | None, now: float, at_risk_s:
             return Concern("late", "; ".join([f"its window closed {_minutes(now - delivery.latest)} ago", *causes]))
         if spare_s < -LATE_AFTER_S:
             return Concern("late", "; ".join([f"expected {_minutes(-spare_s)} after its window closes", *causes]))
-        if spare_s < at_risk_s:
+        if spare_s < at_risk_s + margin_for_delays(learnt, record.eta - now):
             causes.insert(0, f"under {_minutes(spare_s + 30)} to spare")
     return Concern("at_risk", "; ".join(causes)) if causes else None
 

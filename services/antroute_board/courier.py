@@ -7,6 +7,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Request, Response, status
 from pydantic import Field
 
+from antroute.dispatch.firmness import firm_stops, next_tentative_at
 from antroute.dispatch.limits import believable
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import DispatchState
@@ -77,7 +78,7 @@ def courier_way(vehicle_id: OwnVehicle, context: Board) -> Response:
     depot = context.reader.load().depot
     if (courier := depot.couriers.get(vehicle_id)) is None:
         raise DeadLinkError
-    paths, points = context.paths.of(depot.rules.depot), [courier.last_seen, *courier.route]
+    paths, points = context.paths.of(depot.rules.depot), [courier.last_seen, *firm_stops(courier, depot.orders)]
     legs = ((stop, paths(before.place, stop.place, courier.vehicle.profile)) for before, stop in pairwise(points))
     found = islice(({"to": spot(stop), "path": path} for stop, path in legs if path), MOST_LEGS)
     return data({"legs": list(found), "base_map": base_map(context.settings, context.town())})
@@ -96,10 +97,11 @@ def courier_state(vehicle_id: OwnVehicle, context: Board) -> Response:
     depot, settings = stored.depot, stored.settings
     if (courier := depot.couriers.get(vehicle_id)) is None:
         raise DeadLinkError
-    stops = [_stop(context, depot, vehicle_id, stop) for stop in courier.route]
+    stops = [_stop(context, depot, vehicle_id, stop) for stop in firm_stops(courier, depot.orders)]
     kept = [_kept(record) for key in courier.state.aboard if not (record := depot.orders[key]).is_planned_for]
     who = identity_of(courier) | duty_of(courier, time["now"]) | {"currency": settings.currency, "asks": settings.proof}
     route: Json = {"sent": courier.heading is not None, "stops": stops, "kept": kept}
+    route |= present(next_at=next_tentative_at(courier, depot.orders))
     route |= {
         "from": spot(courier.last_seen),
         "paths": context.paths.version(depot.rules.depot),

@@ -36,12 +36,14 @@ def board_page(request: Request, context: Board) -> Response:
 
 @router.get("/rota")
 @router.get("/closing")
+@router.get("/etas")
+@router.get("/sizing")
 @router.get("/settings")
 def office_page(request: Request, context: Board) -> Response:
     if not context.sessions.admits(request.method, request.headers, request.cookies):
         return redirect("/sign-in")
     name = request.url.path.strip("/")
-    return page("office", script=name, title=name.capitalize())
+    return page("office", script=name, title="ETAs" if name == "etas" else name.capitalize())
 
 
 @router.get("/board/session", dependencies=_signed_in)

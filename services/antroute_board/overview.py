@@ -62,7 +62,8 @@ def drawn_courier(depot: DispatchState, courier: Courier, now: float) -> Json:
 
 
 def drawn_order(depot: DispatchState, record: OrderRecord, now: float, at_risk_s: float) -> Json:
-    order, trouble = record.order, concern(record, depot.couriers.get(record.vehicle or ""), now, at_risk_s)
+    order = record.order
+    trouble = concern(record, depot.couriers.get(record.vehicle or ""), now, at_risk_s, depot.learnt)
     return goods_of(order) | present(
         id=order.id,
         reference=order.reference or None,
@@ -73,7 +74,9 @@ def drawn_order(depot: DispatchState, record: OrderRecord, now: float, at_risk_s
         reason=trouble.reason if trouble else record.reason,
         vehicle=record.vehicle,
         pinned_to=order.pinned_to,
+        tentative=(record.status == "assigned" and not record.is_firm) or None,
         eta=record.eta,
+        first_eta=record.first_eta and record.first_eta.eta,
         late_s=record.late_s or None,
         placed_at=order.placed_at,
         finished_at=record.finished_at,

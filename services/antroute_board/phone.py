@@ -5,6 +5,7 @@ from typing import Literal
 from fastapi import APIRouter, HTTPException, Request, Response, status
 from pydantic import Field
 
+from antroute.dispatch.firmness import firm_orders
 from antroute.dispatch.limits import believable
 from antroute.dispatch.plausibility import why_useless
 from antroute.model.events import LONGEST_BREAK_S, BreakStarted, DutyStarted, PositionReported, VehicleLeft
@@ -81,7 +82,8 @@ def subscribe(vehicle_id: OwnVehicle, subscription: Subscription, request: Reque
         message = "endpoint: this browser's push service is not among the depot's board.push_services"
         raise HTTPException(status.HTTP_422_UNPROCESSABLE_CONTENT, message)
     stored = StoredSubscription(**vars(subscription), origin=context.origin(request))
-    Subscriptions(context.redis).put(vehicle_id, stored, context.courier(vehicle_id).orders)
+    shown = firm_orders(context.courier(vehicle_id), context.reader.load().depot.orders)
+    Subscriptions(context.redis).put(vehicle_id, stored, shown)
     return data({})
 
 

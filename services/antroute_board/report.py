@@ -55,6 +55,8 @@ def day_report(problem: Problem, trace: Stops, figures: Figures, backdrop: Backd
         "Click to door": "-" if figures.click_to_door_minutes is None else f"{figures.click_to_door_minutes:.1f} min",
         "Reassigned": str(figures.reassigned),
     }
+    if figures.first_etas:
+        shown["First ETA off by"] = f"{figures.first_etas.mean_error_minutes:.1f} min"
     orders = _orders(problem)
     delivered = {stop.order for stops in trace.values() for stop in stops if _reaches_customer(stop, orders)}
     missed = [Unserved(order=key, reason="not delivered") for key in orders if key not in delivered]
@@ -110,7 +112,7 @@ def _day_cost(day: Problem, trace: Stops, figures: Figures) -> Cost:
         lateness=day.late_per_min * sum(stop.late_s for _, stop in stops if stop.late_s > LATE_AFTER_S) / 60,
         waiting=prices.waiting_per_min * sum(stop.start - stop.arrive for _, stop in stops if stop.ref) / 60,
         customer_waiting=prices.customer_per_min * (figures.click_to_door_minutes or 0.0) * figures.delivered,
-        reassignment=prices.reassignment * figures.reassigned,
+        reassignment=prices.reassignment * figures.replanned,
         hours=sum(vehicles[key].cost_per_hour * _hours_out(vehicles[key], done) for key, done in trace.items()),
     )
 

@@ -119,7 +119,11 @@ def show_figures(figures: "Figures") -> None:
         "vehicles": figures.vehicles,
         "km": f"{figures.km:,.2f}",
         "click to door": "-" if figures.click_to_door_minutes is None else f"{figures.click_to_door_minutes:.2f} min",
-        "reassigned": figures.reassigned,
+        "reassigned": f"{figures.reassigned}"
+        + (f", and {tentative} while tentative" if (tentative := figures.replanned - figures.reassigned) > 0 else ""),
     }
+    if etas := figures.first_etas:
+        rows["first ETA"] = f"{etas.mean_error_minutes:.2f} min off on average, median {etas.median_error_minutes:+.2f}"
+        rows[""] = f"{etas.within_five:.0%} within five minutes, {etas.in_range:.0%} within its range"
     for name, value in rows.items():
         out.print(f"{name:14} {value}")

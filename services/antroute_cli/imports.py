@@ -12,13 +12,13 @@ from pydantic import ValidationError
 
 from antroute.errors import InputError
 from antroute.formats import limits
-from antroute.formats.sheets.outcome import Import, ImportedOrder
+from antroute.formats.sheets.outcome import Import, ImportedOrder, bad_rows
 from antroute.formats.text import read_bytes
 from antroute.model.order import Stop
 from antroute_cli.client import Client
 from antroute_cli.console import out, printable, table_of
 from antroute_cli.flags import SheetFlags
-from antroute_cli.sheets import bad_rows, sheet_options
+from antroute_cli.sheets import sheet_options
 
 KEY_VARIABLE = "ANTROUTE_API_KEY"
 PATIENCE_S = 3

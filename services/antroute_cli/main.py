@@ -14,7 +14,7 @@ from typer import Argument, Option
 
 from antroute.errors import InputError
 from antroute_cli.durations import seconds_in
-from antroute_cli.flags import FleetFlags, SheetFlags, grouped
+from antroute_cli.flags import FleetFlags, SheetFlags, WorldFlags, given, grouped, share_in, weekday_in
 
 if TYPE_CHECKING:
     from antroute.model.plan import Plan
@@ -45,7 +45,6 @@ Interval = Annotated[float | None, Option(parser=seconds_in, metavar="15m", help
 Lookahead = Annotated[
     float | None, Option(parser=seconds_in, metavar="45m", help="Reveal an order this long before its window opens.")
 ]
-Noise = Annotated[float, Option(min=0, max=0.9, help="Each leg really takes up to this share more or less time.")]
 OnePlace = Annotated[bool, Option("--one-pickup-place", help="Carry one pickup place's goods at a time.")]
 DataDir = Annotated[
     Path | None, Option(help="The folder of `antroute up`.", show_default=f"ANTROUTE_REDIS_URL, or else {DATA_DIR}")
@@ -135,10 +134,10 @@ def simulate(
     day: Day,
     reading: SheetFlags,
     fleet: FleetFlags,
+    world: WorldFlags,
     policy: PolicyName = None,
     interval: Interval = None,
     lookahead: Lookahead = None,
-    noise: Noise = 0.0,
     seed: Seed = 0,
     one_pickup_place: OnePlace = False,
     config: Config = None,
@@ -156,7 +155,49 @@ def simulate(
     with closing(Surroundings(config, data_dir, DATA_DIR)) as around:
         problem = around.located(read_day(day, settings, reading, fleet, one_pickup_place))
         chosen = chosen_policy(settings.policy, policy, interval)
-        simulate_day(problem, chosen, lookahead, noise, seed, around, trace, report)
+        simulate_day(problem, chosen, lookahead, world.conditions(seed), around, trace, report)
+
+
+@app.command()
+@grouped
+def size(
+    reading: SheetFlags,
+    fleet: FleetFlags,
+    world: WorldFlags,
+    days: Annotated[
+        list[Path] | None, Argument(help="Spreadsheets or days' files of past orders.", show_default="the depot's own")
+    ] = None,
+    punctuality: Annotated[
+        float | None, Option(parser=share_in, metavar="95%", help="The share of orders to have on time.")
+    ] = None,
+    weekday: Annotated[
+        list[str] | None, Option(parser=weekday_in, metavar="fri", help="Replay only such days. May be repeated.")
+    ] = None,
+    seed: Seed = 0,
+    one_pickup_place: OnePlace = False,
+    out: Annotated[Path | None, Option(help="Write the answer to this JSON file.")] = None,
+    data_dir: DataDir = None,
+    config: Config = None,
+) -> None:
+    """Replay past days with more and fewer couriers, and propose shifts. The exit status is 1 if no fleet will do."""
+    from antroute.simulation.sizing.proposal import USUAL_TARGET
+    from antroute_cli.problems import read_day
+    from antroute_cli.size import Past, own_past, size_and_show
+    from antroute_cli.stores import depot_at
+    from antroute_cli.surroundings import Surroundings
+
+    (folder, settings), conditions = depot_at(data_dir, config, DATA_DIR), world.conditions(seed)
+    flags = {**given(reading), **given(fleet)}
+    if unused := [name for name in flags if not days or name in ("vehicles", "shift")]:
+        why = "sizing finds the couriers and their shifts" if days else "the depot's history is no spreadsheet"
+        raise InputError(f"--{unused[0].replace('_', '-')} does not apply: {why}")
+    with closing(Surroundings(config, data_dir, DATA_DIR, needs_map=False)) as around:
+        read = [read_day(path, settings, reading, fleet, False, is_past=True) for path in days or ()]
+        past = Past(read, settings.business.pay, conditions) if read else own_past(folder, settings, conditions)
+        ruled = (each.but(one_pickup_place=True) if one_pickup_place else each for each in past.problems)
+        past = past._replace(problems=[around.located(each) for each in ruled])
+        is_reached = size_and_show(past, punctuality or USUAL_TARGET, weekday or (), settings.policy, around, out)
+    raise typer.Exit(0 if is_reached else 1)
 
 
 @app.command("import")
@@ -272,12 +313,12 @@ def replay(
     day: Day,
     reading: SheetFlags,
     fleet: FleetFlags,
+    world: WorldFlags,
     speed: Annotated[float, Option(min=0.1, max=100_000, help="How many times faster than life.")] = 60,
     workers: Workers = 1,
     policy: PolicyName = None,
     interval: Interval = None,
     lookahead: Lookahead = None,
-    noise: Noise = 0.0,
     seed: Seed = 0,
     one_pickup_place: OnePlace = False,
     config: Config = None,
@@ -295,7 +336,7 @@ def replay(
     problem = around.located(read_day(day, settings, reading, fleet, one_pickup_place))
     chosen = chosen_policy(settings.policy, policy, interval)
     town = settings.map.but(dir=around.town and around.town.folder.parent.resolve())
-    replay_day(Replay(problem, chosen, speed, workers, lookahead, noise, seed, settings.travel, town), trace)
+    replay_day(Replay(problem, chosen, speed, workers, lookahead, world.conditions(seed), settings.travel, town), trace)
 
 
 @app.command()

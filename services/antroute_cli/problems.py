@@ -30,6 +30,7 @@ def read_problem(
     fleet: FleetFlags,
     one_pickup_place: bool,
     hire_cost: float | None = None,
+    is_past: bool = False,
 ) -> Problem:
     unused = [name for name in given(reading) | given(fleet) if name != "encoding"]
 
@@ -37,7 +38,7 @@ def read_problem(
         from antroute_cli.sheets import problem_of_sheet
 
         unused.clear()
-        return problem_of_sheet(data, source, reading, fleet, settings.rules if settings else None)
+        return problem_of_sheet(data, source, reading, fleet, settings.rules if settings else None, is_past)
 
     problem = read_any(path, reading.encoding, read_sheet)
     if unused:
@@ -49,10 +50,15 @@ def read_problem(
 
 
 def read_day(
-    path: Path, settings: "Settings", reading: SheetFlags, fleet: FleetFlags, one_pickup_place: bool
+    path: Path,
+    settings: "Settings",
+    reading: SheetFlags,
+    fleet: FleetFlags,
+    one_pickup_place: bool,
+    is_past: bool = False,
 ) -> Problem:
-    """For `simulate` and `replay`."""
-    day = read_problem(path, settings, reading, fleet, one_pickup_place)
+    """For `simulate`, `replay` and `size`."""
+    day = read_problem(path, settings, reading, fleet, one_pickup_place, is_past=is_past)
     if day.vroom:
         rules = "rule out reloads" if day.source == "vrplib" else "follow VROOM's rules"
         raise InputError(f"{path}: live dispatch does not {rules}; plan this file with `antroute solve`")

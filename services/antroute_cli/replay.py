@@ -11,13 +11,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from antroute.dispatch.order_record import FirstEta
 from antroute.dispatch.policy import Policy
+from antroute.dispatch.state import Totals
 from antroute.formats.trace import trace_csv
 from antroute.formats.writing import check_writable, write_text
 from antroute.model.events import AnyEvent, TrafficSet
 from antroute.model.problem import Problem
+from antroute.simulation.conditions import AS_PLANNED, Conditions
 from antroute.simulation.feed import feed
-from antroute.simulation.figures import Figures, figures_of
+from antroute.simulation.figures import Figures, Promises, etas_in, figures_of
 from antroute.simulation.roads import Roads
 from antroute.simulation.world import Trace, World
 from antroute_cli.client import Client, segment
@@ -46,8 +49,7 @@ class Replay:
     speed: float
     workers: int
     lookahead_s: float | None = None
-    noise: float = 0.0
-    seed: int = 0
+    conditions: Conditions = AS_PLANNED
     travel: TravelSettings = field(default_factory=TravelSettings)
     map: MapSettings = field(default_factory=MapSettings)
     log_level: str = "info"
@@ -62,12 +64,14 @@ class Player:
         happenings = feed(day, travel, replay.lookahead_s, 0.0 if policy.insert_on_arrival else policy.interval_s)
         happenings[:0] = [TrafficSet(at=day.begins, factor=day.traffic)] if day.traffic else []
         self._replay, self._clock, self.client = replay, Clock(depot.redis), Client(depot.url, depot.key)
-        self._world = World(happenings, Roads(day.rules, travel, replay.noise, policy.interval_s, replay.seed))
+        self._world = World(happenings, Roads(day.rules, travel, replay.conditions, policy.interval_s))
         self._vehicles = {happening.vehicle.id for happening in happenings if happening.type == "vehicle_set"}
         self._orders = [happening.order.id for happening in happenings if happening.type == "order_placed"]
         self._plan, self._etag = LivePlan(interval=0, planned_at=None), ""
         self._pace, self._positions_at = self._clock.pace, 0.0
-        self._reassigned: dict[str, int] = {}
+        self._totals: dict[str, Totals] = {}
+        self._unpromised: set[str] = set()
+        self.promises: Promises = {}
 
     @property
     def trace(self) -> Trace:
@@ -88,13 +92,23 @@ class Player:
         told = self._world.until(now)
         if now >= self._positions_at:
             self._positions_at = now + self._replay.policy.interval_s
-            told += self._world.positions(now) if self._replay.noise or self._replay.day.events else []
+            is_untidy = self._replay.day.events or not self._replay.conditions.are_as_planned
+            told += self._world.positions(now) if is_untidy else []
             self._status()
+            self._note_first_etas()
         for event in told:
             if not (response := self.client.tell(event)).ok:
                 log.warning("event refused", extra=fields(event=event.type, reason=response.json()["detail"]))
+        self._unpromised.update(event.order.id for event in told if event.type == "order_placed")
         self._follow_plan()
         return now, told
+
+    def _note_first_etas(self) -> None:
+        if self._unpromised:
+            for order in self.client.get("/v1/orders"):
+                if order["id"] in self._unpromised and order["first_eta"]:
+                    self.promises[order["id"]] = FirstEta.model_validate(order["first_eta"])
+                    self._unpromised.remove(order["id"])
 
     def _now(self) -> float:
         return self._pace.at(time.time())
@@ -109,9 +123,9 @@ class Player:
             self._world.instruct(vehicle, route.leg if route else 0, route.stops[0] if route else None, now)
 
     def _status(self) -> int:
-        """Note today's reassignments, and return the scheduler's backlog."""
+        """Note today's totals, and return the scheduler's backlog."""
         status = self.client.get("/v1/status")
-        self._reassigned[status["today"]["day"]] = status["today"]["reassigned"]
+        self._totals[status["today"]["day"]] = Totals.model_validate(status["today"])
         return int(status["backlog"])
 
     def _is_over(self) -> bool:
@@ -128,7 +142,7 @@ class Player:
         undelivered = {order["id"]: order for order in orders if order.get("status", "delivered") != "delivered"}
         for key, order in undelivered.items():
             show_undelivered(key, order["status"], order["reason"])
-        return figures_of(self._replay.day, self.trace, sum(self._reassigned.values()), undelivered)
+        return figures_of(self._replay.day, self.trace, list(self._totals.values()), self.promises, undelivered)
 
 
 def _is_expected(order: dict[str, Any]) -> bool:
@@ -172,6 +186,6 @@ def replay_day(replay: Replay, trace: Path | None) -> None:
             player.play()
         finally:
             if trace:
-                write_text(trace, trace_csv(replay.day, player.trace))
+                write_text(trace, trace_csv(replay.day, player.trace, etas_in(player.promises)))
         figures = player.figures()
     show_figures(figures)

@@ -1,5 +1,6 @@
 """A spreadsheet as a problem: its orders, with the depot and the fleet from the flags and the settings."""
 
+from dataclasses import replace
 from datetime import UTC, date, datetime, time
 
 from antroute.errors import InputError
@@ -8,7 +9,6 @@ from antroute.formats.sheets.fleet import Fleet, first_time, sheet_problem
 from antroute.formats.sheets.numbers import lat_lon
 from antroute.formats.sheets.options import SheetOptions
 from antroute.formats.sheets.orders import read_sheet
-from antroute.formats.sheets.outcome import Fault
 from antroute.formats.text import decode, read_bytes
 from antroute.model.place import Point
 from antroute.model.problem import Problem
@@ -19,16 +19,17 @@ from antroute_cli.flags import FleetFlags, SheetFlags, given
 VEHICLE_FLAGS = ("capacity", "speed_kmh", "shift")
 
 
-def problem_of_sheet(data: bytes, source: str, reading: SheetFlags, flags: FleetFlags, rules: Rules | None) -> Problem:
+def problem_of_sheet(
+    data: bytes, source: str, reading: SheetFlags, flags: FleetFlags, rules: Rules | None, is_past: bool = False
+) -> Problem:
+    """Past days need only the kind of vehicle, and not how many."""
     rules, options = _rules(rules or Rules(), flags), sheet_options(reading)
+    flags = replace(flags, vehicles=1) if is_past and flags.fleet is None else flags
     now = datetime.now(rules.zone).replace(second=0, microsecond=0)
-    sheet = read_sheet(data, source, options, rules.zone, now.date(), rules.depot or _first_start(flags, source))
-    if sheet.faults:
-        raise bad_rows(source, sheet.faults)
-    if not (orders := list(sheet.orders.values())):
-        raise InputError(
-            f"{source}: every order is left out; in row {sheet.left_out[0].row}, {sheet.left_out[0].reason}"
-        )
+    depot = rules.depot or _first_start(flags, source)
+    sheet = read_sheet(data, source, options, rules.zone, now.date(), depot, is_past=is_past)
+    sheet = sheet.passing_over_faults() if is_past else sheet
+    orders = sheet.usable_orders(source)
     if options.date not in (None, now.date()):
         now = datetime.combine(options.date or now, time(), rules.zone)
     first = None if options.date else first_time(orders, rules)
@@ -44,12 +45,6 @@ def problem_of_sheet(data: bytes, source: str, reading: SheetFlags, flags: Fleet
 
 def sheet_options(flags: SheetFlags) -> SheetOptions:
     return validate(SheetOptions, given(flags), "flags")
-
-
-def bad_rows(source: str, faults: list[Fault], ending: str = "") -> InputError:
-    rows = len({fault.row for fault in faults})
-    heading = f"{source}: {rows} bad row{'s' if rows > 1 else ''}{ending}"
-    return InputError("\n".join([heading, *(printable(str(fault)) for fault in faults)]))
 
 
 def _rules(configured: Rules, flags: FleetFlags) -> Rules:

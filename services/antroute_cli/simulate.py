@@ -9,6 +9,8 @@ from antroute.formats.documents import validate
 from antroute.formats.trace import trace_csv
 from antroute.formats.writing import check_writable, write_text
 from antroute.model.problem import Problem
+from antroute.simulation.conditions import Conditions
+from antroute.simulation.figures import etas_in
 from antroute_cli.console import clock_time, err, out, printable, progress_bar, show_figures
 from antroute_cli.kernels import ready_kernels
 from antroute_cli.surroundings import Surroundings
@@ -26,8 +28,7 @@ def simulate_day(
     day: Problem,
     policy: Policy,
     lookahead_s: float | None,
-    noise: float,
-    seed: int,
+    conditions: Conditions,
     around: Surroundings,
     trace: Path | None,
     report: Path | None,
@@ -53,13 +54,12 @@ def simulate_day(
             day,
             policy,
             lookahead_s=lookahead_s,
-            noise=noise,
-            seed=seed,
+            conditions=conditions,
             travel=travel,
             watch=watch if err.is_terminal else None,
         )
     if trace:
-        write_text(trace, trace_csv(day, played.trace))
+        write_text(trace, trace_csv(day, played.trace, etas_in(played.promises)))
     if report:
         from antroute_board.report import day_report
 

@@ -24,7 +24,9 @@ if TYPE_CHECKING:
 class Surroundings:
     """With no settings and no map there is nothing, and none of the machinery is loaded."""
 
-    def __init__(self, config: Path | None, data_dir: Path | None, usual_dir: Path) -> None:
+    def __init__(self, config: Path | None, data_dir: Path | None, usual_dir: Path, needs_map: bool = True) -> None:
+        """With `needs_map`, a `data_dir` that is given must have one."""
+        self._needs_map = needs_map
         self._stack, self._config, self._data_dir, self._usual_dir = ExitStack(), config, data_dir, usual_dir
         self.town: Town | None = None
         """Once a problem is read, the prepared town if it covers that problem's depot."""
@@ -78,7 +80,7 @@ class Surroundings:
         town = town_in(folder)
         if town and problem.depot and covers(town.manifest.cells, problem.depot.place):
             return town
-        if self._data_dir:
+        if self._data_dir and self._needs_map:
             fault = "its map does not cover the file's depot" if town else "it has no map; make one with `antroute map`"
             raise InputError(f"--data-dir {self._data_dir}: {fault}")
         return None

@@ -12,6 +12,7 @@ from antroute.formats.limits import MB, SHEET_BYTES
 
 LARGEST = {
     "/v1/imports": SHEET_BYTES,
+    "/v1/sizing": SHEET_BYTES,
     "/v1/orders/[^/]+/proof": 10 * MB,
     "/v1/orders/batch": 5 * MB,
     "/v1/feeds/": 4 * MB,
@@ -19,7 +20,7 @@ LARGEST = {
 }
 """By how the path starts."""
 LARGEST_OTHERWISE = 1 * MB
-READ_BY_THEIR_ROUTES = ("/v1/imports", "/v1/feeds/", "/v1/track", "/v1/solve")
+READ_BY_THEIR_ROUTES = ("/v1/imports", "/v1/feeds/", "/v1/track", "/v1/solve", "/v1/sizing")
 PARSED_AT_ONCE = 16_000
 """A longer body is parsed on a thread, so that other requests do not wait for it."""
 

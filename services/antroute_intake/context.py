@@ -14,6 +14,7 @@ from antroute.model.order import Order
 from antroute.model.place import Point
 from antroute.model.rules import Rules
 from antroute_intake.throttle import Throttle
+from antroute_intake.views import OrderView, VehicleView
 from antroute_maps.addresses.geocoder import Geocoder, with_sure_points
 from antroute_maps.addresses.pins import Pin, PinStore
 from antroute_maps.paths import DepotPaths
@@ -138,6 +139,13 @@ class IntakeContext:
         if (record := self.reader.order(order_id)) and (not owner or self.inbox.owners([order_id]) == [owner]):
             return record
         raise HTTPException(status.HTTP_404_NOT_FOUND, f"there is no order {order_id!r}")
+
+    def view(self, record: OrderRecord, feed: str = "") -> OrderView:
+        return OrderView.of(record, self.reader.learnt(), self.clock.now(), feed)
+
+    def vehicle_view(self, vehicle_id: str) -> VehicleView:
+        depot = self.reader.load().depot
+        return VehicleView.of(depot.couriers.get(vehicle_id) or self.courier(vehicle_id), depot)
 
     def courier(self, vehicle_id: str) -> Courier:
         if courier := self.reader.courier(vehicle_id):

@@ -71,9 +71,12 @@ async def _file(request: Request) -> bytes:
     return await request.body()
 
 
+File = Annotated[bytes, Depends(_file)]
+
+
 @router.post("/imports", openapi_extra={"requestBody": FILE_BODY}, response_model=Import)
 def import_file(
-    data: Annotated[bytes, Depends(_file)],
+    data: File,
     options: Annotated[ImportOptions, Query()],
     context: Intake,
     caller: TheCaller,

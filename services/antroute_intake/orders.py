@@ -6,6 +6,7 @@ from fastapi import APIRouter, Body, HTTPException, Query, Request, Response, st
 from fastapi.concurrency import run_in_threadpool
 from pydantic import ValidationError
 
+from antroute.dispatch.learning.learnt import Learnt
 from antroute.dispatch.limits import check_change, check_order
 from antroute.dispatch.order_record import OrderRecord, Quote, Status
 from antroute.dispatch.orders import is_cash_correction
@@ -56,8 +57,13 @@ async def place_order(order: Order, request: Request, response: Response, wait_s
     if outcome == "repeat":
         response.status_code = status.HTTP_200_OK
     elif not wait_s:
-        return OrderView.of(OrderRecord(order=order if order.placed_at is not None else order.but(placed_at=now)))
-    return OrderView.of(await run_in_threadpool(_with_candidates, context, order.id, wait_s), placer.owner)
+        placed = order if order.placed_at is not None else order.but(placed_at=now)
+        return OrderView.of(OrderRecord(order=placed), Learnt(), now)
+    return await run_in_threadpool(_decided, context, order.id, wait_s, placer.owner)
+
+
+def _decided(context: IntakeContext, order_id: str, wait_s: float, feed: str) -> OrderView:
+    return context.view(_with_candidates(context, order_id, wait_s), feed)
 
 
 def _with_candidates(context: IntakeContext, order_id: str, wait_s: float) -> OrderRecord:
@@ -73,16 +79,17 @@ def _with_candidates(context: IntakeContext, order_id: str, wait_s: float) -> Or
 @router.get("/orders")
 def list_orders(context: Intake, caller: TheCaller, status: Status | None = None) -> list[OrderView]:
     """The open orders, and those finished within the last hour."""
-    records = list(context.reader.load().depot.orders.values())
+    depot, now = context.reader.load().depot, context.clock.now()
+    records = list(depot.orders.values())
     if caller.feed:
         owners = context.inbox.owners([record.order.id for record in records])
         records = [record for record, owner in zip(records, owners, strict=True) if owner == caller.feed]
-    return [OrderView.of(record, caller.feed) for record in records if status in (None, record.status)]
+    return [OrderView.of(each, depot.learnt, now, caller.feed) for each in records if status in (None, each.status)]
 
 
 @router.get("/orders/{id}")
 def get_order(id: Id, context: Intake, caller: TheCaller) -> OrderView:
-    return OrderView.of(context.order(id, caller.feed), caller.feed)
+    return context.view(context.order(id, caller.feed), caller.feed)
 
 
 @router.patch("/orders/{id}", responses=STORED)
@@ -111,7 +118,7 @@ def change_order(
     )
     if remember and not caller.feed:
         _remember_corrections(context, order, changed)
-    return OrderView.of(_with_candidates(context, id, wait_s), caller.feed)
+    return _decided(context, id, wait_s, caller.feed)
 
 
 def _remember_corrections(context: IntakeContext, order: Order, changed: Order) -> None:
@@ -129,7 +136,7 @@ def cancel_order(
         context.tell(
             OrderCancelled(at=context.clock.now(), order=_open(record).order.id), wait_s, response, by=caller.by
         )
-    return OrderView.of(context.order(id), caller.feed)
+    return context.view(context.order(id), caller.feed)
 
 
 @router.post("/quotes")

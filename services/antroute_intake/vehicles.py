@@ -50,12 +50,13 @@ class Rota(Model):
 
 @router.get("/vehicles")
 def list_vehicles(context: Intake) -> list[VehicleView]:
-    return [VehicleView.of(courier) for courier in context.reader.load().depot.couriers.values()]
+    depot = context.reader.load().depot
+    return [VehicleView.of(courier, depot) for courier in depot.couriers.values()]
 
 
 @router.get("/vehicles/{id}")
 def get_vehicle(id: Id, context: Intake) -> VehicleView:
-    return VehicleView.of(context.courier(id))
+    return context.vehicle_view(id)
 
 
 @router.put("/vehicles/{id}")
@@ -152,4 +153,4 @@ def _told(
     once: str | None = None,
     by: Actor = THE_DEPOT,
 ) -> VehicleView | None:
-    return VehicleView.of(context.courier(vehicle_id)) if context.tell(event, wait_s, response, once, by) else None
+    return context.vehicle_view(vehicle_id) if context.tell(event, wait_s, response, once, by) else None

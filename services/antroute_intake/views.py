@@ -3,7 +3,10 @@
 from typing import Literal, Self
 
 from antroute.dispatch.courier import Courier
-from antroute.dispatch.order_record import OrderRecord, Status, Window, whole_minute
+from antroute.dispatch.firmness import firm_orders
+from antroute.dispatch.learning.learnt import Learnt
+from antroute.dispatch.learning.ranges import range_of
+from antroute.dispatch.order_record import FirstEta, OrderRecord, Status, Window, whole_minute
 from antroute.dispatch.state import DispatchState
 from antroute.model.fields import Instant, Model
 from antroute.model.hours import WeeklyHours
@@ -19,6 +22,12 @@ class OrderView(Model):
     vehicle: str | None
     eta: Instant | None
     """When the delivery is expected to start, or did."""
+    eta_range: Window | None = None
+    """Until it is finished, when it will start about 85% of the time."""
+    first_eta: FirstEta | None = None
+    """As it was when the order got a courier, or after its delivery was last changed. A feed is not told."""
+    firm: bool = False
+    """Its courier has been shown it, and loses it only for a real gain."""
     pickup_eta: Instant | None
     late_s: float
     reason: str | None
@@ -34,9 +43,12 @@ class OrderView(Model):
     order: Order
 
     @classmethod
-    def of(cls, record: OrderRecord, feed: str = "") -> Self:
+    def of(cls, record: OrderRecord, learnt: Learnt, now: float, feed: str = "") -> Self:
         """To a feed, expected times are whole minutes, since the seconds tell where other customers live."""
-        shown = {name: getattr(record, name) for name in cls.model_fields if name != "id"}
+        shown = {name: getattr(record, name) for name in cls.model_fields if name in OrderRecord.model_fields}
+        shown |= {"eta_range": range_of(learnt, record, now, in_whole_minutes=bool(feed)), "firm": record.is_firm}
+        if feed:
+            shown["first_eta"] = None
         if feed and not record.finished:
             shown |= {name: shown[name] and whole_minute(shown[name]) for name in ("eta", "pickup_eta")}
             shown["late_s"] += shown["eta"] - record.eta if record.late_s and record.eta else 0.0
@@ -50,12 +62,20 @@ class LiveRoute(Route):
     """The courier has been sent to the first stop, and no plan will change that. The cost is that of the rest."""
     leg: int
     """Rises each time the courier is sent to a stop."""
+    tentative: tuple[str, ...] = ()
+    """The orders on it that its courier need not know of yet, and may well lose."""
 
     @classmethod
-    def of(cls, courier: Courier) -> Self:
-        stops, sent = courier.route, courier.heading is not None
-        km = sum(stop.km for stop in stops)
-        return cls(vehicle=courier.vehicle.id, stops=stops, km=km, cost=courier.cost, committed=sent, leg=courier.leg)
+    def of(cls, courier: Courier, depot: DispatchState) -> Self:
+        return cls(
+            vehicle=courier.vehicle.id,
+            stops=courier.route,
+            km=sum(stop.km for stop in courier.route),
+            cost=courier.cost,
+            committed=courier.heading is not None,
+            leg=courier.leg,
+            tentative=tuple(sorted(courier.orders - firm_orders(courier, depot.orders))),
+        )
 
 
 class LivePlan(Plan):
@@ -65,7 +85,7 @@ class LivePlan(Plan):
 
     @classmethod
     def of(cls, depot: DispatchState) -> Self:
-        routes = tuple(LiveRoute.of(courier) for courier in depot.couriers.values() if courier.route)
+        routes = tuple(LiveRoute.of(courier, depot) for courier in depot.couriers.values() if courier.route)
         held = (record for record in depot.orders.values() if record.is_held)
         return cls(
             routes=routes,
@@ -94,7 +114,7 @@ class VehicleView(Model):
     vehicle: Vehicle
 
     @classmethod
-    def of(cls, courier: Courier) -> Self:
+    def of(cls, courier: Courier, depot: DispatchState) -> Self:
         return cls(
             id=courier.vehicle.id,
             number=courier.number,
@@ -104,6 +124,6 @@ class VehicleView(Model):
             silent_since=courier.silent_since,
             reason=courier.fault,
             rota=courier.rota,
-            route=LiveRoute.of(courier),
+            route=LiveRoute.of(courier, depot),
             vehicle=courier.vehicle,
         )

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 from urllib.parse import urlsplit
 
+from antroute.dispatch.firmness import firm_orders
 from antroute.dispatch.state import DispatchState
 from antroute_i18n.catalogues import first_known, translate
 from antroute_messaging.push import StoredSubscription, Subscriptions, signing_key
@@ -42,12 +43,12 @@ class Pusher:
         if not (told := self._subscriptions.told()) or not claim(self._redis, "push", "notifier", self._process):
             return
         depot = self._reader.load().depot
-        has_news = (key for key in told.keys() & depot.couriers.keys() if depot.couriers[key].orders != told[key])
-        due = [key for key in has_news if not self._backoffs[key].left_s]
-        list(self._threads.map(lambda key: self._tell(depot, key, told[key]), due))
+        firm = {key: firm_orders(depot.couriers[key], depot.orders) for key in told.keys() & depot.couriers.keys()}
+        due = [key for key, orders in firm.items() if orders != told[key] and not self._backoffs[key].left_s]
+        list(self._threads.map(lambda key: self._tell(depot, key, firm[key], told[key]), due))
 
-    def _tell(self, depot: DispatchState, vehicle_id: str, told: set[str]) -> None:
-        subscription, orders = self._subscriptions.of(vehicle_id), depot.couriers[vehicle_id].orders
+    def _tell(self, depot: DispatchState, vehicle_id: str, orders: set[str], told: set[str]) -> None:
+        subscription = self._subscriptions.of(vehicle_id)
         if subscription is None or not subscription.is_at(self._origins) or not self._links.has_token(vehicle_id):
             return self._subscriptions.remove(vehicle_id)
         names = sorted(depot.orders[key].order.reference or key for key in orders - told)

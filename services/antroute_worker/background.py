@@ -1,4 +1,4 @@
-"""A process beside the worker for work that must not hold it up."""
+"""Processes beside the worker for work that must not hold it up."""
 
 import logging
 import multiprocessing
@@ -14,34 +14,38 @@ log = logging.getLogger(__name__)
 
 
 @contextmanager
-def in_background(run: Callable[[], None]) -> Iterator[None]:
-    """Call `run` in a fork. Enter it before any thread is started.
+def in_background(*runs: Callable[[], None]) -> Iterator[None]:
+    """Call each in a fork. Enter it before any thread is started.
 
-    If either process dies, however that is, the other stops. Whatever started the worker then starts both again.
+    If any of the processes dies, however that is, the others stop. Whatever started the worker then starts all again.
     """
-    child, is_leaving = multiprocessing.get_context("fork").Process(target=_run_child, args=(run,)), threading.Event()
-    child.start()
-    _stop_after(child.sentinel, is_leaving)
+    children = [multiprocessing.get_context("fork").Process(target=_run_child, args=(run,)) for run in runs]
+    is_leaving = threading.Event()
+    for child in children:
+        child.start()
+    _stop_after([child.sentinel for child in children], is_leaving)
     try:
         yield
     finally:
         is_leaving.set()
-        child.terminate()
-        child.join()
+        for child in children:
+            child.terminate()
+        for child in children:
+            child.join()
 
 
 def _run_child(run: Callable[[], None]) -> None:
     parent = multiprocessing.parent_process()
     assert parent is not None
-    _stop_after(parent.sentinel, threading.Event())
+    _stop_after([parent.sentinel], threading.Event())
     run()
 
 
-def _stop_after(sentinel: int, is_leaving: threading.Event) -> None:
+def _stop_after(sentinels: list[int], is_leaving: threading.Event) -> None:
     def watch() -> None:
-        wait([sentinel])
+        wait(sentinels)
         if not is_leaving.is_set():
-            log.warning("stopping, because the worker's other process has ended")
+            log.warning("stopping, because another of the worker's processes has ended")
             os.kill(os.getpid(), signal.SIGTERM)
 
     threading.Thread(target=watch, daemon=True).start()

@@ -11,18 +11,19 @@ from antroute.solver.solving import load_kernels
 from antroute.travel.matrix import Travel
 from antroute.travel.table import TravelTable
 from antroute_messaging.messages import MatrixBlock, SolveJob, SolveResult
-from antroute_messaging.queues import SOLVE, SOLVE_REQUEST
+from antroute_messaging.queues import SIZING, SOLVE, SOLVE_REQUEST
 from antroute_runtime.garbage import collect_seldom
 from antroute_runtime.rq_worker import work
 from antroute_settings.settings import Settings
 from antroute_storage import keys
 from antroute_storage.connection import connect, server_time
 from antroute_worker.background import in_background
+from antroute_worker.sizing import answer_sizing
 from antroute_worker.solve_requests import TravelFor, answer_request
 
 
 def serve(settings: Settings, travel_for: TravelFor = lambda _: None) -> None:
-    """Intervals and `POST /v1/solve` each have a queue and a process, so an interval never waits behind a request."""
+    """Intervals, `POST /v1/solve` and sizing each have a queue and a process, so none waits behind another."""
     load_kernels(settings.policy.method)  # before forking, so that each job starts in milliseconds
     load_kernels("ruin")
     collect_seldom()
@@ -30,7 +31,10 @@ def serve(settings: Settings, travel_for: TravelFor = lambda _: None) -> None:
     def serve_requests() -> None:
         work(settings, None, SOLVE_REQUEST, partial(answer_request, connect(settings), travel_for))
 
-    with in_background(serve_requests):
+    def serve_sizings() -> None:
+        work(settings, None, SIZING, partial(answer_sizing, connect(settings), settings, travel_for))
+
+    with in_background(serve_requests, serve_sizings):
         work(settings, "worker", SOLVE, partial(solve_interval, connect(settings), settings.worker_threads))
 
 

@@ -8,7 +8,7 @@ from rq.job import Job
 from rq.results import Result
 from rq.serializers import JSONSerializer
 
-SOLVE, MATRIX, SOLVE_REQUEST = "solve", "matrix", "solve_request"
+SOLVE, MATRIX, SOLVE_REQUEST, SIZING = "solve", "matrix", "solve_request", "sizing"
 """Each is the name of a queue, and of the one function that its jobs may ask for."""
 KEEP_OUTCOME_S = 60
 

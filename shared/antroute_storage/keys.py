@@ -10,11 +10,14 @@ DEAD_LETTERS = "antroute:set-aside"
 """A stream of the messages that could not be used, each with the reason."""
 
 DEPOT = "antroute:depot"
-"""A hash: `state` (all but orders and couriers), `position` in the event stream, `revision`, the `settings` that
-were chosen on the page, and a mark if the depot keeps the first release's defaults."""
+"""A hash: `state` (all but orders, couriers and what is learnt), `position` in the event stream, `revision`, the
+`settings` that were chosen on the page, the version of what is `learnt`, and a mark if the depot keeps the first
+release's defaults."""
 ORDERS = "antroute:orders"
 """A hash of the depot's order records, by id."""
 COURIERS = "antroute:couriers"
+LEARNT = "antroute:learnt"
+"""A hash of what has been learnt of paces, doors and kitchens. A place is there only as a digest."""
 CHANGES = "antroute:changes"
 """A stream with an entry for each recent commit: the ids of the `orders` and `couriers` that it changed."""
 
@@ -85,6 +88,11 @@ def interval(token: str) -> str:
 def solve_request(token: str) -> str:
     """The compressed body of a `POST /v1/solve`, for as long as its caller waits."""
     return f"antroute:solve-request:{token}"
+
+
+def sizing(part: str) -> str:
+    """The token of the `latest` sizing, each one's state by its token, and its file until a worker has read it."""
+    return f"antroute:sizing:{part}"
 
 
 def lock(name: str) -> str:

@@ -15,7 +15,7 @@ from antroute_storage import keys
 
 PASSING = (
     *(keys.LEASE, keys.HEARTBEATS, keys.TROUBLE, keys.CLOCK, keys.lock(""), keys.interval(""), keys.travel("")),
-    *("antroute:session:", "antroute:sign-in:", keys.solve_request(""), keys.CHANGES, keys.ROADS),
+    *("antroute:session:", "antroute:sign-in:", keys.solve_request(""), keys.sizing(""), keys.CHANGES, keys.ROADS),
 )
 """How the keys start that a depot makes again by itself, or needs only for a moment."""
 

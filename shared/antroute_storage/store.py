@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from antroute.dispatch.courier import Courier
+from antroute.dispatch.learning.learnt import Learnt
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import DispatchState, changed_keys
 from antroute.errors import InputError
@@ -16,6 +17,7 @@ from antroute_settings.settings import Settings
 from antroute_storage import keys
 from antroute_storage.configuration import Configuration
 from antroute_storage.connection import server_time
+from antroute_storage.learnt import LEARNT_VERSION, LearntReader, write_learnt
 
 FORMAT_VERSION = 2
 KEEPS_FIRST_DEFAULTS = b"keeps first defaults"
@@ -81,6 +83,7 @@ class Reader:
         self._last: Stored | None = None
         self._commit: bytes | None = None
         """The entry in the stream of changes that `_last` goes up to."""
+        self._learnt = LearntReader(redis)
         self._changes_since = redis.register_script(_CHANGES_SINCE)
 
     def revision(self) -> int:
@@ -104,6 +107,9 @@ class Reader:
         stored = self._redis.hget(keys.COURIERS, vehicle_id)
         return Courier.model_validate_json(stored) if stored else None
 
+    def learnt(self) -> Learnt:
+        return self._learnt.as_of(self._redis.hget(keys.DEPOT, LEARNT_VERSION))
+
     def _fetch_changes(self) -> tuple[Stored, bytes] | None:
         if self._last is None or self._commit is None:
             return None
@@ -126,13 +132,14 @@ class Reader:
         self, head: dict[bytes, bytes], orders: dict[str, OrderRecord], couriers: dict[str, Courier]
     ) -> Stored:
         state = json.loads(head.get(b"state", b"{}"))
-        place = state.pop("place", None)
+        place, _ = state.pop("place", None), state.pop("stray_s", None)  # format 1 kept its margin there
         configuration = Configuration(
             self._settings, json.loads(head.get(b"settings", b"{}")), KEEPS_FIRST_DEFAULTS in head
         )
         if self._last and self._last.configuration == configuration:
             configuration = self._last.configuration  # with what it has worked out
-        depot = DispatchState.model_validate(state).but(orders=orders, couriers=couriers)
+        learnt = self._learnt.as_of(head.get(LEARNT_VERSION))
+        depot = DispatchState.model_validate(state).but(orders=orders, couriers=couriers, learnt=learnt)
         depot = configuration.applied(depot, Point.model_validate(place) if place else None)
         return Stored(depot, head.get(b"position", b"0-0").decode(), int(head.get(b"revision", 0)), configuration)
 
@@ -170,9 +177,12 @@ def write_changes(
     for order_id, record in forgotten.items():
         pipe.hdel(keys.ORDERS, order_id).hset(keys.order(order_id), "record", as_json(record))
         pipe.expire(keys.order(order_id), max(1, round(retention_s)))
-    state = after.model_dump(mode="json", exclude={"rules", "kitchen", "orders", "couriers"}, exclude_none=True)
+    state = after.model_dump(
+        mode="json", exclude={"rules", "kitchen", "orders", "couriers", "learnt"}, exclude_none=True
+    )
     state["place"] = after.rules.depot and after.rules.depot.model_dump(exclude_none=True)
     pipe.hset(keys.DEPOT, mapping={"state": json.dumps(state), "position": position}).hincrby(keys.DEPOT, "revision")
+    write_learnt(pipe, before.learnt, after.learnt)
     if len(orders) + len(couriers) > MOST_CHANGED:
         pipe.xtrim(keys.CHANGES, maxlen=0, approximate=False)
         orders = couriers = []

@@ -13,7 +13,7 @@ def test_a_customer_is_told_times_and_a_status_and_nothing_else(depot):
     order = new_order(depot, courier, {"notes": "door code 12"}, phone="555 0100")
     seen = stranger().get(f"{link_of(depot, 'orders', order)}state").json()
     assert seen.keys() == {"time", "order"}
-    assert seen["order"].keys() == {"id", "status", "eta", "retrying", "latest", "placed_at"}
+    assert seen["order"].keys() == {"id", "status", "eta", "likely", "retrying", "latest", "placed_at"}
     assert (seen["order"]["id"], seen["order"]["status"]) == (order, "assigned")
 
 

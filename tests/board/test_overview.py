@@ -4,6 +4,7 @@ import pytest
 from pydantic import ValidationError
 
 from antroute.dispatch.courier import Courier
+from antroute.dispatch.learning.learnt import Learnt
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import DispatchState, Totals
 from antroute.model.plan import PlannedStop
@@ -31,15 +32,17 @@ DUE_AT_3600 = order("a", stop(1, closes=60))
     ],
 )
 def test_an_order_needs_attention_with_a_reason(record, now, expected):
-    assert concern(OrderRecord(order=DUE_AT_3600, **{"status": "assigned"} | record), None, now, 45) == expected
+    assert (
+        concern(OrderRecord(order=DUE_AT_3600, **{"status": "assigned"} | record), None, now, 45, Learnt()) == expected
+    )
 
 
 def test_an_overdue_courier_puts_its_orders_at_risk():
     heading = PlannedStop(kind="pickup", order="a", set_off=0, arrive=60, start=60, finish=60)
     courier = Courier(vehicle=vehicle(), state=VehicleState(at=stop(0), free_at=0), heading=heading)
     record = OrderRecord(order=DUE_AT_3600, status="assigned", eta=3000)
-    assert concern(record, courier, 120, 45) is None
-    assert concern(record, courier, 660, 45) == ("at_risk", "v1 is 10 min overdue at a stop")
+    assert concern(record, courier, 120, 45, Learnt()) is None
+    assert concern(record, courier, 660, 45, Learnt()) == ("at_risk", "v1 is 10 min overdue at a stop")
 
 
 def test_the_figures_of_yesterday_are_not_shown_as_todays():

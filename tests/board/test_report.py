@@ -29,7 +29,7 @@ def planned(name=None):
 
 def played(day, plan):
     trace = {route.vehicle: list(route.stops) for route in plan.routes}
-    return day_report(day, trace, figures_of(day, trace, 0))
+    return day_report(day, trace, figures_of(day, trace))
 
 
 def data_in(html):

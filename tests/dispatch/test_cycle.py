@@ -42,7 +42,7 @@ def test_a_cheaper_result_is_deployed_with_the_orders_that_it_lacks():
     desk = Desk(vehicle(hire_cost=50), polish_iterations=0).place(later("a", 5))
     desk.tell("vehicle_set", vehicle=vehicle("v2", hire_cost=1)).place(later("b", 6))
     assert desk.turn({"best": {"v1": [], "v2": refs("+a -a")}}).winner == "best"
-    assert (desk["a"].vehicle, desk["b"].vehicle, desk.depot.totals.reassigned) == ("v2", "v2", 2)
+    assert (desk["a"].vehicle, desk["b"].vehicle, desk.depot.totals.replanned) == ("v2", "v2", 2)
 
 
 def test_an_order_moves_to_another_courier_only_for_a_real_gain():
@@ -84,16 +84,6 @@ def test_a_kitchen_that_gives_little_notice_draws_idle_couriers_first():
         desk.place(order(key, 0, pickup)).tell("order_cancelled", order=key)
     desk.turn()
     assert (desk.heading().kind, desk.heading().x) == ("move", -3)
-
-
-def test_the_margin_grows_when_couriers_run_behind():
-    def first_departure(minutes_behind):
-        desk = Desk(learn_margin=True).place(order("a", 3)).report("picked_up", "a")
-        desk.at(3 + minutes_behind).report("delivered", "a").at(30)
-        desk.place(order("b", stop(30, opens=100, closes=200), stop(10)))
-        return next(planned.set_off for planned in desk.depot.couriers["v1"].route if planned.kind == "pickup")
-
-    assert first_departure(0) - first_departure(4) == pytest.approx(4 * 0.1 * 240)
 
 
 def test_a_busy_fleet_pays_for_its_driving_time_in_the_search():

@@ -3,6 +3,7 @@ from collections import Counter
 import pytest
 
 from antroute.dispatch.policy import Policy
+from antroute.simulation.conditions import Conditions
 from antroute.simulation.feed import feed
 from antroute.simulation.restaurant import restaurant_day
 from antroute.simulation.simulator import simulate
@@ -24,11 +25,12 @@ def test_a_day_is_delivered_on_time_and_everyone_comes_home():
 
 
 def test_a_seed_repeats_exactly():
-    assert simulate(DAY, QUICK, noise=0.2, seed=5).trace == simulate(DAY, QUICK, noise=0.2, seed=5).trace
+    conditions = Conditions(0.2, 1.3, 60, 60, seed=5)
+    assert simulate(DAY, QUICK, conditions=conditions).trace == simulate(DAY, QUICK, conditions=conditions).trace
 
 
 def test_noise_changes_real_times_within_its_bounds_and_loses_nothing():
-    played = simulate(DAY, QUICK, noise=0.2)
+    played = simulate(DAY, QUICK, conditions=Conditions(noise=0.2))
     legs = [each for done in played.trace.values() for each in done if each.km]
     factors = [(each.arrive - each.set_off) / (each.km / 22 * 3600) for each in legs]
     assert 0.8 <= min(factors) < 0.95 < 1.05 < max(factors) <= 1.2

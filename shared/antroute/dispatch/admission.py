@@ -6,6 +6,7 @@ from typing import NamedTuple
 from antroute.dispatch.coverage import Roster, covers, nearest, roster_problem, rosters, soonest, why_uncovered
 from antroute.dispatch.forecast import Snapshot, fleet_with
 from antroute.dispatch.horizon import review, slowest_first, with_lead_times
+from antroute.dispatch.learning.ranges import range_around, range_in_whole_minutes
 from antroute.dispatch.order_record import OrderRecord, Quote, Window, whole_minute
 from antroute.dispatch.orders import awaiting_plan, terms
 from antroute.dispatch.parts import Part
@@ -118,7 +119,8 @@ def discreet_quote(depot: DispatchState, order: Order, planner: Planner, now: fl
     on_time = (cover for cover in found if cover.late_s <= LATE_AFTER_S)
     cover = min(on_time, key=lambda each: each.route.cost.total, default=None) or soonest(found, None)
     alone = {"added_km": cover and cover.route.km, "added_cost": cover and cover.route.cost.total}
-    return answer.but(eta=whole_minute(answer.eta), **alone)
+    eta = whole_minute(answer.eta)
+    return answer.but(eta=eta, eta_range=range_in_whole_minutes(depot.learnt, job.delivery, eta, asked_at), **alone)
 
 
 def admit_change(before: OrderRecord, depot: DispatchState, planner: Planner, now: float) -> None:
@@ -191,7 +193,10 @@ def _accepted(
     stops = with_waiting(timer, after, policy, margin_s(depot, policy))
     eta = next(round(stop.start) for stop in stops if stop.ref == ("delivery", order.id))
     added = {"added_cost": after.cost.total - before.cost.total, "added_km": after.km - before.km}
-    return Trial(Quote(servable=True, vehicle=vehicle, eta=eta, **added), deployed | {vehicle: sequence})
+    likely = range_around(depot.learnt, order.delivery, eta, timer.problem.begins)
+    return Trial(
+        Quote(servable=True, vehicle=vehicle, eta=eta, eta_range=likely, **added), deployed | {vehicle: sequence}
+    )
 
 
 def _refused(

@@ -2,6 +2,7 @@
 
 from typing import Literal, Self
 
+from antroute.dispatch.learning.observations import Drive, Observation
 from antroute.model.fields import Instant, Model
 from antroute.model.hours import WeeklyHours
 from antroute.model.order import StopRef
@@ -37,6 +38,11 @@ class Courier(Model):
     """Counts the headings, so that a new one can be told from an old one."""
     leg_s: float = 0
     """How long the drive to the heading was planned to take."""
+    drive: Drive | None = None
+    observations: tuple[Observation, ...] = ()
+    """Of its last stops, until they are learnt from."""
+    pace: float = 1
+    """Learnt: what its travel times are multiplied by."""
     stops: tuple[PlannedStop, ...] = ()
     """What follows the heading, and may still change."""
     cost: Cost = Cost()

@@ -25,8 +25,11 @@ from antroute.dispatch.agenda import due, soonest
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.demand import repositioned
 from antroute.dispatch.deployment import retime, send_off
+from antroute.dispatch.firmness import with_firm_orders
 from antroute.dispatch.forecast import snapshot
 from antroute.dispatch.jobs import Job, job_for
+from antroute.dispatch.learning.applying import learn, set_learning
+from antroute.dispatch.learning.ranges import margin_for_delays
 from antroute.dispatch.order_record import OrderRecord, Quote
 from antroute.dispatch.parts import Part, Parts
 from antroute.dispatch.planning import DEPLOYED, Planner
@@ -34,6 +37,7 @@ from antroute.dispatch.policy import Policy
 from antroute.dispatch.preview import Preview, preview_of
 from antroute.dispatch.rewinding import rewound
 from antroute.dispatch.slack import margin_s, note_workload
+from antroute.dispatch.slips import note_drift
 from antroute.dispatch.state import DispatchState
 from antroute.model import events
 from antroute.model.order import Order, Sequences
@@ -91,6 +95,8 @@ class Cycle:
                 return duty.start_break(depot, event, now)
             case events.RotaSet():
                 return duty.set_rota(depot, event)
+            case events.LearningSet():
+                return set_learning(depot, event, now)
             case events.VehicleSet():
                 return fleet.set_vehicle(depot, event, self.travel, now)
             case events.VehicleLeft():
@@ -135,7 +141,8 @@ class Cycle:
         the deployed plan. A result is only advice, and may be about any earlier state.
         """
         depot, forgotten = retention.forget(depot, now)
-        depot, winner = note_workload(depot, now, self.policy.interval_s), DEPLOYED
+        depot = note_workload(learn(depot, self.policy, now), now, self.policy.interval_s)
+        depot, winner = note_drift(depot, self.policy.interval_s), DEPLOYED
         if self._parts.is_whole(depot):
             depot, arrivals = self._take_in(depot, now, [k for k in self._agenda(depot).buffered if k not in withheld])
             depot, winner = self._planner.replan(depot, Part(None, arrivals), now, results)
@@ -146,6 +153,7 @@ class Cycle:
             depot = self._plan(self._with_time_passed(depot, now), now, withheld).but(planned_at=now)
         if self.policy.reposition:
             depot = repositioned(depot, self.travel, now)
+        depot = with_firm_orders(depot, depot.couriers, self.policy, now)
         depot = self._send_off(depot, now).but(interval=depot.interval + 1, interval_ends=now + self.policy.interval_s)
         return Turn(duty.extend_rotas(depot, now), winner, forgotten)
 
@@ -239,7 +247,9 @@ class Cycle:
 
         def is_out_of_date(courier: Courier) -> bool:
             is_overdue = courier.heading is not None and courier.heading.finish < now
-            leaves_soon = depot.stray_s > 0 and any(s.kind == "pickup" and s.set_off < soon for s in courier.stops)
+            leaves_soon = margin_for_delays(depot.learnt) > 0 and any(
+                s.kind == "pickup" and s.set_off < soon for s in courier.stops
+            )
             return is_overdue or leaves_soon or bool(courier.vehicle.breaks)
 
         stale = (key for key, courier in depot.couriers.items() if is_out_of_date(courier))
@@ -256,8 +266,8 @@ class Cycle:
             depot = horizon.review(depot, keys, self.policy, self.travel, now).but(needs_plan=True)
             depot = self._plan_part(depot, now, {})
         in_doubt = depot.needs_times if depot.needs_plan else ()
-        leaving = (key for key in due(self._agenda(depot).steps, now + 1e-6) if key not in in_doubt)
-        return send_off(depot, leaving, now)
+        leaving = [key for key in due(self._agenda(depot).steps, now + 1e-6) if key not in in_doubt]
+        return with_firm_orders(send_off(depot, leaving, now), leaving, self.policy, now)
 
     def _take_in(self, depot: DispatchState, now: float, keys: list[str]) -> tuple[DispatchState, list[str]]:
         """Refuse, accept or shelve these buffered orders. Also returns those that are left to insert."""

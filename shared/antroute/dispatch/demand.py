@@ -48,7 +48,7 @@ def repositioned(depot: DispatchState, travel: Travel, now: float) -> DispatchSt
         matrix = travel.matrix([courier.state.at.place], [point.place], courier.vehicle.profile)
         set_off = now + courier.state.at.teardown_s * courier.state.visiting
         km, seconds = one_drive(matrix, courier.vehicle, depot.rules, depot.traffic, set_off)
-        if seconds < LONGEST_MOVE_S:
+        if (seconds := seconds * courier.pace) < LONGEST_MOVE_S:
             moving[key] = courier.but(stops=(move_to(point, set_off, km, seconds),))
     return depot.but(couriers=depot.couriers | moving)
 
@@ -72,7 +72,7 @@ def waiting_places(depot: DispatchState, now: float) -> dict[str, Point]:
     shares = np.array([seen.weight for seen in depot.demand])
     shares /= shares.sum()
     ends = [courier.route[-1] if courier.route else courier.state.at for courier in working]
-    paces = np.array([3600 / courier.vehicle.speed_kmh for courier in working])
+    paces = np.array([3600 * round(courier.pace, 1) / courier.vehicle.speed_kmh for courier in working])
     busy_s = np.array([max(0.0, c.route[-1].finish - now) if c.has_orders else 0.0 for c in working])
     away_s = straight_km([end.place for end in ends], places) * paces[:, None]
     covers, between_km = np.exp(-(away_s + busy_s[:, None]) / COVER_FADES_S), straight_km(places, places)

@@ -1,12 +1,15 @@
 """Telling couriers their routes, and customers their times."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from antroute.dispatch.breaks import with_next_break
 from antroute.dispatch.courier import Courier
+from antroute.dispatch.firmness import with_firm_orders
 from antroute.dispatch.forecast import one_route
+from antroute.dispatch.learning.measuring import setting_off
+from antroute.dispatch.learning.ranges import range_around
 from antroute.dispatch.milestones import progress
-from antroute.dispatch.order_record import OrderRecord
+from antroute.dispatch.order_record import FirstEta, OrderRecord
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.reports import arrive
 from antroute.dispatch.slack import margin_s
@@ -31,7 +34,7 @@ def deploy(
 ) -> DispatchState:
     """Make verified routes the couriers' own, and say why the other orders are unserved."""
     couriers = [_following(depot, timer, depot.couriers[key], route, policy) for key, route in routes.items()]
-    depot = _announce(depot, couriers, now).but(planned_at=now)
+    depot = _announce(depot, couriers, policy, now).but(planned_at=now)
     unserved = {key: _unserved(depot.orders[key], reason) for key, reason in reasons.items()}
     return depot.but(orders=depot.orders | unserved) if unserved else depot
 
@@ -48,7 +51,7 @@ def retime(depot: DispatchState, travel: Travel, policy: Policy, now: float) -> 
         route, fault = timer.time(key, deployed[key])
         couriers.append(_following(depot, timer, depot.couriers[key], route, policy))
         faulty += [key] if fault else []
-    return _announce(depot, couriers, now).but(needs_times=frozenset()), faulty
+    return _announce(depot, couriers, policy, now).but(needs_times=frozenset()), faulty
 
 
 def _following(depot: DispatchState, timer: Timer, courier: Courier, route: Route, policy: Policy) -> Courier:
@@ -60,9 +63,9 @@ def _following(depot: DispatchState, timer: Timer, courier: Courier, route: Rout
     return courier if (stops, cost) == (courier.stops, courier.cost) else courier.but(stops=stops, cost=cost)
 
 
-def _announce(depot: DispatchState, couriers: Iterable[Courier], now: float) -> DispatchState:
+def _announce(depot: DispatchState, couriers: Sequence[Courier], policy: Policy, now: float) -> DispatchState:
     """Store the couriers, and give each order on their routes its vehicle and times."""
-    fleet, orders, reassigned = dict(depot.couriers), dict(depot.orders), 0
+    fleet, orders, reassigned, replanned = dict(depot.couriers), dict(depot.orders), 0, 0
     for courier in couriers:
         vehicle = courier.vehicle.id
         fleet[vehicle] = courier
@@ -72,7 +75,7 @@ def _announce(depot: DispatchState, couriers: Iterable[Courier], now: float) -> 
             if ref is None or ref.kind == "pickup":
                 continue
             record = orders[ref.order]
-            reassigned += record.vehicle not in (None, vehicle)
+            replanned += record.vehicle not in (None, vehicle)
             closes = None if record.ends_as else record.order.delivery.latest
             changes = {"vehicle": vehicle, "eta": eta, "pickup_eta": starts.get(ref._replace(kind="pickup"))}
             changes |= {"late_s": 0.0 if closes is None else max(0.0, eta - closes), "accepted": True}
@@ -80,12 +83,19 @@ def _announce(depot: DispatchState, couriers: Iterable[Courier], now: float) -> 
                 changes |= {"status": "assigned", "reason": None}
             elif record.vehicle is None:
                 changes |= {"reason": progress(record.milestones).reason}
+            if record.firm_with not in (None, vehicle):
+                changes, reassigned = changes | {"firm_with": None}, reassigned + 1
+            if record.first_eta is None and not record.ends_as:
+                likely = range_around(depot.learnt, record.order.delivery, eta, now)
+                first = FirstEta.model_construct(**vars(likely), eta=eta, at=now)
+                changes |= {"first_eta": first, "drift_s": round(depot.learnt.drift_s)}
             if vehicle not in record.given_to:
                 changes |= {"given_to": (*record.given_to, vehicle)}
             if any(getattr(record, name) != value for name, value in changes.items()):
                 orders[ref.order] = record.but(**changes)
     depot = depot.but(couriers=fleet, orders=orders)
-    return depot.counting(now, reassigned=reassigned) if reassigned else depot
+    depot = with_firm_orders(depot, (courier.vehicle.id for courier in couriers), policy, now)
+    return depot.counting(now, reassigned=reassigned, replanned=replanned) if reassigned or replanned else depot
 
 
 def _unserved(record: OrderRecord, reason: str) -> OrderRecord:
@@ -119,6 +129,7 @@ def send_off(depot: DispatchState, keys: Iterable[str], now: float) -> DispatchS
             leg_s = heading.arrive - heading.set_off - heading.setup_s if heading.km else 0.0
             times = {"set_off": heading.set_off + tardy_s, "arrive": heading.arrive + tardy_s}
             heading = heading.starting_at(max(heading.start, heading.open_from(times["arrive"], LATE_AFTER_S)), **times)
+            courier = setting_off(courier, heading, leg_s)
             courier = courier.but(heading=heading, leg=courier.leg + 1, leg_s=leg_s, stops=courier.stops[1:])
             depot = depot.but(couriers={**depot.couriers, key: courier})
     return depot

@@ -23,9 +23,9 @@ def erase(depot: DispatchState, event: OrderErased) -> DispatchState:
     milestones = tuple(each.but(note=None) for each in record.milestones)
     record = record.but(order=erased, milestones=milestones, reason=progress(milestones).reason, candidates=())
     doors = {stop.place for stop in (order.delivery, *(() if is_own else (order.pickup,))) if stop.located}
-
+    learnt = depot.learnt.without(order.delivery) if order.delivery.located else depot.learnt
     last_there = {key: _past(depot.couriers[key], doors) for key in record.given_to if key in depot.couriers}
-    return depot.with_record(record).but(couriers=depot.couriers | last_there)
+    return depot.with_record(record).but(couriers=depot.couriers | last_there, learnt=learnt)
 
 
 def _past(courier: Courier, doors: set[Place]) -> Courier:

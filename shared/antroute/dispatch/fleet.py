@@ -15,7 +15,7 @@ from antroute.model.place import Point
 from antroute.model.vehicle import Shift, Vehicle, VehicleState
 from antroute.travel.matrix import Travel, straight_km
 
-LASTING = ("number", "rota", "duty_since", "odometer_km", "leg")
+LASTING = ("number", "rota", "duty_since", "odometer_km", "leg", "pace")
 FURTHEST_HOME_KM = 200
 """A courier may live outside the service area, but further off than this is a mistake."""
 

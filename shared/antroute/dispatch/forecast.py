@@ -10,6 +10,7 @@ from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import DispatchState
 from antroute.dispatch.usage import having_done
+from antroute.model.live_terms import LiveTerms
 from antroute.model.order import Order, Sequences, Stop, StopRef
 from antroute.model.plan import PlannedStop
 from antroute.model.problem import Problem
@@ -70,20 +71,22 @@ def fleet_with(depot: DispatchState, now: float, keys: Iterable[str], horizon_s:
     return _problem(depot, now, list(unique.values()), [each.but(stops=()) for each in couriers], -math.inf).problem
 
 
+def is_on_call(courier: Courier, now: float, by: float) -> bool:
+    return courier.duty == "on" and not courier.shift.is_ahead(by) and not courier.shift.is_over(now)
+
+
 def _needed(depot: DispatchState, now: float, records: list[OrderRecord], horizon_s: float | None) -> list[Courier]:
     stops = [stop for record in records for stop in (record.order.pickup, record.order.delivery)]
     opens = [stop.earliest for stop in stops if stop.earliest is not None]
     furthest = math.inf if horizon_s is None else now + max(horizon_s, SHIFTS_AHEAD_S)
     couriers = [courier for courier in depot.couriers.values() if not courier.fault]
-
-    def on_call(courier: Courier, by: float) -> bool:
-        return courier.duty == "on" and not courier.shift.is_ahead(by) and not courier.shift.is_over(now)
-
     by = max([now, *opens]) + SHIFTS_AHEAD_S
-    if any(record.status == "unserved" for record in records) or not any(on_call(each, by) for each in couriers):
+    if any(record.status == "unserved" for record in records) or not any(
+        is_on_call(each, now, by) for each in couriers
+    ):
         by = max(by, furthest)
     carriers = {record.carrier for record in records}
-    return [c for c in couriers if c.route or c.vehicle.id in carriers or on_call(c, by) or c.is_away]
+    return [c for c in couriers if c.route or c.vehicle.id in carriers or is_on_call(c, now, by) or c.is_away]
 
 
 def _problem(
@@ -109,6 +112,11 @@ def _problem(
         traffic=depot.traffic,
         states=states,
         told={record.order.id: record.vehicle or "" for record in left if record.accepted},
+        live=LiveTerms.model_construct(
+            paces={each.vehicle.id: each.pace for each in couriers if each.pace != 1},
+            firm=frozenset(each.order.id for each in left if each.is_firm),
+            promised={each.order.id: each.first_eta.eta for each in left if each.first_eta and not each.failures},
+        ),
     )
     return Snapshot(problem, deployed)
 

@@ -43,6 +43,7 @@ class Quote(Model):
     """Within its window, and with no accepted order later than the policy's `refuse_late_s` allows."""
     vehicle: str | None = None
     eta: Instant | None = None
+    eta_range: Window | None = None
     added_cost: float | None = None
     added_km: float | None = None
     reason: str | None = None
@@ -50,6 +51,13 @@ class Quote(Model):
     """If it is not servable, the earliest window that would work."""
     candidates: tuple[AddressMatch, ...] = ()
     """If an address is not sure, what it may mean."""
+
+
+class FirstEta(Window):
+    """With its range."""
+
+    eta: Instant
+    at: Instant
 
 
 class OrderRecord(Model):
@@ -71,6 +79,16 @@ class OrderRecord(Model):
     """It has had a courier or been scheduled, and is not given up for a newer order."""
     given_to: tuple[str, ...] = ()
     """Every vehicle that it has been planned on, since any of them may have served it without a signal."""
+    firm_with: str | None = None
+    """The vehicle whose courier has been shown it."""
+    first_eta: FirstEta | None = None
+    """What its customer was told when it got a courier, since its delivery was last changed."""
+    drift_s: float = 0
+    """The depot's, at that time."""
+    door_s: float = 0
+    """Learnt, as is `kitchen_s`: how much longer than the order says its hand-over takes."""
+    kitchen_s: float = 0
+    """How much later than the order says its goods are expected."""
     collect_from: Instant | None = None
     """Its goods are not collected before this, because its window is far off."""
     deliver_from: Instant | None = None
@@ -111,6 +129,10 @@ class OrderRecord(Model):
         return self.vehicle if self.picked_up_at is not None and not self.stranded_at and not self.finished else None
 
     @property
+    def is_firm(self) -> bool:
+        return self.vehicle is not None and self.vehicle in (self.firm_with, self.carrier)
+
+    @property
     def stranded_by(self) -> str | None:
         """The vehicle that broke down with its goods, while they are still there."""
         breakdowns = (each.vehicle for each in reversed(self.milestones) if each.kind == "stranded")
@@ -146,7 +168,7 @@ class OrderRecord(Model):
 
     def job(self, rules: Rules) -> Order:
         """The order as it now has to be driven."""
-        order = self.order
+        order = self._as_learnt() if self.door_s or self.kitchen_s else self.order
         if self.stranded_at:
             order = order.but(
                 pickup=Stop(**vars(self.stranded_at), service_s=order.pickup.service_s), max_aboard_s=None
@@ -168,3 +190,14 @@ class OrderRecord(Model):
             is_moot = self.failures or opens > self.picked_up_at + order.max_aboard_s
             return order.but(max_aboard_s=None) if is_moot else order
         return order
+
+    def _as_learnt(self) -> Order:
+        pickup, delivery = self.order.pickup, self.order.delivery
+        due = pickup.earliest or self.order.placed_at
+        if due is not None and self.kitchen_s and self.ready_at is None and not pickup.windows:
+            pickup = pickup.but(earliest=min(due + self.kitchen_s, pickup.latest or math.inf))
+        if self.door_s > 0:
+            delivery = delivery.but(setup_s=delivery.setup_s + self.door_s)
+        else:
+            delivery = delivery.but(service_s=max(0.0, delivery.service_s + self.door_s))
+        return self.order.but(pickup=pickup, delivery=delivery)

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from antroute.dispatch.commitment import off_route
 from antroute.dispatch.custody import with_milestones
 from antroute.dispatch.demand import note_pickup
+from antroute.dispatch.learning.applying import with_learnt_times
 from antroute.dispatch.limits import check_change
 from antroute.dispatch.milestones import Milestone, progress
 from antroute.dispatch.order_record import OrderRecord
@@ -35,6 +36,7 @@ def place_order(depot: DispatchState, event: OrderPlaced) -> DispatchState:
 def awaiting_plan(depot: DispatchState, record: OrderRecord) -> OrderRecord:
     """Fill in the order's defaults, and hold it if one of its stops has no usable place."""
     record = record.but(order=_completed(depot.rules, record.order), release_at=None, covered_by=None, hold=None)
+    record = with_learnt_times(depot, record, depot.planned_at or record.order.placed_at or 0.0)
     record = record.but(candidates=()) if record.candidates else record
     if fault := misplaced(depot.rules, record):
         return record.unplanned("needs_location", fault).but(hold="fault" if record.carrier or record.ends_as else None)
@@ -77,6 +79,7 @@ def change_order(depot: DispatchState, event: OrderChanged, travel: Travel, now:
     if order.located and terms(order) == terms(old) and not waives:
         return _reworded(depot, record.but(order=order))
     changed = record.but(order=order, waived=waives or (record.waived and _window(order) == _window(old)))
+    changed = changed if _terms(order.delivery) == _terms(old.delivery) else changed.but(first_eta=None)
     changed = (
         changed.but(ready_at=None) if (order.pickup.earliest or 0.0) > max(now, old.pickup.earliest or 0) else changed
     )

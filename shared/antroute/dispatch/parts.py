@@ -5,7 +5,7 @@ from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
 from antroute.dispatch.agenda import Agenda
-from antroute.dispatch.forecast import Snapshot, part_of, snapshot
+from antroute.dispatch.forecast import SHIFTS_AHEAD_S, Snapshot, is_on_call, part_of, snapshot
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.shortlists import ON_TIME, Shortlists, late_price
 from antroute.dispatch.state import DispatchState
@@ -44,7 +44,11 @@ class Parts:
     def is_whole(self, depot: DispatchState) -> bool:
         """A matrix's rows need have no coordinates, and the published system inserts into whole plans."""
         agenda = self.agenda.of(depot)
-        is_small = len(depot.couriers) + agenda.planned_for + len(agenda.buffered) <= SMALL_DEPOT
+        room, now = SMALL_DEPOT - agenda.planned_for - len(agenda.buffered), depot.planned_at or 0.0
+        at_work = (
+            each for each in depot.couriers.values() if each.route or is_on_call(each, now, now + SHIFTS_AHEAD_S)
+        )
+        is_small = len(depot.couriers) <= room or (room >= 0 and next(islice(at_work, room, None), None) is None)
         return is_small or bool(depot.rules.matrices) or self._policy.is_published or not self._policy.insert_on_arrival
 
     def snapshot(self, depot: DispatchState, part: Part, now: float) -> Snapshot:

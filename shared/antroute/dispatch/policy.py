@@ -17,6 +17,10 @@ PAPER = {
     "waiting": "drive_first",
     "margin_s": 0,
     "learn_margin": False,
+    "learn": False,
+    "notice_s": None,
+    "least_gain": 0,
+    "slip_weight": 0,
     "reposition": False,
     "slack_price": 0,
     "horizon_s": None,
@@ -47,6 +51,14 @@ class Policy(Model):
     """Deliveries are planned to be this much before their window closes."""
     learn_margin: bool = True
     """Widen the margin by how far couriers have lately strayed from their planned times."""
+    learn: bool = True
+    """Correct travel, doors and kitchens by what couriers report."""
+    notice_s: Seconds | None = 120
+    """An order is firm from this long before its courier sets off for it. With None, it is so at once."""
+    least_gain: Quantity = 0.5
+    """A firm order moves to another courier only if that lowers the cost by this much."""
+    slip_weight: Quantity = 0.25
+    """A minute past an order's first ETA counts as so many further minutes of waiting, and more while ETAs drift."""
     reposition: bool = True
     """Move idle couriers with no depot to return to towards the pickups seen so far."""
     slack_price: Quantity = 1

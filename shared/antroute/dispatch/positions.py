@@ -1,5 +1,6 @@
 """A courier says where it is."""
 
+from antroute.dispatch.learning.measuring import with_position
 from antroute.dispatch.plausibility import could_reach
 from antroute.dispatch.silence import heard_from
 from antroute.dispatch.state import DispatchState
@@ -24,9 +25,12 @@ def note_position(depot: DispatchState, event: PositionReported) -> DispatchStat
         courier = depot.couriers[event.vehicle]
     if heading and event.at > heading.set_off and courier.leg_s and not depot.rules.matrices:
         whole, left = straight_km([courier.state.at.place, event.place.place], [heading.place])[:, 0].tolist()
+        drive, there = courier.drive, None
         if whole > 0 and left > ARRIVED_WITHIN_KM:
-            arrive = event.at + courier.leg_s * min(left / max(whole, ARRIVED_WITHIN_KM), 100) + heading.setup_s
-            if abs(arrive - heading.arrive) > WORTH_RETIMING_S:
-                heading = heading.starting_at(heading.open_from(arrive), arrive=arrive)
-                return depot.with_courier(courier.but(heading=heading))
+            there = event.at + courier.leg_s * min(left / max(whole, ARRIVED_WITHIN_KM), 100)
+        courier = courier.but(drive=drive and with_position(drive, event.at, left, there))
+        if there is not None and abs((arrive := there + heading.setup_s) - heading.arrive) > WORTH_RETIMING_S:
+            return depot.with_courier(
+                courier.but(heading=heading.starting_at(heading.open_from(arrive), arrive=arrive))
+            )
     return depot.but(couriers={**depot.couriers, event.vehicle: courier})

@@ -2,6 +2,7 @@
 
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.custody import with_milestones
+from antroute.dispatch.learning.measuring import observations_after, without_last_stop
 from antroute.dispatch.milestones import Milestone, progress
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import Policy
@@ -13,9 +14,6 @@ from antroute.model.order import Stop, StopKind, StopRef
 from antroute.model.plan import PlannedStop
 from antroute.travel.matrix import straight_km
 
-STRAY_MEMORY = 0.9
-MOST_STRAY_S = 300
-"""A forgotten tap says nothing about traffic, so no report counts for more than this."""
 MOST_UNDONE = 10
 DELAYED_AFTER_S = 30
 WRONG_CLOCK_S = 86_400
@@ -138,13 +136,10 @@ def _serve(depot: DispatchState, courier: Courier, record: OrderRecord, tap: Mil
     state = state.but(at=stop, free_at=max(tap.at, state.free_at), visiting=True)
     state = state.but(orders=state.orders + 1) if tap.kind == "delivered" else state
     stops = tuple(each for each in courier.uncommitted().stops if each.ref != ref)
-    if heading and heading.ref == ref and heading.place == stop.place:
-        stray_s = min(abs(tap.at - heading.finish), MOST_STRAY_S)
-        if heading.km:
-            depot = depot.but(stray_s=STRAY_MEMORY * depot.stray_s + (1 - STRAY_MEMORY) * stray_s)
-    else:
+    if not (heading and heading.ref == ref and heading.place == stop.place):
         depot = depot.but(needs_plan=True)  # it went elsewhere than it was sent
     served = courier.but(state=state, before=courier.state, heading=None, stops=stops, tapped_at=tap.at)
+    served = served.but(drive=None, observations=observations_after(courier, record, stop, tap))
     return depot.with_driven(served, km, tap.at)
 
 
@@ -208,6 +203,7 @@ def _back_a_stop(depot: DispatchState, courier: Courier, record: OrderRecord, ev
     elif heading is None or heading.order != record.order.id:
         return depot
     undriven_km = min(0.0, state.km - courier.state.km)
+    courier = courier.but(observations=without_last_stop(courier, event.at))
     return depot.with_driven(courier.uncommitted().but(state=state, tapped_at=None), undriven_km, event.at)
 
 

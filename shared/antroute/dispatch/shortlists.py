@@ -14,7 +14,7 @@ from antroute.dispatch.forecast import SHIFTS_AHEAD_S, Snapshot, part_of
 from antroute.dispatch.limits import DAY_S
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.silence import closed_to
-from antroute.dispatch.slack import busy_price, margin_s, priced_and_tightened
+from antroute.dispatch.slack import busy_price, holding_still, margin_s, priced_and_tightened
 from antroute.dispatch.state import DispatchState, changed_keys
 from antroute.model.problem import Problem
 from antroute.model.rules import Rules
@@ -28,7 +28,11 @@ ON_TIME = LATE_PER_MIN / 60
 """An insertion that costs less adds under a second of lateness."""
 PRICE_STEP = 0.2
 """The price of a busy fleet's driving counts in these steps, since each new one compiles the plan afresh."""
+USUAL_DRIFT_S = 30
+"""Slips are priced as at this, for the same reason."""
 SAMPLED_PLACES = 12
+UNPLANNED = ("position", "position_at", "drive", "observations")
+"""What changes about a courier with no effect on its route."""
 
 
 def late_price(rules: Rules) -> float:
@@ -71,7 +75,7 @@ class Shortlists:
             old, new = seen.couriers.get(key), depot.couriers.get(key)
             if new is None or new.fault:
                 plan.withdraw(key)
-            elif old is None or new != old.but(position=new.position, position_at=new.position_at):
+            elif old is None or new != old.but(**{name: getattr(new, name) for name in UNPLANNED}):
                 couriers.add(key)
         for key in changed_keys(seen.orders, depot.orders):
             before, record = seen.orders.get(key), depot.orders.get(key)
@@ -111,7 +115,8 @@ class Shortlists:
         assigned = self._agenda.of(depot).assigned
         keys = [*loose, *(key for courier in couriers for key in assigned[courier])]
         problem, deployed = part_of(depot, self._begins, couriers, keys)
-        least_margin_s = margin_s(depot.but(stray_s=0.0), self._policy)  # what is learnt changes with every report
+        least_margin_s = margin_s(depot, self._policy, is_learnt=False)  # that changes with every interval
+        problem = holding_still(problem, self._policy, USUAL_DRIFT_S)
         problem = priced_and_tightened(problem, self._busy_price(depot), least_margin_s)
         problem = problem.but(
             vehicles=tuple(self._on_straight_lines(depot, problem, vehicle) for vehicle in problem.vehicles),

@@ -1,16 +1,18 @@
 """Room for what is not known yet, learnt only from the past: a margin for traffic, and time for orders to come."""
 
 from antroute.dispatch.courier import Courier
+from antroute.dispatch.learning.ranges import margin_for_delays, margin_for_doubt
 from antroute.dispatch.policy import Policy
+from antroute.dispatch.slips import slip_weight
 from antroute.dispatch.state import DispatchState
 from antroute.model.fields import MOST_QUANTITY
 from antroute.model.order import Order
 from antroute.model.problem import Problem
 from antroute.model.vehicle import Vehicle
 
-MARGIN_PER_STRAY = 4
 BUSY_MEMORY_S = 20 * 60
 LAST_TRIP_S = 40 * 60
+DEARER_WITH_SLIPS = 0.2
 
 
 def note_workload(depot: DispatchState, now: float, interval_s: float) -> DispatchState:
@@ -28,7 +30,17 @@ def _is_busy(depot: DispatchState, courier: Courier) -> bool:
 
 def with_slack(problem: Problem, depot: DispatchState, policy: Policy) -> Problem:
     """The problem that searches are given. Its windows close early, and a busy fleet's driving costs more."""
-    return priced_and_tightened(problem, busy_price(depot, policy), margin_s(depot, policy), problem.now)
+    drift_s, per_min = depot.learnt.drift_s, busy_price(depot, policy)
+    if problem.prices.customer_per_min:  # a dearer slip would otherwise buy each promise with the fleet's time
+        per_min *= 1 + DEARER_WITH_SLIPS * (slip_weight(drift_s, policy) - policy.slip_weight)
+    seconds = margin_s(depot, policy)
+    if seconds and policy.learn_margin:
+        seconds = max(seconds, policy.margin_s + margin_for_doubt(depot.learnt))
+    return priced_and_tightened(holding_still(problem, policy, drift_s), per_min, seconds, problem.now)
+
+
+def holding_still(problem: Problem, policy: Policy, drift_s: float) -> Problem:
+    return problem.but(live=problem.live.but(least_gain=policy.least_gain, slip_weight=slip_weight(drift_s, policy)))
 
 
 def busy_price(depot: DispatchState, policy: Policy) -> float:
@@ -51,11 +63,11 @@ def priced_and_tightened(problem: Problem, per_min: float, seconds: float, now: 
     return problem.but(vehicles=tuple(map(dearer, problem.vehicles)))
 
 
-def margin_s(depot: DispatchState, policy: Policy) -> float:
+def margin_s(depot: DispatchState, policy: Policy, is_learnt: bool = True) -> float:
     """`wait_first` would spend it, and every route would then look late to the search."""
     if policy.waiting == "wait_first":
         return 0.0
-    return policy.margin_s + (MARGIN_PER_STRAY * depot.stray_s if policy.learn_margin else 0.0)
+    return policy.margin_s + (margin_for_delays(depot.learnt) if policy.learn_margin and is_learnt else 0.0)
 
 
 def _with_margin(problem: Problem, seconds: float) -> Problem:

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.kitchen import Kitchen
+from antroute.dispatch.learning.learnt import Learnt
 from antroute.dispatch.order_record import OrderRecord
 from antroute.model.fields import Instant, Model
 from antroute.model.order import Sequences
@@ -34,7 +35,9 @@ class Totals(Model):
     late: int = 0
     km: float = 0
     reassigned: int = 0
-    """How often an order was moved from one courier to another."""
+    """How often an order left a courier who had been shown it."""
+    replanned: int = 0
+    """How often one went to another courier, tentative or not."""
     click_to_door_s: float = 0
     """Summed over the delivered orders."""
 
@@ -57,8 +60,7 @@ class DispatchState(Model):
     interval_ends: Instant = 0
     planned_at: Instant | None = None
     estimated: bool = False
-    stray_s: float = 0
-    """A moving mean of how far reports have been from their planned times."""
+    learnt: Learnt = Learnt()
     busy_share: float = 0
     """A moving mean of the share of working couriers who have orders."""
     demand: tuple[Demand, ...] = ()

@@ -118,7 +118,12 @@ class Timer:
         prices, told, visits = self.problem.prices, self.problem.told, schedule.visits
         served = [(call, call.order, visit) for call, visit in zip(calls, visits, strict=True) if call.order]
         waits = [visit.start - (order.placed_at or 0.0) for call, order, visit in served if _is_awaited(call)]
-        moved = sum(call.kind == "pickup" and told.get(o.id, vehicle.own_id) != vehicle.own_id for call, o, _ in served)
+        live, awaited = self.problem.live, ((order, visit) for call, order, visit in served if _is_awaited(call))
+        waits += (
+            live.slip_weight * max(0.0, v.start - live.promised[o.id]) for o, v in awaited if o.id in live.promised
+        )
+        collected = (order.id for call, order, _ in served if call.kind == "pickup")
+        moved = (key for key in collected if told.get(key, vehicle.own_id) != vehicle.own_id)
         idle_s = sum(visit.start - visit.arrive for visit in visits)
         idle_s += sum(rest.start - rest.arrive for visit in visits for rest in visit.rests)
         travel = prices.travel * vehicle.cost_per_km * sum(call.leg.priced for call in calls)
@@ -133,7 +138,7 @@ class Timer:
             lateness=self._late_per_min * schedule.late_s / 60,
             waiting=prices.waiting_per_min * idle_s / 60,
             customer_waiting=prices.customer_per_min * sum(waits) / 60,
-            reassignment=prices.reassignment * moved,
+            reassignment=sum(map(self.problem.move_price, moved)),
             hours=hours,
         )
 

@@ -34,27 +34,30 @@ def read_any(path: Path, encoding: str | None, read_sheet: SheetReader) -> Probl
         is_folder = path.is_dir()
     except OSError as fault:
         raise InputError(f"{path}: {fault.strerror}") from None
-    problem = read_grubhub(path, encoding) if is_folder else _read_file(path, encoding, read_sheet)
+    problem = (
+        read_grubhub(path, encoding) if is_folder else read_data(read_bytes(path), str(path), encoding, read_sheet)
+    )
     return problem if problem.name else problem.but(name=path.stem)
 
 
-def _read_file(path: Path, encoding: str | None, read_sheet: SheetReader) -> Problem:
-    data, source = read_bytes(path), str(path)
+def read_data(data: bytes, source: str, encoding: str | None, read_sheet: SheetReader) -> Problem:
+    """`source` is the file's name."""
+    suffix = Path(source).suffix.lower()
     if data.startswith((ZIP_MARK, OLD_OFFICE_MARK)):
         return read_sheet(data, source)
     text = decode(data, source, encoding)
     head = text.lstrip()[:10_000]
     if not head:
         raise InputError(f"{source}: the file is empty")
-    if re.match(r'\{|\[\s*[\[\]{"]|//|/\*', head) or path.suffix.lower() == ".json":
+    if re.match(r'\{|\[\s*[\[\]{"]|//|/\*', head) or suffix == ".json":
         return read_json(parse_json(text, source), source)
     if is_vrplib(head):
         return read_vrplib(text, source)
     if head[:5].upper() == "NAME:" and re.search(r"(?im)^(SIZE:|NODES)", head):
         return read_sartori_buriol(list(lines_of(text, source)), source)
-    if re.match(r"\d[\d. \t]*(\n|$)", head) and path.suffix.lower() != ".csv":
+    if re.match(r"\d[\d. \t]*(\n|$)", head) and suffix != ".csv":
         return read_li_lim(list(lines_of(text, source)), source)
-    if re.search(r"[,;\t|]", head) or path.suffix.lower() == ".csv":
+    if re.search(r"[,;\t|]", head) or suffix == ".csv":
         return read_sheet(data, source)
     raise InputError(f"{source}: not problem JSON, a spreadsheet, nor a Li & Lim or a Sartori & Buriol file")
 

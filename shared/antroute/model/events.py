@@ -136,6 +136,12 @@ class RotaSet(_Event):
     hours: WeeklyHours
 
 
+class LearningSet(_Event):
+    type: Literal["learning_set"] = "learning_set"
+    is_on: bool | None = None
+    forget: bool = False
+
+
 class NobodyHome(_Event):
     """In a simulated day: the next attempt to deliver this order fails."""
 
@@ -163,7 +169,7 @@ AnyEvent = (
     | TrafficSet
     | DepotSet
 )
-LiveEvent = AnyEvent | OrderReady | OrderDelayed | OrderErased | DutyStarted | BreakStarted | RotaSet
+LiveEvent = AnyEvent | OrderReady | OrderDelayed | OrderErased | DutyStarted | BreakStarted | RotaSet | LearningSet
 """A running depot has more kinds than a day's file."""
 Event = Annotated[LiveEvent, Field(discriminator="type")]
 Happening = Annotated[AnyEvent | NobodyHome | CourierHeldUp, Field(discriminator="type")]

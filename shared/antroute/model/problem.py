@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
 from antroute.model.events import Happening
 from antroute.model.fields import Instant, Text, TrafficFactor
+from antroute.model.live_terms import LiveTerms
 from antroute.model.order import Order, Stop
 from antroute.model.place import Point
 from antroute.model.rules import Rules
@@ -36,6 +38,8 @@ class Problem(Rules):
     """What else happens when the day is simulated or replayed."""
     vroom: VroomTerms | None = None
     """Set by the reader of VROOM's JSON, whose rules then apply."""
+    live: SkipJsonSchema[LiveTerms] = LiveTerms()
+    """Set by dispatch."""
 
     @model_validator(mode="before")
     @classmethod
@@ -113,6 +117,10 @@ class Problem(Rules):
         km = self.prices.travel * max((vehicle.cost_per_km for vehicle in self.vehicles), default=0)
         km += max((vehicle.cost_per_hour / vehicle.speed_kmh for vehicle in self.vehicles), default=0)
         return 60 * max(1.0, hire + KM_WORTH_A_LATE_SECOND * km)
+
+    def move_price(self, order_id: str) -> float:
+        """Of giving it to another vehicle than the one that was told of it."""
+        return max(self.prices.reassignment, self.live.least_gain if order_id in self.live.firm else 0.0)
 
     def starting_states(self) -> dict[str, VehicleState]:
         """Where and when every vehicle's route begins, under way or not."""

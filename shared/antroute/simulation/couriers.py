@@ -82,7 +82,8 @@ class VirtualCourier:
     def report_position(self, now: float) -> PositionReported | None:
         """On the road, and whenever dispatch might otherwise take it for silent."""
         drives = self.doing is not None and self.doing.km and now > self.doing.set_off
-        if not (drives or self.is_called_off or now < self.held_until):
+        waits = self.doing is not None and not self.roads.conditions.are_as_planned
+        if not (drives or waits or self.is_called_off or now < self.held_until):
             return None
         return PositionReported(at=now, vehicle=self.vehicle.id, place=self.position(now))
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from antroute.model.place import Place
 from antroute.model.rules import Rules
 from antroute.model.vehicle import Vehicle
+from antroute.simulation.conditions import AS_PLANNED, Conditions
 from antroute.travel.legs import one_drive
 from antroute.travel.matrix import Travel
 
@@ -14,10 +15,8 @@ from antroute.travel.matrix import Travel
 class Roads:
     rules: Rules
     travel: Travel
-    noise: float = 0.0
-    """The paper's vehicle noise: each leg takes up to this share more or less, drawn anew each interval."""
+    conditions: Conditions = AS_PLANNED
     interval_s: float = 60.0
-    seed: int = 0
     traffic: float | None = None
 
     def drive(self, vehicle: Vehicle, origin: Place, destination: Place, when: float) -> tuple[float, float]:
@@ -26,7 +25,7 @@ class Roads:
         km, seconds = one_drive(matrix, vehicle, self.rules, self.traffic, when)
         if km + seconds == float("inf"):
             return 0.0, 0.0  # as dispatch has it, for goods aboard that must be delivered regardless
-        if self.noise:
-            draw = random.Random(f"{self.seed} {when // self.interval_s} {origin} {destination}")
-            seconds *= draw.uniform(1 - self.noise, 1 + self.noise)
-        return km, seconds
+        if noise := self.conditions.noise:
+            draw = random.Random(f"{self.conditions.seed} {when // self.interval_s} {origin} {destination}")
+            seconds *= draw.uniform(1 - noise, 1 + noise)
+        return km, seconds * self.conditions.pace_of(vehicle.id)

@@ -6,15 +6,18 @@ from typing import NamedTuple
 
 from antroute.dispatch.cycle import Cycle
 from antroute.dispatch.jobs import Job, Jobs, advice, searched
-from antroute.dispatch.order_record import OrderRecord
+from antroute.dispatch.learning.learnt import Learnt
+from antroute.dispatch.learning.ranges import range_of
+from antroute.dispatch.order_record import FirstEta, OrderRecord
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.shifts import next_shift_at
-from antroute.dispatch.state import DispatchState, RefusedError
+from antroute.dispatch.state import DispatchState, RefusedError, Totals
 from antroute.model.events import AnyEvent
 from antroute.model.order import Sequences
 from antroute.model.problem import Problem
+from antroute.simulation.conditions import AS_PLANNED, Conditions
 from antroute.simulation.feed import feed
-from antroute.simulation.figures import Figures, figures_of
+from antroute.simulation.figures import Figures, Promises, figures_of
 from antroute.simulation.roads import Roads
 from antroute.simulation.world import Trace, World
 from antroute.solver.budget import Budget
@@ -22,7 +25,7 @@ from antroute.travel.matrix import Travel, default_travel
 
 IDLE_INTERVALS = 600
 """In a lull, only this many intervals before the next event are played."""
-MOST_ITERATIONS = 4000
+MOST_ITERATIONS, BRIEF_ITERATIONS = 4000, 500
 """In one interval of a small depot. A real worker takes hundreds of times as many."""
 LARGE_DEPOT_ITERATIONS, ORDERS_PER_INTERVAL = 500, 25
 """A large depot's search takes an interval for each so many open orders, so that a day simulates in about a minute."""
@@ -31,6 +34,8 @@ ADVANCE_EFFORT = 10
 WORKERS_SEEDS = 10_007
 """How far apart two workers' seeds are."""
 
+Watch = Callable[[float, DispatchState], None]
+
 
 class PlayedDay(NamedTuple):
     trace: Trace
@@ -38,6 +43,7 @@ class PlayedDay(NamedTuple):
     orders: dict[str, OrderRecord]
     """Every order, as it ended."""
     refused_events: list[tuple[AnyEvent, str]]
+    promises: Promises
 
 
 def simulate(
@@ -45,41 +51,44 @@ def simulate(
     policy: Policy | None = None,
     *,
     lookahead_s: float | None = None,
-    noise: float = 0.0,
-    seed: int = 0,
+    conditions: Conditions = AS_PLANNED,
     travel: Travel | None = None,
-    watch: Callable[[float, DispatchState], None] | None = None,
+    watch: Watch | None = None,
     workers: int = 1,
     iterations: int | None = None,
+    learnt: Learnt | None = None,
+    is_brief: bool = False,
 ) -> PlayedDay:
     """Play the day until nothing more can happen. `watch` sees the time and the depot after every decision.
 
-    Given `iterations`, each of the `workers` may take that many in every interval.
+    Given `iterations`, each of the `workers` may take that many in every interval. A brief run searches less.
     """
     policy, travel = policy or Policy(), travel or default_travel(day)
     happenings = feed(day, travel, lookahead_s, 0.0 if policy.insert_on_arrival else policy.interval_s)
-    world = World(happenings, Roads(day.rules, travel, noise, policy.interval_s, seed, day.traffic))
-    depot = DispatchState(rules=day.rules, traffic=day.traffic)
-    run = _Run(policy, travel, world, depot, _Effort(seed, workers, iterations))
+    world = World(happenings, Roads(day.rules, travel, conditions, policy.interval_s, day.traffic))
+    depot = DispatchState(rules=day.rules, traffic=day.traffic, learnt=learnt or Learnt())
+    run = _Run(policy, travel, world, depot, _Effort(conditions.seed, workers, iterations, is_brief))
     now = happenings[0].at if happenings else 0.0
     run.hear(world.until(now), now)
     if job := run.cycle.advance_job(run.depot, now):
         run.optimise([job], iterations or MOST_ITERATIONS, ADVANCE_EFFORT)
     while now < math.inf:
         run.hear(world.until(now), now)
-        run.decide(now, with_positions=bool(noise or day.events))
+        run.decide(now, with_positions=bool(day.events) or not conditions.are_as_planned)
         if watch:
             watch(now, run.depot)
         now = run.next_time(now)
     orders = run.forgotten | run.depot.orders
     returned = [key for key, record in orders.items() if record.ends_as]
-    return PlayedDay(world.trace, figures_of(day, world.trace, run.reassigned, returned), orders, run.refused)
+    figures = figures_of(day, world.trace, list(run.totals.values()), run.promises, returned)
+    return PlayedDay(world.trace, figures, orders, run.refused, run.promises)
 
 
 class _Effort(NamedTuple):
     seed: int
     workers: int
     iterations: int | None
+    is_brief: bool
 
 
 class _Run:
@@ -90,17 +99,16 @@ class _Run:
         self.cycle = Cycle(policy, travel, history=self.forgotten.get)
         self.jobs = Jobs(policy)
         self.refused: list[tuple[AnyEvent, str]] = []
-        self._reassigned_by_day: dict[str, int] = {}
+        self.totals: dict[str, Totals] = {}
+        self.promises: Promises = {}
+        self._unpromised: set[str] = set()
         self._next_search = 0
-
-    @property
-    def reassigned(self) -> int:
-        return sum(self._reassigned_by_day.values())
 
     def hear(self, events: list[AnyEvent], now: float) -> None:
         for event in events:
             try:
                 self.depot = self.cycle.apply(self.depot, event, now)
+                self._unpromised |= {event.order.id} if event.type == "order_placed" else set()
             except RefusedError as refusal:
                 self.refused.append((event, str(refusal)))
 
@@ -113,7 +121,11 @@ class _Run:
             self.optimise(self.jobs.for_interval(self.depot, self.effort.workers) if most else [], most)
         else:
             self.depot = self.cycle.settle(self.cycle.advance(self.depot, now), now)
-        self._reassigned_by_day[self.depot.totals.day] = self.depot.totals.reassigned
+        self.totals[self.depot.totals.day] = self.depot.totals
+        for key in self._unpromised & self.depot.orders.keys():
+            if likely := range_of(self.depot.learnt, record := self.depot.orders[key], now):
+                self.promises.setdefault(key, FirstEta(**vars(likely), eta=record.eta, at=now))
+                self._unpromised.remove(key)
         for key, courier in self.depot.couriers.items():
             self.world.instruct(key, courier.leg, courier.heading, now)
 
@@ -121,7 +133,7 @@ class _Run:
         if self.effort.iterations is not None:
             return self.effort.iterations
         if self.cycle.plans_whole(self.depot):
-            return MOST_ITERATIONS
+            return BRIEF_ITERATIONS if self.effort.is_brief else MOST_ITERATIONS
         if self.depot.interval < self._next_search:
             return 0
         orders = sum(record.is_planned_for for record in self.depot.orders.values())

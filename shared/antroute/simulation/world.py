@@ -6,9 +6,10 @@ It shows dispatch nothing before its time. `simulate` plays it on a virtual cloc
 import math
 from collections import Counter, deque
 from collections.abc import Iterable
+from contextlib import suppress
 
 from antroute.model import events
-from antroute.model.order import Stop
+from antroute.model.order import Order, Stop
 from antroute.model.plan import PlannedStop
 from antroute.simulation.couriers import VirtualCourier
 from antroute.simulation.roads import Roads
@@ -22,6 +23,7 @@ class World:
         self._to_come, self._roads = deque(happenings), roads
         self._couriers: dict[str, VirtualCourier] = {}
         self._nobody_home: Counter[str] = Counter()
+        self._orders: dict[str, Order] = {}
 
     @property
     def trace(self) -> Trace:
@@ -50,7 +52,19 @@ class World:
 
     def instruct(self, vehicle_id: str, leg: int, heading: PlannedStop | None, now: float) -> None:
         if courier := self._couriers.get(vehicle_id):
-            courier.follow(leg, heading, now)
+            courier.follow(leg, heading and self._as_it_is(heading), now)
+
+    def _as_it_is(self, stop: PlannedStop) -> PlannedStop:
+        """With its real times, in place of those that dispatch expects."""
+        conditions, order = self._roads.conditions, self._orders.get(stop.order or "")
+        if order is None or stop.ref is None or conditions.are_as_planned:
+            return stop
+        if (own := order.stop(stop.ref.kind)).located and own.place != stop.place:
+            return stop  # its goods were stranded, or are going back
+        if stop.kind == "delivery":
+            return stop.but(setup_s=own.setup_s + conditions.at_door_s(order.id), service_s=own.service_s)
+        due = own.earliest or order.placed_at
+        return stop if due is None or own.windows else stop.but(earliest=due + conditions.cooking_s(order.id))
 
     def _happen(self, happening: events.Happening) -> events.AnyEvent | None:
         match happening:
@@ -61,6 +75,11 @@ class World:
                 if courier := self._couriers.get(happening.vehicle):
                     courier.hold_up(happening.seconds, happening.at)
                 return None
+            case events.OrderPlaced():
+                self._orders.setdefault(happening.order.id, happening.order)
+            case events.OrderChanged() if happening.order in self._orders:
+                with suppress(ValueError):  # the depot refuses it too
+                    self._orders[happening.order] = self._orders[happening.order].patched(happening.changes)
             case events.VehicleSet():
                 vehicle = self._roads.rules.complete_vehicle(happening.vehicle)
                 if vehicle.id in self._couriers:

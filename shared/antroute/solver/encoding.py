@@ -191,7 +191,9 @@ class Encoding:
 
     def _needs_full_pricing(self, stops: Array, terms: Terms) -> bool:
         """On every vehicle."""
-        is_priced = terms.customer_rate or (self.problem.told and terms.reassignment)
+        is_priced = terms.customer_rate or (
+            self.problem.told and max(self.problem.prices.reassignment, self.problem.live.least_gain)
+        )
         has_soft_closures = bool(self._table.closures) and terms.push_rate < NEVER
         takes_time = stops["depot_service"] > 0
         has_slow_depot = takes_time.any() and (stops["ready"].any() or (takes_time & stops["to_depot"]).any())
@@ -225,7 +227,7 @@ def terms_of(problem: Problem, legs: Legs) -> Terms:
         late_rate=float(late_rate),
         waiting_rate=prices.waiting_per_min / 60,
         customer_rate=prices.customer_per_min / 60,
-        reassignment=float(prices.reassignment),
+        slip_weight=float(problem.live.slip_weight),
         push_rate=float(min(filter(None, soft_rates), default=NEVER)),
         least_hire=0.0,
         traffic_begins=float(legs.traffic.begins - problem.begins),

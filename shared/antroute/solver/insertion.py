@@ -84,7 +84,7 @@ def _base_cost(instance: Instance, routes: Routes, details: Record, vehicle: int
     """What the order adds on this route beyond its detours and delays, at the least."""
     traits, head = instance.vehicles[vehicle], routes.heads[vehicle]
     base = traits.hire + routes.visits[vehicle, 0].leg - head.cost if head.size == 0 else -head.credit
-    return float(base + assignment_cost(instance.terms, traits, details))
+    return float(base + assignment_cost(traits, details))
 
 
 @inline

@@ -76,6 +76,8 @@ ORDER = _record(
     load="f8",  # the first dimension
     work="f8",  # seconds of service
     placed="f8",  # NEVER where unknown
+    promised="f8",  # a later delivery is a slip; NEVER where `placed` is
+    move_price="f8",  # on another vehicle than the one that was told of it
     max_span="f8",  # from the pickup's start to the delivery's
     weight="f8",  # plans are ranked by the weight that they leave out
     prize="f8",  # scales the price of leaving it out, where there is one
@@ -151,7 +153,7 @@ class Terms(NamedTuple):
     late_rate: float
     waiting_rate: float
     customer_rate: float
-    reassignment: float
+    slip_weight: float
     push_rate: float  # the least that a second past a visit's `latest` costs; NEVER where it is forbidden
     least_hire: float
     traffic_begins: float

@@ -78,7 +78,7 @@ def _measure(instance: Instance, scratch: Scratch, vehicle: int, size: int) -> t
         km += distance(instance, traits.roads, here.place, there.place) if traits.max_km < NEVER else 0.0
         if there.completes:
             order, orders = instance.orders[there.order], orders + 1
-            cost += assignment_cost(instance.terms, traits, order) - (traits.wage + traits.task_cost) * order.work
+            cost += assignment_cost(traits, order) - (traits.wage + traits.task_cost) * order.work
             if order.carrier == NOBODY:
                 collects = True
                 cost = cost if instance.suits[order.suits, vehicle] else NEVER

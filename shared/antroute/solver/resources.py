@@ -325,7 +325,11 @@ def lateness(stop: Record, start: float) -> float:
 
 @inline
 def customer_wait(instance: Instance, stop: Record, start: float) -> float:
-    return float(max(0.0, start - instance.orders[stop.order].placed)) if stop.delivers else 0.0
+    """With its slip past the promised time, which counts extra."""
+    if not stop.delivers:
+        return 0.0
+    order = instance.orders[stop.order]
+    return float(max(0.0, start - order.placed) + instance.terms.slip_weight * max(0.0, start - order.promised))
 
 
 @inline
@@ -334,10 +338,10 @@ def tie_break(start: float) -> float:
 
 
 @inline
-def assignment_cost(terms: Terms, traits: Record, order: Record) -> float:
+def assignment_cost(traits: Record, order: Record) -> float:
     """The least that an order costs on a vehicle, wherever on its route."""
     is_moved = order.told != NOBODY and order.told != traits.owner and order.carrier == NOBODY
-    return float((terms.reassignment if is_moved else 0.0) + (traits.wage + traits.task_cost) * order.work)
+    return float((order.move_price if is_moved else 0.0) + (traits.wage + traits.task_cost) * order.work)
 
 
 @inline

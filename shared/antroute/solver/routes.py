@@ -147,7 +147,7 @@ def _reprice(instance: Instance, routes: Routes, vehicle: int) -> None:
         accounted += terms.late_rate * lateness(stop, start) + terms.customer_rate * customer_wait(
             instance, stop, start
         )
-        accounted += assignment_cost(terms, traits, instance.orders[stop.order]) if stop.completes else 0.0
+        accounted += assignment_cost(traits, instance.orders[stop.order]) if stop.completes else 0.0
         rate += delay_rate(terms, stop, start)
         if rate > terms.push_rate and not (instance.is_general and len(instance.traffic)):
             visit.push_rate = rate * (1 - 1e-6)

@@ -177,7 +177,9 @@ class StopTable:
             span = NEVER if order.max_aboard_s is None else order.max_aboard_s + order.pickup.service_s + EPSILON
             work = sum(self.rows[each].service for each in {pickup, delivery})
             who = carriers.get(order.id, NOBODY), owner, self._index[order.pickup.place], need
-            amounts = (*order.load, 0.0)[0], work, self._time(order.placed_at, NEVER), span
+            promised = None if order.placed_at is None else self._problem.live.promised.get(order.id)
+            times = self._time(order.placed_at, NEVER), self._time(promised, NEVER)
+            amounts = (*order.load, 0.0)[0], work, *times, self._problem.move_price(order.id), span
             worth = weight + per_priority * order.priority, weight + order.priority
             records.append((first, last, pickup, delivery, *who, *amounts, *worth))
         return np.array(self.rows, STOP), np.array(records, ORDER)

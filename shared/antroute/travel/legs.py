@@ -76,7 +76,8 @@ class Legs:
         if key not in self._rides:
             ride = ride_on(self.matrices[vehicle.profile], vehicle, problem.round_up_s, problem.traffic or 1.0)
             self._rides[key] = self._in_whole_units(ride, vehicle.profile, key[2]) if problem.vroom else ride
-        return self._rides[key]
+        ride, pace = self._rides[key], problem.live.paces.get(vehicle.own_id) if problem.live.paces else None
+        return ride._replace(pace=ride.pace * pace) if pace else ride
 
     def _in_whole_units(self, ride: Ride, profile: str, speed_factor: float) -> Ride:
         assert self._problem.vroom is not None

@@ -9,6 +9,7 @@ from antroute.dispatch.jobs import Jobs
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import DispatchState
 from antroute.model.events import OrderPlaced, PositionReported, StopReported, VehicleSet
+from antroute.simulation.conditions import Conditions
 from antroute.simulation.restaurant import restaurant_day
 from antroute.simulation.simulator import simulate
 from antroute.travel.matrix import default_travel
@@ -81,7 +82,7 @@ def test_a_day_is_delivered_on_time():
 
 
 def test_with_noise_each_order_is_still_delivered_once():
-    calm, noisy = (simulate(DAY, PAPER, noise=noise).trace for noise in (0, 0.2))
+    calm, noisy = (simulate(DAY, PAPER, conditions=Conditions(noise)).trace for noise in (0, 0.2))
     delivered = Counter(each.order for stops in noisy.values() for each in stops if each.kind == "delivery")
     assert delivered == {each.id: 1 for each in DAY.orders}
     assert noisy != calm

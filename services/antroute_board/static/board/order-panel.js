@@ -21,7 +21,8 @@ function facts(order) {
   if (!order)
     return h("p.note", {}, "This order is not on the board: the scheduler has yet to take it, or it is long finished.");
   const { concern, reason, delivery, pickup } = order,
-    [label, tone = ""] = CONCERNS[concern] ?? [];
+    [label, tone = ""] = CONCERNS[concern] ?? [],
+    standing = order.pinned_to ? " (pinned)" : order.tentative ? " (tentative, not told yet)" : "";
   return h(
     "div.stack",
     {},
@@ -31,8 +32,9 @@ function facts(order) {
       {},
       terms([
         ["Status", statusText(order)],
-        ["Courier", order.vehicle && `${nameOf(order.vehicle)}${order.pinned_to ? " (pinned)" : ""}`],
+        ["Courier", order.vehicle && `${nameOf(order.vehicle)}${standing}`],
         isOpen(order) ? ["Expected", order.eta && time(order.eta)] : ["Finished", time(order.finished_at)],
+        ["First ETA", order.first_eta && time(order.first_eta)],
         ["Due", windowText(delivery)],
         ["Placed", order.placed_at && time(order.placed_at)],
         ["Ready", order.ready_at ? `since ${time(order.ready_at)}` : pickup.earliest && time(pickup.earliest)],

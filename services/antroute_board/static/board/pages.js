@@ -3,7 +3,14 @@
 import { byId, fill, h } from "../common/dom.js";
 import { ask, get } from "./api.js";
 
-const PAGES = { "/": "Board", "/rota": "Rota", "/closing": "Closing", "/settings": "Settings" };
+const PAGES = {
+  "/": "Board",
+  "/rota": "Rota",
+  "/closing": "Closing",
+  "/etas": "ETAs",
+  "/sizing": "Sizing",
+  "/settings": "Settings",
+};
 
 async function signOut() {
   await ask("POST", "/sign-out");

@@ -129,10 +129,13 @@ export function nextCard(visit, tap) {
   );
 }
 
-export function idleCard({ duty, startsAt }) {
+export function idleCard({ duty, startsAt, nextAt }) {
   const next = startsAt && t("Your next shift starts at {time}.", { time: time(startsAt) });
   const [title, text] = {
-    on: [t("No stops right now"), t("New stops appear here.")],
+    on: [
+      t("No stops right now"),
+      nextAt ? t("Your next trip may start at about {time}.", { time: time(nextAt) }) : t("New stops appear here."),
+    ],
     early: [t("Your shift has not started"), next],
     off: [t("You are off duty"), next || t("You will get no new orders.")],
     broken_down: [t("Your vehicle is marked as broken down"), t("Other couriers will collect what you carry.")],

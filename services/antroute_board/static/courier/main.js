@@ -167,7 +167,7 @@ function update() {
     ...stop,
     under_way: underWay,
   }));
-  const idle = { duty, startsAt: duty === "early" ? view.shift?.earliest : view.back_at };
+  const idle = { duty, startsAt: duty === "early" ? view.shift?.earliest : view.back_at, nextAt: view.next_at };
   byId("name").textContent = view.name;
   reconcile(byId("badge"), [{ name: view.name, number: view.number ?? 0 }], badge);
   drawNotices(stops);

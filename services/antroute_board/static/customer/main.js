@@ -36,6 +36,7 @@ function expectation(order, minutes) {
     {},
     t("Expected at"),
     h("b", {}, time(order.eta)),
+    order.likely && h("span.likely", {}, t("Most likely {window}", { window: windowText(order.likely) })),
     h("span.muted", {}, [soon, due].filter(Boolean).join(" · ")),
   );
 }

@@ -9,8 +9,9 @@ import { decimal, money } from "../common/text.js";
 import { clock, dayName, span } from "../common/time.js";
 import { chart } from "./chart.js";
 import { section, showPage } from "./page.js";
+import { percent, table } from "./table.js";
 
-const HEADINGS = ["Deliveries", "Late", "Failed", "km", "Hours", "Cash to hand in", "Pay"];
+const HEADINGS = ["Courier", "Deliveries", "Late", "Failed", "km", "Hours", "Cash to hand in", "Pay"];
 
 const nameOf = ({ name, vehicle }) => name?.trim() || vehicle;
 const finishedAt = (order) => clock(seconds(order.finished_at));
@@ -23,7 +24,7 @@ function figures(report) {
     terms([
       ["Placed", report.placed],
       ["Delivered", total.deliveries],
-      ["On time", share === null ? "–" : `${Math.floor(100 * share + 1e-9)}%`],
+      ["On time", share === null ? "–" : percent(share)],
       ["Failed", total.failed],
       ["Cancelled", report.cancelled],
       ["Cash", money(total.cash, currency)],
@@ -34,21 +35,8 @@ function figures(report) {
 function courierTable({ couriers, total, currency }, pay) {
   function row(name, each) {
     const hours = `${decimal(each.hours, 2)}${each.hours_from_stops ? "*" : ""}`;
-    const cells = [
-      each.deliveries,
-      each.late,
-      each.failed,
-      decimal(each.km),
-      hours,
-      money(each.cash, currency),
-      money(each.pay, currency),
-    ];
-    return h(
-      "tr",
-      {},
-      h("th", { scope: "row" }, name),
-      cells.map((cell, index) => h("td", { "data-heading": HEADINGS[index] }, cell)),
-    );
+    const amounts = [each.cash, each.pay].map((amount) => money(amount, currency));
+    return [name, each.deliveries, each.late, each.failed, decimal(each.km), hours, ...amounts];
   }
   const rule = [
     [pay.per_hour, "an hour"],
@@ -59,24 +47,10 @@ function courierTable({ couriers, total, currency }, pay) {
     .map(([rate, unit]) => `${money(rate, currency)} ${unit}`)
     .join(" + ");
   return [
-    h(
-      "table",
-      {},
-      h(
-        "thead",
-        {},
-        h(
-          "tr",
-          {},
-          ["Courier", ...HEADINGS].map((text) => h("th", { scope: "col" }, text)),
-        ),
-      ),
-      h(
-        "tbody",
-        {},
-        couriers.map((each) => row(h("span.name", {}, badge({ ...each, name: nameOf(each) }), nameOf(each)), each)),
-      ),
-      h("tfoot", {}, row("Total", total)),
+    table(
+      HEADINGS,
+      couriers.map((each) => row(h("span.name", {}, badge({ ...each, name: nameOf(each) }), nameOf(each)), each)),
+      row("Total", total),
     ),
     h(
       "small.muted",

@@ -1,4 +1,4 @@
-// What the rota, the closing and the settings start with.
+// What the dispatcher's pages beside the board start with.
 
 import { setUpPages } from "../board/pages.js";
 import { fill, h, sentence } from "../common/dom.js";

@@ -23,7 +23,9 @@ def is_no(text: str) -> bool:
     return not words_of(text) or is_one_of(text, "values", "no")
 
 
-def why_left_out(group: Group, fields: Mapping[str, Column]) -> str | None:
+def why_left_out(group: Group, fields: Mapping[str, Column], is_past: bool = False) -> str | None:
+    """Of a past day, the orders that were carried are wanted too."""
+
     def text(field: str) -> str:
         return text_of(group.row, fields, field)
 
@@ -36,7 +38,8 @@ def why_left_out(group: Group, fields: Mapping[str, Column]) -> str | None:
     states = [text(field).removeprefix("wc-") for field in ("status", "fulfilment_status", "payment_status")]
     if not is_no(text("cancelled_at")) or any(begins_with_one_of(state, "values", "cancelled") for state in states):
         return "it is cancelled or refunded"
-    if is_ticked("delivered") or any(is_one_of(state, "values", "finished") for state in states[:2]):
+    is_finished = is_ticked("delivered") or any(is_one_of(state, "values", "finished") for state in states[:2])
+    if is_finished and not is_past:
         return "it is already delivered or finished"
     is_pickup = is_one_of(text("stop_type"), "roles", "pickup") or is_one_of(text("stop_type"), "values", "yes")
     if is_pickup and not any(text(f"pickup_{place}") for place in PLACES):
@@ -44,7 +47,11 @@ def why_left_out(group: Group, fields: Mapping[str, Column]) -> str | None:
     # Elsewhere, pending means that it has yet to be delivered.
     is_pending = is_shop and not {states[0].lower(), states[2].lower()}.isdisjoint(("pending", "failed"))
     is_unpaid = is_pending or any(is_one_of(state, "values", "unpaid") for state in states[: 3 if is_shop else 2])
-    if is_unpaid and not (is_paid_at_door(group.row, fields) and states[0].lower() in ("", "pending", "unpaid")):
+    if (
+        is_unpaid
+        and not is_finished
+        and not (is_paid_at_door(group.row, fields) and states[0].lower() in ("", "pending", "unpaid"))
+    ):
         return "it is unpaid or on hold"
     has_no_address = not any(map(text, PLACES - {"billing_address"}))
     # A courier firm's own jobs may be called parcels or collections.
@@ -52,7 +59,7 @@ def why_left_out(group: Group, fields: Mapping[str, Column]) -> str | None:
         return why
     if is_collected(attributes_in(text("attributes"))):
         return "the customer collects it"
-    if "items" in fields and text("items") and not any(lines_to_carry(group, fields)):
+    if "items" in fields and text("items") and not is_finished and not any(lines_to_carry(group, fields)):
         return "it has no goods left to carry"
     return (
         "it has no shipping address" if is_shop and has_no_address and not is_sent_to_payer(group.row, fields) else None

@@ -34,8 +34,9 @@ def read_sheet(
     today: date,
     depot: Point | None = None,
     remembered: Sequence[ColumnChoice] = (),
+    is_past: bool = False,
 ) -> Sheet:
-    """Raises InputError for what is wrong with the file as a whole."""
+    """Raises InputError for what is wrong with the file as a whole. Past days keep their finished orders."""
     table = find_table(data, source, options, remembered)
     header, fields, groups = table.header, table.fields, list(groups_of(table.rows, table.fields))
     if not groups:
@@ -58,7 +59,7 @@ def read_sheet(
             message = f"has more cells than the header; put quotes around a value that holds {table.separator!r}"
             faults.append(Fault(row=row.number, column=None, header=None, message=message))
             continue
-        if why := why_left_out(group, fields):
+        if why := why_left_out(group, fields, is_past):
             left_out.append(LeftOut(row=row.number, id=text_of(row, fields, "id") or None, reason=why))
             continue
         reader = RowReader(group, file)

@@ -6,6 +6,8 @@ from antroute.errors import InputError
 from antroute.model.fields import Model
 from antroute.model.order import Order
 
+MOST_FAULTS_NOTED = 5
+
 
 class Fault(Model):
     row: int
@@ -19,6 +21,12 @@ class Fault(Model):
     def __str__(self) -> str:
         column = f", column {self.column} ({self.header})" if self.column else ""
         return f"row {self.row}{column}: {self.message}"
+
+
+def bad_rows(source: str, faults: list[Fault], ending: str = "") -> InputError:
+    rows = len({fault.row for fault in faults})
+    heading = f"{source}: {rows} bad row{'s' if rows > 1 else ''}{ending}"
+    return InputError("\n".join([heading, *(" ".join(str(fault).splitlines()) for fault in faults)]))
 
 
 class ColumnReading(Model):
@@ -70,6 +78,23 @@ class Sheet(NamedTuple):
     faults: list[Fault]
     left_out: list[LeftOut]
     choice: ColumnChoice
+
+    def usable_orders(self, source: str) -> list[Order]:
+        """Raises InputError if a row is bad, or none is left."""
+        if self.faults:
+            raise bad_rows(source, self.faults)
+        if not self.orders:
+            first = self.left_out[0]
+            raise InputError(f"{source}: every order is left out; in row {first.row}, {first.reason}")
+        return list(self.orders.values())
+
+    def passing_over_faults(self) -> "Sheet":
+        """For a replay, which stores nothing and can spare a row. Its notes say what was passed over."""
+        if not self.orders or not self.faults:
+            return self
+        told = [f"Passed over: {fault}" for fault in self.faults[:MOST_FAULTS_NOTED]]
+        told += [f"So are {more} more faults."] if (more := len(self.faults) - len(told)) else []
+        return self._replace(reading=self.reading.but(notes=[*self.reading.notes, *told]), faults=[])
 
 
 class ImportedOrder(Model):

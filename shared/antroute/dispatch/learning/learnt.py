@@ -1,0 +1,134 @@
+"""All that a depot has learnt, and the times that follow from it."""
+
+import hashlib
+import math
+from collections.abc import Iterable
+from datetime import datetime, tzinfo
+from typing import Self
+
+from pydantic import Field
+
+from antroute.dispatch.learning.estimates import Estimates, Terms, correction, kind_of, take_in
+from antroute.dispatch.learning.observations import KitchenTiming, Observation, Timing
+from antroute.dispatch.learning.spread import Spread
+from antroute.model.fields import Model
+from antroute.model.place import Point
+from antroute.model.vehicle import Vehicle
+
+FASTEST_PACE, SLOWEST_PACE = 0.5, 3.0
+MOST_AT_A_DOOR_S, MOST_KITCHEN_S = 900, 1200
+DRIVE_NOISE, LEAST_NOISE_S, DOOR_NOISE_S, KITCHEN_NOISE_S = 0.12, 20, 120, 180
+MOST_HIDDEN_S = 420
+"""A courier who comes this much later than a kitchen usually is learns nothing of it."""
+MOST_ESTIMATES = 3000
+"""Beyond this, the doors and kitchens that were seen longest ago are dropped."""
+SURPRISING, SURPRISES_IN_A_ROW = 1.0, 3
+"""So many drives that are each this many deviations off, the same way, make what was learnt lately doubtful again."""
+LATELY, DOORS, KITCHENS = "lately/", "doors/", "kitchens/"
+
+
+def name_of_place(point: Point) -> str:
+    """The same within about ten metres."""
+    place = point.place
+    digits = 4 if place.on_map else 2
+    return hashlib.sha256(f"{place.x:.{digits}f} {place.y:.{digits}f}".encode()).hexdigest()[:12]
+
+
+def _pace_terms(vehicle: Vehicle, zone: tzinfo, when: float, weight: float = 1.0) -> Terms:
+    local, profile = datetime.fromtimestamp(when, zone), vehicle.profile
+    hour = f"hour/{profile}/{24 * local.weekday() + local.hour}"
+    return dict.fromkeys((f"profile/{profile}", hour, f"courier/{vehicle.id}/{profile}", LATELY), weight)
+
+
+def _door_terms(door: str) -> Terms:
+    return {DOORS: 1.0, f"door/{door}": 1.0}
+
+
+def _kitchen_terms(kitchen: str) -> Terms:
+    return {KITCHENS: 1.0, f"kitchen/{kitchen}": 1.0}
+
+
+class Learnt(Model):
+    is_on: bool = True
+    """The dispatcher's switch. Without it, or without the next, the estimates rest and only the spreads go on."""
+    is_allowed: bool = True
+    """By the policy."""
+    estimates: Estimates = Field(default_factory=dict)
+    surprises: int = 0
+    """In a row: positive if slow, and negative if fast."""
+    legs: Spread = Spread()
+    """Of stops, against what was expected as the courier set off."""
+    first_etas: Spread = Spread()
+    drift_s: float = 0
+    """A moving mean of how far the open orders' ETAs are from their first."""
+
+    @property
+    def in_use(self) -> Estimates:
+        return self.estimates if self.is_on and self.is_allowed else {}
+
+    def mean(self, name: str, now: float) -> float:
+        return correction(self.in_use, {name: 1.0}, now)
+
+    def seen(self, name: str) -> int:
+        return self.in_use[name].count if name in self.in_use else 0
+
+    def pace(self, vehicle: Vehicle, zone: tzinfo, now: float) -> float:
+        """What its travel times are multiplied by."""
+        excess = correction(self.in_use, _pace_terms(vehicle, zone, now), now) if self.in_use else 0.0
+        return max(FASTEST_PACE, min(SLOWEST_PACE, 1 + excess))
+
+    def door_s(self, door: str, now: float) -> float:
+        """Beyond the stop's own times. It may be negative."""
+        return min(MOST_AT_A_DOOR_S, correction(self.in_use, _door_terms(door), now))
+
+    def kitchen_s(self, kitchen: str, now: float) -> float:
+        """How late it is on average."""
+        return max(0.0, min(MOST_KITCHEN_S, correction(self.in_use, _kitchen_terms(kitchen), now)))
+
+    def after(self, observations: Iterable[tuple[Vehicle, Observation]], zone: tzinfo) -> Self:
+        learnt, learns = self.but(estimates=dict(self.estimates)), self.is_on and self.is_allowed
+        for vehicle, seen in sorted(observations, key=lambda each: each[1].at):
+            for timing in seen.timings if learns else ():
+                learnt = learnt._timed(timing, vehicle, zone, seen.at)
+            if seen.kitchen and learns:
+                learnt._cooked(seen.kitchen, seen.at)
+            if seen.leg:
+                learnt = learnt.but(legs=learnt.legs.with_error(seen.leg.late_s, seen.leg.scale))
+            if miss := seen.first_eta:
+                learnt = learnt.but(first_etas=learnt.first_etas.with_error(miss.late_s, miss.scale))
+        estimates = learnt.estimates
+        if (too_many := len(estimates) - MOST_ESTIMATES) > 0:
+            places = [name for name in estimates if kind_of(name) in ("door", "kitchen", "courier")]
+            for name in sorted(places, key=lambda name: estimates[name].at)[:too_many]:
+                del estimates[name]
+        return learnt
+
+    def without(self, point: Point) -> Self:
+        names = {f"{kind}/{name_of_place(point)}" for kind in ("door", "kitchen")} & self.estimates.keys()
+        return self.but(estimates={k: v for k, v in self.estimates.items() if k not in names}) if names else self
+
+    def _timed(self, timing: Timing, vehicle: Vehicle, zone: tzinfo, at: float) -> Self:
+        terms = {
+            **(_pace_terms(vehicle, zone, at, timing.settings_s) if timing.settings_s else {}),
+            **(_door_terms(timing.door) if timing.door else {}),
+        }
+        # A door's time varies about as much as it is long.
+        door_noise_s = min(DOOR_NOISE_S, 45 + abs(self.door_s(timing.door, at))) if timing.door else 0.0
+        noise_s = math.hypot(DRIVE_NOISE * timing.settings_s, LEAST_NOISE_S, door_noise_s)
+        surprise = take_in(self.estimates, terms, timing.excess_s, noise_s, at)
+        if not timing.settings_s:
+            return self
+        step = 0 if abs(surprise) < SURPRISING else 1 if surprise > 0 else -1
+        surprises = self.surprises + step if step * self.surprises > 0 else step
+        if abs(surprises) >= SURPRISES_IN_A_ROW:
+            self.estimates[LATELY] = self.estimates[LATELY].but(variance=0.25**2)
+        return self.but(surprises=surprises)
+
+    def _cooked(self, timing: KitchenTiming, at: float) -> None:
+        """Delays are taken to be exponential. One that is only known to be short counts as the mean of such."""
+        late_s, hidden_s, mean_s = timing.late_s, timing.shows_from_s, self.kitchen_s(timing.kitchen, at)
+        if hidden_s > 2 * mean_s + MOST_HIDDEN_S:
+            return
+        if late_s is None:
+            late_s = mean_s - hidden_s / math.expm1(min(hidden_s / mean_s, 50)) if min(hidden_s, mean_s) > 1 else 0.0
+        take_in(self.estimates, _kitchen_terms(timing.kitchen), late_s, KITCHEN_NOISE_S, at)

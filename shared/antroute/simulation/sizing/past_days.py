@@ -1,0 +1,117 @@
+"""Orders as days that can be played with any couriers."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date, datetime, time, timedelta
+from itertools import cycle, pairwise
+from typing import NamedTuple
+
+from antroute.errors import InputError
+from antroute.model.events import Happening, NobodyHome, OrderCancelled, OrderChanged, OrderPlaced, TrafficSet
+from antroute.model.hours import WEEKDAYS
+from antroute.model.order import Order
+from antroute.model.problem import Problem
+from antroute.model.vehicle import Shift
+from antroute.simulation.sizing.staffing import Staffing
+
+LEAD_S = 1800
+"""Work on an order begins about this long before its window."""
+MOST_DAYS = 31
+
+
+class PastDay(NamedTuple):
+    day: date
+    problem: Problem
+    """Its vehicles are only the kinds to choose from."""
+
+    def instant(self, hour: int) -> float:
+        return (datetime.combine(self.day, time(), self.problem.zone) + timedelta(hours=hour)).timestamp()
+
+    def hour_of(self, when: float) -> float:
+        local = datetime.fromtimestamp(when, self.problem.zone).replace(tzinfo=None)
+        return (local - datetime.combine(self.day, time())) / timedelta(hours=1)
+
+    @property
+    def starts(self) -> list[float]:
+        """The hour at which the work on each order can begin."""
+        return [self.hour_of(work_begins(order) or 0.0) for order in self.problem.orders]
+
+    @property
+    def hours(self) -> range:
+        """In which there may be work."""
+        closes = (self.hour_of(latest) for order in self.problem.orders if (latest := order.delivery.latest))
+        first, last = math.floor(min(self.starts)), max([max(self.starts) + 0.5, *closes])
+        return range(first, min(math.ceil(last), max(first + 24, math.floor(max(self.starts)) + 1)))
+
+    def staffed(self, staffing: Staffing) -> Problem:
+        """The kinds of vehicle take turns. A courier finishes its last trip after its shift, as on a rota."""
+        vehicles = []
+        for number, ((start, end), kind) in enumerate(zip(staffing.shifts, cycle(self.problem.vehicles)), 1):
+            shift = Shift(start=max(0.0, self.instant(start)), end=self.instant(end), overtime=True)
+            vehicles.append(kind.but(id=f"courier-{number}", name=None, shift=shift, shifts=None, breaks=()))
+        return self.problem.but(vehicles=tuple(vehicles))
+
+
+def work_begins(order: Order) -> float | None:
+    known = [when for when in (order.placed_at, order.pickup.earliest) if when is not None]
+    due = order.delivery.earliest or (None if known else order.pickup.latest or order.delivery.latest)
+    return max([*known, *([max(0.0, due - LEAD_S)] if due else [])], default=None)
+
+
+def past_days(problems: Sequence[Problem], weekdays: Collection[str] = ()) -> list[PastDay]:
+    """A day ends in the longest lull on the clock, so that an evening which runs past midnight stays whole.
+
+    An order with no place or no time at all is left out.
+    """
+    usable = [(problem, list(_usable_orders(problem))) for problem in problems]
+    hours = {datetime.fromtimestamp(at, problem.zone).hour for problem, orders in usable for at, _ in orders}
+    if not hours:
+        raise InputError("no order has both a place and a time, so there is nothing to replay")
+    if not all(problem.vehicles for problem in problems):
+        raise InputError("there is no vehicle to take as the kind that couriers use; add one")
+    _, opens = max((after - before, after % 24) for before, after in pairwise([*sorted(hours), min(hours) + 24]))
+    days: list[PastDay] = []
+    for problem, orders in usable:
+        by_day: dict[date, list[tuple[float, Order]]] = defaultdict(list)
+        for at, order in orders:
+            by_day[(datetime.fromtimestamp(at, problem.zone) - timedelta(hours=opens)).date()].append((at, order))
+        days += (_day_of(problem, day, by_day[day]) for day in sorted(by_day))
+    if not (chosen := [each for each in days if not weekdays or WEEKDAYS[each.day.weekday()] in weekdays]):
+        first, last = min(each.day for each in days), max(each.day for each in days)
+        raise InputError(f"none of the days is such a weekday: they run from {first:%a} {first} to {last:%a} {last}")
+    if len(chosen) > MOST_DAYS:
+        raise InputError(f"there are {len(chosen)} days, and up to {MOST_DAYS} are replayed; choose a weekday or fewer")
+    return chosen
+
+
+def unusable_note(problems: Sequence[Problem]) -> list[str]:
+    orders = [order for problem in problems for order in problem.orders]
+    count = sum(not order.located or work_begins(order) is None for order in orders)
+    return [f"{count} of {len(orders)} orders are left out, for want of a sure place or a time."] if count else []
+
+
+def _usable_orders(problem: Problem) -> Iterator[tuple[float, Order]]:
+    later = (
+        problem.complete_order(event.order.but(placed_at=event.order.placed_at or event.at))
+        for event in problem.events
+        if isinstance(event, OrderPlaced)
+    )
+    for order in {order.id: order for order in (*problem.orders, *later)}.values():
+        if order.located and (at := work_begins(order)) is not None:
+            yield at, order.but(pinned_to=None)
+
+
+def _day_of(problem: Problem, day: date, timed: list[tuple[float, Order]]) -> PastDay:
+    """An order that was placed on an earlier day is known from an hour before the first."""
+    begins = max(0.0, min(at for at, _ in timed) // 3600 * 3600 - 3600)
+    orders = [order.but(placed_at=order.placed_at and max(order.placed_at, begins)) for _, order in timed]
+    keys = {order.id for order in orders}
+
+    def is_kept(event: Happening) -> bool:
+        if isinstance(event, OrderChanged | OrderCancelled | NobodyHome):
+            return event.order in keys and "pinned_to" not in getattr(event, "changes", ())
+        return isinstance(event, TrafficSet) and begins <= event.at < begins + 86_400
+
+    events = tuple(event.but(at=max(event.at, begins)) for event in problem.events if is_kept(event))
+    return PastDay(day, problem.but(orders=tuple(orders), events=events, now=begins, states={}, told={}))

@@ -1,0 +1,83 @@
+"""What sizing answers."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from datetime import date
+from statistics import fmean
+from typing import NamedTuple, Self, SupportsFloat
+
+from antroute.model.fields import Model
+from antroute.model.vehicle import Vehicle
+from antroute.simulation.sizing.staffing import Staffing
+
+USUAL_TARGET = 0.95
+
+
+class Rates(NamedTuple):
+    per_shift: float = 0
+    per_hour: float = 0
+    per_km: float = 0
+    per_delivery: float = 0
+
+    @classmethod
+    def of(cls, vehicles: Sequence[Vehicle], pay: Mapping[str, SupportsFloat]) -> Self:
+        """The couriers' pay, or with none the vehicles' own costs."""
+        if any(pay.values()):
+            return cls(**{name: float(rate) for name, rate in pay.items()})
+        names = ("hire_cost", "cost_per_hour", "cost_per_km")
+        return cls(*(fmean(getattr(vehicle, name) for vehicle in vehicles) for name in names))
+
+
+class Outcome(Model):
+    """Of one staffing. Hours, km and cost are for a day, on average."""
+
+    couriers: int
+    """At the peak."""
+    hours: int
+    punctuality: float
+    worst_day: float
+    km: float
+    click_to_door_minutes: float | None
+    cost: float
+
+
+class ReplayedDay(Model):
+    day: date
+    orders: int
+
+
+class Hour(Model):
+    start: str
+    """Local, like 18:00."""
+    couriers: int
+    orders: float
+    """On which work can begin in it, on average."""
+
+
+class ProposedShift(Model):
+    start: str
+    end: str
+    couriers: int
+
+
+class Sizing(Model):
+    target: float
+    is_reached: bool
+    """Otherwise no fleet is that punctual, and the proposal comes near the best."""
+    days: list[ReplayedDay]
+    fleets: list[Outcome]
+    """Each works through all of `by_hour`."""
+    proposal: Outcome
+    by_hour: list[Hour]
+    shifts: list[ProposedShift]
+    notes: tuple[str, ...] = ()
+    """Whatever was assumed or left out."""
+
+
+def on_the_clock(hour: int) -> str:
+    return f"{hour % 24:02}:00"
+
+
+def proposed_shifts(staffing: Staffing) -> list[ProposedShift]:
+    alike = sorted(Counter(staffing.shifts).items())
+    return [ProposedShift(start=on_the_clock(a), end=on_the_clock(b), couriers=count) for (a, b), count in alike]

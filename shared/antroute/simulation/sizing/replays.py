@@ -1,0 +1,124 @@
+"""One past day with one staffing, and what several such add up to."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from statistics import fmean, stdev
+from typing import NamedTuple, Self
+
+from antroute.dispatch.learning.learnt import Learnt
+from antroute.dispatch.policy import Policy
+from antroute.model.plan import LATE_AFTER_S
+from antroute.model.problem import Problem
+from antroute.simulation.conditions import AS_PLANNED, Conditions
+from antroute.simulation.simulator import Watch, simulate
+from antroute.simulation.sizing.past_days import PastDay
+from antroute.simulation.sizing.proposal import Outcome, Rates
+from antroute.simulation.sizing.staffing import Staffing
+from antroute.travel.matrix import Travel
+from antroute.travel.table import TravelTable
+
+FEW_DAYS = 3
+SAFETY = 1.0
+"""Standard errors by which a staffing must clear its target."""
+
+
+class Replayed(NamedTuple):
+    orders: int
+    """All but the cancelled."""
+    on_time: int
+    delivered: int
+    km: float
+    waiting_minutes: float
+    """From click to door, summed."""
+    busy_hours: Mapping[int, float]
+    """Of driving and serving, by the hour."""
+
+
+class Replays(NamedTuple):
+    days: Sequence[PastDay]
+    travels: Sequence[Travel | None]
+    """One for each day."""
+    policy: Policy
+    conditions: Conditions = AS_PLANNED
+    learnt: Learnt = Learnt()
+    """What dispatch knows as each day begins."""
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        days: Sequence[PastDay],
+        travel_for: Callable[[Problem], Travel | None],
+        is_billed: bool,
+        policy: Policy,
+        conditions: Conditions,
+        learnt: Learnt,
+    ) -> Self:
+        """A provider that bills for each cell is not asked."""
+        travels = [TravelTable() if is_billed else travel_for(day.problem) for day in days]
+        notes = (
+            is_billed and "Travel is estimated from straight lines, since the provider bills for every leg.",
+            len(days) < FEW_DAYS and "So few days say little of how one differs from the next. Give five or more.",
+            not conditions.are_as_planned and _in_words(conditions),
+        )
+        return cls(days, travels, policy, conditions, learnt, tuple(note for note in notes if isinstance(note, str)))
+
+    def play(self, number: int, staffing: Staffing, watch: Watch | None = None) -> Replayed:
+        day, conditions = self.days[number], self.conditions._replace(seed=self.conditions.seed + number)
+        problem, travel = day.staffed(staffing), self.travels[number]
+        played = simulate(
+            problem, self.policy, conditions=conditions, travel=travel, watch=watch, learnt=self.learnt, is_brief=True
+        )
+        busy: dict[int, float] = defaultdict(float)
+        stops = [stop for done in played.trace.values() for stop in done]
+        for stop in (stop for stop in stops if stop.kind != "move"):
+            for begins, ends in ((stop.set_off, stop.arrive), (stop.start, stop.finish)):
+                busy[math.floor(day.hour_of((begins + ends) / 2))] += (ends - begins) / 3600
+        wanted = {key for key, record in played.orders.items() if "cancelled" not in (record.status, record.ends_as)}
+        on_time = {stop.order for stop in stops if stop.kind == "delivery" and stop.late_s <= LATE_AFTER_S}
+        on_time &= {key for key in wanted if played.orders[key].status == "delivered"}
+        figures = played.figures
+        waiting = (figures.click_to_door_minutes or 0.0) * figures.delivered
+        return Replayed(len(wanted), len(on_time), figures.delivered, figures.km, waiting, busy)
+
+
+def _in_words(conditions: Conditions) -> str:
+    door, kitchen = (f"{seconds / 60:.1f} min" for seconds in (conditions.door_delay_s, conditions.kitchen_delay_s))
+    pace = f"Travel takes {conditions.pace:.2f} times what the settings say"
+    return f"{pace}, a door takes {door} more, and kitchens run {kitchen} late."
+
+
+def punctuality(days: Sequence[Replayed]) -> float:
+    """An order that was not delivered is not on time."""
+    orders = sum(day.orders for day in days)
+    return sum(day.on_time for day in days) / orders if orders else 1.0
+
+
+def outcome_of(staffing: Staffing, days: Sequence[Replayed], rates: Rates) -> Outcome:
+    km, delivered = fmean(day.km for day in days), fmean(day.delivered for day in days)
+    amounts = len(staffing.shifts), staffing.hours, km, delivered
+    return Outcome(
+        couriers=max(staffing.couriers),
+        hours=staffing.hours,
+        punctuality=punctuality(days),
+        worst_day=min(punctuality([day]) for day in days),
+        km=km,
+        click_to_door_minutes=fmean(day.waiting_minutes for day in days) / (delivered or 1) or None,
+        cost=sum(rate * amount for rate, amount in zip(rates, amounts, strict=True)),
+    )
+
+
+def assured_punctuality(days: Sequence[Replayed]) -> float:
+    """Less an allowance for as many other days being worse: from how these differ, or from how few orders they have."""
+    share, orders = punctuality(days), max(1, sum(day.orders for day in days))
+    between = stdev(punctuality([day]) for day in days) / math.sqrt(len(days)) if len(days) > 1 else 0.0
+    return share - SAFETY * math.sqrt(2) * max(between, math.sqrt(share * (1 - share) / orders))
+
+
+def mean_by_hour(days: Sequence[Mapping[int, float]], hours: range) -> list[float]:
+    """What falls before or after counts in the first or the last hour."""
+    means = [0.0] * len(hours)
+    for hour, amount in (each for day in days for each in day.items()):
+        means[min(max(hour - hours.start, 0), len(hours) - 1)] += amount / len(days)
+    return means
