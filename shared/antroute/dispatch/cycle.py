@@ -37,7 +37,7 @@ from antroute.dispatch.policy import Policy
 from antroute.dispatch.preview import Preview, preview_of
 from antroute.dispatch.rewinding import rewound
 from antroute.dispatch.slack import margin_s, note_workload
-from antroute.dispatch.slips import note_drift
+from antroute.dispatch.learning.drift import note_drift
 from antroute.dispatch.state import DispatchState
 from antroute.model import events
 from antroute.model.order import Order, Sequences

@@ -55,10 +55,10 @@ class Policy(Model):
     """Correct travel, doors and kitchens by what couriers report."""
     notice_s: Seconds | None = 120
     """An order is firm from this long before its courier sets off for it. With None, it is so at once."""
-    least_gain: Quantity = 0.5
+    least_gain: Quantity = 0.25
     """A firm order moves to another courier only if that lowers the cost by this much."""
     slip_weight: Quantity = 0.25
-    """A minute past an order's first ETA counts as so many further minutes of waiting, and more while ETAs drift."""
+    """A minute past an order's first ETA counts as so many further minutes of waiting, and more among delays."""
     reposition: bool = True
     """Move idle couriers with no depot to return to towards the pickups seen so far."""
     slack_price: Quantity = 1

@@ -28,8 +28,6 @@ ON_TIME = LATE_PER_MIN / 60
 """An insertion that costs less adds under a second of lateness."""
 PRICE_STEP = 0.2
 """The price of a busy fleet's driving counts in these steps, since each new one compiles the plan afresh."""
-USUAL_DRIFT_S = 30
-"""Slips are priced as at this, for the same reason."""
 SAMPLED_PLACES = 12
 UNPLANNED = ("position", "position_at", "drive", "observations")
 """What changes about a courier with no effect on its route."""
@@ -116,7 +114,7 @@ class Shortlists:
         keys = [*loose, *(key for courier in couriers for key in assigned[courier])]
         problem, deployed = part_of(depot, self._begins, couriers, keys)
         least_margin_s = margin_s(depot, self._policy, is_learnt=False)  # that changes with every interval
-        problem = holding_still(problem, self._policy, USUAL_DRIFT_S)
+        problem = holding_still(problem, self._policy)
         problem = priced_and_tightened(problem, self._busy_price(depot), least_margin_s)
         problem = problem.but(
             vehicles=tuple(self._on_straight_lines(depot, problem, vehicle) for vehicle in problem.vehicles),

@@ -3,7 +3,6 @@
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.learning.ranges import margin_for_delays, margin_for_doubt
 from antroute.dispatch.policy import Policy
-from antroute.dispatch.slips import slip_weight
 from antroute.dispatch.state import DispatchState
 from antroute.model.fields import MOST_QUANTITY
 from antroute.model.order import Order
@@ -12,7 +11,7 @@ from antroute.model.vehicle import Vehicle
 
 BUSY_MEMORY_S = 20 * 60
 LAST_TRIP_S = 40 * 60
-DEARER_WITH_SLIPS = 0.2
+DEAREST_SLIP, DEAREST_AT_S = 12, 60
 
 
 def note_workload(depot: DispatchState, now: float, interval_s: float) -> DispatchState:
@@ -30,17 +29,17 @@ def _is_busy(depot: DispatchState, courier: Courier) -> bool:
 
 def with_slack(problem: Problem, depot: DispatchState, policy: Policy) -> Problem:
     """The problem that searches are given. Its windows close early, and a busy fleet's driving costs more."""
-    drift_s, per_min = depot.learnt.drift_s, busy_price(depot, policy)
-    if problem.prices.customer_per_min:  # a dearer slip would otherwise buy each promise with the fleet's time
-        per_min *= 1 + DEARER_WITH_SLIPS * (slip_weight(drift_s, policy) - policy.slip_weight)
     seconds = margin_s(depot, policy)
     if seconds and policy.learn_margin:
         seconds = max(seconds, policy.margin_s + margin_for_doubt(depot.learnt))
-    return priced_and_tightened(holding_still(problem, policy, drift_s), per_min, seconds, problem.now)
+    problem = holding_still(problem, policy, margin_for_delays(depot.learnt))
+    return priced_and_tightened(problem, busy_price(depot, policy), seconds, problem.now)
 
 
-def holding_still(problem: Problem, policy: Policy, drift_s: float) -> Problem:
-    return problem.but(live=problem.live.but(least_gain=policy.least_gain, slip_weight=slip_weight(drift_s, policy)))
+def holding_still(problem: Problem, policy: Policy, delays_s: float = 0.0) -> Problem:
+    """The roads' delays and the plan's slips add up in one ETA, so where there are delays a slip is dearer."""
+    weight = policy.slip_weight * (1 + (DEAREST_SLIP - 1) * min(1.0, delays_s / DEAREST_AT_S))
+    return problem.but(live=problem.live.but(least_gain=policy.least_gain, slip_weight=weight))
 
 
 def busy_price(depot: DispatchState, policy: Policy) -> float:

@@ -8,7 +8,7 @@ from antroute.model.plan import LATE_AFTER_S
 
 ASSUMED_FIRST_ETA_S, ASSUMED_LEG_S = 200, 120
 """The deviation half an hour ahead, until the depot has figures of its own."""
-FIRST_MARGIN_S, FIRST_LEGS = 300, 8
+FIRST_MARGIN_S, FIRST_LEGS = 300, 3
 TRIP_S = 2700
 """From a courier's setting off to its last door, as far as the margin goes."""
 

@@ -14,7 +14,7 @@ USUAL_TARGET = 0.95
 
 
 class Rates(NamedTuple):
-    per_shift: float = 0
+    per_courier: float = 0
     per_hour: float = 0
     per_km: float = 0
     per_delivery: float = 0

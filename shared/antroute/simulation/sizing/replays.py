@@ -97,7 +97,7 @@ def punctuality(days: Sequence[Replayed]) -> float:
 
 def outcome_of(staffing: Staffing, days: Sequence[Replayed], rates: Rates) -> Outcome:
     km, delivered = fmean(day.km for day in days), fmean(day.delivered for day in days)
-    amounts = len(staffing.shifts), staffing.hours, km, delivered
+    amounts = max(staffing.couriers), staffing.hours, km, delivered
     return Outcome(
         couriers=max(staffing.couriers),
         hours=staffing.hours,
