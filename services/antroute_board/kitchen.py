@@ -6,9 +6,8 @@ from fastapi import APIRouter, Depends, HTTPException, Request, Response, status
 from pydantic import Field
 
 from antroute.dispatch.courier import Courier
-from antroute.dispatch.kitchen import is_from_depot
+from antroute.dispatch.kitchen import due_from_kitchen, is_from_depot
 from antroute.dispatch.order_record import OrderRecord
-from antroute.dispatch.readiness import due_from_kitchen
 from antroute.dispatch.state import DispatchState
 from antroute.formats.documents import present
 from antroute.model.events import OrderDelayed, OrderReady

@@ -114,7 +114,7 @@ def shoot(browser, depot, folder, links, order=None):
             board.wait_for_timeout(600)
             press(board, "Get a quote")
             save(board, "new-order")
-        for name in ("rota", "closing", "settings"):
+        for name in ("rota", "closing", "etas", "sizing", "settings"):
             board.goto(f"{depot.url}/{name}")
             save(board, name, whole=True)
         for name, link in links.items():
@@ -146,6 +146,8 @@ def main(folder):
         waiting = api(depot, "GET", "/orders?status=assigned")
         api(depot, "PUT", f"/orders/{waiting[0]['id']}/ready")
         links |= {"customer": link_of(depot, "orders", order), "courier": link_of(depot, "vehicles", vehicle)}
+        api(depot, "POST", "/sizing")
+        eventually(lambda: api(depot, "GET", "/sizing")["result"], seconds=600)
         shoot(browser, depot, folder / "rush", links, waiting[-1]["id"])
 
 

@@ -4,7 +4,9 @@ from decimal import Decimal
 
 import pytest
 
-from tests.formats.samples import orders_in, sheet, table, window_of
+from antroute.formats.sheets.options import SheetOptions
+from antroute.formats.sheets.orders import read_sheet
+from tests.formats.samples import LISBON, TODAY, orders_in, sheet, table, window_of
 
 SHOPIFY = (
     "Name,Email,Financial Status,Paid at,Fulfillment Status,Subtotal,Shipping,Total,Shipping Method,Created at,"
@@ -42,6 +44,13 @@ def shopify(number, **more):
     return item(
         number, "Bread", **address | usual | people | {"Shipping_City": "Lisboa", "Shipping_Zip": "'0100"} | more
     )
+
+
+def test_of_past_days_a_fulfilled_order_is_kept_with_its_time_and_a_cancelled_one_is_not():
+    done = shopify("#1", Fulfillment_Status="fulfilled", Lineitem_fulfillment_status="fulfilled")
+    data = export(SHOPIFY, done, shopify("#2", Cancelled_at="2026-06-10 09:20:00 +0100"))
+    past = read_sheet(data.encode(), "orders", SheetOptions(), LISBON, TODAY, is_past=True)
+    assert [(each.id, each.placed_at) for each in past.orders.values()] == [("#1", 1_781_079_302)]
 
 
 def test_shopifys_rows_become_one_order_for_the_recipient():

@@ -3,7 +3,8 @@
 import os
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from types import SimpleNamespace
 
 
 @contextmanager
@@ -33,6 +34,20 @@ def read_until(process, text):
 def children_of(process):
     table = subprocess.run(["ps", "-A", "-o", "pid=,ppid="], capture_output=True, text=True, check=True).stdout
     return [int(pid) for pid, parent in map(str.split, table.splitlines()) if int(parent) == process.pid]
+
+
+def descendants_of(pid):
+    """Itself first."""
+    return [pid, *(each for child in children_of(SimpleNamespace(pid=pid)) for each in descendants_of(child))]
+
+
+def searching(depot):
+    """The worker's processes that run at the lowest priority."""
+    found = []
+    for pid in descendants_of(depot.supervisor.children["worker"].process.pid):
+        with suppress(ProcessLookupError):
+            found += [pid] * (os.getpriority(os.PRIO_PROCESS, pid) == 19)
+    return found
 
 
 def is_running(pid):

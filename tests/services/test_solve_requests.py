@@ -4,9 +4,8 @@ import json
 import os
 import signal
 import socket
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import pytest
@@ -19,7 +18,7 @@ from antroute_storage import keys
 from antroute_storage.snapshot import take_snapshot
 from tests.depots import eventually
 from tests.operation.callers import TILL_KEY, ask, small_depot
-from tests.services.commands import children_of, is_running
+from tests.services.commands import descendants_of, is_running, searching
 from tests.stubs import OsrmStub
 
 VROOM = json.loads(Path("examples/vroom.json").read_text())
@@ -59,19 +58,6 @@ def long_request(depot):
     with socket.create_connection((url.hostname, url.port)) as caller:
         caller.sendall(f"{head}Content-Length: {len(body)}\r\n\r\n{body}".encode())
         yield caller
-
-
-def family(pid):
-    return [pid, *(each for child in children_of(SimpleNamespace(pid=pid)) for each in family(child))]
-
-
-def searching(depot):
-    """The worker's processes that run at the lowest priority."""
-    found = []
-    for pid in family(depot.supervisor.children["worker"].process.pid):
-        with suppress(ProcessLookupError):
-            found += [pid] * (os.getpriority(os.PRIO_PROCESS, pid) == 19)
-    return found
 
 
 def test_each_format_gets_its_own_plan_and_nothing_is_left(depot, osrm):
@@ -123,12 +109,12 @@ def test_a_search_that_is_killed_is_an_error_and_the_next_is_served(depot):
     assert post(depot, VROOM).ok
 
 
-@pytest.mark.parametrize("victim", [0, 1], ids=["the worker", "its process for requests"])
+@pytest.mark.parametrize("victim", [0, 1, -1], ids=["the worker", "its process for requests", "that for sizing"])
 def test_a_killed_worker_leaves_no_process_and_comes_back_whole(depot, victim):
     eventually(lambda: post(depot, VROOM).ok)
     with long_request(depot):
         eventually(lambda: searching(depot))
-        processes = family(depot.supervisor.children["worker"].process.pid)
+        processes = descendants_of(depot.supervisor.children["worker"].process.pid)
         os.kill(processes[victim], signal.SIGKILL)
     eventually(lambda: not any(map(is_running, processes)), seconds=40)
     eventually(lambda: post(depot, VROOM).ok)

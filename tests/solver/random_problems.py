@@ -47,7 +47,20 @@ def random_problem(seed, orders, vehicles, without=()):
         fields["states"] = {"v0": {"at": at, "free_at": 120, "visiting": True, "aboard": aboard, "hired": True}}
         fields["states"]["v0"] |= {"set_off_at": 0, "km": 3, "orders": 1}
         fields["told"] = {job.id: chance.choice(fleet).id for job in jobs}
+        fields["live"] = _live_terms(random.Random(seed), jobs, fleet)
     return problem(jobs, fleet, **fields)
+
+
+def _live_terms(chance, jobs, fleet):
+    paces = {each.id: chance.choice([0.8, 1.3]) for each in fleet[::2]}
+    promised = {job.id: chance.randint(0, 3000) for job in jobs[::2]}
+    return {
+        "paces": paces,
+        "firm": [job.id for job in jobs[1::3]],
+        "least_gain": 2,
+        "promised": promised,
+        "slip_weight": 3,
+    }
 
 
 def random_vroom_problem(seed, orders, vehicles):

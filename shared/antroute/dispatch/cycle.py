@@ -29,6 +29,7 @@ from antroute.dispatch.firmness import with_firm_orders
 from antroute.dispatch.forecast import snapshot
 from antroute.dispatch.jobs import Job, job_for
 from antroute.dispatch.learning.applying import learn, set_learning
+from antroute.dispatch.learning.drift import note_drift
 from antroute.dispatch.learning.ranges import margin_for_delays
 from antroute.dispatch.order_record import OrderRecord, Quote
 from antroute.dispatch.parts import Part, Parts
@@ -37,7 +38,6 @@ from antroute.dispatch.policy import Policy
 from antroute.dispatch.preview import Preview, preview_of
 from antroute.dispatch.rewinding import rewound
 from antroute.dispatch.slack import margin_s, note_workload
-from antroute.dispatch.learning.drift import note_drift
 from antroute.dispatch.state import DispatchState
 from antroute.model import events
 from antroute.model.order import Order, Sequences

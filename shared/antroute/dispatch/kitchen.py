@@ -2,6 +2,7 @@
 
 import math
 
+from antroute.dispatch.order_record import OrderRecord
 from antroute.model.fields import Model, Seconds
 from antroute.model.hours import Period, WeeklyHours, periods_of
 from antroute.model.order import Order
@@ -13,6 +14,15 @@ def is_from_depot(order: Order, rules: Rules) -> bool:
     return (
         pickup.place == rules.depot.place if pickup.located and rules.depot else not (pickup.located or pickup.address)
     )
+
+
+def due_from_kitchen(record: OrderRecord) -> float:
+    """When it is to be ready: for its courier's arrival, and no sooner than the kitchen has said.
+
+    What the kitchen usually runs late is left out, or it would cook later still.
+    """
+    order, collected_at = record.order, (record.pickup_eta or 0.0) - record.kitchen_s
+    return max(collected_at, order.pickup.earliest or 0.0, record.collect_from or 0.0, order.placed_at or 0.0)
 
 
 class Kitchen(Model):

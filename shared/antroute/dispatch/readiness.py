@@ -1,18 +1,11 @@
 """The kitchen says that an order is ready, or that it will be late."""
 
+from antroute.dispatch.kitchen import due_from_kitchen
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.orders import change_order
 from antroute.dispatch.state import DispatchState, RefusedError
 from antroute.model.events import OrderChanged, OrderDelayed, OrderReady
 from antroute.travel.matrix import Travel
-
-
-def due_from_kitchen(record: OrderRecord) -> float:
-    """When it is to be ready: for its courier's arrival, and no sooner than the kitchen has said."""
-    pickup = record.order.pickup
-    return max(
-        record.pickup_eta or 0.0, pickup.earliest or 0.0, record.collect_from or 0.0, record.order.placed_at or 0
-    )
 
 
 def note_ready(depot: DispatchState, event: OrderReady, travel: Travel, now: float) -> DispatchState:

@@ -139,7 +139,7 @@ def _serve(depot: DispatchState, courier: Courier, record: OrderRecord, tap: Mil
     if not (heading and heading.ref == ref and heading.place == stop.place):
         depot = depot.but(needs_plan=True)  # it went elsewhere than it was sent
     served = courier.but(state=state, before=courier.state, heading=None, stops=stops, tapped_at=tap.at)
-    served = served.but(drive=None, observations=observations_after(courier, record, stop, tap))
+    served = served.but(drive=None, observations=observations_after(courier, record, stop, tap, depot.rules))
     return depot.with_driven(served, km, tap.at)
 
 

@@ -1,6 +1,7 @@
 """Which taps and positions are measurements. One that was late, batched or out of turn is none."""
 
 from antroute.dispatch.courier import Courier
+from antroute.dispatch.kitchen import due_from_kitchen, is_from_depot
 from antroute.dispatch.learning.learnt import name_of_place
 from antroute.dispatch.learning.observations import Drive, KitchenTiming, Miss, Observation, Timing
 from antroute.dispatch.learning.spread import eta_scale, leg_scale
@@ -8,6 +9,7 @@ from antroute.dispatch.milestones import Milestone
 from antroute.dispatch.order_record import OrderRecord
 from antroute.model.order import Stop
 from antroute.model.plan import PlannedStop
+from antroute.model.rules import Rules
 
 PROMPT_S = 30
 """A tap that is heard later than this had no signal, so the courier did not go by the depot's times."""
@@ -44,7 +46,9 @@ def with_position(drive: Drive, at: float, left_km: float, arrives_at: float | N
     return drive.but(near_at=at) if arrives_at is None else drive.but(far_at=at, arrives_at=arrives_at)
 
 
-def observations_after(courier: Courier, record: OrderRecord, stop: Stop, tap: Milestone) -> tuple[Observation, ...]:
+def observations_after(
+    courier: Courier, record: OrderRecord, stop: Stop, tap: Milestone, rules: Rules
+) -> tuple[Observation, ...]:
     """The courier's, once it has made this tap at this stop."""
     heading, drive = courier.heading, courier.drive
     is_sent = heading is not None and heading.order == record.order.id and heading.place == stop.place
@@ -77,8 +81,11 @@ def observations_after(courier: Courier, record: OrderRecord, stop: Stop, tap: M
     if (arrived := _arrival(drive)) is not None and drive.settings_s:
         excess_s = arrived - heading.set_off - drive.settings_s
         seen = seen.but(timings=(Timing(settings_s=drive.settings_s, excess_s=excess_s),))
-    measure = _at_kitchen if is_pickup else _at_door
-    return (*earlier, measure(seen, courier, record, start, arrived))
+    if not is_pickup:
+        return (*earlier, _at_door(seen, courier, record, start, arrived))
+    # The depot's own kitchen cooks for the time on its page, which may be long after the goods could have been ready.
+    shown = due_from_kitchen(record.but(pickup_eta=drive.expected_start)) if is_from_depot(record.order, rules) else 0.0
+    return (*earlier, seen.but(kitchen=_at_kitchen(courier, record, start, arrived, shown)))
 
 
 def without_last_stop(courier: Courier, now: float) -> tuple[Observation, ...]:
@@ -113,18 +120,17 @@ def _at_door(
 
 
 def _at_kitchen(
-    seen: Observation, courier: Courier, record: OrderRecord, start: float, arrived: float | None
-) -> Observation:
+    courier: Courier, record: OrderRecord, start: float, arrived: float | None, shown: float
+) -> KitchenTiming | None:
     heading, order = courier.heading, record.order
     assert heading is not None
     if (due := record.was_expected_at or order.pickup.earliest or order.placed_at) is None or record.collect_from:
-        return seen
-    kitchen, late_s = name_of_place(order.pickup), (start if record.ready_at is None else record.ready_at) - due
-    if late_s > LONGEST_KITCHEN_S:
-        return seen
+        return None
+    kitchen, due = name_of_place(order.pickup), max(due, shown)
+    if (late_s := (start if record.ready_at is None else record.ready_at) - due) > LONGEST_KITCHEN_S:
+        return None
     if record.ready_at is not None:
-        return seen.but(kitchen=KitchenTiming(kitchen=kitchen, late_s=max(0.0, late_s)))
+        return KitchenTiming(kitchen=kitchen, late_s=max(0.0, late_s))
     there = heading.set_off + (1 + LEAST_SHARE) * courier.leg_s if arrived is None else arrived
     shows_from_s = max(0.0, there + heading.setup_s * bool(heading.km) + PACKING_S - due)
-    timing = KitchenTiming(kitchen=kitchen, late_s=late_s if late_s > shows_from_s else None, shows_from_s=shows_from_s)
-    return seen.but(kitchen=timing)
+    return KitchenTiming(kitchen=kitchen, late_s=late_s if late_s > shows_from_s else None, shows_from_s=shows_from_s)

@@ -186,9 +186,15 @@ def is_shop_export(fields: Mapping[str, Column]) -> bool:
 
 
 def _as_shop_export(fields: dict[str, Column]) -> dict[str, Column]:
-    """A promise that counted from the checkout would have run out, and twelve rolls do not fill twelve bags."""
+    """Twelve rolls do not fill twelve bags."""
+    load = fields.get("load")
+    if is_shop_export(fields) and "items" in fields and load and load.rank and is_quantity(load):
+        fields.setdefault("item_quantity", fields.pop("load"))
+    return fields
+
+
+def without_checkout_time(fields: dict[str, Column]) -> dict[str, Column]:
+    """Of a shop's export, a promise that counted from the checkout would have run out."""
     if not is_shop_export(fields):
         return fields
-    if "load" in fields and "items" in fields and fields["load"].rank and is_quantity(fields["load"]):
-        fields.setdefault("item_quantity", fields.pop("load"))
     return {name: each for name, each in fields.items() if name not in ("placed_at", "order_date") or not each.rank}

@@ -10,6 +10,7 @@ from antroute.errors import InputError
 from antroute.formats import limits
 from antroute.formats.sheets import numbers, times
 from antroute.formats.sheets.cells import Conventions
+from antroute.formats.sheets.columns import without_checkout_time
 from antroute.formats.sheets.commerce import text_of, why_left_out
 from antroute.formats.sheets.grid import Cell
 from antroute.formats.sheets.groups import groups_of
@@ -36,8 +37,9 @@ def read_sheet(
     remembered: Sequence[ColumnChoice] = (),
     is_past: bool = False,
 ) -> Sheet:
-    """Raises InputError for what is wrong with the file as a whole. Past days keep their finished orders."""
+    """Raises InputError for what is wrong with the file as a whole. Past days keep finished orders and their times."""
     table = find_table(data, source, options, remembered)
+    table = table if is_past else table._replace(fields=without_checkout_time(table.fields))
     header, fields, groups = table.header, table.fields, list(groups_of(table.rows, table.fields))
     if not groups:
         raise InputError(f"{source}: there are no orders below the header in row {header.rows[-1].number}")

@@ -19,7 +19,7 @@ from antroute.travel.matrix import Travel
 from antroute.travel.table import TravelTable
 
 FEW_DAYS = 3
-SAFETY = 1.0
+SAFETY = 1.65
 """Standard errors by which a staffing must clear its target."""
 
 
@@ -113,7 +113,8 @@ def assured_punctuality(days: Sequence[Replayed]) -> float:
     """Less an allowance for as many other days being worse: from how these differ, or from how few orders they have."""
     share, orders = punctuality(days), max(1, sum(day.orders for day in days))
     between = stdev(punctuality([day]) for day in days) / math.sqrt(len(days)) if len(days) > 1 else 0.0
-    return share - SAFETY * math.sqrt(2) * max(between, math.sqrt(share * (1 - share) / orders))
+    late = (orders * (1 - share) + 1) / (orders + 2)  # none late among a few orders proves little
+    return share - SAFETY * math.sqrt(2) * max(between, math.sqrt(late * (1 - late) / orders))
 
 
 def mean_by_hour(days: Sequence[Mapping[int, float]], hours: range) -> list[float]:
