@@ -53,6 +53,7 @@ NOT_OURS = [
     ("woo", {"status": "failed"}, "failed"),
     ("woo", by("Store", method_id="local_pickup_plus"), "collects"),
     ("woo", by("Selbstabholung", method_id="flat_rate"), "collects"),
+    ("woo", by("Abholen im Laden", method_id="flat_rate"), "collects"),
     ("woo", {"shipping_lines": [], "created_via": "store-api"}, "virtual"),
 ]
 
@@ -74,6 +75,11 @@ def test_what_is_not_ours_is_left_out_or_withdrawn_and_placed_once_it_is(desk, d
     [
         *(([], title, True) for title in ("Local Delivery", "Lokale Zustellung", "Bike courier", "Livraison")),
         *(([], title, False) for title in ("Express", "Free shipping", "Livraison Colissimo")),
+        *(
+            ([], title, False)
+            for title in ("DHL Express Courier", "DPD Local", "Next Day Delivery", "Entrega estándar")
+        ),
+        *(([], title, True) for title in ("Delivery 7 days a week", "Lieferung (Post Code 10)")),
         (["express"], "Express (evening)", True),
         (["express"], "Local delivery", False),
         ("*", "Economy", True),
@@ -142,6 +148,17 @@ def test_woocommerces_entities_become_text_and_a_refund_lowers_the_cash(desk, de
         ({"Delivery Date": "2026-06-05", "Delivery Time": "ASAP"}, ""),
         ({"Preferred delivery date": "28/06/2026", "Order Due Time": "13:00"}, "06-28 12:45 06-28 13:00"),
         ({"exwfood_date_deli": "2026-06-07", "exwfood_time_deli": "13:00-14:00"}, "06-07 13:00 06-07 14:00"),
+        (
+            {"Date": "2026-06-07", "Delivery-Slot-Start": "14:00", "Delivery-Slot-End": "16:00"},
+            "06-07 14:00 06-07 16:00",
+        ),
+        (
+            {"Date": "2026-06-07", "Delivery From": "2 PM", "Delivery To": "4 PM", "To": "Mum"},
+            "06-07 14:00 06-07 16:00",
+        ),
+        ({"Liefertermin": "07.06.2026", "Lieferzeit": "14:00 - 16:00"}, "06-07 14:00 06-07 16:00"),
+        ({"Delivery Date": "2026-06-07T00:00:00.000Z"}, "06-07 00:00 06-07 23:59"),
+        ({"Delivery Date": "2026-06-06T21:00:00.000Z"}, "06-07 00:00 06-07 23:59"),
         ({"Pickup-Date": "2026-06-07", "Gift": "yes"}, ""),
     ],
 )
@@ -172,11 +189,20 @@ def test_an_order_for_another_day_waits_for_it_and_one_with_an_unreadable_slot_f
         }
         for time in ("Morning", "2:00 - 4:00", "11:00 - 1:00")
     ]
+    + [{"note_attributes": [{"name": "Date", "value": "2026-06-14"}, {"name": "Hours", "value": "14:00-16:00"}]}]
+    + [{"note_attributes": [{"name": "_billing_field7", "value": "2026-06-14"}]}]
     + [{"tags": "vip, 14-06-2026"}, {"line_items": [line(properties=[{"name": "Wanted", "value": "14 June 2026"}])]}],
 )
 def test_a_slot_in_doubt_waits_for_a_person_and_keeps_its_day(fields):
     update = read_shopify(FeedSettings(**FEEDS["shopify"]), "", shopify_order(1, 60, 24, **fields), PLACED)
     assert update.objections[0].needs_a_person and update.fields["delivery.earliest"] == "2026-06-14T00:00:00+03:00"
+
+
+@pytest.mark.parametrize(("day", "is_ours"), [("2026-04-02", False), ("2026-06-14", True)])
+def test_an_edit_of_an_order_that_was_due_long_ago_sends_no_courier(day, is_ours):
+    fields = {"created_at": "2026-04-01T12:00:00Z", "note_attributes": [{"name": "Delivery Date", "value": day}]}
+    update = read_shopify(FeedSettings(**FEEDS["shopify"]), "", shopify_order(1, 60, 24, **fields), PLACED)
+    assert [each.why for each in update.objections] == ([] if is_ours else ["it was due more than 30 days ago"])
 
 
 def test_what_is_unpaid_can_be_collected_until_the_shop_is_paid(desk, depot):

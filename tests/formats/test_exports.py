@@ -184,3 +184,51 @@ def test_the_cash_is_what_is_owed(text):
 
 def test_a_count_comes_before_a_weight_and_a_size_in_words_is_no_load():
     assert orders_in("Address,Size,Weight,Volume,Package Count\nRua 1,Small,12.5,0.3,2")[0].load == (2,)
+
+
+@pytest.mark.parametrize(
+    ("attributes", "window"),
+    [
+        ("Date de livraison: 29/06/2026\nCréneau: 14h-16h", "06-29 14:00 06-29 16:00"),
+        ("Delivery Date (optional): 2026-06-29\nGift message: To A &amp; B\nwith love", "06-29 00:00 06-29 23:59"),
+        ("Wunschtermin: 29.06.2026", "06-29 00:00 06-29 23:59"),
+    ],
+)
+def test_each_line_of_shopifys_attributes_is_one(attributes, window):
+    assert window_of(*orders_in(export(SHOPIFY, shopify("#1", Note_Attributes=attributes)))) == window
+
+
+@pytest.mark.parametrize("fields", [{"Tags": "vip, 29-06-2026"}, {"Note_Attributes": "Party: 29 June 2026"}])
+def test_a_coming_day_under_another_name_is_for_a_person_to_say(fields):
+    content = export(f"{SHOPIFY},Tags", shopify("#1", **fields))
+    assert "may be the day to deliver it" in (fault := sheet(content).faults[0]).message
+    assert window_of(*orders_in(content, column=[f"{fault.header}=ignore"])) == ""
+
+
+@pytest.mark.parametrize("status", ["Fehlgeschlagen", "Échouée", "En attente", "En espera", "In sospeso", "Mislukt"])
+def test_a_shop_holds_an_order_in_its_own_language(status):
+    row = {"Order Number": 1, "Order Status": status, "Address 1&2 (Shipping)": "Rua 2"}
+    assert [each.reason for each in sheet(export(WOOCOMMERCE, row)).left_out] == ["it is unpaid or on hold"]
+
+
+def test_an_exports_entities_become_text_and_its_methods_are_told():
+    row = {"Order Number": 1, "Address 1&2 (Shipping)": "Rua 2", "Last Name (Shipping)": "O&#039;Example"}
+    read = sheet(export(WOOCOMMERCE, row | {"Item Name": "Fish &amp; chips", "Shipping Method Title": "Standard"}))
+    assert (read.orders[2].customer, read.orders[2].items[0].name) == ("O'Example", "Fish & chips")
+    assert "Orders are taken whose delivery method is Standard." in read.reading.notes
+
+
+@pytest.mark.parametrize(
+    ("content", "cash"),
+    [
+        ("Address;Total;Payment;Paid\nRua 1;20;Cash;Yes\nRua 2;30;Cash;No\n", [None, 30]),
+        ("Morada;Valor;Forma de pagamento\nRua 1;20;Dinheiro\nRua 2;30;Pix\n", [20, None]),
+        ("Dirección;Importe;Forma de pago\nRua 1;20;Pago contra entrega\n", [20]),
+    ],
+)
+def test_cash_is_collected_once(content, cash):
+    assert [order.collect for order in orders_in(content)] == cash
+
+
+def test_a_place_in_the_route_is_no_id():
+    assert len({order.id for order in orders_in("Address,Order\nRua 1,first\nRua 2,auto\nRua 3,auto\n")}) == 3

@@ -44,6 +44,21 @@ def advised(content):
         ("Street,,Name\nRua 1,Brno,A\n", "towns", 1, lambda o: o.delivery.address == "Rua 1, Brno"),
         ("Street,Číslo\nRua,12\n", "house numbers", 1, lambda o: o.delivery.address == "Rua 12"),
         ("Kdo;Kam\nA;Rua 12\n", "no header with an address", 1, lambda o: o.delivery.address == "Rua 12"),
+        (
+            "Kdo,Odkud,Kam\nA,Rua 1,Rua 2\n",
+            "no header",
+            2,
+            lambda o: (o.pickup.address, o.delivery.address) == ("Rua 1", "Rua 2"),
+        ),
+        ("Job,X,Y\n1,-9.14,38.74\n", "no header", 2, lambda o: o.delivery.lat == 38.74),
+        ("Bakery address,Address\nRua 1,Rua 2\n", "pickup addresses", 1, lambda o: o.pickup.address == "Rua 1"),
+        (
+            "address,Od,Due\nRua 1,9:00,12:00\n",
+            "starts of windows",
+            1,
+            lambda o: window_of(o) == "06-12 09:00 06-12 12:00",
+        ),
+        ("address,Den\nRua 1,5.7.\n", "delivery days", 1, lambda o: window_of(o).startswith("07-05")),
         ("Address,Address\nRua 1,Rua 2\n", "could each be the address", 1, lambda o: o.delivery.address == "Rua 1"),
         ("address,Date\nRua 1,2026-07-05 18:00\n", "has a time too", 1, lambda o: window_of(o) == "07-05 18:00"),
         ("address,Due\nRua 1,2026-07-05\n", "no time of day", 1, lambda o: window_of(o).startswith("07-05 00:00")),
@@ -101,3 +116,15 @@ def test_no_cell_runs_as_a_formula_whatever_the_separator(text, separator):
     lines = as_csv(["id", "notes"], [["1", text]]).splitlines()
     cells = [cell for line in lines for row in csv.reader([line], delimiter=separator) for cell in row]
     assert not [cell for cell in cells if cell.strip(' "').startswith(("=", "+", "-", "@"))]
+
+
+@pytest.mark.parametrize(
+    ("content", "windows"),
+    [
+        ("address,Open,Shut\nRua 1,9:00,12:00\n", ["06-12 09:00 06-12 12:00"]),
+        ("address,Kdy\nRua 1,10-12\nRua 2,14-16\n", ["06-12 10:00 06-12 12:00", "06-12 14:00 06-12 16:00"]),
+    ],
+)
+def test_the_first_hints_of_all_faults_work_together(content, windows):
+    choices = [shlex.split(FLAG.search(fault)[1])[0] for fault in faults_in(content)]
+    assert [window_of(order) for order in orders_in(content, column=choices)] == windows

@@ -6,7 +6,7 @@ import pytest
 
 from antroute.formats.sheets.meanings import FIELDS, OTHER, key_of
 from antroute.formats.vocabulary import LANGUAGES, listed
-from tests.formats.samples import orders_in, table, window_of
+from tests.formats.samples import faults_in, orders_in, table, window_of
 
 FILES = {
     "de": "Nr;Auftragsnr.;Vorname;Nachname;Straße;Hausnr.;PLZ;Ort;Lieferdatum;von;bis;Anzahl\n"
@@ -68,3 +68,46 @@ def test_no_name_means_two_fields():
                 fields[key_of(name)].add(field)
     assert set().union(*fields.values()) <= {*FIELDS, OTHER}
     assert {key: each for key, each in fields.items() if len(each) > 1} == {}
+
+
+@pytest.mark.parametrize(
+    ("header", "day", "time", "window"),
+    [
+        ("Adresse;Liefertermin;Lieferzeit", "28.6.", "10-12", "06-28 10:00 06-28 12:00"),
+        ("Adresse;Datum;Zeit", "20260628", "von 9 bis 12", "06-28 09:00 06-28 12:00"),
+        ("Indirizzo;Data;Orario", "28 giugno", "dalle 9:30 alle 12", "06-28 09:30 06-28 12:00"),
+        ("Adresse;Jour;Créneau", "dim. 28 juin", "9h/12h", "06-28 09:00 06-28 12:00"),
+        ("Address;Date;Window", "June 28", "0930-1100", "06-28 09:30 06-28 11:00"),
+    ],
+)
+def test_days_and_hours_may_be_written_short(header, day, time, window):
+    assert window_of(*orders_in(f"{header}\nRua 1;{day};{time}\n")) == window
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("Address;Window\nRua 1;8-10\n", "morning or evening"),
+        ("Dirección;Horario\nRua 1;4-6\n", "morning or evening"),
+        ("Adresse;Datum\nRua 1;28.12.\n", "has no year"),
+    ],
+)
+def test_what_is_too_short_to_be_sure_is_a_fault(content, cause):
+    assert cause in faults_in(content)[0]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Pickup address;Pickup date;Pickup time;Delivery address;Delivery date;Delivery time",
+        "Start address;Collection date;Collection time;End address;Date;Due",
+        "Ladeadresse;Abholdatum;Abholzeit;Entladeadresse;Lieferdatum;Lieferzeit",
+    ],
+)
+def test_a_pickup_has_a_day_of_its_own(header):
+    timed, untimed = orders_in(
+        f"{header}\nRua 1;2026-06-28;16:00;Rua 2;2026-06-29;10:00\nRua 1;2026-06-28;;Rua 2;2026-06-29;\n"
+    )
+    assert (timed.pickup.address, timed.delivery.address, window_of(timed)) == ("Rua 1", "Rua 2", "06-29 10:00")
+    assert (timed.delivery.latest - timed.pickup.earliest, timed.pickup.latest) == (18 * 3600, None)
+    assert untimed.delivery.earliest - untimed.pickup.earliest == 24 * 3600

@@ -118,3 +118,12 @@ def test_a_title_gives_the_day_if_that_is_to_come():
 def test_a_number_before_a_street_is_the_houses_unless_the_street_has_one(header):
     assert orders_in(f"{header}\n7;Rua Alta")[0].delivery.address == "Rua Alta 7"
     assert orders_in(f"{header}\n7;Rua Alta 12")[0].delivery.address == "Rua Alta 12"
+
+
+def test_a_time_of_24_00_is_the_end_of_the_day_in_xls():
+    book, data = xlwt.Workbook(), io.BytesIO()
+    page = book.add_sheet("Orders")
+    page.write(0, 0, "Address"), page.write(0, 1, "Due"), page.write(1, 0, "Rua 1")
+    page.write(1, 1, 1.0, xlwt.easyxf(num_format_str="hh:mm"))
+    book.save(data)
+    assert window_of(*orders_in(data.getvalue())) == "06-12 23:59"

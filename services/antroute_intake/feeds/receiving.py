@@ -3,13 +3,14 @@
 import logging
 
 from antroute.errors import InputError
+from antroute.formats.shops import as_plain_text
 from antroute_intake.context import IntakeContext
 from antroute_intake.feeds.following import Follower, Receipt
 from antroute_intake.feeds.mapping import configured
 from antroute_intake.feeds.shopify import SHOPIFY
 from antroute_intake.feeds.standard import STANDARD
 from antroute_intake.feeds.updates import Document, Headers
-from antroute_intake.feeds.woocommerce import WOOCOMMERCE, as_plain_text
+from antroute_intake.feeds.woocommerce import WOOCOMMERCE
 from antroute_messaging.dead_letters import dead_letter
 from antroute_runtime.logs import fields
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from antroute.formats.shops import is_cash, is_local_delivery, why_not_carried
+from antroute.formats.shops import is_cash, is_local_delivery, tags_in, why_not_carried
 from antroute_intake.feeds import shops
 from antroute_intake.feeds.mapping import at_path, joined
 from antroute_intake.feeds.updates import Document, Objection, OrderUpdate
@@ -24,7 +24,8 @@ def read_shopify(feed: FeedSettings, topic: str, order: Document, now: datetime)
         return OrderUpdate({"id": order.get("id")}, is_cancellation=True)
     if topic and topic not in (f"orders/{name}" for name in WHOLE_ORDER_TOPICS):
         return None
-    address, created_at = order.get("shipping_address"), at_path(order, "created_at")
+    address = order.get("shipping_address")
+    created_at, changed_at = at_path(order, "created_at"), at_path(order, "updated_at")
     slot, objections = shops.delivery_terms(feed, _attributes(order), created_at, now)
     goods = ((line.get("name") or line.get("title"), _to_carry(line)) for line in shops.objects_in(order, "line_items"))
     fields = {
@@ -44,16 +45,16 @@ def read_shopify(feed: FeedSettings, topic: str, order: Document, now: datetime)
     is_called_off = topic == "orders/cancelled" or order.get("financial_status") in ("voided", "refunded")
     return OrderUpdate(
         fields | slot,
-        at_path(order, "updated_at"),
+        changed_at,
         is_cancellation=is_called_off or bool(order.get("cancelled_at")),
-        objections=(*_objections(feed, order), *objections),
+        objections=(*_objections(feed, order), *objections, *shops.objections_to_age(fields | slot, changed_at)),
         unpaid=_owed(order) if str(order.get("financial_status")) in UNPAID else None,
     )
 
 
 def _attributes(order: Document) -> dict[str, str]:
     """Some apps put the slot on a line, and some only in a tag."""
-    tags = {f"tag {number}": tag.strip() for number, tag in enumerate(str(order.get("tags") or "").split(","), 1)}
+    tags = tags_in(str(order.get("tags") or ""))
     lines = (shops.attributes_in(line, "properties", "name") for line in shops.objects_in(order, "line_items"))
     return tags | dict(ChainMap(*lines)) | shops.attributes_in(order, "note_attributes", "name")
 

@@ -5,17 +5,18 @@ import hashlib
 import hmac
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from antroute.formats.shops import attribute, is_collected, other_day_in, slot_in
+from antroute.formats.shops import attribute, is_collected, other_day_in, other_slot_in, slot_in
 from antroute.formats.vocabulary import words_of
 from antroute.model.order import MOST_ITEMS
 from antroute_intake.feeds.mapping import LONGEST_TEXT, at_path, joined
 from antroute_intake.feeds.updates import Dialect, Document, Fields, Headers, Objection, OrderUpdate
 from antroute_settings.feeds import ANY_METHOD, FeedSettings
 
+OLDEST_DAYS = 30
 COLLECTED = Objection("the customer collects it")
 SLOT_FIELDS = ("delivery.earliest", "delivery.latest", "delivery.windows")
 
@@ -104,7 +105,20 @@ def delivery_terms(
     if not attribute(attributes, "date") and (other := other_day_in(attributes, placed)):
         why = f"its {other[0][:60]}, {other[1][:60]!r}, may be the day to deliver it"
         return _day_alone({"date": other[1]}, placed), [Objection(why, "never", needs_a_person=True)]
+    is_timed = any(attribute(attributes, field) for field in ("window", "earliest", "latest"))
+    if not is_timed and (other := other_slot_in(attributes)):
+        why = f"its {other[0][:60]}, {other[1][:60]!r}, may be the time to deliver it"
+        return slot, [Objection(why, "never", needs_a_person=True)]
     return slot, []
+
+
+def objections_to_age(fields: Fields, changed_at: Any) -> list[Objection]:
+    """Shops leave orders open that were delivered long ago, and any edit sends one again."""
+    with suppress(ValueError, TypeError):
+        due = max(map(datetime.fromisoformat, filter(None, (fields["placed_at"], fields.get("delivery.latest")))))
+        if datetime.fromisoformat(changed_at) - due > timedelta(days=OLDEST_DAYS):
+            return [Objection(f"it was due more than {OLDEST_DAYS} days ago", "never")]
+    return []
 
 
 def _slot(attributes: Mapping[str, str], placed: datetime) -> Fields:

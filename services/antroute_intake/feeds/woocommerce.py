@@ -1,6 +1,5 @@
 """WooCommerce's orders, which have one shape in its webhooks and its API."""
 
-import html
 import re
 from collections.abc import Iterator
 from datetime import datetime
@@ -21,25 +20,12 @@ NOT_OURS = {
     "completed": Objection("it is already completed", "if_uncollected"),
 }
 DRAFTS = ("checkout-draft", "auto-draft", "draft")
-ENTITY = re.compile(r"&(?:#\d{1,7}|#[xX][\da-fA-F]{1,6}|[a-zA-Z]\w{1,30});")
-"""Only with its semicolon, or `R&D` and `a&copy=1` would lose letters."""
 TAG = re.compile(r"</?(?:span|strong|small|em|b|i|br|p|div|a)\b[^<>]*>")
 
 
 def is_ping(body: bytes) -> bool:
     """Saving a webhook sends this, unsigned."""
     return re.fullmatch(rb"webhook_id=\d+", body) is not None
-
-
-def as_plain_text(value: Any) -> Any:
-    """WordPress keeps text with HTML's entities in it."""
-    if isinstance(value, dict):
-        return {name: as_plain_text(inner) for name, inner in value.items()}
-    if isinstance(value, list):
-        return list(map(as_plain_text, value))
-    for _ in range(2 if isinstance(value, str) else 0):  # it escapes again what is saved again
-        value = ENTITY.sub(lambda entity: html.unescape(entity[0]), value)
-    return value
 
 
 def read_woocommerce(feed: FeedSettings, topic: str, order: Document, now: datetime) -> OrderUpdate | None:
@@ -50,7 +36,7 @@ def read_woocommerce(feed: FeedSettings, topic: str, order: Document, now: datet
     side = "shipping" if at_path(order, "shipping.address_1") else "billing"
     address, created_at = order.get(side), _in_utc(at_path(order, "date_created_gmt"))
     slot, objections = shops.delivery_terms(feed, shops.attributes_in(order, "meta_data", "key"), created_at, now)
-    lines = shops.objects_in(order, "line_items")
+    lines, changed_at = shops.objects_in(order, "line_items"), _in_utc(at_path(order, "date_modified_gmt"))
     fields = {
         "id": order.get("id"),
         "reference": at_path(order, "number"),
@@ -65,9 +51,9 @@ def read_woocommerce(feed: FeedSettings, topic: str, order: Document, now: datet
     }
     return OrderUpdate(
         fields | slot,
-        _in_utc(at_path(order, "date_modified_gmt")),
+        changed_at,
         is_cancellation=order.get("status") in CALLED_OFF,
-        objections=(*_objections(feed, order), *objections),
+        objections=(*_objections(feed, order), *objections, *shops.objections_to_age(fields | slot, changed_at)),
         unpaid=_owed(order) if not order.get("date_paid_gmt") and order.get("status") != "completed" else None,
         is_current=topic != "order.created",
     )

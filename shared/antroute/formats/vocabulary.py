@@ -54,6 +54,14 @@ def mentions(text: str, *path: str) -> bool:
     return any(f" {phrase} " in words for phrase in _phrases(*path))
 
 
+def without(text: str, *path: str) -> str:
+    """Its words, less those phrases."""
+    words = f" {' '.join(words_of(text))} "
+    for phrase in _phrases(*path):
+        words = words.replace(f" {phrase} ", " ")
+    return words
+
+
 def month_numbers() -> dict[str, int]:
     """By name, and by each beginning of three letters or more that only one month has."""
     meant = defaultdict(set)

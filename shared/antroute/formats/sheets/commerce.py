@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Mapping
 
 from antroute.formats.sheets.columns import PLACES, Column, is_shop_export
-from antroute.formats.sheets.grid import Row, as_text
+from antroute.formats.sheets.grid import Cell, Row, as_text, lines_of, tidy
 from antroute.formats.sheets.groups import Group
-from antroute.formats.shops import is_cash, is_collected, why_not_carried
+from antroute.formats.shops import as_plain_text, is_cash, is_collected, why_not_carried
 from antroute.formats.vocabulary import begins_with_one_of, is_one_of, words_of
 
 COUNTED = (
@@ -45,7 +45,7 @@ def why_left_out(group: Group, fields: Mapping[str, Column], is_past: bool = Fal
     if is_pickup and not any(text(f"pickup_{place}") for place in PLACES):
         return "it is a stop to collect at, and names no place to deliver to"
     # Elsewhere, pending means that it has yet to be delivered.
-    is_pending = is_shop and not {states[0].lower(), states[2].lower()}.isdisjoint(("pending", "failed"))
+    is_pending = is_shop and any(is_one_of(state, "values", "held") for state in (states[0], states[2]))
     is_unpaid = is_pending or any(is_one_of(state, "values", "unpaid") for state in states[: 3 if is_shop else 2])
     if (
         is_unpaid
@@ -57,7 +57,7 @@ def why_left_out(group: Group, fields: Mapping[str, Column], is_past: bool = Fal
     # A courier firm's own jobs may be called parcels or collections.
     if (is_shop or has_no_address) and (why := why_not_carried(text("shipping_method"))):
         return why
-    if is_collected(attributes_in(text("attributes"))):
+    if "attributes" in fields and is_collected(attributes_in(group.row.cell(fields["attributes"].position))):
         return "the customer collects it"
     if "items" in fields and text("items") and not is_finished and not any(lines_to_carry(group, fields)):
         return "it has no goods left to carry"
@@ -76,7 +76,7 @@ def is_sent_to_payer(row: Row, fields: Mapping[str, Column]) -> bool:
 
 
 def is_paid_at_door(row: Row, fields: Mapping[str, Column]) -> bool:
-    is_paid = words_of(text_of(row, fields, "payment_status")) == ["paid"]
+    is_paid = any(is_one_of(text_of(row, fields, "payment_status"), "values", each) for each in ("paid", "yes"))
     return is_cash(text_of(row, fields, "payment_method")) and not is_paid
 
 
@@ -103,7 +103,16 @@ def _counted(text: str) -> dict[str, object] | None:
     return {"name": match["name"], "quantity": int(match["quantity"])} if match else None
 
 
-def attributes_in(text: str) -> dict[str, str]:
-    """Shopify writes each as `name: value` on a line of its own, and a cell is read as one line."""
-    _, *parts = re.split(r"(?i)(?:^| )((?:(?:delivery|pickup|checkout|shipping|time)[ _-]){0,2}[^\W\d][\w-]*): ", text)
-    return dict(zip(parts[::2], parts[1::2], strict=True))
+def attributes_in(cell: Cell) -> dict[str, str]:
+    """Shopify writes each as `name: value` on a line of its own."""
+    parts = (line.partition(": ") for line in lines_of(cell))
+    return {name: value for name, _, value in parts if value}
+
+
+def without_entities(row: Row) -> Row:
+    return row._replace(
+        cells=[
+            tidy(as_plain_text("\n".join(lines_of(cell)))) if isinstance(cell, str) and "&" in cell else cell
+            for cell in row.cells
+        ]
+    )

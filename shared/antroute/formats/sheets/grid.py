@@ -38,9 +38,24 @@ class Row(NamedTuple):
         return self.cells[index] if index < len(self.cells) else ""
 
 
+class JoinedLines(str):
+    """A cell's text as one line, which knows the lines that it had."""
+
+    lines: list[str]
+
+
 def tidy(text: str) -> str:
     """One line, with single spaces and nothing that cannot be seen."""
-    return unicodedata.normalize("NFC", " ".join(UNSEEN.sub("", text).split()))
+    lines = [" ".join(line.split()) for line in unicodedata.normalize("NFC", UNSEEN.sub("", text)).splitlines()]
+    if len(lines := list(filter(None, lines))) < 2:
+        return "".join(lines)
+    joined = JoinedLines(" ".join(lines))
+    joined.lines = lines
+    return joined
+
+
+def lines_of(cell: Cell) -> list[str]:
+    return cell.lines if isinstance(cell, JoinedLines) else [as_text(cell)]
 
 
 def as_text(cell: Cell) -> str:

@@ -25,10 +25,17 @@ BILLED_FIELDS = (
     "postcode",
     "city",
 )
-FIELDS = [*_OWN, "reference", *(f"pickup_{f}" for f in STOP_FIELDS), *(f"billing_{f}" for f in BILLED_FIELDS)]
+FIELDS = [
+    *_OWN,
+    "reference",
+    *(f"pickup_{field}" for field in ("date", *STOP_FIELDS)),
+    *(f"billing_{field}" for field in BILLED_FIELDS),
+]
 OTHER = "other"
 """A header that is known, and of no use."""
 WEAKEST = 9
+PLACES_IN_ROUTE = {"first", "last", "auto"}
+"""What some planners' templates have under Order."""
 CONNECTORS = set(in_every_language("connectors"))
 
 
@@ -109,8 +116,10 @@ def meaning_with(header: str, cells: Sequence[Cell]) -> Meaning | None:
         and not any(re.search(r"\d", str(cell)) for cell in cells)
     ):
         return Meaning(OTHER, 0)  # such as Small and Large
-    if meaning and meaning.field == "window" and meaning.rank > 2 and all(map(times.is_day, cells)):
-        return meaning._replace(field="date", rank=WEAKEST)
+    if meaning and meaning.field == "id" and {as_text(cell).lower() for cell in cells} <= PLACES_IN_ROUTE:
+        return Meaning(OTHER, 0)
+    if meaning and (timed := _by_its_times(meaning, cells)):
+        return timed
     is_end = meaning is not None and meaning.field in ("earliest", "latest") and len(words_of(header)) == 1
     if role not in ("pickup", "delivery") and not is_end:
         return meaning
@@ -119,14 +128,25 @@ def meaning_with(header: str, cells: Sequence[Cell]) -> Meaning | None:
         return None  # a fee, though 5.00 is also a time
     if all(map(times.is_time, cells)):
         return meaning if is_end else Meaning("pickup_earliest" if is_pickup else "window", WEAKEST)
-    if 2 * sum(map(_is_address, cells)) > len(cells) and not (meaning and meaning.field.endswith("address")):
+    if 2 * sum(map(is_address, cells)) > len(cells) and not (meaning and meaning.field.endswith("address")):
         return Meaning("pickup_address" if is_pickup else "address", WEAKEST)
     if all(as_text(cell).lower() in ("true", "false", "yes", "no") for cell in cells):
         return Meaning("stop_type", WEAKEST) if role == "pickup" else None
     return meaning
 
 
-def _is_address(cell: Cell) -> bool:
+def _by_its_times(meaning: Meaning, cells: Sequence[Cell]) -> Meaning | None:
+    """A Termin may be a day. A pickup's time is when the goods are ready, unless it is from one time to another."""
+    is_vague = meaning.field.endswith("window") and meaning.rank > 2
+    if is_vague and all(map(times.is_day, cells)):
+        return meaning._replace(field=meaning.field.replace("window", "date"), rank=WEAKEST)
+    if meaning.field == "pickup_earliest" or (is_vague and meaning.field == "pickup_window"):
+        are_ranges = any(start for cell in cells for start, _ in times.spans_of(cell))
+        return meaning._replace(field="pickup_window" if are_ranges else "pickup_earliest")
+    return None
+
+
+def is_address(cell: Cell) -> bool:
     return (
         isinstance(cell, str)
         and bool(re.search(r"[^\W\d]{3}", cell) and re.search(r"\d", cell))

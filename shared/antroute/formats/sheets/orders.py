@@ -10,8 +10,8 @@ from antroute.errors import InputError
 from antroute.formats import limits
 from antroute.formats.sheets import numbers, times
 from antroute.formats.sheets.cells import Conventions
-from antroute.formats.sheets.columns import without_checkout_time
-from antroute.formats.sheets.commerce import text_of, why_left_out
+from antroute.formats.sheets.columns import is_shop_export, without_checkout_time
+from antroute.formats.sheets.commerce import text_of, why_left_out, without_entities
 from antroute.formats.sheets.grid import Cell
 from antroute.formats.sheets.groups import groups_of
 from antroute.formats.sheets.options import SheetOptions
@@ -23,7 +23,7 @@ from antroute.model.order import Order
 from antroute.model.place import Point
 
 TIMES = ("date", "order_date", "placed_at", "earliest", "latest", "window")
-MOST_STATUSES = 10
+MOST_LISTED = 10
 AMOUNTS = (*LOADS, "service", "setup", "max_aboard", "collect", "total")
 
 
@@ -40,6 +40,7 @@ def read_sheet(
     """Raises InputError for what is wrong with the file as a whole. Past days keep finished orders and their times."""
     table = find_table(data, source, options, remembered)
     table = table if is_past else table._replace(fields=without_checkout_time(table.fields))
+    table = table._replace(rows=list(map(without_entities, table.rows))) if is_shop_export(table.fields) else table
     header, fields, groups = table.header, table.fields, list(groups_of(table.rows, table.fields))
     if not groups:
         raise InputError(f"{source}: there are no orders below the header in row {header.rows[-1].number}")
@@ -47,7 +48,7 @@ def read_sheet(
         raise InputError(f"{source}: there are more orders than the limit of {limits.SHEET_ORDERS:,}; split the file")
     mark = numbers.MARKS[options.decimal] if options.decimal else _decimal_mark(table)
     is_english = all(column.is_english for column in fields.values())
-    habits = times.habits_of(_cells(table, *TIMES), options.date_order, None if is_english else "dmy")
+    habits = times.habits_of(_cells(table, *TIMES), options.date_order, is_english, options.date or today)
     titled = times.day_named_in(table.title, habits)
     day = options.date or (titled if titled and titled > today else today)
     file = Conventions(fields, mark, _in_minutes(table), habits, zone, day, options.date is not None, depot)
@@ -123,8 +124,11 @@ def _reading(
     columns = column_readings(table.header.columns, table.fields)
     ignored = ", ".join(column.header or f"column {column.column}" for column in columns if column.field is None)
     order = {"dmy": "day", "mdy": "month"}.get(file.habits.date_order or "")
-    taken = (row for row in table.rows if row.number in orders)
-    statuses = sorted({text_of(row, table.fields, "status")[:40] for row in taken} - {""})
+    taken = [row for row in table.rows if row.number in orders]
+    statuses, methods = (
+        ", ".join(sorted({text_of(row, table.fields, field)[:40] for row in taken} - {""})[:MOST_LISTED])
+        for field in ("status", "shipping_method")
+    )
     is_night = any(map(times.may_be_afternoon, _cells(table, "earliest", "latest", "window")))
     reasons = Counter(each.reason for each in left_out)
     notes = (
@@ -133,7 +137,8 @@ def _reading(
         "id" not in table.fields and "There is no id column, so each id is made of its row's content.",
         "address" not in table.fields and "billing_address" in table.fields and "The billing address is delivered to.",
         assumed_day and f"Times without a date are on {file.day}, in {zone}.",
-        statuses and f"Orders are taken whose status is {', '.join(statuses[:MOST_STATUSES])}.",
+        statuses and f"Orders are taken whose status is {statuses}.",
+        methods and f"Orders are taken whose delivery method is {methods}.",
         is_night and "Times such as 2:00 are on a clock of 24 hours; add PM if they are in the afternoon.",
         order and f"Dates have the {order} first.",
         file.decimal_mark == "," and "Numbers have a decimal comma.",

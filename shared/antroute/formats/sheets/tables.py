@@ -79,12 +79,26 @@ def _fields(header: Header, choices: Choices, source: str) -> dict[str, Column]:
     if missing := by_key(header.columns, choices.given).keys() - {column.key for column in header.columns}:
         raise InputError(f"{where}: --column names {min(missing)!r}, and there is no such header")
     if not header.has_place:
-        likeliest = max(header.columns, key=lambda column: sum(map(_looks_like_address, map(as_text, column.samples))))
         raise InputError(
             f"{source}: found no header with an address, or with lat and lon, in the first {WITHIN_ROWS} rows; "
-            f"rename those columns, or name them like {likeliest.hint('address')}"
+            f"rename those columns, or name them like {_hints_for_places(header.columns)}"
         )
     return fields_of(header.columns, where)
+
+
+def _hints_for_places(columns: Sequence[Column]) -> str:
+    """Of two columns of addresses the first is the pickup's. Of two of degrees, an X is the longitude."""
+
+    def holding(pattern: str) -> list[Column]:
+        unknown = (each for each in columns if each.samples and not each.is_known)
+        return [each for each in unknown if all(re.fullmatch(pattern, as_text(cell)) for cell in each.samples)]
+
+    if len(streets := holding(r"(?=.*[^\W\d]{3})(?=.*\d).* .*")) == 2:
+        return f"{streets[0].hint('pickup_address')} {streets[1].hint('address')}"
+    if not streets and len(degrees := holding(r"-?\d{1,3}[.,]\d{2,}")) >= 2:
+        lat, lon = sorted(degrees[:2], key=lambda column: column.key.endswith("x"))
+        return f"{lat.hint('lat')} {lon.hint('lon')}"
+    return max(columns, key=lambda each: sum(map(_looks_like_address, map(as_text, each.samples)))).hint("address")
 
 
 def _looks_like_address(text: str) -> int:

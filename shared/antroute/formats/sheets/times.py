@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import NamedTuple
 
-from antroute.formats.sheets.grid import Cell
+from antroute.formats.sheets.grid import Cell, as_text
 from antroute.formats.sheets.numbers import plain
 from antroute.formats.vocabulary import folded, in_every_language, is_one_of, month_numbers, pattern_of
 from antroute.model.fields import in_zone
@@ -16,6 +16,8 @@ PAST_MIDNIGHT = timedelta(hours=8)
 
 MONTHS = month_numbers()
 _WEEKDAY = "|".join({name[:size] for name in in_every_language("weekdays") for size in (3, 4, len(name))})
+NEAR = timedelta(days=92)
+"""A date without a year is this near to today."""
 _MONTH, _DAY = rf"(?P<name>{'|'.join(MONTHS)})\.?", r"(?P<day>\d\d?)(?:st|nd|rd|th|er|o|\.)?"
 _YEAR, _HOURS = r"(?P<year>\d{4}|\d\d)", pattern_of("hour")
 DATES = [
@@ -25,6 +27,10 @@ DATES = [
         rf"(?P<first>\d\d?)(?P<between>[-/.]) ?(?P<second>\d\d?)(?P=between) ?{_YEAR}",
         rf"{_DAY}(?:[-/ ]| de ){_MONTH},?(?:[-/ ]| del? ){_YEAR}",
         rf"{_MONTH} {_DAY},? {_YEAR}",
+        r"(?P<year>20\d\d)(?P<month>[01]\d)(?P<day>[0-3]\d)",
+        r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.",
+        rf"{_DAY}(?:[-/ ]| de ){_MONTH}",
+        rf"{_MONTH} {_DAY}",
     )
 ]
 CLOCK = re.compile(
@@ -33,8 +39,10 @@ CLOCK = re.compile(
     rf" ?(?:(?P<half>[ap])\.? ?m\.?|{_HOURS}\.?)? ?(?P<offset>z|utc|[-+]\d\d(?::?\d\d)?)?"
 )
 FROM = re.compile(rf"(?:^|(?<= )){pattern_of('from')} (?=\d\d?(?!\d))")
-TO = re.compile(rf" ?- ?|(?:^| ){pattern_of('to')} ")
+TO = re.compile(rf" ?- ?|(?:^| ){pattern_of('to')} |(?:(?<=\dh)|(?<=[h:]\d\d)) ?/ ?")
 LAST_HOUR = re.compile(r"(?:^| )(\d\d?)$")
+BARE_HOURS = re.compile(r"(\d\d?) ?- ?(\d\d?)")
+AFTERNOON = re.compile(r"(?<![\d.:/+])(?:1[3-9]|2[0-3])(?::\d\d|h)|^\d\d? ?- ?(?:1[3-9]|2[0-3])$")
 HALF = re.compile(r"(?i)\d ?([ap])\.? ?m\b")
 
 
@@ -43,6 +51,9 @@ class Habits(NamedTuple):
 
     date_order: str | None = None
     twelve_hours: bool = False
+    twenty_four_hours: bool = False
+    today: date | None = None
+    """Without it, a date that has no year is put in a leap year."""
 
 
 class Moment(NamedTuple):
@@ -64,18 +75,19 @@ class Moment(NamedTuple):
             raise ValueError(f"is in doubt: {fault}") from None
 
 
-def habits_of(cells: Iterable[Cell], date_order: str | None, usual_order: str | None) -> Habits:
-    """One date like 31/01/2026 settles the order of all the others. With none, the language's `usual_order` does."""
+def habits_of(cells: Iterable[Cell], date_order: str | None, is_english: bool, today: date) -> Habits:
+    """One date like 31/01/2026 settles the order of all the others. With none, the file's language does."""
     texts, orders = {_text(cell) for cell in cells if isinstance(cell, str)}, set()
     matches = list(filter(None, map(DATES[1].match, texts)))
     for match in matches:
         first, second = int(match["first"]), int(match["second"])
         orders |= {"dmy"} if first > 12 >= second else {"mdy"} if second > 12 >= first else set()
-    if matches and not orders:
-        usual_order = "dmy" if all(match["between"] == "." for match in matches) else usual_order
-        orders = {usual_order} if usual_order else set()
+    if matches and not orders and (not is_english or all(match["between"] == "." for match in matches)):
+        orders = {"dmy"}
     shown = orders.pop() if len(orders) == 1 else None
-    return Habits(date_order or shown, any(map(HALF.search, texts)))
+    has_halves = any(map(HALF.search, texts))
+    has_all_hours = not has_halves and (not is_english or any(map(AFTERNOON.search, texts)))
+    return Habits(date_order or shown, has_halves, has_all_hours, today)
 
 
 def _text(cell: Cell) -> str:
@@ -86,12 +98,12 @@ def is_soonest(cell: Cell) -> bool:
     return isinstance(cell, str) and is_one_of(cell, "soonest")
 
 
-def spans_of(cell: Cell) -> list[tuple[Moment | None, Moment]]:
+def spans_of(cell: Cell, today: date | None = None) -> list[tuple[Moment | None, Moment]]:
     """Its readings, with the day first and with the month first."""
     spans = []
     for order in ("dmy", "mdy"):
         with suppress(ValueError, OverflowError):
-            spans.append(span(cell, Habits(order)))
+            spans.append(span(cell, Habits(order, twenty_four_hours=True, today=today)))
     return spans
 
 
@@ -127,17 +139,19 @@ def is_time(cell: Cell) -> bool:
 
 def moment(cell: Cell, habits: Habits) -> Moment:
     if isinstance(cell, timedelta) and timedelta() <= cell <= timedelta(days=1):
-        cell = (datetime.min + cell).time()
+        cell = (datetime.min + min(cell, timedelta(days=1, seconds=-1))).time()
     if isinstance(cell, datetime):
         cell = (cell + timedelta(seconds=0.5)).replace(microsecond=0) if cell.year < 3000 else cell
         return Moment(None if cell.year <= 1904 else _checked(cell.date()), cell.time())
     if isinstance(cell, time):
         return Moment(None, moment(datetime.combine(date.min, cell), habits).clock)
-    text = _text(cell)
+    text = _text(as_text(cell))
+    if isinstance(cell, str):
+        text = re.sub(r"^([01]\d|2[0-3])([0-5]\d)$", r"\1:\2", text)
     if re.fullmatch(r"[12]\d{9}", text):
         unix = datetime.fromtimestamp(int(text), UTC)
         return Moment(unix.date(), unix.timetz())
-    if not isinstance(cell, str | date) or re.fullmatch(r"(0|\d{5})([.,]\d+)?", text):
+    if not (isinstance(cell, str | date) or DATES[4].match(text)) or re.fullmatch(r"(0|\d{5})([.,]\d+)?", text):
         raise ValueError("is a bare number, such as a spreadsheet's serial date; format the cell as a date or a time")
     for form in DATES:
         if match := form.match(text):
@@ -151,7 +165,7 @@ def span(cell: Cell, habits: Habits) -> tuple[Moment | None, Moment]:
     text = _text(cell)
     splits = list(TO.finditer(text)) if isinstance(cell, str) else []
     for split in reversed(splits):
-        start, end = _with_minutes(FROM.sub("", text[: split.start()]), text[split.end() :])
+        start, end = _with_minutes(FROM.sub("", text[: split.start()]), text[split.end() :], habits)
         if re.fullmatch(r"\d{4}-\d\d-\d\d(t\S+-\d\d:?\d\d| \d\d:\d\d:\d\d ?-\d\d:?\d\d)", text):
             break  # the dash begins a UTC offset
         with suppress(ValueError):
@@ -161,11 +175,16 @@ def span(cell: Cell, habits: Habits) -> tuple[Moment | None, Moment]:
             opens = _opening(start, end, closes, habits)
             if opens.clock is not None and closes.clock is not None:
                 return opens, closes
+    if BARE_HOURS.fullmatch(text):
+        raise ValueError("could be morning or evening; write it like 10:00-12:00 or 8-10 PM")
     return None, moment(cell, habits)
 
 
-def _with_minutes(start: str, end: str) -> tuple[str, str]:
-    """Bare hours, as in `18-19`, count where the clock is surely one of 24 hours."""
+def _with_minutes(start: str, end: str, habits: Habits) -> tuple[str, str]:
+    """Bare hours, as in `18-19`, count where the clock is surely one of 24 hours. `4-6` never is."""
+    hours = re.fullmatch(r"(\d\d?)([:.]\d\d)? (\d\d?)", f"{start} {end}")
+    if habits.twenty_four_hours and hours and 6 < int(hours[1]) < int(hours[3]):
+        return f"{hours[1]}{hours[2] or ':00'}", f"{end}:00"
     if LAST_HOUR.search(start) and not HALF.search(end):
         if end.isdecimal() and len(end) == 2 and int(end) > 12:
             return f"{start}:00", f"{end}:00"
@@ -195,10 +214,20 @@ def _date(parts: dict[str, str], habits: Habits) -> date:
         day, month = (first, second) if order == "dmy" else (second, first)
     else:
         day, month = int(parts["day"]), MONTHS[parts["name"]] if "name" in parts else int(parts["month"])
+    if "year" not in parts:
+        return _near(day, month, habits.today)
     try:
         return _checked(date(int(parts["year"]) + (2000 if len(parts["year"]) == 2 else 0), month, day))
     except ValueError:
         raise ValueError("is not a date in the calendar, between the years 1971 and 2998") from None
+
+
+def _near(day: int, month: int, today: date | None) -> date:
+    for year in (today.year - 1, today.year, today.year + 1) if today else (2000,):
+        with suppress(ValueError):
+            if abs((found := date(year, month, day)) - (today or found)) <= NEAR:
+                return found
+    raise ValueError("has no year, and is no day of the months around today; write it like 2026-06-12")
 
 
 def _checked(day: date) -> date:

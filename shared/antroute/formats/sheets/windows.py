@@ -4,9 +4,10 @@ from datetime import date, datetime, time
 
 from antroute.formats.sheets import times
 from antroute.formats.sheets.cells import Cells
+from antroute.formats.sheets.columns import IGNORE
 from antroute.formats.sheets.commerce import attributes_in
 from antroute.formats.sheets.grid import Cell, OtherFieldError, as_text
-from antroute.formats.shops import slot_in
+from antroute.formats.shops import attribute, other_day_in, slot_in, tags_in
 
 Window = tuple[datetime | None, datetime | None]
 
@@ -18,7 +19,8 @@ class RowTimes:
         self._cells, self._file = cells, cells.file
         self._last: datetime | None = None
         self.assumed_day = False
-        self._day = self._delivery_day = cells.read("date", self._date)
+        self._days = {prefix: cells.read(f"{prefix}date", self._date) for prefix in ("pickup_", "")}
+        self._day = self._days["pickup_"] or self._days[""]
         ordered = cells.read("order_date", self._ordering)
         if ordered and not self._day:
             self._day = ordered.day
@@ -27,13 +29,16 @@ class RowTimes:
             self.placed = cells.read("order_date", self._instant)
 
     def window(self, prefix: str) -> Window:
-        cells = self._cells
+        cells, self._day = self._cells, self._days[prefix] or self._day
         earliest, latest = cells.read(f"{prefix}window", self._span) or (None, None)
         earliest = cells.read(f"{prefix}earliest", self._instant) or earliest
         latest = cells.read(f"{prefix}latest", lambda cell: self._close(self._moment(cell))) or latest
         if not (prefix or earliest or latest):
             slot = cells.read("attributes", self._slot)
-            earliest, latest = slot if slot and any(slot) else self._whole_day()
+            earliest, latest = slot if slot and any(slot) else self._whole_day(self._days[""])
+            self._doubt_other_days()
+        elif not (earliest or latest):
+            earliest, _ = self._whole_day(self._days[prefix])
         if earliest and latest and latest < earliest:
             field = f"{prefix}latest" if cells[f"{prefix}latest"] != "" else f"{prefix}window"
             cells.fault(field, f"the window closes at {latest:%H:%M}, before it opens")
@@ -56,15 +61,27 @@ class RowTimes:
         return moment
 
     def _slot(self, cell: Cell) -> Window:
-        file = self._file
-        return slot_in(attributes_in(as_text(cell)), datetime.combine(self._day or file.day, time(), file.zone))
+        return slot_in(attributes_in(cell), self._morning(self._day or self._file.day))
 
-    def _whole_day(self) -> Window:
-        """An order that has a delivery date, and no time on it, must not go out on another day."""
-        day, zone = self._delivery_day, self._file.zone
+    def _morning(self, day: date) -> datetime:
+        return datetime.combine(day, time(), self._file.zone)
+
+    def _doubt_other_days(self) -> None:
+        """Delivery apps also put the day in a tag, or under a name of their own."""
+        cells, attributes = self._cells, attributes_in(self._cells["attributes"])
+        if self._days[""] or attribute(attributes, "date"):
+            return
+        for field, texts in (("attributes", attributes), ("tags", tags_in(as_text(cells["tags"])))):
+            if other := other_day_in(texts, self._morning(self._file.day)):
+                remedy = f"put it in a column called Delivery date, or say {self._file.fields[field].hint(IGNORE)}"
+                cells.fault(field, f"{other[1][:60]!r} may be the day to deliver it; {remedy}")
+
+    def _whole_day(self, day: date | None) -> Window:
+        """A stop that has a date, and no time on it, must not be made on another day."""
+        zone = self._file.zone
         if not day or (self._last and self._last.date() >= day):
             return None, None
-        return datetime.combine(day, time(), zone), datetime.combine(day, time(23, 59, 59), zone)
+        return self._morning(day), datetime.combine(day, time(23, 59, 59), zone)
 
     def _at(self, moment: times.Moment) -> datetime:
         """A time without a date takes the date column's, or else that of the row's first time."""

@@ -8,6 +8,7 @@ import zipfile
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date, timedelta
 from xml.etree.ElementTree import ParseError
 
 from antroute.errors import InputError
@@ -81,4 +82,7 @@ def _rows(cells: dict[int, dict[int, Cell]], merged: list[calamine.Merge], sourc
 
 
 def _tidied(value: Cell) -> Cell:
+    """A time of 24:00 comes as a text from ods, and as the calendar's first day from xls."""
+    if value in ("PT24H00M00S", date(1900, 1, 1)):
+        return timedelta(days=1)
     return tidy(str(value)) if isinstance(value, str | bool) else value
