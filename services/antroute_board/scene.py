@@ -33,6 +33,7 @@ def drawn_stop(stop: PlannedStop, orders: Mapping[str, OrderRecord]) -> Json:
     fields = {name: getattr(stop, name) for name in STOP_FIELDS} | vars(stop.window)
     record = orders.get(stop.order or "")
     fields["reference"] = (record and record.order.reference) or None
+    fields["going_back"] = record.ends_as if record else None
     return present(**fields, at=spot(stop), late_s=stop.late_s if stop.late_s > LATE_AFTER_S else None)
 
 

@@ -182,7 +182,7 @@ def size(
     """Replay past days with more and fewer couriers, and propose shifts. The exit status is 1 if no fleet will do."""
     from antroute.simulation.sizing.proposal import USUAL_TARGET
     from antroute_cli.problems import read_day
-    from antroute_cli.size import Past, own_past, size_and_show
+    from antroute_cli.size import Past, own_past, size_and_show, with_own_rules
     from antroute_cli.stores import depot_at
     from antroute_cli.surroundings import Surroundings
 
@@ -191,8 +191,10 @@ def size(
     if unused := [name for name in flags if not days or name in ("vehicles", "shift")]:
         why = "sizing finds the couriers and their shifts" if days else "the depot's history is no spreadsheet"
         raise InputError(f"--{unused[0].replace('_', '-')} does not apply: {why}")
+    if days and data_dir and not (settings.rules.depot or fleet.depot or fleet.fleet):
+        settings = with_own_rules(data_dir, settings)
     with closing(Surroundings(config, data_dir, DATA_DIR, needs_map=False)) as around:
-        read = [read_day(path, settings, reading, fleet, False, is_past=True) for path in days or ()]
+        read = [read_day(path, settings, reading, fleet, False, is_past=True) for path in dict.fromkeys(days or ())]
         past = Past(read, settings.business.pay, conditions) if read else own_past(folder, settings, conditions)
         ruled = (each.but(one_pickup_place=True) if one_pickup_place else each for each in past.problems)
         past = past._replace(problems=[around.located(each) for each in ruled])

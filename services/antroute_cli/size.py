@@ -56,6 +56,12 @@ def own_past(folder: Path | None, settings: Settings, conditions: Conditions) ->
     return past._replace(conditions=world._replace(seed=conditions.seed), learnt=learnt)
 
 
+def with_own_rules(folder: Path, settings: Settings) -> Settings:
+    """For a spreadsheet, which has no depot and no time zone."""
+    with opened_store(folder, settings) as redis:
+        return settings.model_copy(update={"rules": Reader(redis, settings).load().depot.rules})
+
+
 def size_and_show(
     past: Past, target: float, weekdays: Sequence[str], policy: Policy, around: Surroundings, path: Path | None
 ) -> bool:
@@ -83,7 +89,7 @@ def size_and_show(
     sizing = sizing.but(notes=(*unusable_note(past.problems), *sizing.notes))
     if path:
         write_text(path, sizing.model_dump_json(indent=2) + "\n")
-    _show(sizing)
+    _show(sizing, days[0].problem.timezone)
     return sizing.is_reached
 
 
@@ -103,10 +109,14 @@ def _fleets_table(fleets: Iterable[Outcome], highest_cost: float) -> object:
     return table
 
 
-def _show(sizing: Sizing) -> None:
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _show(sizing: Sizing, zone: str) -> None:
     days, best = len(sizing.days), sizing.proposal
-    orders, span = sum(day.orders for day in sizing.days), f"{sizing.by_hour[0].start} on"
-    out.print(f"{orders:,} orders on {days} day{'s' * (days > 1)}. With every courier there from {span}:\n")
+    orders, first = _counted(sum(day.orders for day in sizing.days), "order"), sizing.by_hour[0].start
+    out.print(f"{orders} on {_counted(days, 'day')}, in {zone}. With every courier there from {first} on:\n")
     out.print(_fleets_table(sizing.fleets, max(each.cost for each in sizing.fleets) or 1), "")
     hours = table_of("hour", ">orders", ">couriers", "")
     for hour in sizing.by_hour:
@@ -116,10 +126,10 @@ def _show(sizing: Sizing) -> None:
         why = "more couriers do not help, so look at the windows, the cooking time and the distances"
         out.print(f"No fleet has {100 * sizing.target:g}% on time: {why}.", style="yellow", soft_wrap=True)
     out.print(
-        f"{best.hours} courier hours a day have {best.punctuality:.1%} on time, and cost {best.cost:,.2f}:",
+        f"With {_counted(best.hours, 'courier hour')} a day, {best.punctuality:.1%} are on time for {best.cost:,.2f}:",
         style="bold",
     )
     for shift in sizing.shifts:
-        out.print(f"  {shift.start}-{shift.end}  {shift.couriers} courier{'s' * (shift.couriers > 1)}")
+        out.print(f"  {shift.start}-{shift.end}  {_counted(shift.couriers, 'courier')}")
     for note in sizing.notes:
         out.print(printable(note), style="dim", soft_wrap=True)

@@ -17,6 +17,7 @@ from antroute_intake.throttle import Throttle
 from antroute_intake.views import OrderView, VehicleView
 from antroute_maps.addresses.geocoder import Geocoder, with_sure_points
 from antroute_maps.addresses.pins import Pin, PinStore
+from antroute_maps.distance import metres
 from antroute_maps.paths import DepotPaths
 from antroute_maps.town import CurrentTown
 from antroute_messaging.inbox import ANYONE, Inbox, Outcome, Placer
@@ -83,8 +84,14 @@ class IntakeContext:
     def customers(self) -> Customers:
         return Customers(self.redis, country_of(self.rules))
 
+    def is_in_area(self, pin: Pin) -> bool:
+        home, radius_km = self.home, self.reader.load().settings.service_radius_km
+        return home is None or metres(Pin(home.place.y, home.place.x), pin) <= 1000 * radius_km
+
     def remember(self, address: str, pin: Pin) -> bool:
-        """False if the address is too vague to have one point."""
+        """False if the address is too vague to have one point, or the point is one that no courier goes to."""
+        if not self.is_in_area(pin):
+            return False
         if names := self.geocoder.pin_names(address, self.home, pin):
             self.pins.put(names, pin)
         return bool(names)

@@ -105,6 +105,20 @@ def test_one_click_settles_an_address_and_a_clicked_pin_is_remembered(browser, t
     assert (found["lat"], found["lon"]) == (60.1705, 24.9455) and not page.errors
 
 
+def test_a_clicked_pin_goes_with_its_address_and_a_suggestion_drops_no_flat(browser, town):
+    page = open_board(browser, town)
+    press(page, "New order")
+    address, location = page.get_by_label("Address"), page.get_by_label("Location")
+    address.fill("Mikonkatu 999"), location.fill("60.1705, 24.9455"), address.fill("Mikonkatu 999, yard")
+    assert location.input_value() == "60.1705, 24.9455"
+    for typed in ("Yrjönkatu 7/1", "Yrjönkatu 7 bei Beispiel"):
+        address.fill(typed)
+        page.get_by_role("option", name="Yrjönkatu 7").first.click()
+        assert re.search("7.*(1|Beispiel)$", address.input_value()) and "60.1705," not in location.input_value()
+    location.fill("60.1705, 24.9455"), address.fill("Mikonkatu 998")
+    assert location.input_value() == "" and not page.errors
+
+
 def test_the_report_has_the_streets_and_needs_no_server(browser, town, offline):
     day = {"depot": {"lat": 60.1699, "lon": 24.9478}, "vehicles": [{"id": "v", "profile": "bicycle"}]}
     (town.folder / "day.json").write_text(

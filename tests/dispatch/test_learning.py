@@ -159,6 +159,29 @@ def test_a_forgotten_tap_teaches_nothing():
     assert not evening.after(KM + 45).report("delivered", key).go_home().estimates
 
 
+@pytest.mark.parametrize("honest_trips", [0, 6])
+def test_one_delivery_that_is_tapped_back_at_the_kitchen_teaches_nothing(honest_trips):
+    evening = Evening()
+    for _ in range(honest_trips):
+        evening.trip()
+    before = dict(evening.depot.learnt.estimates)
+    assert evening.trip(2).pace() == 1 and evening.estimates <= before.keys()
+
+
+def test_a_pickup_that_is_tapped_half_way_teaches_nothing():
+    evening = Evening().place(order("a", KM))
+    evening.after(KM / 2).report("picked_up", "a").after(KM / 2).report("delivered", "a").go_home()
+    assert not evening.depot.learnt.estimates
+
+
+def test_a_delivery_whose_courier_is_back_too_soon_teaches_nothing():
+    evening = Evening(reposition=True)
+    for _ in range(6):
+        key = evening.collect()
+        evening.after(2 * KM).report("delivered", key).after(1.5).turn()
+    assert not evening.estimates
+
+
 def test_a_tap_made_after_driving_on_teaches_nothing():
     evening = Evening()
     key = evening.collect(door=stop(KM))

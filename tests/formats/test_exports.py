@@ -53,6 +53,12 @@ def test_of_past_days_a_fulfilled_order_is_kept_with_its_time_and_a_cancelled_on
     assert [(each.id, each.placed_at) for each in past.orders.values()] == [("#1", 1_781_079_302)]
 
 
+def test_of_past_days_a_number_may_come_again_but_a_row_counts_once():
+    rows = b"id,placed at,address\n1,2026-06-10 18:00,Rua 1\n1,2026-06-11 18:00,Rua 2\n1,2026-06-10 18:00,Rua 1\n"
+    past = read_sheet(rows, "orders", SheetOptions(), LISBON, TODAY, is_past=True)
+    assert (list(past.orders), [fault.row for fault in past.faults]) == ([2, 3], [4])
+
+
 def test_shopifys_rows_become_one_order_for_the_recipient():
     cash = {"Financial_Status": "pending", "Payment_Method": "Cash on Delivery (COD)", "Outstanding_Balance": "36.50"}
     slot = "Checkout-Method: delivery\nDelivery-Date: 2026/06/13\nDelivery-Time: 1:00 PM - 2:00 PM"

@@ -71,6 +71,7 @@ def two_towns(shift=0):
     town = Extract()
     town.node(0, 0, place="town", name="Altdorf")
     town.node(4000, 0, place="village", name="Neustadt")
+    town.node(4000, 900, place="county", name="Neustadt")
     town.node(-300, 300, place="suburb", name="Mühlviertel")
     town.street(
         "Hauptstraße", (-600, 0), (-300, 0), (0, 0), (300, 0), (600, 0), highway="secondary", name_sv="Storgatan"

@@ -143,6 +143,10 @@ def test_anything_less_is_only_offered(find, text, cause, first):
     assert [match.address for match in finding.matches[:1]] == ([first] if first else [])
 
 
+def test_a_town_that_shares_its_name_with_a_region_still_counts(find):
+    assert not find("Hauptstraße 6, Neustadt").sure and find("Hauptstraße 6, Altdorf, Neustadt").sure
+
+
 def test_nearer_the_depot_ranks_higher(find):
     assert [find("Hauptstraße 2", east).matches[0].address[-8:] for east in (0, 4000)] == [" Altdorf", "Neustadt"]
 

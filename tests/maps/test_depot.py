@@ -102,6 +102,12 @@ def test_a_pin_holds_for_every_flat_and_is_offered_under_another_town(desk):
     assert offered["status"] == "needs_location" and offered["candidates"][0]["lat"] == at(0, -300)["lat"]
 
 
+def test_a_point_outside_the_service_area_is_not_remembered(desk):
+    swapped = {"address": "Mühlenweg 97", "lat": CENTRE["lon"], "lon": CENTRE["lat"]}
+    assert "outside the service area" in client_of(desk.depot).request("PUT", "/v1/pins", json=swapped).text
+    assert not desk.get("/v1/addresses?q=Mühlenweg 97")[0]["sure"]
+
+
 def test_a_named_place_takes_a_pin(desk):
     place(desk, "c7", "Stadtpark"), pin(desk, "c7", at(160, 300))
     assert at(160, 300) == point_of(place(desk, "c8", "stadtpark"))

@@ -55,12 +55,22 @@ def test_an_evening_past_midnight_is_one_day_and_a_weekday_can_be_chosen():
     ]
 
 
+@pytest.mark.parametrize("hours", [(6, 7, 20, 21), range(24), (22, 23, 25, 27, 29)])
+def test_a_weekday_has_all_of_its_orders(hours):
+    (friday,) = past_days([days_with(dict.fromkeys(hours, 1))], ["fri"])
+    assert len(friday.problem.orders) == len(hours)
+
+
+def test_work_past_the_shifts_is_told():
+    assert "past their shifts" in sized(days_with({18: 1}, km=200)).notes[0]
+
+
 @pytest.mark.parametrize(
     ("day", "weekdays", "message"),
     [
         (days_with({18: 1}), ["mon"], "from Fri 2026-06-12"),
         (days_with({18: 1}, days=40), [], "choose a weekday"),
-        (problem([order("a", 1)]), [], "nothing to replay"),
+        (problem([order("a", 1)]), [], "no order has a time"),
     ],
 )
 def test_days_that_cannot_be_replayed(day, weekdays, message):

@@ -59,7 +59,7 @@ class Context:
                 has_postcode = any(map(str.isdigit, where.areas))
                 is_loose = bool(nearby & {"district", "place"}) or ("postcode" in nearby and not has_postcode)
                 is_doubtful |= not is_loose and "town" not in confirmed
-            elif "region" not in kinds:
+            elif "region" not in kinds or ("town" in kinds and confirmed.isdisjoint(("town", "postcode"))):
                 cost += ELSEWHERE
                 is_doubtful |= "town" not in confirmed or "postcode" in kinds
         return Fit(cost, is_doubtful)

@@ -4,11 +4,10 @@ import { h, reconcile } from "../common/dom.js";
 import { time } from "../common/time.js";
 import { get, pathOf, seconds } from "./api.js";
 import { live, nameOf } from "./live.js";
-import { TAPS } from "./words.js";
+import { tapsOf } from "./words.js";
 
 const LOOK_EVERY_MS = 2000;
 const ACTIONS = {
-  ...TAPS,
   placed: "placed",
   cancelled: "cancelled",
   ready: "ready",
@@ -45,9 +44,10 @@ function who({ role, name }) {
   return names[role] ?? "Another system";
 }
 
-function what({ action, undo, fields }) {
+function what({ action, undo, fields }, status) {
   if (action === "changed") return `changed ${[...new Set(fields.map(fieldName))].join(", ") || "it"}`;
-  return undo ? `took back “${ACTIONS[action]}”` : ACTIONS[action];
+  const done = tapsOf(status)[action] ?? ACTIONS[action];
+  return undo ? `took back “${done}”` : done;
 }
 
 function proofCard({ id, proof }) {
@@ -62,13 +62,13 @@ function proofCard({ id, proof }) {
   );
 }
 
-function history({ actions, messages }) {
+function history({ actions, messages, status }) {
   const sent = messages.map(({ at, kind, channel, state }) => [
     at,
     kind === "link" ? "The link" : "“You are next”",
     `${STATES[state]} by ${channel === "sms" ? "SMS" : "e-mail"}`,
   ]);
-  const lines = [...actions.map((each) => [each.at, who(each), what(each)]), ...sent].sort(
+  const lines = [...actions.map((each) => [each.at, who(each), what(each, status)]), ...sent].sort(
     ([a], [b]) => seconds(a) - seconds(b),
   );
   return h(
@@ -91,9 +91,10 @@ export function activityOf(id) {
     lines = h("div");
   async function look() {
     const found = await get(`${pathOf("orders", id)}/activity`).catch(() => null);
-    const isOwed = live.depot.proof !== "none" && live.orders.get(id)?.status === "delivered";
+    const status = live.orders.get(id)?.status,
+      isOwed = live.depot.proof !== "none" && status === "delivered";
     if (found) reconcile(proof, found.proof || isOwed ? [{ id, proof: found.proof }] : [], proofCard);
-    if (found) reconcile(lines, found.actions.length || found.messages.length ? [found] : [], history);
+    if (found) reconcile(lines, found.actions.length || found.messages.length ? [{ ...found, status }] : [], history);
     setTimeout(() => lines.isConnected && look(), LOOK_EVERY_MS);
   }
   look();

@@ -8,7 +8,24 @@ import { putPoint } from "./place-field.js";
 
 const PAUSE_MS = 120;
 const numbersIn = (text) =>
-  (text.toLowerCase().match(/\d+(?: ?\p{L}(?!\p{L}))?/gu) ?? []).map((number) => number.replace(" ", ""));
+  (text.toLowerCase().match(/\d+(?:\/\d+)*(?: ?\p{L}(?!\p{L}))?/gu) ?? []).map((number) => number.replace(" ", ""));
+const wordsIn = (text) =>
+  text
+    .toLowerCase()
+    .normalize("NFD")
+    .replace(/\p{M}/gu, "")
+    .match(/\p{L}{2,}/gu) ?? [];
+
+/** Whether a match has all that was typed. A word may be misspelt or cut short, so its first letter stands for it. */
+function covers(match, typed) {
+  const words = wordsIn(match.address),
+    initials = words.map((word) => word[0]);
+  const hasWord = (word) =>
+    words.some((other) => other.includes(word) && !other.startsWith(word)) ||
+    (initials.includes(word[0]) && initials.splice(initials.indexOf(word[0]), 1));
+  const hasNumber = (number) => numbersIn(match.address).some((other) => other.startsWith(number));
+  return numbersIn(typed).every(hasNumber) && wordsIn(typed).every(hasWord);
+}
 
 /** Whether a match is the typed house, and not just the street of a number that the map lacks. */
 export const hasNumbersOf = (match, typed) =>
@@ -37,6 +54,7 @@ export function addressField(label, name, place) {
   let matches = [],
     active = -1,
     timer,
+    before = "", // a clicked pin stays while this is only added to
     edits = 0;
 
   function show(found, chosen = -1) {
@@ -68,12 +86,10 @@ export function addressField(label, name, place) {
     located.dataset.found = located.value;
   }
 
-  /** What was typed stays if the match lacks any of its numbers, so that the courier still has them. */
+  /** What was typed stays if the match lacks any of it, such as a flat, so that the courier still has that. */
   function choose(match) {
     edits++;
-    const isWhole = numbersIn(input.value).every((number) =>
-      numbersIn(match.address).some((other) => other.startsWith(number)),
-    );
+    const isWhole = covers(match, input.value);
     if (isWhole) input.value = match.address;
     note.textContent = isWhole ? "" : `The pin is at ${match.address}. Click the map to correct it.`;
     locate(match);
@@ -104,11 +120,16 @@ export function addressField(label, name, place) {
   }
 
   input.oninput = () => {
-    if (located.value && located.value === located.dataset.found) locate();
+    const isClicked = ![located.dataset.found, located.defaultValue].includes(located.value);
+    const isStale = isClicked ? !input.value.startsWith(before) : located.value === located.dataset.found;
+    if (located.value && isStale) locate();
     clearTimeout(timer);
     timer = setTimeout(search, PAUSE_MS, ++edits);
   };
-  input.onfocus = () => located.onfocus();
+  input.onfocus = () => {
+    before = input.value.trim();
+    located.onfocus();
+  };
   input.onblur = () => show([]);
   input.onkeydown = (event) => {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];

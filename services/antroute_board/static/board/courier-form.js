@@ -33,7 +33,7 @@ function courierForm() {
   const add = attempt(async (event) => {
     const { name, profile, speed, capacity, until, skills, working } = valuesOf(event.target),
       id = idFor(name);
-    const shift = { end: working ? until && nextAt(until, now()) : now() - 60 };
+    const shift = working ? { start: now() - 60, end: until && nextAt(until, now()) } : { end: now() - 60 };
     const vehicle = {
       name,
       profile,

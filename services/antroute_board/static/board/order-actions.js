@@ -10,7 +10,7 @@ import { confirmed } from "./feedback.js";
 import { field, pair, valuesOf } from "./fields.js";
 import { act, isOpen, live } from "./live.js";
 import { openPinForm } from "./place-forms.js";
-import { TAPS } from "./words.js";
+import { tapsOf } from "./words.js";
 
 /** What the actions depend on. They are rebuilt only when it changes, so that a form in them stays as it is typed. */
 export function possible(order) {
@@ -66,7 +66,8 @@ function courierActions({ id, status, isAboard, hasCourier, lastTap }, attempt, 
     status === "assigned" && tap("Picked up", "picked_up"),
     (status === "assigned" || isAboard) && tap(status === "returning" ? "Handed back" : "Delivered", "delivered"),
     status === "picked_up" && button("Could not deliver", askWhy),
-    lastTap && button(`Undo: ${TAPS[lastTap]}`, () => report({ outcome: lastTap, undo: true }, "That is taken back.")),
+    lastTap &&
+      button(`Undo: ${tapsOf(status)[lastTap]}`, () => report({ outcome: lastTap, undo: true }, "That is taken back.")),
   ].filter(Boolean);
   return buttons.length
     ? [

@@ -46,6 +46,7 @@ const GROUPS = {
     pickup_city: "Pickup town",
     pickup_lat: "Pickup latitude",
     pickup_lon: "Pickup longitude",
+    pickup_date: "Pickup day",
     pickup_earliest: "Ready from",
     pickup_latest: "Collect by",
     pickup_notes: "Pickup notes",

@@ -17,7 +17,12 @@ export const CONCERNS = {
   returning: ["Going back", "warn", "↩"],
 };
 
-export const TAPS = { picked_up: "picked up", delivered: "delivered", failed: "could not deliver" };
+/** What the taps mean for an order with that status. */
+export const tapsOf = (status) => ({
+  picked_up: "picked up",
+  delivered: ["returning", "failed", "cancelled"].includes(status) ? "handed back" : "delivered",
+  failed: "could not deliver",
+});
 
 export function statusText({ status, late_s: lateS, ready_at: readyAt }) {
   if (status === "assigned" && readyAt) return "Ready to collect";

@@ -65,7 +65,9 @@ function undoButton({ stops, outcome }) {
   const order = stops.length > 1 ? ordersText(stops.length) : spoken(stops[0]);
   const texts = {
     picked_up: t("Undo: picked up {order}", { order }),
-    delivered: t("Undo: delivered {order}", { order }),
+    delivered: stops[0].going_back
+      ? t("Undo: handed back {order}", { order })
+      : t("Undo: delivered {order}", { order }),
     failed: t("Undo: could not deliver {order}", { order }),
   };
   return h("button", { onclick: undo, "data-key": "undo" }, texts[outcome]);

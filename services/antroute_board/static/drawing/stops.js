@@ -6,7 +6,7 @@ import { span, time, windowText } from "../common/time.js";
 export function stopName(stop) {
   return {
     pickup: `Pick up ${spoken(stop)}`,
-    delivery: `Deliver ${spoken(stop)}`,
+    delivery: stop.going_back ? `Take ${spoken(stop)} back` : `Deliver ${spoken(stop)}`,
     depot: "Drive back",
     move: "Move",
     break: "Break",

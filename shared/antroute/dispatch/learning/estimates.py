@@ -64,19 +64,19 @@ def correction(estimates: Estimates, terms: Terms, now: float) -> float:
     return sum(weight * estimate_at(estimates, name, now).mean for name, weight in terms.items() if name in estimates)
 
 
-def take_in(estimates: Estimates, terms: Terms, excess: float, noise: float, now: float) -> float:
-    """`excess` is over the settings' time, and `noise` its deviation from one stop to the next.
+def updated(estimates: Estimates, terms: Terms, excess: float, noise: float, now: float) -> tuple[Estimates, float]:
+    """The terms' new estimates, and the surprise in deviations.
 
-    It changes `estimates`, and returns the surprise in deviations.
+    `excess` is over the settings' time, and `noise` its deviation from one stop to the next.
     """
-    before = {name: estimate_at(estimates, name, now) for name in terms}
+    before, after = {name: estimate_at(estimates, name, now) for name in terms}, {}
     variance = noise**2 + sum(weight**2 * before[name].variance for name, weight in terms.items())
     surprise = (excess - correction(estimates, terms, now)) / math.sqrt(variance)
     counted = max(-MOST_DEVIATIONS, min(MOST_DEVIATIONS, surprise)) * math.sqrt(variance)
     for name, weight in terms.items():
         old = before[name]
         gain = weight * old.variance / variance
-        estimates[name] = old.but(
+        after[name] = old.but(
             mean=old.mean + gain * counted, variance=old.variance * (1 - gain * weight), count=old.count + 1
         )
-    return surprise
+    return after, surprise

@@ -8,7 +8,7 @@ from typing import Self
 
 from pydantic import Field
 
-from antroute.dispatch.learning.estimates import Estimates, Terms, correction, kind_of, take_in
+from antroute.dispatch.learning.estimates import Estimates, Terms, correction, kind_of, updated
 from antroute.dispatch.learning.observations import KitchenTiming, Observation, Timing
 from antroute.dispatch.learning.spread import Spread
 from antroute.model.fields import Model
@@ -24,6 +24,8 @@ MOST_ESTIMATES = 3000
 """Beyond this, the doors and kitchens that were seen longest ago are dropped."""
 SURPRISING, SURPRISES_IN_A_ROW = 1.0, 3
 """So many drives that are each this many deviations off, the same way, make what was learnt lately doubtful again."""
+LONE_TAP_S = 60
+"""Without positions, a late tap looks like a slow drive. So the first surprise in a row moves no time by more."""
 LATELY, DOORS, KITCHENS = "lately/", "doors/", "kitchens/"
 
 
@@ -115,11 +117,14 @@ class Learnt(Model):
         # A door's time varies about as much as it is long.
         door_noise_s = min(DOOR_NOISE_S, 45 + abs(self.door_s(timing.door, at))) if timing.door else 0.0
         noise_s = math.hypot(DRIVE_NOISE * timing.settings_s, LEAST_NOISE_S, door_noise_s)
-        surprise = take_in(self.estimates, terms, timing.excess_s, noise_s, at)
-        if not timing.settings_s:
-            return self
+        after, surprise = updated(self.estimates, terms, timing.excess_s, noise_s, at)
         step = 0 if abs(surprise) < SURPRISING else 1 if surprise > 0 else -1
         surprises = self.surprises + step if step * self.surprises > 0 else step
+        is_lone_tap = timing.settings_s and timing.door and abs(surprises) == 1
+        if not is_lone_tap or abs(correction(after, terms, at) - correction(self.estimates, terms, at)) <= LONE_TAP_S:
+            self.estimates.update(after)
+        if not timing.settings_s:
+            return self
         if abs(surprises) >= SURPRISES_IN_A_ROW:
             self.estimates[LATELY] = self.estimates[LATELY].but(variance=0.25**2)
         return self.but(surprises=surprises)
@@ -131,4 +136,4 @@ class Learnt(Model):
             return
         if late_s is None:
             late_s = mean_s - hidden_s / math.expm1(min(hidden_s / mean_s, 50)) if min(hidden_s, mean_s) > 1 else 0.0
-        take_in(self.estimates, _kitchen_terms(timing.kitchen), late_s, KITCHEN_NOISE_S, at)
+        self.estimates.update(updated(self.estimates, _kitchen_terms(timing.kitchen), late_s, KITCHEN_NOISE_S, at)[0])

@@ -16,6 +16,8 @@ PROMPT_S = 30
 SETTLES_IN_S = 60
 LEAST_SHARE, MOST_SHARE, MOST_EXTRA_S = 0.4, 2.5, 600
 """A leg and its stop take between these shares of the expected drive, with so many seconds more."""
+DOUBTED_SHARE = 0.6
+"""After a leg that is shorter than this, the tap before it may have been late."""
 LONGEST_FIX_GAP_S = 150
 LEFT_AFTER_KM = 0.25
 PACKING_S = 120
@@ -31,7 +33,7 @@ def setting_off(courier: Courier, heading: PlannedStop, leg_s: float) -> Courier
         heard_at - tapped_at <= PROMPT_S or heading.set_off > heard_at + courier.state.at.teardown_s + SETTLES_IN_S
     )
     drive = Drive(settings_s=leg_s / courier.pace, expected_start=heading.start, is_timed=is_timed or not tapped_at)
-    sound_at = heading.set_off + LEAST_SHARE * leg_s
+    sound_at = heading.set_off + DOUBTED_SHARE * leg_s
     waiting = (
         each.but(sound_at=max(each.sound_at, sound_at)) if each.sound_at > heading.set_off else each
         for each in courier.observations
@@ -53,14 +55,12 @@ def observations_after(
     heading, drive = courier.heading, courier.drive
     is_sent = heading is not None and heading.order == record.order.id and heading.place == stop.place
     has_moved, earlier = stop.place != courier.state.at.place, courier.observations[-MOST_KEPT:]
-    soonest = (
-        heading.set_off + LEAST_SHARE * courier.leg_s
-        if heading and is_sent
-        else (courier.tapped_at or 0) + SETTLES_IN_S
-    )
-    if has_moved and tap.at < soonest:
+    if has_moved and tap.at < _soonest(courier, stop, LEAST_SHARE):
         return without_last_stop(courier, tap.at)
-    earlier = tuple(each.but(sound_at=each.at) for each in earlier) if has_moved else earlier
+    if has_moved and tap.at < _soonest(courier, stop, DOUBTED_SHARE):
+        earlier = without_last_stop(courier, tap.at)
+    elif has_moved:
+        earlier = tuple(each.but(sound_at=each.at) for each in earlier)
     is_prompt = (courier.heard_at or 0.0) - tap.at <= PROMPT_S
     is_plain = tap.kind != "failed" and not (record.failures or record.ends_as or record.stranded_at)
     if not (heading and drive and is_sent and is_prompt and is_plain and drive.is_timed) or drive.has_left:
@@ -86,6 +86,12 @@ def observations_after(
     # The depot's own kitchen cooks for the time on its page, which may be long after the goods could have been ready.
     shown = due_from_kitchen(record.but(pickup_eta=drive.expected_start)) if is_from_depot(record.order, rules) else 0.0
     return (*earlier, seen.but(kitchen=_at_kitchen(courier, record, start, arrived, shown)))
+
+
+def _soonest(courier: Courier, stop: Stop, share: float) -> float:
+    if courier.heading and courier.heading.place == stop.place:
+        return courier.heading.set_off + share * courier.leg_s
+    return (courier.tapped_at or 0) + SETTLES_IN_S
 
 
 def without_last_stop(courier: Courier, now: float) -> tuple[Observation, ...]:

@@ -67,6 +67,8 @@ def read_sheet(
             continue
         reader = RowReader(group, file)
         if order := reader.order():
+            if is_past and order.id in first_rows and order != orders[first_rows[order.id]]:
+                order = order.but(id=f"row {row.number}")  # a till may begin its numbers again each day
             if "id" in fields and first_rows.setdefault(order.id, row.number) != row.number:
                 reader.cells.fault("id", f"{order.id!r} is already the id of row {first_rows[order.id]}")
             else:

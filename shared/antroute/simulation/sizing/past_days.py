@@ -18,6 +18,7 @@ from antroute.simulation.sizing.staffing import Staffing
 LEAD_S = 1800
 """Work on an order begins about this long before its window."""
 MOST_DAYS = 31
+SHORTEST_LULL_H, NIGHT_ENDS_H = 3, 6
 
 
 class PastDay(NamedTuple):
@@ -60,18 +61,17 @@ def work_begins(order: Order) -> float | None:
 
 
 def past_days(problems: Sequence[Problem], weekdays: Collection[str] = ()) -> list[PastDay]:
-    """A day ends in the longest lull on the clock, so that an evening which runs past midnight stays whole.
-
-    An order with no place or no time at all is left out.
-    """
+    """An order with no place or no time at all is left out."""
     usable = [(problem, list(_usable_orders(problem))) for problem in problems]
     hours = {datetime.fromtimestamp(at, problem.zone).hour for problem, orders in usable for at, _ in orders}
     if not hours:
-        raise InputError("no order has both a place and a time, so there is nothing to replay")
+        lack = "a time, such as when it was placed or due"
+        if not any(order.located for problem in problems for order in problem.orders):
+            lack = "a sure place; give lat and lon, or prepare the town with `antroute map`"
+        raise InputError(f"there is nothing to replay, since no order has {lack}")
     if not all(problem.vehicles for problem in problems):
         raise InputError("there is no vehicle to take as the kind that couriers use; add one")
-    _, opens = max((after - before, after % 24) for before, after in pairwise([*sorted(hours), min(hours) + 24]))
-    days: list[PastDay] = []
+    opens, days = _first_hour(hours), list[PastDay]()
     for problem, orders in usable:
         by_day: dict[date, list[tuple[float, Order]]] = defaultdict(list)
         for at, order in orders:
@@ -83,6 +83,16 @@ def past_days(problems: Sequence[Problem], weekdays: Collection[str] = ()) -> li
     if len(chosen) > MOST_DAYS:
         raise InputError(f"there are {len(chosen)} days, and up to {MOST_DAYS} are replayed; choose a weekday or fewer")
     return chosen
+
+
+def _first_hour(hours: Collection[int]) -> int:
+    """A day begins after the night's lull, so that an evening past midnight stays whole, or else the longest lull."""
+    lulls = (
+        (any(hour % 24 < NIGHT_ENDS_H for hour in range(before + 1, after)), after - before, after % 24)
+        for before, after in pairwise([*sorted(hours), min(hours) + 24])
+        if after - before > SHORTEST_LULL_H
+    )
+    return max(lulls, default=(False, 0, 0))[-1]
 
 
 def unusable_note(problems: Sequence[Problem]) -> list[str]:

@@ -33,6 +33,7 @@ class Replayed(NamedTuple):
     """From click to door, summed."""
     busy_hours: Mapping[int, float]
     """Of driving and serving, by the hour."""
+    overtime_hours: float
 
 
 class Replays(NamedTuple):
@@ -80,7 +81,9 @@ class Replays(NamedTuple):
         on_time &= {key for key in wanted if played.orders[key].status == "delivered"}
         figures = played.figures
         waiting = (figures.click_to_door_minutes or 0.0) * figures.delivered
-        return Replayed(len(wanted), len(on_time), figures.delivered, figures.km, waiting, busy)
+        shift_ends = ((each.shift.end or math.inf, played.trace.get(each.id)) for each in problem.vehicles)
+        overtime_s = sum(max(0.0, done[-1].finish - end) for end, done in shift_ends if done)
+        return Replayed(len(wanted), len(on_time), figures.delivered, figures.km, waiting, busy, overtime_s / 3600)
 
 
 def _in_words(conditions: Conditions) -> str:

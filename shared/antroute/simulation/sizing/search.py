@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import repeat
+from statistics import fmean
 from typing import NamedTuple
 
 from antroute.simulation.sizing.proposal import Hour, Rates, ReplayedDay, Sizing, on_the_clock, proposed_shifts
@@ -25,6 +26,7 @@ CHARTED = (0.7, 0.85, 1.2, 1.5)
 """Shares of the smallest punctual fleet."""
 MOST_TRIMS, TRIMMED_SHARE = 6, 0.02
 USUAL_STAFFINGS = 16
+NOTABLE_OVERTIME = 0.1
 
 Play = Callable[[Iterable[int], Iterable[Staffing]], Iterable[Replayed]]
 """Maps `Replays.play` over days and staffings, perhaps in other processes."""
@@ -51,19 +53,30 @@ def size_fleet(
         search.result(search.all_day(size))
     fleets = sorted((outcome_of(*each, rates) for each in search.results.items()), key=lambda each: each.couriers)
     staffing = search.trimmed(search.by_the_hour(fleet, goal), goal)
+    by_hour = [
+        Hour(start=on_the_clock(hour), couriers=couriers, orders=orders)
+        for hour, couriers, orders in zip(search.hours, staffing.couriers, search.orders, strict=True)
+    ]
     return Sizing(
         target=target,
         is_reached=punctuality(search.result(staffing)) >= target,
         days=[ReplayedDay(day=each.day, orders=len(each.problem.orders)) for each in replays.days],
         fleets=fleets,
         proposal=outcome_of(staffing, search.result(staffing), rates),
-        by_hour=[
-            Hour(start=on_the_clock(hour), couriers=couriers, orders=orders)
-            for hour, couriers, orders in zip(search.hours, staffing.couriers, search.orders, strict=True)
-        ],
+        by_hour=by_hour,
         shifts=proposed_shifts(staffing),
-        notes=replays.notes,
+        notes=(*_warnings(by_hour, search.result(staffing), rates), *replays.notes),
     )
+
+
+def _warnings(by_hour: Sequence[Hour], days: Sequence[Replayed], rates: Rates) -> Iterator[str]:
+    if unstaffed := [hour.start for hour in by_hour if hour.orders >= 1 and not hour.couriers]:
+        yield f"Nobody is on shift in the hour from {' and '.join(unstaffed)}, so its orders wait for the next shift."
+    overtime = fmean(day.overtime_hours for day in days)
+    if overtime >= NOTABLE_OVERTIME * sum(hour.couriers for hour in by_hour):
+        yield f"Couriers work {overtime:.1f} hours a day past their shifts, which the hours and their cost leave out."
+    if not rates.per_courier and not rates.per_hour:
+        yield "A courier's time costs nothing here. Set business.pay to see what it does."
 
 
 class _Search:
