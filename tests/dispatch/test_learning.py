@@ -243,3 +243,9 @@ def test_a_range_holds_about_85_per_cent_of_skewed_errors():
         hits.append(low <= (error := chance.expovariate(1 / 200) - 140) <= high)
         spread = spread.with_error(error, 1.0)
     assert 0.83 < sum(hits) / len(hits) < 0.87
+
+
+def test_until_legs_are_timed_only_the_next_hour_has_a_wider_margin():
+    evening = Evening(learn_margin=True, margin_s=60)
+    evening.place(*(order(f"due{due}", stop(KM, closes=due), stop(0, opens=20)) for due in (50, 100)))
+    assert [each.delivery.latest / 60 for each in evening.job().problem.orders] == [44, 99]

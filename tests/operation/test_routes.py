@@ -1,5 +1,8 @@
 """Who reaches what, over the application's whole route table."""
 
+import subprocess
+import sys
+
 import pytest
 from fastapi.routing import iter_route_contexts
 
@@ -114,3 +117,8 @@ def test_bad_settings_are_refused_without_repeating_a_key(tmp_path, text, messag
     with pytest.raises(InputError, match=message) as refusal:
         load_settings(path)
     assert "tiny" not in str(refusal.value) and TILL_KEY not in str(refusal.value)
+
+
+def test_serving_them_needs_no_solver():
+    code = "import sys, antroute_board.service, antroute_intake.service; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -87,7 +87,7 @@ class Planner:
         polish = Polish(policy.polish_iterations, depot.interval, policy.search) if polishes else None
         winner, sequences = merge(preferred, legs, list(candidates.values()), not policy.is_published, polish)
         if silent:
-            sequences = silence.as_last_resort(searched, legs, sequences, {key: deployed[key] for key in silent})
+            sequences = _as_last_resort(searched, legs, sequences, {key: deployed[key] for key in silent})
         return legs, list(candidates)[winner], sequences
 
     def deploy(
@@ -182,3 +182,10 @@ def _keeping_promises(problem: Problem, legs: Legs, sequences: Sequences) -> tup
         orders=tuple(order for order in lenient.orders if order.id in placed or order.id in problem.told)
     )
     return lenient, merge(owed, legs, [sequences]).sequences
+
+
+def _as_last_resort(problem: Problem, legs: Legs, planned: Sequences, silent: Sequences) -> Sequences:
+    """Offer the silent couriers what a plan without them leaves out, beginning from the routes that they had."""
+    placed = {ref.order for key, sequence in planned.items() if key not in silent for ref in sequence}
+    kept = {key: [ref for ref in sequence if ref.order not in placed] for key, sequence in silent.items()}
+    return merge(problem, legs, [planned | kept]).sequences

@@ -10,9 +10,8 @@ from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import DispatchState
 from antroute.evaluator.reasons import rule_against
 from antroute.evaluator.timing import Timer
-from antroute.model.order import Order, Sequences
+from antroute.model.order import Order
 from antroute.model.problem import Problem
-from antroute.solver.merging import merge
 from antroute.travel.legs import Legs
 from antroute.travel.matrix import Travel
 
@@ -70,10 +69,3 @@ def release_pickups(depot: DispatchState, travel: Travel, now: float) -> Dispatc
         if others_can_take(timer, timer.orders[courier.heading.order], silent):
             depot = release(depot, courier, now)
     return depot
-
-
-def as_last_resort(problem: Problem, legs: Legs, planned: Sequences, silent: Sequences) -> Sequences:
-    """Offer the silent couriers what a plan without them leaves out, beginning from the routes that they had."""
-    placed = {ref.order for key, sequence in planned.items() if key not in silent for ref in sequence}
-    kept = {key: [ref for ref in sequence if ref.order not in placed] for key, sequence in silent.items()}
-    return merge(problem, legs, [planned | kept]).sequences

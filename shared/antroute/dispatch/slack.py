@@ -1,5 +1,7 @@
 """Room for what is not known yet, learnt only from the past: a margin for traffic, and time for orders to come."""
 
+import math
+
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.learning.ranges import margin_for_delays, margin_for_doubt
 from antroute.dispatch.policy import Policy
@@ -12,6 +14,8 @@ from antroute.model.vehicle import Vehicle
 BUSY_MEMORY_S = 20 * 60
 LAST_TRIP_S = 40 * 60
 DEAREST_SLIP, DEAREST_AT_S = 12, 60
+DOUBTED_FOR_S = 3600
+"""An order that is due later will be planned again once some legs are timed."""
 
 
 def note_workload(depot: DispatchState, now: float, interval_s: float) -> DispatchState:
@@ -31,7 +35,8 @@ def with_slack(problem: Problem, depot: DispatchState, policy: Policy) -> Proble
     """The problem that searches are given. Its windows close early, and a busy fleet's driving costs more."""
     seconds = margin_s(depot, policy)
     if seconds and policy.learn_margin:
-        seconds = max(seconds, policy.margin_s + margin_for_doubt(depot.learnt))
+        doubt_s = policy.margin_s + margin_for_doubt(depot.learnt) - seconds
+        problem = _with_margin(problem, doubt_s, until=problem.begins + DOUBTED_FOR_S)
     problem = holding_still(problem, policy, margin_for_delays(depot.learnt))
     return priced_and_tightened(problem, busy_price(depot, policy), seconds, problem.now)
 
@@ -69,13 +74,13 @@ def margin_s(depot: DispatchState, policy: Policy, is_learnt: bool = True) -> fl
     return policy.margin_s + (margin_for_delays(depot.learnt) if policy.learn_margin and is_learnt else 0.0)
 
 
-def _with_margin(problem: Problem, seconds: float) -> Problem:
+def _with_margin(problem: Problem, seconds: float, until: float = math.inf) -> Problem:
     if seconds < 1 or problem.hard_windows:
         return problem
 
     def tightened(order: Order) -> Order:
         stop = order.delivery
-        if stop.latest is None:
+        if stop.latest is None or stop.latest > until:
             return order
         return order.but(delivery=stop.but(latest=max(stop.earliest or 0.0, stop.latest - seconds)))
 
