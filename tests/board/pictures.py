@@ -26,7 +26,7 @@ from tests.board.visitors import (
     stranger,
     tap,
 )
-from tests.depots import eventually, running_depot
+from tests.depots import client_of, eventually, running_depot
 
 OPENS = datetime(2040, 6, 15, 17, tzinfo=ZoneInfo("Europe/Helsinki")).timestamp()
 SIZES = {"desktop": DESKTOP, "tablet": TABLET, "upright": {"width": 810, "height": 1080}, "phone": PHONE}
@@ -146,7 +146,7 @@ def main(folder):
         waiting = api(depot, "GET", "/orders?status=assigned")
         api(depot, "PUT", f"/orders/{waiting[0]['id']}/ready")
         links |= {"customer": link_of(depot, "orders", order), "courier": link_of(depot, "vehicles", vehicle)}
-        api(depot, "POST", "/sizing")
+        client_of(depot).request("POST", "/v1/sizing").raise_for_status()
         eventually(lambda: api(depot, "GET", "/sizing")["result"], seconds=600)
         shoot(browser, depot, folder / "rush", links, waiting[-1]["id"])
 
