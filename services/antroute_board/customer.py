@@ -59,13 +59,13 @@ def customer_state(record: Annotated[OrderRecord, Depends(_own_order)], context:
     now, stored = context.time(), context.reader.load()
     settings, collect = stored.settings, float(record.order.collect or 0)
     window = record.order.delivery.window_at(record.eta or now["now"], LATE_AFTER_S)
-    likely = range_of(stored.depot.learnt, record, now["now"], in_whole_minutes=True)
+    likely = range_of(stored.depot.learnt, record, now["now"])
     order = present(
         id=record.order.reference or record.order.id,
         status=record.ends_as
         or ("scheduled" if record.release_at else "picked_up" if record.stranded_at else record.status),
         eta=None if record.ends_as else record.eta,
-        likely=likely and vars(likely),
+        likely=likely and vars(likely.rounded_outwards()),
         retrying=record.failures > 0,
         earliest=window.earliest,
         latest=window.latest,

@@ -18,7 +18,7 @@ from typing import Any, Literal
 from antroute.errors import InputError
 from antroute.formats.text import read_bytes
 from antroute.model.fields import Instant, Model
-from antroute_cli.console import err, printable
+from antroute_cli.console import counted, err, printable
 from antroute_cli.stores import opened_store
 from antroute_runtime.heartbeat import alive
 from antroute_settings.settings import Settings
@@ -100,7 +100,7 @@ def _check_formats(heading: Any, source: str) -> None:
 def _orders_in(snapshot: list[Kept]) -> str:
     orders = sum(kept.key.startswith(keys.order("")) for kept in snapshot)
     vehicles = sum(len(row) // 2 for kept in snapshot if kept.key == keys.COURIERS for row in kept.rows)
-    return f"{orders:,} order{'s' * (orders != 1)} and {vehicles:,} vehicle{'s' * (vehicles != 1)}"
+    return f"{counted(orders, 'order')} and {counted(vehicles, 'vehicle')}"
 
 
 def _check_new(file: Path) -> None:

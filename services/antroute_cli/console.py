@@ -46,6 +46,10 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
         yield lambda done, caption: bar.update(task, completed=done, description=caption)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def clock_time(problem: Problem, instant: float) -> str:
     """Local time; on a benchmark file, its own minutes."""
     if problem.source != "json":

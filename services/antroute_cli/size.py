@@ -18,7 +18,7 @@ from antroute.simulation.sizing.own_depot import as_learnt, at_depot, past_order
 from antroute.simulation.sizing.past_days import past_days, unusable_note
 from antroute.simulation.sizing.proposal import Outcome, Rates, Sizing
 from antroute.simulation.sizing.staffing import Staffing
-from antroute_cli.console import out, printable, progress_bar, table_of
+from antroute_cli.console import counted, out, printable, progress_bar, table_of
 from antroute_cli.kernels import ready_kernels
 from antroute_cli.stores import opened_store
 from antroute_cli.surroundings import Surroundings
@@ -109,14 +109,10 @@ def _fleets_table(fleets: Iterable[Outcome], highest_cost: float) -> object:
     return table
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def _show(sizing: Sizing, zone: str) -> None:
     days, best = len(sizing.days), sizing.proposal
-    orders, first = _counted(sum(day.orders for day in sizing.days), "order"), sizing.by_hour[0].start
-    out.print(f"{orders} on {_counted(days, 'day')}, in {zone}. With every courier there from {first} on:\n")
+    orders, first = counted(sum(day.orders for day in sizing.days), "order"), sizing.by_hour[0].start
+    out.print(f"{orders} on {counted(days, 'day')}, in {zone}. With every courier there from {first} on:\n")
     out.print(_fleets_table(sizing.fleets, max(each.cost for each in sizing.fleets) or 1), "")
     hours = table_of("hour", ">orders", ">couriers", "")
     for hour in sizing.by_hour:
@@ -126,10 +122,10 @@ def _show(sizing: Sizing, zone: str) -> None:
         why = "more couriers do not help, so look at the windows, the cooking time and the distances"
         out.print(f"No fleet has {100 * sizing.target:g}% on time: {why}.", style="yellow", soft_wrap=True)
     out.print(
-        f"With {_counted(best.hours, 'courier hour')} a day, {best.punctuality:.1%} are on time for {best.cost:,.2f}:",
+        f"With {counted(best.hours, 'courier hour')} a day, {best.punctuality:.1%} are on time for {best.cost:,.2f}:",
         style="bold",
     )
     for shift in sizing.shifts:
-        out.print(f"  {shift.start}-{shift.end}  {_counted(shift.couriers, 'courier')}")
+        out.print(f"  {shift.start}-{shift.end}  {counted(shift.couriers, 'courier')}")
     for note in sizing.notes:
         out.print(printable(note), style="dim", soft_wrap=True)

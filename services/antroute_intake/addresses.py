@@ -5,7 +5,6 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Query, status
 from pydantic import Field
 
-from antroute.errors import InputError
 from antroute.model.fields import Model, Text
 from antroute.model.place import AddressMatch
 from antroute_intake.context import RETRY_AFTER_S, Intake
@@ -35,10 +34,7 @@ def search_addresses(q: Typed, context: Intake) -> list[AddressMatch]:
 @router.put("/pins")
 def remember_pin(pin: AddressPin, context: Intake) -> AddressPin:
     """Later orders to this address get this point, whatever the map says. Correcting an order's point does the same."""
-    if not context.is_in_area(point := Pin(pin.lat, pin.lon)):
-        raise InputError("lat and lon: the point is outside the service area")
-    if not context.remember(pin.address, point):
-        raise InputError("address: it does not name one door; add the house number")
+    context.remember(pin.address, Pin(pin.lat, pin.lon))
     return pin
 
 

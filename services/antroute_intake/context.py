@@ -10,14 +10,15 @@ from fastapi import Depends, HTTPException, Query, Request, Response, status
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.limits import check_order
 from antroute.dispatch.order_record import OrderRecord
+from antroute.errors import InputError
 from antroute.model.order import Order
 from antroute.model.place import Point
 from antroute.model.rules import Rules
+from antroute.travel.reach import outside_area
 from antroute_intake.throttle import Throttle
 from antroute_intake.views import OrderView, VehicleView
 from antroute_maps.addresses.geocoder import Geocoder, with_sure_points
 from antroute_maps.addresses.pins import Pin, PinStore
-from antroute_maps.distance import metres
 from antroute_maps.paths import DepotPaths
 from antroute_maps.town import CurrentTown
 from antroute_messaging.inbox import ANYONE, Inbox, Outcome, Placer
@@ -84,17 +85,14 @@ class IntakeContext:
     def customers(self) -> Customers:
         return Customers(self.redis, country_of(self.rules))
 
-    def is_in_area(self, pin: Pin) -> bool:
+    def remember(self, address: str, pin: Pin) -> None:
+        """Raises `InputError` if no courier goes to the point, or the address is too vague to have one."""
         home, radius_km = self.home, self.reader.load().settings.service_radius_km
-        return home is None or metres(Pin(home.place.y, home.place.x), pin) <= 1000 * radius_km
-
-    def remember(self, address: str, pin: Pin) -> bool:
-        """False if the address is too vague to have one point, or the point is one that no courier goes to."""
-        if not self.is_in_area(pin):
-            return False
-        if names := self.geocoder.pin_names(address, self.home, pin):
-            self.pins.put(names, pin)
-        return bool(names)
+        if outside_area(home.place if home else None, radius_km, [Point(lat=pin.lat, lon=pin.lon).place]):
+            raise InputError("lat and lon: the point is outside the service area")
+        if not (names := self.geocoder.pin_names(address, home, pin)):
+            raise InputError("address: it does not name one door; add the house number")
+        self.pins.put(names, pin)
 
     def _located(self, orders: Sequence[Order]) -> Sequence[Order]:
         """So that an order with a sure address is never held. Of very many, the locator does the rest."""

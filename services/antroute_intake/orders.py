@@ -1,5 +1,6 @@
 """Orders and quotes."""
 
+from contextlib import suppress
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, HTTPException, Query, Request, Response, status
@@ -10,7 +11,7 @@ from antroute.dispatch.learning.learnt import Learnt
 from antroute.dispatch.limits import check_change, check_order
 from antroute.dispatch.order_record import OrderRecord, Quote, Status
 from antroute.dispatch.orders import is_cash_correction
-from antroute.errors import invalid
+from antroute.errors import InputError, invalid
 from antroute.model.events import OrderCancelled, OrderChanged
 from antroute.model.fields import Id
 from antroute.model.order import Order
@@ -124,7 +125,8 @@ def change_order(
 def _remember_corrections(context: IntakeContext, order: Order, changed: Order) -> None:
     for old, new in ((order.pickup, changed.pickup), (order.delivery, changed.delivery)):
         if new.address and new.address == old.address and new.place.on_map and new.place != old.place:
-            context.remember(new.address, Pin(new.place.y, new.place.x))
+            with suppress(InputError):  # the correction still holds for this order
+                context.remember(new.address, Pin(new.place.y, new.place.x))
 
 
 @router.delete("/orders/{id}", responses=STORED)

@@ -15,6 +15,8 @@ def test_a_customer_is_told_times_and_a_status_and_nothing_else(depot):
     assert seen.keys() == {"time", "order"}
     assert seen["order"].keys() == {"id", "status", "eta", "likely", "retrying", "latest", "placed_at"}
     assert (seen["order"]["id"], seen["order"]["status"]) == (order, "assigned")
+    earliest, latest = seen["order"]["likely"]["earliest"], seen["order"]["likely"]["latest"]
+    assert earliest <= seen["order"]["eta"] <= latest and earliest % 60 == latest % 60 == 0
 
 
 def test_of_several_windows_a_customer_is_told_the_one_that_will_be_met(depot):

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from antroute.formats.shops import slot_in
-from antroute_intake.feeds.shopify import read_shopify
+from antroute_intake.feeds.shopify import SHOPIFY, read_shopify
 from antroute_intake.feeds.woocommerce import read_woocommerce
 from antroute_settings.feeds import FeedSettings
 from tests.feeds.shops import FEEDS, post_shopify, post_woo, shopify_order, woo_order
@@ -201,7 +201,7 @@ def test_a_slot_in_doubt_waits_for_a_person_and_keeps_its_day(fields):
 @pytest.mark.parametrize(("day", "is_ours"), [("2026-04-02", False), ("2026-06-14", True)])
 def test_an_edit_of_an_order_that_was_due_long_ago_sends_no_courier(day, is_ours):
     fields = {"created_at": "2026-04-01T12:00:00Z", "note_attributes": [{"name": "Delivery Date", "value": day}]}
-    update = read_shopify(FeedSettings(**FEEDS["shopify"]), "", shopify_order(1, 60, 24, **fields), PLACED)
+    update = SHOPIFY.read(FeedSettings(**FEEDS["shopify"]), {}, shopify_order(1, 60, 24, **fields), PLACED)
     assert [each.why for each in update.objections] == ([] if is_ours else ["it was due more than 30 days ago"])
 
 

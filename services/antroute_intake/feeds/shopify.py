@@ -47,7 +47,7 @@ def read_shopify(feed: FeedSettings, topic: str, order: Document, now: datetime)
         fields | slot,
         changed_at,
         is_cancellation=is_called_off or bool(order.get("cancelled_at")),
-        objections=(*_objections(feed, order), *objections, *shops.objections_to_age(fields | slot, changed_at)),
+        objections=(*_objections(feed, order), *objections),
         unpaid=_owed(order) if str(order.get("financial_status")) in UNPAID else None,
     )
 

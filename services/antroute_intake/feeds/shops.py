@@ -31,11 +31,11 @@ def shop_dialect(signature_header: str, topic_header: str, read: ShopReader) -> 
         digest = hmac.digest(secret.encode(), body, hashlib.sha256)
         return hmac.compare_digest(base64.b64encode(digest), headers.get(signature_header, "").encode())
 
-    return Dialect(
-        is_signed,
-        lambda headers, body: headers.get(topic_header, "").encode() + body,
-        lambda feed, headers, body, now: read(feed, headers.get(topic_header, ""), body, now),
-    )
+    def update_in(feed: FeedSettings, headers: Headers, order: Document, now: datetime) -> OrderUpdate | None:
+        update = read(feed, headers.get(topic_header, ""), order, now)
+        return update and update._replace(objections=(*update.objections, *_objections_to_age(update)))
+
+    return Dialect(is_signed, lambda headers, body: headers.get(topic_header, "").encode() + body, update_in)
 
 
 def objects_in(order: Document, name: str) -> list[Document]:
@@ -112,11 +112,11 @@ def delivery_terms(
     return slot, []
 
 
-def objections_to_age(fields: Fields, changed_at: Any) -> list[Objection]:
+def _objections_to_age(update: OrderUpdate) -> list[Objection]:
     """Shops leave orders open that were delivered long ago, and any edit sends one again."""
     with suppress(ValueError, TypeError):
-        due = max(map(datetime.fromisoformat, filter(None, (fields["placed_at"], fields.get("delivery.latest")))))
-        if datetime.fromisoformat(changed_at) - due > timedelta(days=OLDEST_DAYS):
+        due = max(map(datetime.fromisoformat, filter(None, map(update.fields.get, ("placed_at", "delivery.latest")))))
+        if datetime.fromisoformat(update.changed_at) - due > timedelta(days=OLDEST_DAYS):
             return [Objection(f"it was due more than {OLDEST_DAYS} days ago", "never")]
     return []
 

@@ -53,7 +53,7 @@ def read_woocommerce(feed: FeedSettings, topic: str, order: Document, now: datet
         fields | slot,
         changed_at,
         is_cancellation=order.get("status") in CALLED_OFF,
-        objections=(*_objections(feed, order), *objections, *shops.objections_to_age(fields | slot, changed_at)),
+        objections=(*_objections(feed, order), *objections),
         unpaid=_owed(order) if not order.get("date_paid_gmt") and order.get("status") != "completed" else None,
         is_current=topic != "order.created",
     )

@@ -244,12 +244,11 @@ class Cycle:
     def _with_time_passed(self, depot: DispatchState, now: float) -> DispatchState:
         """Ask for new times, or new routes, where an interval's passing alone may have changed them."""
         soon = now + self.policy.interval_s + margin_s(depot, self.policy)
+        has_delays = margin_for_delays(depot.learnt) > 0
 
         def is_out_of_date(courier: Courier) -> bool:
             is_overdue = courier.heading is not None and courier.heading.finish < now
-            leaves_soon = margin_for_delays(depot.learnt) > 0 and any(
-                s.kind == "pickup" and s.set_off < soon for s in courier.stops
-            )
+            leaves_soon = has_delays and any(stop.kind == "pickup" and stop.set_off < soon for stop in courier.stops)
             return is_overdue or leaves_soon or bool(courier.vehicle.breaks)
 
         stale = (key for key, courier in depot.couriers.items() if is_out_of_date(courier))

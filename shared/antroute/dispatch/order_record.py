@@ -33,6 +33,9 @@ class Window(Model):
     def in_whole_minutes(self) -> Self:
         return self.but(earliest=self.earliest // 60 * 60)
 
+    def rounded_outwards(self) -> Self:
+        return self.in_whole_minutes().but(latest=whole_minute(self.latest))
+
 
 def whole_minute(when: float) -> float:
     return math.ceil(when / 60) * 60.0

@@ -13,6 +13,17 @@ SWAPPED = "; its lat and lon look swapped"
 LOOKS_NEAR_KM = 200.0
 
 
+def outside_area(depot: Place | None, radius_km: float, places: Sequence[Place]) -> dict[Place, str]:
+    """Each with the reason. A depot that is not on the map has no service area."""
+    if depot is None or not depot.on_map:
+        return {}
+    km = straight_km([depot], places)[0]
+    return {
+        places[n]: f"is {km[n]:,.0f} km from the depot, outside the service area of {radius_km:g} km"
+        for n in np.flatnonzero(km > radius_km).tolist()
+    }
+
+
 class Reach:
     """Travel in which there is no way to a place outside the service area, off the roads, or cut off from the depot.
 
@@ -58,14 +69,8 @@ class Reach:
 
     def outside(self, places: Sequence[Place]) -> dict[Place, str]:
         """No provider need be asked about these."""
-        if self.depot is None or not self.depot.on_map:
-            return {}
-        km = straight_km([self.depot], places)[0]
-        return {
-            places[n]: f"is {km[n]:,.0f} km from the depot, outside the service area of {self.radius_km:g} km"
-            for n in np.flatnonzero(km > self.radius_km).tolist()
-            if places[n] not in self.excused()
-        }
+        faults = outside_area(self.depot, self.radius_km, places)
+        return {place: fault for place, fault in faults.items() if place not in self.excused()}
 
     def _looks_swapped(self, place: Place) -> bool:
         assert self.depot is not None

@@ -31,13 +31,12 @@ function expectation(order, minutes) {
     minutes > 1
       ? minutes < 120 && plural("In about {count} minute", "In about {count} minutes", minutes)
       : t("Any moment now");
-  const likely = order.likely && { ...order.likely, earliest: Math.min(order.likely.earliest, order.eta) };
   return h(
     "p.eta",
     {},
     t("Expected at"),
     h("b", {}, time(order.eta)),
-    likely && h("span.likely", {}, t("Most likely {window}", { window: windowText(likely) })),
+    order.likely && h("span.likely", {}, t("Most likely {window}", { window: windowText(order.likely) })),
     h("span.muted", {}, [soon, due].filter(Boolean).join(" · ")),
   );
 }

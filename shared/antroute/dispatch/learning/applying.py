@@ -4,6 +4,7 @@ import math
 
 from antroute.dispatch.learning.learnt import Learnt, name_of_place
 from antroute.dispatch.learning.observations import Observation
+from antroute.dispatch.limits import DAY_S
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import Policy
 from antroute.dispatch.state import DispatchState
@@ -32,9 +33,9 @@ def learn(depot: DispatchState, policy: Policy, now: float) -> DispatchState:
     """At an interval's end, from the taps that have proved sound."""
     couriers, sound = dict(depot.couriers), list[tuple[Vehicle, Observation]]()
     for key, courier in depot.couriers.items():
-        if any(not now < each.sound_at < now + 86_400 for each in courier.observations):
+        if any(not now < each.sound_at < now + DAY_S for each in courier.observations):
             sound += ((courier.vehicle, each) for each in courier.observations if each.sound_at <= now)
-            kept = tuple(each for each in courier.observations if now < each.sound_at < now + 86_400)
+            kept = tuple(each for each in courier.observations if now < each.sound_at < now + DAY_S)
             couriers[key] = courier.but(observations=kept)
     learnt = depot.learnt if depot.learnt.is_allowed == policy.learn else depot.learnt.but(is_allowed=policy.learn)
     learnt = learnt.after(sound, depot.rules.zone) if sound else learnt

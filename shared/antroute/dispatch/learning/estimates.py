@@ -10,9 +10,9 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from antroute.dispatch.limits import DAY_S
 from antroute.model.fields import Model
 
-DAY_S = 86_400
 MOST_DEVIATIONS = 2.5
 """No surprise counts for more."""
 
@@ -53,15 +53,20 @@ def kind_of(name: str) -> str:
 
 
 def estimate_at(estimates: Estimates, name: str, now: float) -> Estimate:
-    deviation, memory_s = KINDS[kind_of(name)]
+    deviation = KINDS[kind_of(name)].deviation
     if (last := estimates.get(name)) is None:
         return Estimate.model_construct(mean=0.0, variance=deviation**2, at=now, count=0)
-    kept = math.exp(-abs(now - last.at) / memory_s)
+    kept = _share_kept(name, last, now)
     return last.but(mean=last.mean * kept, variance=kept**2 * last.variance + (1 - kept**2) * deviation**2, at=now)
 
 
 def correction(estimates: Estimates, terms: Terms, now: float) -> float:
-    return sum(weight * estimate_at(estimates, name, now).mean for name, weight in terms.items() if name in estimates)
+    known = ((name, weight, estimates[name]) for name, weight in terms.items() if name in estimates)
+    return sum(weight * (last.mean * _share_kept(name, last, now)) for name, weight, last in known)
+
+
+def _share_kept(name: str, last: Estimate, now: float) -> float:
+    return math.exp(-abs(now - last.at) / KINDS[kind_of(name)].memory_s)
 
 
 def updated(estimates: Estimates, terms: Terms, excess: float, noise: float, now: float) -> tuple[Estimates, float]:

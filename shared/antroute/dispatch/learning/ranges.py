@@ -46,5 +46,4 @@ def range_around(learnt: Learnt, stop: Stop, eta: float, now: float, is_aboard: 
 
 def range_in_whole_minutes(learnt: Learnt, stop: Stop, eta: float, now: float, is_aboard: bool = False) -> Window:
     """It tells nothing of the ETA's seconds."""
-    likely = range_around(learnt, stop, whole_minute(eta), now, is_aboard)
-    return likely.in_whole_minutes().but(latest=whole_minute(likely.latest))
+    return range_around(learnt, stop, whole_minute(eta), now, is_aboard).rounded_outwards()

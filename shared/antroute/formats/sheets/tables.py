@@ -1,7 +1,7 @@
 """Finding the table of orders in a file: its separator or its sheet, and its rows."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
@@ -13,12 +13,14 @@ from antroute.formats.reading import OLD_OFFICE_MARK, ZIP_MARK
 from antroute.formats.sheets.columns import Column, by_key, chosen_columns, fields_of
 from antroute.formats.sheets.grid import SEPARATORS, Row, as_text, csv_rows, letter
 from antroute.formats.sheets.headers import LOOKED_AT, WITHIN_ROWS, Choices, Header, find_header
+from antroute.formats.sheets.meanings import is_address
 from antroute.formats.sheets.options import SheetOptions
 from antroute.formats.sheets.outcome import ColumnChoice, ColumnReading, ColumnsError
 from antroute.formats.text import decode
 from antroute.formats.vocabulary import is_one_of
 
 UNITS = re.compile(r"(?i)[(\[].*[)\]]|-|°|[$€£%]|s|min|minutes|kg|deg|degrees|hh:mm|units?|")
+DEGREES = re.compile(r"-?\d{1,3}[.,]\d{2,}")
 LONGEST_SAMPLE = 60
 
 
@@ -89,20 +91,17 @@ def _fields(header: Header, choices: Choices, source: str) -> dict[str, Column]:
 def _hints_for_places(columns: Sequence[Column]) -> str:
     """Of two columns of addresses the first is the pickup's. Of two of degrees, an X is the longitude."""
 
-    def holding(pattern: str) -> list[Column]:
+    def holding(is_such: Callable[[str], object]) -> list[Column]:
         unknown = (each for each in columns if each.samples and not each.is_known)
-        return [each for each in unknown if all(re.fullmatch(pattern, as_text(cell)) for cell in each.samples)]
+        return [each for each in unknown if all(is_such(as_text(cell)) for cell in each.samples)]
 
-    if len(streets := holding(r"(?=.*[^\W\d]{3})(?=.*\d).* .*")) == 2:
+    if len(streets := holding(lambda text: " " in text and is_address(text))) == 2:
         return f"{streets[0].hint('pickup_address')} {streets[1].hint('address')}"
-    if not streets and len(degrees := holding(r"-?\d{1,3}[.,]\d{2,}")) >= 2:
+    if not streets and len(degrees := holding(DEGREES.fullmatch)) >= 2:
         lat, lon = sorted(degrees[:2], key=lambda column: column.key.endswith("x"))
         return f"{lat.hint('lat')} {lon.hint('lon')}"
-    return max(columns, key=lambda each: sum(map(_looks_like_address, map(as_text, each.samples)))).hint("address")
-
-
-def _looks_like_address(text: str) -> int:
-    return len(text) if re.search(r"[^\W\d]{3}", text) and re.search(r"\d", text) else 0
+    likeliest = max(columns, key=lambda each: sum(len(as_text(cell)) for cell in each.samples if is_address(cell)))
+    return likeliest.hint("address")
 
 
 def _merit(rows: Iterator[Row], choices: Choices) -> tuple[bool, int]:

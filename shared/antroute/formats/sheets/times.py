@@ -20,18 +20,18 @@ NEAR = timedelta(days=92)
 """A date without a year is this near to today."""
 _MONTH, _DAY = rf"(?P<name>{'|'.join(MONTHS)})\.?", r"(?P<day>\d\d?)(?:st|nd|rd|th|er|o|\.)?"
 _YEAR, _HOURS = r"(?P<year>\d{4}|\d\d)", pattern_of("hour")
+_DATE = rf"(?:(?:{_WEEKDAY})\.?,? ){{0,2}}%s(?:$|t|,? )"
+EITHER_ORDER = re.compile(_DATE % rf"(?P<first>\d\d?)(?P<between>[-/.]) ?(?P<second>\d\d?)(?P=between) ?{_YEAR}")
+DIGITS_ALONE = re.compile(_DATE % r"(?P<year>20\d\d)(?P<month>[01]\d)(?P<day>[0-3]\d)")
 DATES = [
-    re.compile(rf"(?:(?:{_WEEKDAY})\.?,? ){{0,2}}{form}(?:$|t|,? )")
-    for form in (
-        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
-        rf"(?P<first>\d\d?)(?P<between>[-/.]) ?(?P<second>\d\d?)(?P=between) ?{_YEAR}",
-        rf"{_DAY}(?:[-/ ]| de ){_MONTH},?(?:[-/ ]| del? ){_YEAR}",
-        rf"{_MONTH} {_DAY},? {_YEAR}",
-        r"(?P<year>20\d\d)(?P<month>[01]\d)(?P<day>[0-3]\d)",
-        r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.",
-        rf"{_DAY}(?:[-/ ]| de ){_MONTH}",
-        rf"{_MONTH} {_DAY}",
-    )
+    re.compile(_DATE % r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)"),
+    EITHER_ORDER,
+    re.compile(_DATE % rf"{_DAY}(?:[-/ ]| de ){_MONTH},?(?:[-/ ]| del? ){_YEAR}"),
+    re.compile(_DATE % rf"{_MONTH} {_DAY},? {_YEAR}"),
+    DIGITS_ALONE,
+    re.compile(_DATE % r"(?P<day>\d\d?)\.(?P<month>\d\d?)\."),
+    re.compile(_DATE % rf"{_DAY}(?:[-/ ]| de ){_MONTH}"),
+    re.compile(_DATE % rf"{_MONTH} {_DAY}"),
 ]
 CLOCK = re.compile(
     rf"(?:{pattern_of('at')} )?(?P<hour>\d\d?)"
@@ -78,7 +78,7 @@ class Moment(NamedTuple):
 def habits_of(cells: Iterable[Cell], date_order: str | None, is_english: bool, today: date) -> Habits:
     """One date like 31/01/2026 settles the order of all the others. With none, the file's language does."""
     texts, orders = {_text(cell) for cell in cells if isinstance(cell, str)}, set()
-    matches = list(filter(None, map(DATES[1].match, texts)))
+    matches = list(filter(None, map(EITHER_ORDER.match, texts)))
     for match in matches:
         first, second = int(match["first"]), int(match["second"])
         orders |= {"dmy"} if first > 12 >= second else {"mdy"} if second > 12 >= first else set()
@@ -151,7 +151,7 @@ def moment(cell: Cell, habits: Habits) -> Moment:
     if re.fullmatch(r"[12]\d{9}", text):
         unix = datetime.fromtimestamp(int(text), UTC)
         return Moment(unix.date(), unix.timetz())
-    if not (isinstance(cell, str | date) or DATES[4].match(text)) or re.fullmatch(r"(0|\d{5})([.,]\d+)?", text):
+    if not (isinstance(cell, str | date) or DIGITS_ALONE.match(text)) or re.fullmatch(r"(0|\d{5})([.,]\d+)?", text):
         raise ValueError("is a bare number, such as a spreadsheet's serial date; format the cell as a date or a time")
     for form in DATES:
         if match := form.match(text):

@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 from itertools import cycle, pairwise
 from typing import NamedTuple
 
+from antroute.dispatch.limits import DAY_S
 from antroute.errors import InputError
 from antroute.model.events import Happening, NobodyHome, OrderCancelled, OrderChanged, OrderPlaced, TrafficSet
 from antroute.model.hours import WEEKDAYS
@@ -121,7 +122,7 @@ def _day_of(problem: Problem, day: date, timed: list[tuple[float, Order]]) -> Pa
     def is_kept(event: Happening) -> bool:
         if isinstance(event, OrderChanged | OrderCancelled | NobodyHome):
             return event.order in keys and "pinned_to" not in getattr(event, "changes", ())
-        return isinstance(event, TrafficSet) and begins <= event.at < begins + 86_400
+        return isinstance(event, TrafficSet) and begins <= event.at < begins + DAY_S
 
     events = tuple(event.but(at=max(event.at, begins)) for event in problem.events if is_kept(event))
     return PastDay(day, problem.but(orders=tuple(orders), events=events, now=begins, states={}, told={}))
