@@ -88,6 +88,8 @@ def test_the_other_fields():
         "Sat 13 Jun 2026 19:30",
         "June 13th, 2026 at 7:30pm",
         "1781375400",
+        "46186.8125",
+        "46186,8124999999",
     ],
 )
 def test_spellings_of_a_time(cell):
@@ -145,7 +147,8 @@ def test_thousands_against_decimals_is_settled_by_another_row_or_the_option_and_
         (column("service", "5"), "could be minutes or seconds"),
         (column("earliest;latest", "7:30;8 PM"), "could be morning or evening"),
         (column("latest", "2026-10-25 01:30"), "clock change"),
-        (column("latest", "46185.5"), "serial date"),
+        (column("latest", "44723.5"), "serial date"),
+        (column("latest", "46200"), "no time of day"),
         (column("latest", "2026-06-12"), "no time of day"),
         (column("latest", "2026-02-30 10:00"), "not a date in the calendar"),
         (column("latest", "19:30-20:00"), "is not a time"),

@@ -159,6 +159,11 @@ def test_an_offices_lines_add_up_to_their_orders_load():
     assert (second.collect, [(each.name, each.quantity) for each in second.items]) == (None, [("Soup", 2), ("Tea", 1)])
 
 
+def test_a_quantity_may_touch_its_name_but_a_size_is_none():
+    (order,) = orders_in("Address,Items\nRua 1,3xTiramisu; 2XL shirt; 4x4 tyre\n")
+    assert [(each.name, each.quantity) for each in order.items] == [("Tiramisu", 3), ("2XL shirt", 1), ("4x4 tyre", 1)]
+
+
 @pytest.mark.parametrize("header", ["Shipping", "Delivery", "Lieferung"])
 def test_a_fee_is_no_time(header):
     assert window_of(*orders_in(f"Order,Address,{header}\n1,Rua 1,5.00\n")) == ""

@@ -132,3 +132,20 @@ def test_size_is_limited(tmp_path):
 def test_a_time_without_an_offset_is_in_utc_if_no_zone_is_named(tmp_path):
     (path := tmp_path / "day.json").write_text('{"now": "1970-01-02T00:00", "orders": [], "vehicles": []}')
     assert antroute.read(path).now == 86_400
+
+
+@pytest.mark.parametrize(
+    ("text", "ending"),
+    [
+        ("a = 1\nb\xa0= 2", "a no-break space, so type it again"),
+        ("a = \u201cb\u201d", "a left double quotation mark, so type it again"),
+        ('{"a": 1,\n"b": \u22122}', "a minus sign, so type it again"),
+        ("a = é", "column 5)"),
+        ("a =", "(at end of document)"),
+        ('{"a":\n', "Expecting value"),
+    ],
+)
+def test_a_character_that_only_looks_right_is_named(text, ending):
+    with pytest.raises(InputError) as raised:
+        parse_settings(text, "f")
+    assert str(raised.value).endswith(ending)

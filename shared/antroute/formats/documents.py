@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections import Counter
 from datetime import UTC, tzinfo
 from typing import Any, TypeVar
@@ -17,6 +18,8 @@ ModelT = TypeVar("ModelT", bound=BaseModel)
 _KEY = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
 DEEP_KEY = re.compile(rf"(?m)(?:^|[\[{{,])[ \t]*+(?:{_KEY}[ \t]*+\.[ \t]*+){{{limits.NESTING + 1}}}")
 """tomllib's memory grows with the square of a dotted key's parts, so it must not see a long one."""
+LOOKALIKES = "Zs", "Cf", "Pi", "Pf", "Pd", "Sm"
+"""Unicode's categories of spaces, hidden marks, quotes, dashes and signs."""
 
 
 def parse_json(text: str, source: str) -> Any:
@@ -30,7 +33,8 @@ def parse_json(text: str, source: str) -> Any:
     try:
         return _shallow(json.loads(text, object_pairs_hook=once_each), source)
     except json.JSONDecodeError as fault:
-        raise InputError(f"{source}, line {fault.lineno}, column {fault.colno}: not valid JSON: {fault.msg}") from None
+        cause = fault.msg + _lookalike_at(text, fault.lineno, fault.colno)
+        raise InputError(f"{source}, line {fault.lineno}, column {fault.colno}: not valid JSON: {cause}") from None
     except RecursionError:
         raise _too_deep(source) from None
     except InputError:
@@ -52,8 +56,18 @@ def parse_settings(text: str, source: str) -> dict[str, Any]:
     except RecursionError:
         raise _too_deep(source) from None
     except ValueError as fault:
-        raise InputError(f"{source}: not valid TOML: {fault}") from None
+        where = re.search(r"line (\d+), column (\d+)\)$", str(fault))
+        hint = _lookalike_at(text, int(where[1]), int(where[2])) if where else ""
+        raise InputError(f"{source}: not valid TOML: {fault}{hint}") from None
     return dict(_shallow(fields, source))
+
+
+def _lookalike_at(text: str, line: int, column: int) -> str:
+    """Text that is copied from a page or a word processor has spaces, quotes and dashes that only look right."""
+    character = text.split("\n")[line - 1][column - 1 : column]
+    if character.isascii() or unicodedata.category(character) not in LOOKALIKES:
+        return ""
+    return f"; the character there is a {unicodedata.name(character, 'hidden one').lower()}, so type it again"
 
 
 def _shallow(document: Any, source: str) -> Any:

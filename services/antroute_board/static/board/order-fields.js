@@ -13,7 +13,7 @@ const SLOT_S = 900;
 const LONGEST_WINDOW_S = 12 * 3600;
 // A bare number before a unit, or with decimals, belongs to the name: "0.5 l water".
 const ITEMS = [
-  /^(?<quantity>\d+(?:[.,]\d+)?)\s*(?:x\s+|(?<=\d)x|[×*]\s*)(?<name>.+)$/i,
+  /^(?<quantity>\d+(?:[.,]\d+)?)\s*(?:[xX]\s+|(?<=\d)x(?=\p{L})|[×*]\s*)(?<name>.+)$/u,
   /^(?<name>.+?)\s+[x×*]\s?(?<quantity>\d+)$/i,
   /^(?<quantity>\d+)\s+(?!(?:[mcd]?l|k?g|cm|oz|lb)\s)(?<name>.+)$/i,
 ];

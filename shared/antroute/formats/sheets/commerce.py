@@ -9,8 +9,9 @@ from antroute.formats.sheets.groups import Group
 from antroute.formats.shops import as_plain_text, is_cash, is_collected, why_not_carried
 from antroute.formats.vocabulary import begins_with_one_of, is_one_of, words_of
 
+TIMES = r" ?[x\u00d7*] | ?[\u00d7*] ?|(?-i:x)(?=[^\W\d])"
 COUNTED = (
-    re.compile(r"(?i)(?P<quantity>\d+)(?: ?[x\u00d7*] | ?[\u00d7*] ?| (?!(?:[mcd]?l|k?g|cm|oz|lb) ))(?P<name>.+)"),
+    re.compile(rf"(?i)(?P<quantity>\d+)(?:{TIMES}| (?!(?:[mcd]?l|k?g|cm|oz|lb) ))(?P<name>.+)"),
     re.compile(r"(?i)(?P<name>.+?) [x\u00d7*] ?(?P<quantity>\d+)"),
 )
 

@@ -18,6 +18,7 @@ MONTHS = month_numbers()
 _WEEKDAY = "|".join({name[:size] for name in in_every_language("weekdays") for size in (3, 4, len(name))})
 NEAR = timedelta(days=92)
 """A date without a year is this near to today."""
+SERIAL_ZERO = datetime(1899, 12, 30)
 _MONTH, _DAY = rf"(?P<name>{'|'.join(MONTHS)})\.?", r"(?P<day>\d\d?)(?:st|nd|rd|th|er|o|\.)?"
 _YEAR, _HOURS = r"(?P<year>\d{4}|\d\d)", pattern_of("hour")
 _DATE = rf"(?:(?:{_WEEKDAY})\.?,? ){{0,2}}%s(?:$|t|,? )"
@@ -151,6 +152,8 @@ def moment(cell: Cell, habits: Habits) -> Moment:
     if re.fullmatch(r"[12]\d{9}", text):
         unix = datetime.fromtimestamp(int(text), UTC)
         return Moment(unix.date(), unix.timetz())
+    if serial := _serial_date(text, habits.today):
+        return serial
     if not (isinstance(cell, str | date) or DIGITS_ALONE.match(text)) or re.fullmatch(r"(0|\d{5})([.,]\d+)?", text):
         raise ValueError("is a bare number, such as a spreadsheet's serial date; format the cell as a date or a time")
     for form in DATES:
@@ -158,6 +161,14 @@ def moment(cell: Cell, habits: Habits) -> Moment:
             rest = text[match.end() :]
             return Moment(_date(match.groupdict(), habits), _clock(rest, habits, dated=True) if rest else None)
     return Moment(None, _clock(text, habits, dated=False))
+
+
+def _serial_date(text: str, today: date | None) -> Moment | None:
+    """A date that has lost its format. Only one near today is sure to be one, and to count from Excel's usual day."""
+    if today is None or not re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        return None
+    when = SERIAL_ZERO + timedelta(seconds=round(timedelta(days=float(text.replace(",", "."))).total_seconds()))
+    return Moment(when.date(), None if text.isdigit() else when.time()) if abs(when.date() - today) <= NEAR else None
 
 
 def span(cell: Cell, habits: Habits) -> tuple[Moment | None, Moment]:
