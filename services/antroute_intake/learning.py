@@ -7,7 +7,7 @@ from datetime import date
 from fastapi import APIRouter, Response
 
 from antroute.dispatch.learning.accuracy import Accuracy, accuracy_of
-from antroute.dispatch.learning.learnt import DOORS, KITCHENS, LATELY, Learnt, name_of_place
+from antroute.dispatch.learning.learnt import DOORS, KITCHENS, LATELY, Learnt, name_of_courier, name_of_place
 from antroute.dispatch.order_record import FirstEta, OrderRecord
 from antroute.model.events import LearningSet
 from antroute.model.fields import Model
@@ -65,7 +65,8 @@ def get_learning(context: Intake) -> Learning:
     """What is learnt stays while it is switched off, but is then not shown, and not used."""
     stored, now, records = context.reader.load(), context.clock.now(), list(all_records(context.redis).values())
     learnt, vehicles = stored.depot.learnt, [courier.vehicle for courier in stored.depot.couriers.values()]
-    zone, profiles = stored.depot.rules.zone, sorted({vehicle.profile for vehicle in vehicles})
+    paces = learnt.paces(vehicles, stored.depot.rules.zone, now)
+    profiles = sorted({vehicle.profile for vehicle in vehicles})
     return Learning(
         is_on=learnt.is_on,
         is_allowed=context.settings.policy.learn,
@@ -76,8 +77,7 @@ def get_learning(context: Intake) -> Learning:
         ],
         lately=learnt.mean(LATELY, now),
         couriers=[
-            Pace(name=each.id, pace=learnt.pace(each, zone, now), seen=learnt.seen(f"courier/{each.id}/{each.profile}"))
-            for each in vehicles
+            Pace(name=each.id, pace=paces[each.id], seen=learnt.seen(name_of_courier(each))) for each in vehicles
         ],
         doors=_delays(learnt, DOORS, "door", (record.order.delivery for record in records), now),
         kitchens=_delays(learnt, KITCHENS, "kitchen", (record.order.pickup for record in records), now),

@@ -6,10 +6,10 @@ import random
 import pytest
 
 from antroute.dispatch.kitchen import due_from_kitchen
-from antroute.dispatch.learning.estimates import DAY_S
 from antroute.dispatch.learning.learnt import Learnt
 from antroute.dispatch.learning.ranges import TRIP_S, range_of
 from antroute.dispatch.learning.spread import Spread
+from antroute.dispatch.limits import DAY_S
 from tests.builders import order, stop, vehicle
 from tests.dispatch.desk import Desk
 
@@ -97,7 +97,7 @@ def test_a_sudden_slow_evening_is_caught_within_four_deliveries_and_is_mostly_go
 
 def test_what_is_learnt_fades_over_months():
     evening = slow_evening()
-    week, year = (evening.depot.learnt.pace(vehicle(), None, evening.now + days * DAY_S) for days in (7, 365))
+    week, year = (evening.depot.learnt.paces([vehicle()], None, evening.now + days * DAY_S)["v1"] for days in (7, 365))
     assert week > 1.25 and year == pytest.approx(1, abs=0.01)
 
 

@@ -53,10 +53,10 @@ def set_learning(depot: DispatchState, event: LearningSet, now: float) -> Dispat
 
 def _applied(depot: DispatchState, has_changed: bool, now: float) -> DispatchState:
     couriers, orders = {}, {}
+    paces = depot.learnt.paces([each.vehicle for each in depot.couriers.values()], depot.rules.zone, now)
     for key, courier in depot.couriers.items():
-        pace = depot.learnt.pace(courier.vehicle, depot.rules.zone, now)
-        if abs(pace - courier.pace) > (PACE_STEP if depot.learnt.in_use else 0):
-            couriers[key] = courier.but(pace=round(pace, 3))
+        if abs(paces[key] - courier.pace) > (PACE_STEP if depot.learnt.in_use else 0):
+            couriers[key] = courier.but(pace=round(paces[key], 3))
     for key, record in depot.orders.items() if has_changed else ():
         if record.is_planned_for and (timed := with_learnt_times(depot, record, now)) is not record:
             orders[key] = timed

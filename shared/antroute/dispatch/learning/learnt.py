@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import datetime, tzinfo
 from typing import Self
 
@@ -36,10 +36,17 @@ def name_of_place(point: Point) -> str:
     return hashlib.sha256(f"{place.x:.{digits}f} {place.y:.{digits}f}".encode()).hexdigest()[:12]
 
 
-def _pace_terms(vehicle: Vehicle, zone: tzinfo, when: float, weight: float = 1.0) -> Terms:
-    local, profile = datetime.fromtimestamp(when, zone), vehicle.profile
-    hour = f"hour/{profile}/{24 * local.weekday() + local.hour}"
-    return dict.fromkeys((f"profile/{profile}", hour, f"courier/{vehicle.id}/{profile}", LATELY), weight)
+def name_of_courier(vehicle: Vehicle) -> str:
+    return f"courier/{vehicle.id}/{vehicle.profile}"
+
+
+def _profile_terms(profile: str, zone: tzinfo, when: float) -> Terms:
+    local = datetime.fromtimestamp(when, zone)
+    return dict.fromkeys((f"profile/{profile}", f"hour/{profile}/{24 * local.weekday() + local.hour}", LATELY), 1.0)
+
+
+def _pace_terms(vehicle: Vehicle, zone: tzinfo, when: float, weight: float) -> Terms:
+    return dict.fromkeys((*_profile_terms(vehicle.profile, zone, when), name_of_courier(vehicle)), weight)
 
 
 def _door_terms(door: str) -> Terms:
@@ -74,10 +81,12 @@ class Learnt(Model):
     def seen(self, name: str) -> int:
         return self.in_use[name].count if name in self.in_use else 0
 
-    def pace(self, vehicle: Vehicle, zone: tzinfo, now: float) -> float:
-        """What its travel times are multiplied by."""
-        excess = correction(self.in_use, _pace_terms(vehicle, zone, now), now) if self.in_use else 0.0
-        return max(FASTEST_PACE, min(SLOWEST_PACE, 1 + excess))
+    def paces(self, vehicles: Collection[Vehicle], zone: tzinfo, now: float) -> dict[str, float]:
+        """By id, what each one's travel times are multiplied by."""
+        profiles = {vehicle.profile for vehicle in vehicles}
+        shared = {each: 1 + correction(self.in_use, _profile_terms(each, zone, now), now) for each in profiles}
+        paces = ((each.id, shared[each.profile] + self.mean(name_of_courier(each), now)) for each in vehicles)
+        return {key: max(FASTEST_PACE, min(SLOWEST_PACE, pace)) for key, pace in paces}
 
     def door_s(self, door: str, now: float) -> float:
         """Beyond the stop's own times. It may be negative."""
