@@ -2,8 +2,12 @@
 
 import pytest
 
+from antroute import solve
 from antroute.dispatch.firmness import firm_orders, firm_stops, next_tentative_at
-from tests.builders import order, refs, stop, vehicle
+from antroute.dispatch.learning.learnt import Learnt
+from antroute.dispatch.learning.spread import Spread
+from antroute.model.live_terms import LiveTerms
+from tests.builders import order, problem, refs, stop, vehicle
 from tests.dispatch.desk import Desk
 
 
@@ -56,6 +60,27 @@ def test_a_slip_past_the_first_eta_has_a_price(slip_weight, first):
     desk.place(order("a", 6, stop(0, opens=10), placed_at=0), order("b", -5, stop(0, opens=10), placed_at=0))
     assert next(word for word in desk.route().split() if word[0] == "-") == first
     assert desk["a"].first_eta.eta == 16 * 60
+
+
+@pytest.mark.parametrize(
+    ("late_s", "idle", "slip_weight", "early_weight"), [(0, 0, 0.1, 1), (90, 0, 2, 0.1), (90, 1, 2, 0.94)]
+)
+def test_among_delays_a_slip_is_dearer_and_with_no_courier_free_coming_early_gains_little(
+    late_s, idle, slip_weight, early_weight
+):
+    desk = Desk(*(vehicle(f"v{number}") for number in range(1, 2 + idle))).place(ready_at(20))
+    desk.depot = desk.depot.but(learnt=Learnt(legs=Spread(errors=(late_s,) * 20)))
+    live = desk.job().problem.live
+    assert (live.slip_weight, live.early_weight) == pytest.approx((slip_weight, early_weight), abs=0.01)
+
+
+@pytest.mark.parametrize(("early_weight", "first"), [(1, "a"), (0.1, "new")])
+def test_time_that_an_order_could_gain_on_its_first_eta_goes_to_a_new_one(early_weight, first):
+    orders = order("a", 5, placed_at=0), order("new", -6, placed_at=0)
+    day = problem(orders, prices={"customer_per_min": 1}, promise={"earliest_s": 0})
+    day = day.but(live=LiveTerms(promised={"a": 3600}, early_weight=early_weight))
+    (route,) = solve(day, iterations=200).routes
+    assert next(each.order for each in route.stops if each.kind == "delivery") == first
 
 
 def test_a_changed_delivery_gets_a_new_first_eta():

@@ -60,6 +60,7 @@ def _live_terms(chance, jobs, fleet):
         "least_gain": 2,
         "promised": promised,
         "slip_weight": 3,
+        "early_weight": chance.choice([0.2, 1]),
     }
 
 

@@ -15,12 +15,12 @@ from antroute.travel.matrix import Travel
 
 SMALL_DEPOT = 60
 """With up to this many couriers and open orders together, every change plans them all."""
-SHORTLIST, LONG_SHORTLIST = 6, 32
+SHORTLIST, LONG_SHORTLIST = 25, 32
 STOPS_TO_CHOOSE_FROM = 50
 """For each order to place, routes that are not its best join the part until they have this many stops."""
 MOST_STOPS = 400
 """A part takes no further change once its routes have this many, so that a step stays short."""
-MOST_RETRIED, MOST_MOVED = 200, 40
+MOST_RETRIED, RETRIED_TOGETHER, MOST_MOVED = 200, 6, 40
 
 
 class Part(NamedTuple):
@@ -66,7 +66,7 @@ class Parts:
         """Some of the couriers whose routes are in doubt, and some of these orders."""
         changed = self._first_few(depot, _in_doubt(depot)) if depot.needs_plan else []
         if changed and not waiting:
-            waiting = self.with_room(depot, now, changed)[:SHORTLIST]
+            waiting = self.with_room(depot, now, changed)[:RETRIED_TOGETHER]
         part = self._around(depot, changed, waiting, now)
         late = self.too_late(depot, now, changed)
         givers = self._first_few(depot, dict.fromkeys(late.values()))

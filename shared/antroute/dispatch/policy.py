@@ -57,7 +57,7 @@ class Policy(Model):
     """An order is firm from this long before its courier sets off for it. With None, it is so at once."""
     least_gain: Quantity = 0.25
     """A firm order moves to another courier only if that lowers the cost by this much."""
-    slip_weight: Quantity = 0.25
+    slip_weight: Quantity = 0.1
     """A minute past an order's first ETA counts as so many further minutes of waiting, and more among delays."""
     reposition: bool = True
     """Move idle couriers with no depot to return to towards the pickups seen so far."""

@@ -1,6 +1,7 @@
 """Room for what is not known yet, learnt only from the past: a margin for traffic, and time for orders to come."""
 
 import math
+from statistics import fmean
 
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.learning.ranges import margin_for_delays, margin_for_doubt
@@ -13,7 +14,8 @@ from antroute.model.vehicle import Vehicle
 
 BUSY_MEMORY_S = 20 * 60
 LAST_TRIP_S = 40 * 60
-DEAREST_SLIP, DEAREST_AT_S = 12, 60
+DEAREST_SLIP, DEAREST_AT_S = 20, 60
+LEAST_EARLY_WEIGHT = 0.1
 DOUBTED_FOR_S = 3600
 """An order that is due later will be planned again once some legs are timed."""
 
@@ -37,14 +39,30 @@ def with_slack(problem: Problem, depot: DispatchState, policy: Policy) -> Proble
     if seconds and policy.learn_margin:
         doubt_s = policy.margin_s + margin_for_doubt(depot.learnt) - seconds
         problem = _with_margin(problem, doubt_s, until=problem.begins + DOUBTED_FOR_S)
-    problem = holding_still(problem, policy, margin_for_delays(depot.learnt))
+    delays_s = margin_for_delays(depot.learnt)
+    problem = holding_still(problem, policy, delays_s, _loaded_share(depot, problem.begins) if delays_s else 0.0)
     return priced_and_tightened(problem, busy_price(depot, policy), seconds, problem.now)
 
 
-def holding_still(problem: Problem, policy: Policy, delays_s: float = 0.0) -> Problem:
-    """The roads' delays and the plan's slips add up in one ETA, so where there are delays a slip is dearer."""
-    weight = policy.slip_weight * (1 + (DEAREST_SLIP - 1) * min(1.0, delays_s / DEAREST_AT_S))
-    return problem.but(live=problem.live.but(least_gain=policy.least_gain, slip_weight=weight))
+def holding_still(problem: Problem, policy: Policy, delays_s: float = 0.0, loaded_share: float = 0.0) -> Problem:
+    """The roads' delays and the plan's changes add up in one ETA, so where there are delays a change must gain more.
+
+    A slip is dearer. And once hardly a courier is free, one order comes before its ETA only at the expense of another,
+    so that counts for little.
+    """
+    delays = min(1.0, delays_s / DEAREST_AT_S) if policy.slip_weight else 0.0
+    live = problem.live.but(
+        least_gain=policy.least_gain,
+        slip_weight=policy.slip_weight * (1 + (DEAREST_SLIP - 1) * delays),
+        early_weight=1 - (1 - LEAST_EARLY_WEIGHT) * delays * loaded_share**4,
+    )
+    return problem.but(live=live)
+
+
+def _loaded_share(depot: DispatchState, now: float) -> float:
+    """Of the couriers who can take orders, those who have some."""
+    loaded = [each.has_orders for each in depot.couriers.values() if each.is_working(now)]
+    return fmean(loaded) if loaded else 0.0
 
 
 def busy_price(depot: DispatchState, policy: Policy) -> float:

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from antroute.evaluator.calls import calls_of
 from antroute.evaluator.faults import Fault, route_faults, sequence_faults, stop_faults
 from antroute.evaluator.schedule import Call, Rest, Schedule, Scheduler
-from antroute.model.order import Stop, StopRef
+from antroute.model.live_terms import LiveTerms
+from antroute.model.order import Order, Stop, StopRef
 from antroute.model.plan import Cost, PlannedStop, Route
 from antroute.model.problem import Problem
 from antroute.model.vehicle import Vehicle
@@ -117,11 +118,8 @@ class Timer:
         """Eq. 3, with waiting counted from arrival, and three more terms."""
         prices, told, visits = self.problem.prices, self.problem.told, schedule.visits
         served = [(call, call.order, visit) for call, visit in zip(calls, visits, strict=True) if call.order]
-        waits = [visit.start - (order.placed_at or 0.0) for call, order, visit in served if _is_awaited(call)]
-        live, awaited = self.problem.live, ((order, visit) for call, order, visit in served if _is_awaited(call))
-        waits += (
-            live.slip_weight * max(0.0, v.start - live.promised[o.id]) for o, v in awaited if o.id in live.promised
-        )
+        live = self.problem.live
+        waits = [_weighted_wait(live, order, visit.start) for call, order, visit in served if _is_awaited(call)]
         collected = (order.id for call, order, _ in served if call.kind == "pickup")
         moved = (key for key in collected if told.get(key, vehicle.own_id) != vehicle.own_id)
         idle_s = sum(visit.start - visit.arrive for visit in visits)
@@ -141,6 +139,14 @@ class Timer:
             reassignment=sum(map(self.problem.move_price, moved)),
             hours=hours,
         )
+
+
+def _weighted_wait(live: LiveTerms, order: Order, start: float) -> float:
+    wait_s = start - (order.placed_at or 0.0)
+    if order.id not in live.promised:
+        return wait_s
+    slip_s = max(0.0, start - live.promised[order.id])
+    return live.early_weight * (wait_s - slip_s) + (1 + live.slip_weight) * slip_s
 
 
 def _is_awaited(call: Call) -> bool:

@@ -16,3 +16,5 @@ class LiveTerms(Model):
     """By order, the ETA that its customer was first given."""
     slip_weight: float = 0
     """A minute past that counts as so many further minutes of the customer's waiting."""
+    early_weight: float = Field(1, gt=0, le=1)
+    """A minute of waiting before it counts as this much of one."""

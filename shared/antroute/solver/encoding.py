@@ -222,12 +222,12 @@ def capacities_of(vehicle: Vehicle, dimensions: int) -> list[float]:
 def terms_of(problem: Problem, legs: Legs) -> Terms:
     """As far as they follow from its rules, and not from its orders."""
     prices, late_rate = problem.prices, problem.late_per_min / 60
-    soft_rates = prices.customer_per_min / 60, 0.0 if problem.hard_windows else late_rate
+    customer_rate = prices.customer_per_min / 60 * problem.live.early_weight
+    soft_rates = customer_rate, 0.0 if problem.hard_windows else late_rate
     return Terms(
         late_rate=float(late_rate),
         waiting_rate=prices.waiting_per_min / 60,
-        customer_rate=prices.customer_per_min / 60,
-        slip_weight=float(problem.live.slip_weight),
+        customer_rate=customer_rate,
         push_rate=float(min(filter(None, soft_rates), default=NEVER)),
         least_hire=0.0,
         traffic_begins=float(legs.traffic.begins - problem.begins),

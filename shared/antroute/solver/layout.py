@@ -76,7 +76,8 @@ ORDER = _record(
     load="f8",  # the first dimension
     work="f8",  # seconds of service
     placed="f8",  # NEVER where unknown
-    promised="f8",  # a later delivery is a slip; NEVER where `placed` is
+    dearer_from="f8",  # its promised time, or with none `placed`
+    dearer_by="f8",  # a second's waiting from then counts as so many further ones
     move_price="f8",  # on another vehicle than the one that was told of it
     max_span="f8",  # from the pickup's start to the delivery's
     weight="f8",  # plans are ranked by the weight that they leave out
@@ -152,8 +153,7 @@ class Terms(NamedTuple):
 
     late_rate: float
     waiting_rate: float
-    customer_rate: float
-    slip_weight: float
+    customer_rate: float  # the least that a second of a customer's waiting costs
     push_rate: float  # the least that a second past a visit's `latest` costs; NEVER where it is forbidden
     least_hire: float
     traffic_begins: float

@@ -325,11 +325,11 @@ def lateness(stop: Record, start: float) -> float:
 
 @inline
 def customer_wait(instance: Instance, stop: Record, start: float) -> float:
-    """With its slip past the promised time, which counts extra."""
+    """In seconds at the `customer_rate`."""
     if not stop.delivers:
         return 0.0
     order = instance.orders[stop.order]
-    return float(max(0.0, start - order.placed) + instance.terms.slip_weight * max(0.0, start - order.promised))
+    return float(max(0.0, start - order.placed) + order.dearer_by * max(0.0, start - order.dearer_from))
 
 
 @inline

@@ -177,12 +177,17 @@ class StopTable:
             span = NEVER if order.max_aboard_s is None else order.max_aboard_s + order.pickup.service_s + EPSILON
             work = sum(self.rows[each].service for each in {pickup, delivery})
             who = carriers.get(order.id, NOBODY), owner, self._index[order.pickup.place], need
-            promised = None if order.placed_at is None else self._problem.live.promised.get(order.id)
-            times = self._time(order.placed_at, NEVER), self._time(promised, NEVER)
-            amounts = (*order.load, 0.0)[0], work, *times, self._problem.move_price(order.id), span
+            amounts = (*order.load, 0.0)[0], work, *self._waiting(order), self._problem.move_price(order.id), span
             worth = weight + per_priority * order.priority, weight + order.priority
             records.append((first, last, pickup, delivery, *who, *amounts, *worth))
         return np.array(self.rows, STOP), np.array(records, ORDER)
+
+    def _waiting(self, order: Order) -> tuple[float, float, float]:
+        """When its customer begins to wait, and from when and by how much that is dearer than the cheapest waiting."""
+        live, placed = self._problem.live, self._time(order.placed_at, NEVER)
+        if order.placed_at is None or order.id not in live.promised:
+            return placed, placed, 1 / live.early_weight - 1
+        return placed, self._time(live.promised[order.id], NEVER), (1 + live.slip_weight) / live.early_weight - 1
 
     def _tasks(self, order: Order) -> int:
         return 2 if self._problem.vroom and order.id not in self._jobs else 1
