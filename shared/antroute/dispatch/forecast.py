@@ -19,6 +19,8 @@ from antroute.model.vehicle import Vehicle, VehicleState
 SHIFTS_AHEAD_S = 3600
 """A shift that starts this long after every known order could be served is left out, to keep the problem small."""
 LONG_WAIT_S = 600
+BLANK_STOP = Stop()
+"""Copying it is quicker than making one."""
 
 
 class Snapshot(NamedTuple):
@@ -151,6 +153,6 @@ def _after(courier: Courier, done: Iterable[PlannedStop], jobs: Mapping[str, Ord
     for stop in done:
         aboard = {key: since for key, since in state.aboard.items() if key != stop.order}
         aboard |= {stop.order: stop.finish} if stop.order is not None and stop.kind == "pickup" else {}
-        at = Stop.model_construct(**{name: getattr(stop, name) for name in Stop.model_fields})
+        at = BLANK_STOP.but(**{name: getattr(stop, name) for name in vars(BLANK_STOP)})
         state = having_done(state, stop).but(at=at, free_at=stop.finish, visiting=stop.ref is not None, aboard=aboard)
     return state

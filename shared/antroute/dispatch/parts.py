@@ -15,12 +15,13 @@ from antroute.travel.matrix import Travel
 
 SMALL_DEPOT = 60
 """With up to this many couriers and open orders together, every change plans them all."""
-SHORTLIST, LONG_SHORTLIST = 25, 32
+SHORTLIST, LONG_SHORTLIST = 6, 32
+"""Routes for each order. A few orders that are placed together share a long list."""
 STOPS_TO_CHOOSE_FROM = 50
 """For each order to place, routes that are not its best join the part until they have this many stops."""
 MOST_STOPS = 400
 """A part takes no further change once its routes have this many, so that a step stays short."""
-MOST_RETRIED, RETRIED_TOGETHER, MOST_MOVED = 200, 6, 40
+MOST_RETRIED, MOST_MOVED = 200, 40
 
 
 class Part(NamedTuple):
@@ -66,7 +67,7 @@ class Parts:
         """Some of the couriers whose routes are in doubt, and some of these orders."""
         changed = self._first_few(depot, _in_doubt(depot)) if depot.needs_plan else []
         if changed and not waiting:
-            waiting = self.with_room(depot, now, changed)[:RETRIED_TOGETHER]
+            waiting = self.with_room(depot, now, changed)[:SHORTLIST]
         part = self._around(depot, changed, waiting, now)
         late = self.too_late(depot, now, changed)
         givers = self._first_few(depot, dict.fromkeys(late.values()))
@@ -115,9 +116,10 @@ class Parts:
     def _around(self, depot: DispatchState, changed: list[str], waiting: Sequence[str], now: float) -> Part:
         """It has every order that has lost its place, and as many waiting ones as there is room for."""
         displaced = [key for courier in changed for key in self._displaced(depot, courier, now)]
-        rankings = self.shortlists.ranking(depot, [*displaced, *waiting], now, SHORTLIST)
+        keys = [*displaced, *waiting]
+        rankings = self.shortlists.ranking(depot, keys, now, max(SHORTLIST, LONG_SHORTLIST // max(1, len(keys))))
         couriers, taken = dict.fromkeys(changed), dict[str, list[Ranked]]()
-        for key, ranking in zip([*displaced, *waiting], rankings, strict=True):
+        for key, ranking in zip(keys, rankings, strict=True):
             if len(taken) > len(displaced) and _stops(depot, couriers) > MOST_STOPS:
                 break
             taken[key] = ranking
