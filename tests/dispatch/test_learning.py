@@ -2,11 +2,13 @@
 
 import math
 import random
+from datetime import UTC
 
 import pytest
 
 from antroute.dispatch.kitchen import due_from_kitchen
 from antroute.dispatch.learning.learnt import Learnt
+from antroute.dispatch.learning.observations import Observation, Timing
 from antroute.dispatch.learning.ranges import TRIP_S, range_of
 from antroute.dispatch.learning.spread import Spread
 from antroute.dispatch.limits import DAY_S
@@ -108,6 +110,19 @@ def test_a_slow_door_is_remembered_apart_from_the_others_and_from_the_pace():
     evening.place(order("again", tower), order("elsewhere", stop(-KM)))
     assert evening["again"].door_s > evening["elsewhere"].door_s + 120
     assert evening.pace() == pytest.approx(1, abs=0.05)
+
+
+def test_of_too_many_doors_those_seen_longest_ago_are_dropped_and_the_pace_is_kept():
+    drive = Observation(at=0, sound_at=0, timings=(Timing(settings_s=600, excess_s=60),))
+    doors = [Observation(at=n, sound_at=n, timings=(Timing(door=str(n), excess_s=30),)) for n in range(1, 3101)]
+    learnt = Learnt().after([(vehicle(), each) for each in (drive, *doors)], UTC)
+    assert len(learnt.estimates) <= 3000
+    assert [learnt.seen(name) for name in ("door/1", "door/300", "door/3100", f"profile/{vehicle().profile}")] == [
+        0,
+        1,
+        1,
+        1,
+    ]
 
 
 def test_a_late_kitchen_is_expected_to_be_late_until_it_says_that_it_is_ready():

@@ -114,5 +114,6 @@ class Courier(Model):
         return self.but(heading=None, stops=stops, before=None)
 
     def is_working(self, when: float) -> bool:
-        shift, is_fit = self.shift, self.duty == "on" and not self.fault and self.silent_since is None
-        return is_fit and (shift.start or 0) <= when and (shift.end is None or when < shift.end)
+        shift = self.shift
+        is_in_shift = (shift.start or 0) <= when and (shift.end is None or when < shift.end)
+        return is_in_shift and self.duty == "on" and not self.fault and self.silent_since is None

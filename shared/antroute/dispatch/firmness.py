@@ -14,7 +14,8 @@ def with_firm_orders(depot: DispatchState, keys: Iterable[str], policy: Policy, 
     """Those that these couriers are about to set off for, and any that they collect before those are delivered."""
     soon, firm = now + (math.inf if policy.notice_s is None else policy.notice_s), {}
     for key in keys:
-        route = depot.couriers[key].route
+        if not (route := depot.couriers[key].route):
+            continue
         deliveries = {stop.order: number for number, stop in enumerate(route) if stop.kind == "delivery"}
         last = max((n for n, stop in enumerate(route) if _must_be_known(stop, key, depot.orders, soon)), default=-1)
         for number, stop in enumerate(route):

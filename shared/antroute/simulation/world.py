@@ -51,7 +51,7 @@ class World:
         return [fix for courier in self._couriers.values() if (fix := courier.report_position(now))]
 
     def instruct(self, vehicle_id: str, leg: int, heading: PlannedStop | None, now: float) -> None:
-        if courier := self._couriers.get(vehicle_id):
+        if (courier := self._couriers.get(vehicle_id)) and (heading or courier.doing):
             courier.follow(leg, heading and self._as_it_is(heading), now)
 
     def _as_it_is(self, stop: PlannedStop) -> PlannedStop:

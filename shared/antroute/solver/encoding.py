@@ -8,7 +8,7 @@ import numpy as np
 from antroute.model.order import Sequences, StopRef
 from antroute.model.problem import Problem
 from antroute.model.vehicle import Vehicle
-from antroute.solver.fleet_table import MatrixStack, vehicle_traits
+from antroute.solver.fleet_table import MatrixStack, vehicle_row, vehicle_traits
 from antroute.solver.layout import (
     EPSILON,
     NEVER,
@@ -173,7 +173,7 @@ class Encoding:
             alike += capacities[number].tobytes(), suits[:, number].tobytes()
             kinds.setdefault(vehicle.id if vehicle.own_id in spoken_for else alike, []).append(number)
             traits |= {"start": start, "first_break": start + 2, "owner": owners[vehicle.own_id]}
-            records.append(tuple(traits.get(name, 0) for name in VEHICLE.names or ()))
+            records.append(vehicle_row(traits))
         fleet = np.array(records, VEHICLE)
         by_start = sorted(kinds.values(), key=lambda members: problem.vehicles[members[0]].shift.start or 0.0)
         for kind, members in enumerate(by_start):

@@ -7,11 +7,12 @@ import numpy as np
 from antroute.model.problem import Problem
 from antroute.model.vehicle import Vehicle, VehicleState
 from antroute.model.vroom import PLAIN_VEHICLE, BreakRule
-from antroute.solver.layout import EPSILON, HORIZON, NEVER, NO_WAY, NOBODY, Array
+from antroute.solver.layout import EPSILON, HORIZON, NEVER, NO_WAY, NOBODY, VEHICLE, Array
 from antroute.solver.resources import TIE_S
 from antroute.travel.legs import Legs, Ride
 
 ANY_NUMBER = 2**30
+BLANK_VEHICLE = dict.fromkeys(VEHICLE.names or (), 0)
 
 
 class Matrices(NamedTuple):
@@ -87,6 +88,11 @@ def vehicle_traits(
         "max_driving": NEVER if terms.max_driving_s is None else terms.max_driving_s + EPSILON,
         "max_duration": max_duration,
     }
+
+
+def vehicle_row(traits: dict[str, Any]) -> tuple[Any, ...]:
+    """A VEHICLE, with 0 for what is not given."""
+    return tuple((BLANK_VEHICLE | traits).values())
 
 
 def _working_s(problem: Problem, vehicle: Vehicle, state: VehicleState, breaks: tuple[BreakRule, ...]) -> float:

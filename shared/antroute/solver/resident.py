@@ -13,7 +13,7 @@ from antroute.model.order import Order, Sequences, StopRef
 from antroute.model.problem import Problem
 from antroute.model.vehicle import MOST_BREAKS_IN_A_SHIFT, Vehicle, VehicleState
 from antroute.solver.encoding import capacities_of, terms_of, whole_orders
-from antroute.solver.fleet_table import vehicle_traits
+from antroute.solver.fleet_table import vehicle_row, vehicle_traits
 from antroute.solver.layout import NEVER, NOBODY, ORDER, STOP, VEHICLE, Array, Instance, empty_routes
 from antroute.solver.placement import ANY_COST, new_placer
 from antroute.solver.ranking import rank_routes
@@ -137,7 +137,7 @@ class ResidentPlan:
         traits = vehicle_traits(problem, legs, vehicle, state, breaks, self._begins)
         traits |= {"start": start, "first_break": start + 2, "owner": slot, "capacity": instance.capacities[slot, 0]}
         traits |= {"needs_full_pricing": True, "needs_screening": traits["is_limited"] or dimensions > 1}
-        instance.vehicles[slot] = tuple(traits.get(name, 0) for name in VEHICLE.names or ())
+        instance.vehicles[slot] = vehicle_row(traits)
 
     def _renumber(self, table: StopTable, legs: Legs, stops: Array, orders: Array) -> None:
         """From the table's own numbers to the plan's. A negative door is none, and the last place is nowhere."""

@@ -61,8 +61,12 @@ def estimate_at(estimates: Estimates, name: str, now: float) -> Estimate:
 
 
 def correction(estimates: Estimates, terms: Terms, now: float) -> float:
-    known = ((name, weight, estimates[name]) for name, weight in terms.items() if name in estimates)
-    return sum(weight * (last.mean * _share_kept(name, last, now)) for name, weight, last in known)
+    return sum([weight * mean_at(estimates, name, now) for name, weight in terms.items()])
+
+
+def mean_at(estimates: Estimates, name: str, now: float) -> float:
+    last = estimates.get(name)
+    return 0.0 if last is None else last.mean * _share_kept(name, last, now)
 
 
 def _share_kept(name: str, last: Estimate, now: float) -> float:

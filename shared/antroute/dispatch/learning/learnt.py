@@ -8,7 +8,7 @@ from typing import Self
 
 from pydantic import Field
 
-from antroute.dispatch.learning.estimates import Estimates, Terms, correction, kind_of, updated
+from antroute.dispatch.learning.estimates import Estimates, Terms, correction, kind_of, mean_at, updated
 from antroute.dispatch.learning.observations import KitchenTiming, Observation, Timing
 from antroute.dispatch.learning.spread import Spread
 from antroute.model.fields import Model
@@ -20,8 +20,8 @@ MOST_AT_A_DOOR_S, MOST_KITCHEN_S = 900, 1200
 DRIVE_NOISE, LEAST_NOISE_S, DOOR_NOISE_S, KITCHEN_NOISE_S = 0.12, 20, 120, 180
 MOST_HIDDEN_S = 420
 """A courier who comes this much later than a kitchen usually is learns nothing of it."""
-MOST_ESTIMATES = 3000
-"""Beyond this, the doors and kitchens that were seen longest ago are dropped."""
+MOST_ESTIMATES, KEPT_ESTIMATES = 3000, 2900
+"""Beyond the first, the doors, kitchens and couriers that were seen longest ago are dropped, down to the second."""
 SURPRISING, SURPRISES_IN_A_ROW = 1.0, 3
 """So many drives that are each this many deviations off, the same way, make what was learnt lately doubtful again."""
 LONE_TAP_S = 60
@@ -76,7 +76,7 @@ class Learnt(Model):
         return self.estimates if self.is_on and self.is_allowed else {}
 
     def mean(self, name: str, now: float) -> float:
-        return correction(self.in_use, {name: 1.0}, now)
+        return mean_at(self.in_use, name, now)
 
     def seen(self, name: str) -> int:
         return self.in_use[name].count if name in self.in_use else 0
@@ -108,9 +108,9 @@ class Learnt(Model):
             if miss := seen.first_eta:
                 learnt = learnt.but(first_etas=learnt.first_etas.with_error(miss.late_s, miss.scale))
         estimates = learnt.estimates
-        if (too_many := len(estimates) - MOST_ESTIMATES) > 0:
+        if len(estimates) > MOST_ESTIMATES:
             places = [name for name in estimates if kind_of(name) in ("door", "kitchen", "courier")]
-            for name in sorted(places, key=lambda name: estimates[name].at)[:too_many]:
+            for name in sorted(places, key=lambda name: estimates[name].at)[: len(estimates) - KEPT_ESTIMATES]:
                 del estimates[name]
         return learnt
 
