@@ -1,6 +1,7 @@
 """Where pickups have been, and so where an idle courier should wait for the next."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,9 +9,9 @@ from antroute.dispatch.courier import Courier
 from antroute.dispatch.state import Demand, DispatchState
 from antroute.dispatch.waiting import move_to
 from antroute.model.order import Stop
-from antroute.model.place import Point
+from antroute.model.place import Place, Point
 from antroute.travel.legs import one_drive
-from antroute.travel.matrix import Travel, straight_km
+from antroute.travel.matrix import Cells, Travel, straight_km
 
 MOST_PLACES = 300
 FADE_EVERY = 500
@@ -28,14 +29,14 @@ SHIFT_LEFT_S = 10 * 60
 def note_pickup(depot: DispatchState, pickup: Stop, now: float) -> DispatchState:
     """It counts for less the more notice it gives, since a courier can then come from further away."""
     notice_s = max(0.0, (pickup.earliest or now) - now)
-    place, weight = pickup.place, max(LEAST_WEIGHT, math.exp(-notice_s / NOTICE_FADES_S))
+    point, weight = Point(**pickup.coordinates), max(LEAST_WEIGHT, math.exp(-notice_s / NOTICE_FADES_S))
     for index, seen in enumerate(depot.demand):
-        if seen.place.place == place:
+        if vars(seen.place) == vars(point):  # far quicker than comparing the models
             demand = [*depot.demand[:index], seen.but(weight=seen.weight + weight), *depot.demand[index + 1 :]]
             break
     else:
         kept = sorted(depot.demand, key=lambda seen: -seen.weight)[: MOST_PLACES - 1]
-        demand = [*kept, Demand(place=Point(**pickup.coordinates), weight=weight)]
+        demand = [*kept, Demand(place=point, weight=weight)]
     if sum(seen.weight for seen in demand) > FADE_EVERY:
         demand = [seen.but(weight=seen.weight / 2) for seen in demand]
     return depot.but(demand=tuple(demand))
@@ -68,16 +69,16 @@ def waiting_places(depot: DispatchState, now: float) -> dict[str, Point]:
     idle = [index for index, courier in enumerate(working) if _may_move(courier)]
     if not idle or not depot.demand or depot.rules.matrices:
         return {}
-    places = [seen.place.place for seen in depot.demand]
+    places = tuple(seen.place.place for seen in depot.demand)
     shares = np.array([seen.weight for seen in depot.demand])
     shares /= shares.sum()
     ends = [courier.route[-1] if courier.route else courier.state.at for courier in working]
     paces = np.array([3600 * round(courier.pace, 1) / courier.vehicle.speed_kmh for courier in working])
     busy_s = np.array([max(0.0, c.route[-1].finish - now) if c.has_orders else 0.0 for c in working])
     away_s = straight_km([end.place for end in ends], places) * paces[:, None]
-    covers, between_km = np.exp(-(away_s + busy_s[:, None]) / COVER_FADES_S), straight_km(places, places)
+    covers = np.exp(-(away_s + busy_s[:, None]) / COVER_FADES_S)
     cover, moves = covers.sum(axis=0) + 0.01, {}
-    by_pace = {pace: np.exp(-between_km * (pace / COVER_FADES_S)) for pace in set(paces[idle])}
+    by_pace = {pace: _cover_between(places, pace) for pace in set(paces[idle])}
     for index in idle:
         by_others, options = cover - covers[index], by_pace[paces[index]]
         gains = (np.log(by_others + options) @ shares - np.log(cover) @ shares) * len(working)
@@ -85,6 +86,12 @@ def waiting_places(depot: DispatchState, now: float) -> dict[str, Point]:
         if worth[best := int(worth.argmax())] > WORTH_A_MINUTE:
             moves[working[index].vehicle.id], cover = depot.demand[best].place, by_others + options[best]
     return moves
+
+
+@lru_cache(maxsize=4)
+def _cover_between(places: tuple[Place, ...], s_per_km: float) -> Cells:
+    """How well a courier at each place covers every other. The places seldom change from one interval to the next."""
+    return np.exp(-straight_km(places, places) * (s_per_km / COVER_FADES_S))
 
 
 def _may_move(courier: Courier) -> bool:

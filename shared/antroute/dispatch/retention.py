@@ -24,7 +24,7 @@ def forget(depot: DispatchState, now: float) -> tuple[DispatchState, dict[str, O
     rested = {
         key: courier.but(state=courier.state.but(hired=False, visiting=False), before=None)
         for key, courier in depot.couriers.items()
-        if courier.state.hired and not courier.route and now - courier.state.free_at > REHIRE_AFTER_S
+        if now - courier.state.free_at > REHIRE_AFTER_S and courier.state.hired and not courier.route
     }
     kept = {key: record for key, record in depot.orders.items() if key not in leaving} if leaving else depot.orders
     return depot.but(orders=kept, couriers=depot.couriers | rested).counting(now), leaving

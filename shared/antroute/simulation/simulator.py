@@ -152,10 +152,10 @@ class _Run:
     def next_time(self, now: float) -> float:
         """Intervals in which the depot has nothing to do are skipped."""
         upcoming = min(self.world.next_at, self.cycle.next_release_at(self.depot))
-        if any(record.status == "unserved" for record in self.depot.orders.values()):
+        statuses = {record.status for record in self.depot.orders.values()}
+        if "unserved" in statuses:
             upcoming = min(upcoming, next_shift_at(self.depot, now))
-        buffered = any(record.status == "received" for record in self.depot.orders.values())
-        if buffered or any(courier.route for courier in self.depot.couriers.values()):
+        if "received" in statuses or any(courier.route for courier in self.depot.couriers.values()):
             return max(now, min(upcoming, self.cycle.next_change_at(self.depot)))
         if upcoming == math.inf:
             return upcoming

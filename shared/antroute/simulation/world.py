@@ -57,7 +57,7 @@ class World:
     def _as_it_is(self, stop: PlannedStop) -> PlannedStop:
         """With its real times, in place of those that dispatch expects."""
         conditions, order = self._roads.conditions, self._orders.get(stop.order or "")
-        if order is None or stop.ref is None or conditions.are_as_planned:
+        if conditions.are_as_planned or order is None or stop.ref is None:
             return stop
         if (own := order.stop(stop.ref.kind)).located and own.place != stop.place:
             return stop  # its goods were stranded, or are going back

@@ -117,15 +117,16 @@ class StopTable:
         latest = min(due if problem.hard_windows else HORIZON, limit, HORIZON) + EPSILON
         free_until = min(latest, waits_from, due + EPSILON if self._is_late_priced else NEVER)
         windows = [(window.earliest or 0.0, window.latest or 0.0) for window in stop.windows or ()]
+        place, _ = visit = stop.visit
         self.refs.append(StopRef(kind, order.id))
         self.rows.append(
             _Row(
-                self._index[stop.place],
-                self.doors[stop.visit],
+                self._index[place],
+                self.doors[visit],
                 number,
                 *self._closures(windows),
                 delivers=kind == "delivery",
-                at_depot=stop.place == self._depot_place,
+                at_depot=place == self._depot_place,
                 earliest=self._opens(order, stop),
                 free_until=free_until,
                 due=due,

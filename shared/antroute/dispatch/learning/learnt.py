@@ -4,6 +4,7 @@ import hashlib
 import math
 from collections.abc import Collection, Iterable
 from datetime import datetime, tzinfo
+from functools import lru_cache
 from typing import Self
 
 from pydantic import Field
@@ -12,7 +13,7 @@ from antroute.dispatch.learning.estimates import Estimates, Terms, correction, k
 from antroute.dispatch.learning.observations import KitchenTiming, Observation, Timing
 from antroute.dispatch.learning.spread import Spread
 from antroute.model.fields import Model
-from antroute.model.place import Point
+from antroute.model.place import Place, Point
 from antroute.model.vehicle import Vehicle
 
 FASTEST_PACE, SLOWEST_PACE = 0.5, 3.0
@@ -31,7 +32,11 @@ LATELY, DOORS, KITCHENS = "lately/", "doors/", "kitchens/"
 
 def name_of_place(point: Point) -> str:
     """The same within about ten metres."""
-    place = point.place
+    return _name_of(point.place)
+
+
+@lru_cache(maxsize=1024)
+def _name_of(place: Place) -> str:
     digits = 4 if place.on_map else 2
     return hashlib.sha256(f"{place.x:.{digits}f} {place.y:.{digits}f}".encode()).hexdigest()[:12]
 
