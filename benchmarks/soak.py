@@ -41,7 +41,7 @@ LEVEL_MB = 0.25
 """The most that the last third of the days may use, beyond the third before."""
 AS_QUICK = 1.25
 LASTING = re.compile(
-    r"antroute:(format|clock|depot|couriers|lease|fence|pulses|lock:.*|travel:.*)|rq:queues|rq:worker.*"
+    r"antroute:(format|clock|depot|couriers|learnt|lease|fence|pulses|lock:.*|travel:.*)|rq:queues|rq:worker.*"
 )
 
 
@@ -104,7 +104,10 @@ class Month:
         names = [key.decode() for key in self._redis.scan_iter(count=1000) if self._is_filled(key)]
         left = Counter(":".join(name.split(":")[:2]) for name in names if not LASTING.fullmatch(name))
         return left + Counter(
-            {"dead workers": self._redis.scard("rq:workers") - len(("matrix", *2 * ("intervals", "requests")))}
+            {
+                "dead workers": self._redis.scard("rq:workers")
+                - len(("matrix", *2 * ("intervals", "requests", "sizings")))
+            }
         )
 
     def _is_filled(self, key):
