@@ -103,12 +103,8 @@ class Month:
         time.sleep(2)
         names = [key.decode() for key in self._redis.scan_iter(count=1000) if self._is_filled(key)]
         left = Counter(":".join(name.split(":")[:2]) for name in names if not LASTING.fullmatch(name))
-        return left + Counter(
-            {
-                "dead workers": self._redis.scard("rq:workers")
-                - len(("matrix", *2 * ("intervals", "requests", "sizings")))
-            }
-        )
+        running = ("matrix", *2 * ("intervals", "requests", "sizings"))
+        return left + Counter({"dead workers": self._redis.scard("rq:workers") - len(running)})
 
     def _is_filled(self, key):
         """RQ clears its registries each minute by its own clock, which is not stepped."""
