@@ -30,8 +30,9 @@ def note_pickup(depot: DispatchState, pickup: Stop, now: float) -> DispatchState
     """It counts for less the more notice it gives, since a courier can then come from further away."""
     notice_s = max(0.0, (pickup.earliest or now) - now)
     point, weight = Point(**pickup.coordinates), max(LEAST_WEIGHT, math.exp(-notice_s / NOTICE_FADES_S))
+    place = point.place
     for index, seen in enumerate(depot.demand):
-        if vars(seen.place) == vars(point):  # far quicker than comparing the models
+        if seen.place.place == place:
             demand = [*depot.demand[:index], seen.but(weight=seen.weight + weight), *depot.demand[index + 1 :]]
             break
     else:
@@ -78,7 +79,7 @@ def waiting_places(depot: DispatchState, now: float) -> dict[str, Point]:
     away_s = straight_km([end.place for end in ends], places) * paces[:, None]
     covers = np.exp(-(away_s + busy_s[:, None]) / COVER_FADES_S)
     cover, moves = covers.sum(axis=0) + 0.01, {}
-    by_pace = {pace: _cover_between(places, pace) for pace in set(paces[idle])}
+    by_pace = {pace: np.exp(-_km_between(places) * (pace / COVER_FADES_S)) for pace in set(paces[idle])}
     for index in idle:
         by_others, options = cover - covers[index], by_pace[paces[index]]
         gains = (np.log(by_others + options) @ shares - np.log(cover) @ shares) * len(working)
@@ -88,10 +89,10 @@ def waiting_places(depot: DispatchState, now: float) -> dict[str, Point]:
     return moves
 
 
-@lru_cache(maxsize=4)
-def _cover_between(places: tuple[Place, ...], s_per_km: float) -> Cells:
-    """How well a courier at each place covers every other. The places seldom change from one interval to the next."""
-    return np.exp(-straight_km(places, places) * (s_per_km / COVER_FADES_S))
+@lru_cache(maxsize=1)
+def _km_between(places: tuple[Place, ...]) -> Cells:
+    """The places seldom change from one interval to the next."""
+    return straight_km(places, places)
 
 
 def _may_move(courier: Courier) -> bool:
