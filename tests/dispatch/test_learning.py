@@ -86,12 +86,13 @@ def test_couriers_who_keep_to_the_settings_change_no_time():
     assert evening[evening.collect()].eta - evening.now == KM * 60
 
 
-def test_a_sudden_slow_evening_is_caught_within_four_deliveries_and_is_mostly_gone_the_next_day():
+@pytest.mark.parametrize(("positions", "deliveries"), [(True, 4), (False, 5)])
+def test_a_sudden_slow_evening_is_caught_within_a_few_deliveries_and_is_mostly_gone_the_next_day(positions, deliveries):
     evening = Evening()
     for _ in range(40):
-        evening.trip(positions=True)
-    for _ in range(4):
-        evening.trip(1.6, positions=True)
+        evening.trip(positions=positions)
+    for _ in range(deliveries):
+        evening.trip(1.6, positions=positions)
     assert evening.pace() > 1.35
     evening.after(20 * 60).turn()
     assert evening.pace() < 1.15
@@ -174,13 +175,35 @@ def test_a_forgotten_tap_teaches_nothing():
     assert not evening.after(KM + 45).report("delivered", key).go_home().estimates
 
 
-@pytest.mark.parametrize("honest_trips", [0, 6])
-def test_one_delivery_that_is_tapped_back_at_the_kitchen_teaches_nothing(honest_trips):
+@pytest.mark.parametrize("honest_trips", [0, 6, 40])
+@pytest.mark.parametrize("late_taps", [1, 2])
+@pytest.mark.parametrize("door", [None, stop(KM)])
+def test_deliveries_that_are_tapped_back_at_the_kitchen_teach_nothing(honest_trips, late_taps, door):
     evening = Evening()
     for _ in range(honest_trips):
-        evening.trip()
-    before = dict(evening.depot.learnt.estimates)
-    assert evening.trip(2).pace() == 1 and evening.estimates <= before.keys()
+        evening.trip(door=door)
+    for _ in range(3):
+        before = evening.depot.learnt
+        for _ in range(late_taps):
+            evening.trip(2, door=door)
+        after = evening.depot.learnt
+        assert (evening.pace(), after.legs, after.first_etas) == (1, before.legs, before.first_etas)
+        assert evening.estimates <= before.estimates.keys()
+        assert evening.trip(door=door).pace() == 1
+
+
+def test_a_late_tap_from_a_phone_that_went_dark_at_the_door_teaches_nothing_of_doors():
+    evening = Evening().trip(at_door=7, positions=True)
+    assert evening.estimates and not any(name.startswith("door") for name in evening.estimates)
+
+
+def test_taps_alone_show_a_slow_courier_among_others_and_a_door_that_is_always_slow():
+    evening, tower = Evening(vehicle(), vehicle("v2")), stop(KM)
+    for _ in range(10):
+        evening.trip().trip(1.8, "v2").trip().trip(door=tower, at_door=8)
+    evening.place(order("again", tower), order("elsewhere", stop(-KM)))
+    assert evening.pace("v2") > evening.pace() + 0.3
+    assert evening["again"].door_s > evening["elsewhere"].door_s + 120
 
 
 def test_a_pickup_that_is_tapped_half_way_teaches_nothing():

@@ -13,7 +13,7 @@ from tests.stepped import MINUTE, near
 
 @pytest.fixture
 def slow(store):
-    """Two km take nine minutes, where the settings say six. The first such tap alone teaches nothing."""
+    """Two km take nine minutes, where the settings say six. The first two such taps teach nothing."""
     live = evening(store, "ann")
     for number in range(7):
         deliver(live, "ann", f"o{number}", near(2 * (-1) ** number), minutes=9).wait(20 * MINUTE).settle()
@@ -33,8 +33,8 @@ def test_it_outlasts_a_restart_and_a_restore(slow):
 def test_it_is_shown_beside_how_true_the_etas_were(slow):
     learning = get_learning(slow.intake)
     (courier,), (day,) = learning.couriers, learning.first_etas
-    assert (courier.name, courier.seen, day.deliveries) == ("ann", 6, 7) and courier.pace > 1.2
-    assert 0.3 < day.mean_error_minutes < 1.5
+    assert (courier.name, courier.seen, day.deliveries) == ("ann", 5, 7) and courier.pace > 1.2
+    assert 3 * 3 < 7 * day.mean_error_minutes < 4 * 3  # three whole misses, and less than another in the rest
 
 
 def test_it_can_be_switched_off_and_forgotten(slow):

@@ -4,7 +4,6 @@ import hashlib
 import math
 from collections.abc import Collection, Iterable
 from datetime import datetime, tzinfo
-from functools import lru_cache
 from typing import Self
 
 from pydantic import Field
@@ -12,8 +11,9 @@ from pydantic import Field
 from antroute.dispatch.learning.estimates import Estimates, Terms, correction, kind_of, mean_at, updated
 from antroute.dispatch.learning.observations import KitchenTiming, Observation, Timing
 from antroute.dispatch.learning.spread import Spread
+from antroute.dispatch.learning.surprises import Runs, count_surprise, is_far_off, is_lasting
 from antroute.model.fields import Model
-from antroute.model.place import Place, Point
+from antroute.model.place import Point
 from antroute.model.vehicle import Vehicle
 
 FASTEST_PACE, SLOWEST_PACE = 0.5, 3.0
@@ -23,20 +23,14 @@ MOST_HIDDEN_S = 420
 """A courier who comes this much later than a kitchen usually is learns nothing of it."""
 MOST_ESTIMATES, KEPT_ESTIMATES = 3000, 2900
 """Beyond the first, the doors, kitchens and couriers that were seen longest ago are dropped, down to the second."""
-SURPRISING, SURPRISES_IN_A_ROW = 1.0, 3
-"""So many drives that are each this many deviations off, the same way, make what was learnt lately doubtful again."""
-LONE_TAP_S = 60
-"""Without positions, a late tap looks like a slow drive. So the first surprise in a row moves no time by more."""
+REOPENED_DEVIATION = 0.25
+"""Of what was learnt lately, once drives keep surprising."""
 LATELY, DOORS, KITCHENS = "lately/", "doors/", "kitchens/"
 
 
 def name_of_place(point: Point) -> str:
     """The same within about ten metres."""
-    return _name_of(point.place)
-
-
-@lru_cache(maxsize=1024)
-def _name_of(place: Place) -> str:
+    place = point.place
     digits = 4 if place.on_map else 2
     return hashlib.sha256(f"{place.x:.{digits}f} {place.y:.{digits}f}".encode()).hexdigest()[:12]
 
@@ -68,8 +62,7 @@ class Learnt(Model):
     is_allowed: bool = True
     """By the policy."""
     estimates: Estimates = Field(default_factory=dict)
-    surprises: int = 0
-    """In a row: positive if slow, and negative if fast."""
+    runs: Runs = Field(default_factory=dict)
     legs: Spread = Spread()
     """Of stops, against what was expected as the courier set off."""
     first_etas: Spread = Spread()
@@ -102,10 +95,10 @@ class Learnt(Model):
         return max(0.0, min(MOST_KITCHEN_S, correction(self.in_use, _kitchen_terms(kitchen), now)))
 
     def after(self, observations: Iterable[tuple[Vehicle, Observation]], zone: tzinfo) -> Self:
-        learnt, learns = self.but(estimates=dict(self.estimates)), self.is_on and self.is_allowed
+        learnt, learns = self.but(estimates=dict(self.estimates), runs=dict(self.runs)), self.is_on and self.is_allowed
         for vehicle, seen in sorted(observations, key=lambda each: each[1].at):
-            for timing in seen.timings if learns else ():
-                learnt = learnt._timed(timing, vehicle, zone, seen.at)
+            if learns and not all(learnt._timed(timing, vehicle, zone, seen.at) for timing in seen.timings):
+                continue
             if seen.kitchen and learns:
                 learnt._cooked(seen.kitchen, seen.at)
             if seen.leg:
@@ -120,10 +113,14 @@ class Learnt(Model):
         return learnt
 
     def without(self, point: Point) -> Self:
-        names = {f"{kind}/{name_of_place(point)}" for kind in ("door", "kitchen")} & self.estimates.keys()
-        return self.but(estimates={k: v for k, v in self.estimates.items() if k not in names}) if names else self
+        names = {f"{kind}/{name_of_place(point)}" for kind in ("door", "kitchen")}
+        if not any(name in self.estimates or name in self.runs for name in names):
+            return self
+        estimates = {name: each for name, each in self.estimates.items() if name not in names}
+        return self.but(estimates=estimates, runs={name: run for name, run in self.runs.items() if name not in names})
 
-    def _timed(self, timing: Timing, vehicle: Vehicle, zone: tzinfo, at: float) -> Self:
+    def _timed(self, timing: Timing, vehicle: Vehicle, zone: tzinfo, at: float) -> bool:
+        """Whether it taught anything. A tap that is far off may be late, so it only corrects what keeps being off."""
         terms = {
             **(_pace_terms(vehicle, zone, at, timing.settings_s) if timing.settings_s else {}),
             **(_door_terms(timing.door) if timing.door else {}),
@@ -132,16 +129,14 @@ class Learnt(Model):
         door_noise_s = min(DOOR_NOISE_S, 45 + abs(self.door_s(timing.door, at))) if timing.door else 0.0
         noise_s = math.hypot(DRIVE_NOISE * timing.settings_s, LEAST_NOISE_S, door_noise_s)
         after, surprise = updated(self.estimates, terms, timing.excess_s, noise_s, at)
-        step = 0 if abs(surprise) < SURPRISING else 1 if surprise > 0 else -1
-        surprises = self.surprises + step if step * self.surprises > 0 else step
-        is_lone_tap = timing.settings_s and timing.door and abs(surprises) == 1
-        if not is_lone_tap or abs(correction(after, terms, at) - correction(self.estimates, terms, at)) <= LONE_TAP_S:
-            self.estimates.update(after)
-        if not timing.settings_s:
-            return self
-        if abs(surprises) >= SURPRISES_IN_A_ROW:
-            self.estimates[LATELY] = self.estimates[LATELY].but(variance=0.25**2)
-        return self.but(surprises=surprises)
+        count_surprise(self.runs, terms, surprise)
+        moved_s = correction(after, terms, at) - correction(self.estimates, terms, at)
+        if timing.is_by_tap_alone and is_far_off(surprise, moved_s):
+            after = {name: estimate for name, estimate in after.items() if is_lasting(self.runs, name)}
+        self.estimates.update(after)
+        if timing.settings_s and is_lasting(self.runs, LATELY):
+            self.estimates[LATELY] = self.estimates[LATELY].but(variance=REOPENED_DEVIATION**2)
+        return bool(after)
 
     def _cooked(self, timing: KitchenTiming, at: float) -> None:
         """Delays are taken to be exponential. One that is only known to be short counts as the mean of such."""

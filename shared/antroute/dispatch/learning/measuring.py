@@ -118,10 +118,11 @@ def _at_door(
         return seen
     door = name_of_place(stop)
     if arrived is not None:
-        timing = Timing(door=door, excess_s=start - arrived - stop.setup_s)
+        is_unseen = seen.at - (courier.position_at or 0.0) > LONGEST_FIX_GAP_S
+        timing = Timing(door=door, excess_s=start - arrived - stop.setup_s, is_by_tap_alone=is_unseen)
     else:
         excess_s = start - heading.set_off - drive.settings_s - stop.setup_s
-        timing = Timing(settings_s=drive.settings_s, door=door, excess_s=excess_s)
+        timing = Timing(settings_s=drive.settings_s, door=door, excess_s=excess_s, is_by_tap_alone=True)
     return seen.but(timings=(*seen.timings, timing))
 
 

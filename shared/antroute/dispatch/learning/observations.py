@@ -25,6 +25,8 @@ class Timing(Model):
     settings_s: float = 0
     door: str | None = None
     excess_s: float
+    is_by_tap_alone: bool = False
+    """No position shows that the courier was at the door until the tap."""
 
 
 class KitchenTiming(Model):

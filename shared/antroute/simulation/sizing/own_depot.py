@@ -52,4 +52,4 @@ def as_learnt(depot: DispatchState, now: float) -> tuple[Conditions, Learnt]:
         kitchen_delay_s=learnt.kitchen_s("", now),
     )
     shared = {name: each for name, each in learnt.in_use.items() if kind_of(name) in OF_ANY_COURIER}
-    return conditions, learnt.but(estimates=shared, drift_s=0.0, surprises=0)
+    return conditions, learnt.but(estimates=shared, drift_s=0.0, runs={})
