@@ -1,17 +1,18 @@
 """Whether shifts proposed from five synthetic days hold on five others, and whether a fifth could be spared."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from itertools import repeat
 
 from antroute.dispatch.policy import Policy
 from antroute.simulation.restaurant import restaurant_day
 from antroute.simulation.sizing.past_days import past_days
-from antroute.simulation.sizing.proposal import Rates
+from antroute.simulation.sizing.proposal import Rates, Sizing
+from antroute.simulation.sizing.redrawn_days import redrawn_days
 from antroute.simulation.sizing.replays import Replays, punctuality
 from antroute.simulation.sizing.search import size_fleet
-from antroute.simulation.sizing.staffing import Staffing, in_proportion
+from antroute.simulation.sizing.staffing import Span, Staffing
 from antroute.solver.solving import load_kernels
 
 DAYS = 5
@@ -19,7 +20,29 @@ DAYS = 5
 
 def replays_of(seeds: Sequence[int], orders: int) -> Replays:
     days = past_days([restaurant_day(seed, orders) for seed in seeds])
-    return Replays(days, [None] * len(days), Policy())
+    return Replays(days, [None] * len(days), Policy(), redrawn=redrawn_days(days))
+
+
+def proposed(sizing: Sizing) -> Staffing:
+    """The synthetic days end before midnight."""
+
+    def hour(text: str) -> float:
+        return int(text[:2]) + int(text[3:]) / 60
+
+    return Staffing(tuple(Span(hour(s.start), hour(s.end)) for s in sizing.shifts for _ in range(s.couriers)))
+
+
+def with_a_fifth_fewer_hours(staffing: Staffing) -> Iterator[Staffing]:
+    """Every shift starts later, ends sooner or both; or the shortest shifts give it all."""
+    for at_start in (0, 0.1, 0.2):
+        cut = (Span(s.start + at_start * s.hours, s.end - (0.2 - at_start) * s.hours) for s in staffing.shifts)
+        yield Staffing(tuple(cut))
+    left, kept = 0.8 * staffing.hours, []
+    for shift in sorted(staffing.shifts, key=lambda each: -each.hours):
+        hours = min(left, shift.hours)
+        left, start = left - hours, shift.start + (shift.hours - hours) / 2
+        kept += [Span(start, start + hours)] if hours else []
+    yield Staffing(tuple(kept))
 
 
 def main() -> None:
@@ -32,19 +55,18 @@ def main() -> None:
     print("| Orders a day | Target | Hours | On the five | On five others | A fifth fewer hours |\n" + "|--:" * 6 + "|")
     with ProcessPoolExecutor() as pool:
 
-        def on_time(replays: Replays, staffing: Staffing) -> str:
-            return f"{punctuality(list(pool.map(replays.play, range(DAYS), repeat(staffing)))):.1%}"
+        def on_time(replays: Replays, staffing: Staffing) -> float:
+            return punctuality(list(pool.map(replays.play, range(DAYS), repeat(staffing))))
 
         for orders in options.orders:
             seeds = range(options.seed, options.seed + 2 * DAYS)
             known, others = replays_of(seeds[:DAYS], orders), replays_of(seeds[DAYS:], orders)
             for target in options.punctuality:
                 sizing = size_fleet(known, target, Rates(), play=lambda *each, known=known: pool.map(known.play, *each))
-                first, couriers = int(sizing.by_hour[0].start[:2]), tuple(hour.couriers for hour in sizing.by_hour)
-                proposed = Staffing(first, couriers)
-                fewer = in_proportion(first, couriers, max(couriers), round(0.8 * proposed.hours))
-                cells = orders, f"{target:.0%}", proposed.hours, f"{sizing.proposal.punctuality:.1%}"
-                print("", *cells, on_time(others, proposed), on_time(others, fewer), "", sep=" | ", flush=True)
+                staffing = proposed(sizing)
+                fewer = max(on_time(others, each) for each in with_a_fifth_fewer_hours(staffing))
+                shares = (f"{each:.1%}" for each in (sizing.proposal.punctuality, on_time(others, staffing), fewer))
+                print("", orders, f"{target:.0%}", f"{staffing.hours:g}", *shares, "", sep=" | ", flush=True)
 
 
 if __name__ == "__main__":

@@ -46,8 +46,8 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
         yield lambda done, caption: bar.update(task, completed=done, description=caption)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.15g} {noun}{'s' * (count != 1)}"
 
 
 def clock_time(problem: Problem, instant: float) -> str:

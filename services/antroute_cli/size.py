@@ -116,7 +116,7 @@ def _show(sizing: Sizing, zone: str) -> None:
     out.print(_fleets_table(sizing.fleets, max(each.cost for each in sizing.fleets) or 1), "")
     hours = table_of("hour", ">orders", ">couriers", "")
     for hour in sizing.by_hour:
-        hours.add_row(hour.start, f"{hour.orders:.1f}", str(hour.couriers), _bar(hour.couriers / best.couriers))
+        hours.add_row(hour.start, f"{hour.orders:.1f}", f"{hour.couriers:g}", _bar(hour.couriers / best.couriers))
     out.print(hours, "")
     if not sizing.is_reached:
         why = "more couriers do not help, so look at the windows, the cooking time and the distances"

@@ -9,6 +9,7 @@ from antroute.dispatch.policy import Policy
 from antroute.errors import InputError
 from antroute.simulation.sizing.past_days import past_days
 from antroute.simulation.sizing.proposal import Rates
+from antroute.simulation.sizing.redrawn_days import redrawn_days
 from antroute.simulation.sizing.replays import Replays
 from antroute.simulation.sizing.search import size_fleet
 from antroute.simulation.sizing.staffing import Staffing
@@ -29,7 +30,8 @@ def days_with(orders_by_hour, days=1, km=28):
 def sized(day, target=1.0, watch=lambda _: None):
     days = past_days([day])
     policy = Policy(iterations_per_order=5, polish_iterations=20, interval_s=300)
-    return size_fleet(Replays(days, [None] * len(days), policy), target, Rates(per_hour=10), watch)
+    replays = Replays(days, [None] * len(days), policy, redrawn=redrawn_days(days))
+    return size_fleet(replays, target, Rates(per_hour=10), watch)
 
 
 def test_each_hour_gets_the_couriers_that_its_orders_need():
@@ -41,6 +43,31 @@ def test_each_hour_gets_the_couriers_that_its_orders_need():
     by_size = {each.couriers: (each.punctuality == 1, each.cost) for each in sizing.fleets}
     assert (by_size[2], by_size[3], by_size[4]) == ((False, 60), (True, 90), (True, 120))
     assert shares == sorted(shares) and 0 < shares[-1] < 1
+
+
+@pytest.mark.parametrize(("hour", "start", "couriers"), [(18.5, "18:30", 0.5), (18.75, "18:45", 0.25)])
+def test_a_shift_begins_with_its_first_order(hour, start, couriers):
+    sizing = sized(days_with({hour: 1, hour + 1: 1}))
+    assert [(each.start, each.end, each.couriers) for each in sizing.shifts] == [(start, "20:00", 1)]
+    assert (sizing.proposal.punctuality, sizing.by_hour[0].couriers) == (1, couriers)
+
+
+def test_days_that_were_all_spared_a_rush_are_not_staffed_as_if_none_could_come():
+    once, thrice = (sized(days_with({18: 1, 19: 1}, days=days), target=0.8) for days in (1, 3))
+    assert (once.proposal.couriers, thrice.proposal.couriers) == (1, 2)
+
+
+def test_a_redrawn_day_has_the_same_orders_at_other_times_but_for_those_booked_ahead():
+    booked = order("booked", 5, placed_at=FRIDAY + 17 * HOUR)
+    booked = booked.but(delivery=booked.delivery.but(earliest=FRIDAY + 20 * HOUR, latest=FRIDAY + 21 * HOUR))
+    week = days_with({18: 2, 19: 2}, days=3)
+    days = past_days([week.but(orders=(*week.orders, week.complete_order(booked)))])
+    fridays = [each.problem.orders for each in redrawn_days(days)[::3]]
+    assert len(fridays) == 4 and len({tuple(each.placed_at for each in orders) for orders in fridays}) > 1
+    for *moved, kept in fridays:
+        assert kept == days[0].problem.orders[-1] and [each.id for each in moved] == ["o0", "o1", "o2", "o3"]
+        assert {each.placed_at - FRIDAY for each in moved} <= {18 * HOUR + 60, 19 * HOUR + 60}
+        assert {each.delivery.latest - each.placed_at for each in moved} == {PROMISE["latest_s"]}
 
 
 def test_a_target_that_no_fleet_reaches_is_said_to_be_missed():
@@ -79,7 +106,7 @@ def test_days_that_cannot_be_replayed(day, weekdays, message):
 
 
 def test_shifts_cover_each_hour_exactly():
-    assert Staffing(11, (1, 2, 0, 2, 1)).shifts == [(11, 13), (14, 16), (12, 13), (14, 15)]
+    assert Staffing.by_the_hour(11, (1, 2, 0, 2, 1)).shifts == ((11, 13), (14, 16), (12, 13), (14, 15))
 
 
 def test_the_command_replays_a_spreadsheets_finished_orders_and_says_what_it_left_out(tmp_path):

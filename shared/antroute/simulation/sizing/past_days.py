@@ -27,7 +27,7 @@ class PastDay(NamedTuple):
     problem: Problem
     """Its vehicles are only the kinds to choose from."""
 
-    def instant(self, hour: int) -> float:
+    def instant(self, hour: float) -> float:
         return (datetime.combine(self.day, time(), self.problem.zone) + timedelta(hours=hour)).timestamp()
 
     def hour_of(self, when: float) -> float:

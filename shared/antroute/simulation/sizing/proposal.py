@@ -33,7 +33,7 @@ class Outcome(Model):
 
     couriers: int
     """At the peak."""
-    hours: int
+    hours: float
     punctuality: float
     worst_day: float
     km: float
@@ -49,7 +49,8 @@ class ReplayedDay(Model):
 class Hour(Model):
     start: str
     """Local, like 18:00."""
-    couriers: int
+    couriers: float
+    """On average over it."""
     orders: float
     """On which work can begin in it, on average."""
 
@@ -74,8 +75,8 @@ class Sizing(Model):
     """Whatever was assumed or left out."""
 
 
-def on_the_clock(hour: int) -> str:
-    return f"{hour % 24:02}:00"
+def on_the_clock(hour: float) -> str:
+    return f"{int(hour) % 24:02}:{round(60 * (hour % 1)):02}"
 
 
 def proposed_shifts(staffing: Staffing) -> list[ProposedShift]:

@@ -2,23 +2,23 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from statistics import fmean, stdev
 from typing import NamedTuple, Self
 
 from antroute.dispatch.learning.learnt import Learnt
 from antroute.dispatch.policy import Policy
-from antroute.model.plan import LATE_AFTER_S
+from antroute.model.plan import LATE_AFTER_S, PlannedStop
 from antroute.model.problem import Problem
 from antroute.simulation.conditions import AS_PLANNED, Conditions
 from antroute.simulation.simulator import Watch, simulate
 from antroute.simulation.sizing.past_days import PastDay
 from antroute.simulation.sizing.proposal import Outcome, Rates
+from antroute.simulation.sizing.redrawn_days import FEW_DAYS, redrawn_days
 from antroute.simulation.sizing.staffing import Staffing
 from antroute.travel.matrix import Travel
 from antroute.travel.table import TravelTable
 
-FEW_DAYS = 3
 SAFETY = 1.65
 """Standard errors by which a staffing must clear its target."""
 
@@ -32,7 +32,7 @@ class Replayed(NamedTuple):
     waiting_minutes: float
     """From click to door, summed."""
     busy_hours: Mapping[int, float]
-    """Of driving and serving, by the hour."""
+    """Of driving and serving, by the hour in which the trip began."""
     overtime_hours: float
 
 
@@ -45,6 +45,8 @@ class Replays(NamedTuple):
     learnt: Learnt = Learnt()
     """What dispatch knows as each day begins."""
     notes: tuple[str, ...] = ()
+    redrawn: Sequence[PastDay] = ()
+    """Numbered on from the past days."""
 
     @classmethod
     def of(
@@ -63,19 +65,17 @@ class Replays(NamedTuple):
             len(days) < FEW_DAYS and "So few days say little of how one differs from the next. Give five or more.",
             not conditions.are_as_planned and _in_words(conditions),
         )
-        return cls(days, travels, policy, conditions, learnt, tuple(note for note in notes if isinstance(note, str)))
+        said = tuple(note for note in notes if isinstance(note, str))
+        return cls(days, travels, policy, conditions, learnt, said, redrawn_days(days))
 
     def play(self, number: int, staffing: Staffing, watch: Watch | None = None) -> Replayed:
-        day, conditions = self.days[number], self.conditions._replace(seed=self.conditions.seed + number)
-        problem, travel = day.staffed(staffing), self.travels[number]
+        day = (*self.days, *self.redrawn)[number]
+        conditions = self.conditions._replace(seed=self.conditions.seed + number)
+        problem, travel = day.staffed(staffing), self.travels[number % len(self.days)]
         played = simulate(
             problem, self.policy, conditions=conditions, travel=travel, watch=watch, learnt=self.learnt, is_brief=True
         )
-        busy: dict[int, float] = defaultdict(float)
         stops = [stop for done in played.trace.values() for stop in done]
-        for stop in (stop for stop in stops if stop.kind != "move"):
-            for begins, ends in ((stop.set_off, stop.arrive), (stop.start, stop.finish)):
-                busy[math.floor(day.hour_of((begins + ends) / 2))] += (ends - begins) / 3600
         wanted = {key for key, record in played.orders.items() if "cancelled" not in (record.status, record.ends_as)}
         on_time = {stop.order for stop in stops if stop.kind == "delivery" and stop.late_s <= LATE_AFTER_S}
         on_time &= {key for key in wanted if played.orders[key].status == "delivered"}
@@ -83,7 +83,20 @@ class Replays(NamedTuple):
         waiting = (figures.click_to_door_minutes or 0.0) * figures.delivered
         shift_ends = ((each.shift.end or math.inf, played.trace.get(each.id)) for each in problem.vehicles)
         overtime_s = sum(max(0.0, done[-1].finish - end) for end, done in shift_ends if done)
+        busy = _busy_hours(day, played.trace.values())
         return Replayed(len(wanted), len(on_time), figures.delivered, figures.km, waiting, busy, overtime_s / 3600)
+
+
+def _busy_hours(day: PastDay, routes: Iterable[Sequence[PlannedStop]]) -> dict[int, float]:
+    """A trip needs its courier on shift when it begins, so work counts in the hour of the last pickup."""
+    busy: dict[int, float] = defaultdict(float)
+    for route in routes:
+        collected_at = None
+        for stop in (stop for stop in route if stop.kind != "move"):
+            collected_at = stop.start if stop.kind == "pickup" or collected_at is None else collected_at
+            work_s = stop.arrive - stop.set_off + stop.finish - stop.start
+            busy[math.floor(day.hour_of(collected_at))] += work_s / 3600
+    return busy
 
 
 def _in_words(conditions: Conditions) -> str:
@@ -100,9 +113,9 @@ def punctuality(days: Sequence[Replayed]) -> float:
 
 def outcome_of(staffing: Staffing, days: Sequence[Replayed], rates: Rates) -> Outcome:
     km, delivered = fmean(day.km for day in days), fmean(day.delivered for day in days)
-    amounts = max(staffing.couriers), staffing.hours, km, delivered
+    amounts = staffing.couriers, staffing.hours, km, delivered
     return Outcome(
-        couriers=max(staffing.couriers),
+        couriers=staffing.couriers,
         hours=staffing.hours,
         punctuality=punctuality(days),
         worst_day=min(punctuality([day]) for day in days),
@@ -112,12 +125,13 @@ def outcome_of(staffing: Staffing, days: Sequence[Replayed], rates: Rates) -> Ou
     )
 
 
-def assured_punctuality(days: Sequence[Replayed]) -> float:
-    """Less an allowance for as many other days being worse: from how these differ, or from how few orders they have."""
+def assured_punctuality(days: Sequence[Replayed], others: int) -> float:
+    """Less an allowance for so many other days being worse: from how these differ, or from how few orders they have."""
     share, orders = punctuality(days), max(1, sum(day.orders for day in days))
-    between = stdev(punctuality([day]) for day in days) / math.sqrt(len(days)) if len(days) > 1 else 0.0
+    between = stdev(punctuality([day]) for day in days) if len(days) > 1 else 0.0
     late = (orders * (1 - share) + 1) / (orders + 2)  # none late among a few orders proves little
-    return share - SAFETY * math.sqrt(2) * max(between, math.sqrt(late * (1 - late) / orders))
+    by_chance = math.sqrt(late * (1 - late) * len(days) / orders)
+    return share - SAFETY * max(between, by_chance) * math.sqrt(1 / len(days) + 1 / others)
 
 
 def mean_by_hour(days: Sequence[Mapping[int, float]], hours: range) -> list[float]:

@@ -1,4 +1,4 @@
-"""The fewest couriers that are punctual enough, and then the fewest hours."""
+"""The smallest fleet that is punctual enough, and then the fewest hours."""
 
 import math
 from collections import Counter
@@ -16,7 +16,7 @@ from antroute.simulation.sizing.replays import (
     outcome_of,
     punctuality,
 )
-from antroute.simulation.sizing.staffing import Staffing, in_proportion
+from antroute.simulation.sizing.staffing import Span, Staffing, in_proportion
 
 ORDERS_AN_HOUR = 3
 """For each courier: only the first guess."""
@@ -25,7 +25,10 @@ NO_GAIN = 0.005
 CHARTED = (0.7, 0.85, 1.2, 1.5)
 """Shares of the smallest punctual fleet."""
 MOST_TRIMS, TRIMMED_SHARE = 6, 0.02
-USUAL_STAFFINGS = 16
+PARTS_OF_AN_HOUR, SHORTEST_SHIFT_H = (0.5, 0.25), 1
+MOST_MADE_UP = 0.75
+"""A shift is no shorter if this share of what is taken off it is worked as overtime."""
+USUAL_STAFFINGS = 20
 NOTABLE_OVERTIME = 0.1
 
 Play = Callable[[Iterable[int], Iterable[Staffing]], Iterable[Replayed]]
@@ -46,16 +49,19 @@ def size_fleet(
 ) -> Sizing:
     search = _Search(replays, watch, play or (lambda days, staffings: map(replays.play, days, staffings)))
     ample = search.ample_fleet(target)
-    best = assured_punctuality(search.result(search.all_day(ample)))
+    best = search.assured(search.all_day(ample))
     goal = target if best >= target else best - NO_GAIN
     fleet = search.fewest(search.all_day, ample, goal)
     for size in {max(1, fleet - 1), fleet + 1, *(max(1, round(share * fleet)) for share in CHARTED)}:
         search.result(search.all_day(size))
-    fleets = sorted((outcome_of(*each, rates) for each in search.results.items()), key=lambda each: each.couriers)
-    staffing = search.trimmed(search.by_the_hour(fleet, goal), goal)
+    fleets = [outcome_of(each, search.result(each), rates) for each in sorted(search.played, key=lambda s: s.couriers)]
+    at_peak = fleet + 1  # one more in the rush can save hours on both sides of it
+    staffing = search.trimmed(search.by_the_hour(at_peak, goal), goal)
+    for part in PARTS_OF_AN_HOUR:
+        staffing = search.shortened(staffing, part, goal)
     by_hour = [
-        Hour(start=on_the_clock(hour), couriers=couriers, orders=orders)
-        for hour, couriers, orders in zip(search.hours, staffing.couriers, search.orders, strict=True)
+        Hour(start=on_the_clock(hour), couriers=staffing.couriers_in(hour), orders=orders)
+        for hour, orders in zip(search.hours, search.orders, strict=True)
     ]
     return Sizing(
         target=target,
@@ -65,14 +71,13 @@ def size_fleet(
         proposal=outcome_of(staffing, search.result(staffing), rates),
         by_hour=by_hour,
         shifts=proposed_shifts(staffing),
-        notes=(*_warnings(by_hour, search.result(staffing), rates), *replays.notes),
+        notes=(*_warnings(by_hour, search.overtime(staffing), rates), *replays.notes),
     )
 
 
-def _warnings(by_hour: Sequence[Hour], days: Sequence[Replayed], rates: Rates) -> Iterator[str]:
+def _warnings(by_hour: Sequence[Hour], overtime: float, rates: Rates) -> Iterator[str]:
     if unstaffed := [hour.start for hour in by_hour if hour.orders >= 1 and not hour.couriers]:
         yield f"Nobody is on shift in the hour from {' and '.join(unstaffed)}, so its orders wait for the next shift."
-    overtime = fmean(day.overtime_hours for day in days)
     if overtime >= NOTABLE_OVERTIME * sum(hour.couriers for hour in by_hour):
         yield f"Couriers work {overtime:.1f} hours a day past their shifts, which the hours and their cost leave out."
     if not rates.per_courier and not rates.per_hour:
@@ -85,30 +90,40 @@ class _Search:
         self.hours = range(min(day.hours.start for day in self._days), max(day.hours.stop for day in self._days))
         starts = [Counter(map(math.floor, day.starts)) for day in self._days]
         self.orders, self._peak = mean_by_hour(starts, self.hours), max(max(each.values()) for each in starts)
-        self.results: dict[Staffing, list[Replayed]] = {}
+        self._all_days = len(self._days) + len(replays.redrawn)
+        self.played: dict[Staffing, list[Replayed]] = {}
 
     def all_day(self, couriers: int) -> Staffing:
-        return Staffing(self.hours.start, (couriers,) * len(self.hours))
+        return Staffing((Span(self.hours.start, self.hours.stop),) * couriers)
+
+    def _on_first(self, days: int, staffing: Staffing) -> list[Replayed]:
+        played = self.played.setdefault(staffing, [])
+        if missing := range(len(played), days):
+            self._tell(staffing)
+            for day in self._play(missing, repeat(staffing, len(missing))):
+                played.append(day)
+                self._tell(staffing)
+        return played[:days]
+
+    def _tell(self, staffing: Staffing) -> None:
+        """How many replays it will take is not known, so the last tenth is only ever approached."""
+        done = sum(map(len, self.played.values())) / (USUAL_STAFFINGS * fmean((len(self._days), self._all_days)))
+        share = done if done < 0.9 else 1 - 0.1 * math.exp(-3 * (done - 0.9))
+        couriers = staffing.couriers
+        self._watch(Progress(share, f"{couriers} courier{'s' * (couriers > 1)}, {staffing.hours:g} hours"))
 
     def result(self, staffing: Staffing) -> list[Replayed]:
-        if staffing not in self.results:
-            played: list[Replayed] = []
-            self._tell(staffing, 0)
-            for day in self._play(range(len(self._days)), repeat(staffing, len(self._days))):
-                played.append(day)
-                self._tell(staffing, len(played))
-            self.results[staffing] = played
-        return self.results[staffing]
+        """On the past days themselves."""
+        return self._on_first(len(self._days), staffing)
 
-    def _tell(self, staffing: Staffing, days_done: int) -> None:
-        """How many staffings it will take is not known, so the last tenth is only ever approached."""
-        done = (len(self.results) + days_done / len(self._days)) / USUAL_STAFFINGS
-        share = done if done < 0.9 else 1 - 0.1 * math.exp(-3 * (done - 0.9))
-        couriers = max(staffing.couriers)
-        self._watch(Progress(share, f"{couriers} courier{'s' * (couriers > 1)}, {staffing.hours} hours"))
+    def assured(self, staffing: Staffing) -> float:
+        return assured_punctuality(self._on_first(self._all_days, staffing), others=len(self._days))
 
     def meets(self, staffing: Staffing, goal: float) -> bool:
-        return staffing.hours > 0 and assured_punctuality(self.result(staffing)) >= goal
+        return staffing.hours > 0 and punctuality(self.result(staffing)) >= goal and self.assured(staffing) >= goal
+
+    def overtime(self, staffing: Staffing) -> float:
+        return fmean(day.overtime_hours for day in self.result(staffing))
 
     def ample_fleet(self, target: float) -> int:
         """One that meets the target, or one beyond which more couriers are no help."""
@@ -132,22 +147,47 @@ class _Search:
         workload = mean_by_hour([day.busy_hours for day in self.result(self.all_day(fleet))], self.hours)
 
         def staffing_of(hours: int) -> Staffing:
-            return in_proportion(self.hours.start, workload, fleet, hours)
+            return Staffing.by_the_hour(self.hours.start, in_proportion(workload, fleet, hours))
 
         return staffing_of(self.fewest(staffing_of, fleet * len(self.hours), goal, math.floor(0.8 * sum(workload))))
+
+    def busy_shares(self, staffing: Staffing) -> dict[int, float]:
+        """Of the couriers' time, in each hour that has any."""
+        busy = mean_by_hour([day.busy_hours for day in self.result(staffing)], self.hours)
+        couriers = map(staffing.couriers_in, self.hours)
+        return {hour: work / count for hour, work, count in zip(self.hours, busy, couriers, strict=True) if count}
 
     def trimmed(self, staffing: Staffing, goal: float) -> Staffing:
         """Take couriers from the hours in which they have the least to do, where the goal is still met."""
         needed: set[int] = set()
         for _ in range(MOST_TRIMS):
-            busy = mean_by_hour([day.busy_hours for day in self.result(staffing)], self.hours)
-            spare = [(busy[n] / count, n) for n, count in enumerate(staffing.couriers) if count and n not in needed]
-            if not spare:
+            if not (spare := [(busy, hour) for hour, busy in self.busy_shares(staffing).items() if hour not in needed]):
                 break
-            _, index = min(spare)
-            fewer = staffing.with_more(index, -math.ceil(staffing.couriers[index] / 10))
-            if self.meets(fewer, goal):
+            _, idlest = min(spare)
+            couriers = {hour: round(staffing.couriers_in(hour)) for hour in self.hours}
+            couriers[idlest] -= math.ceil(couriers[idlest] / 10)
+            if self.meets(fewer := Staffing.by_the_hour(self.hours.start, list(couriers.values())), goal):
                 staffing = fewer
             else:
-                needed.add(index)
+                needed.add(idlest)
+        return staffing
+
+    def shortened(self, staffing: Staffing, part: float, goal: float) -> Staffing:
+        """Take so much of an hour off the idlest ends of shifts, if that is a share of the whole worth trying for."""
+        needed: set[float] = set()
+        for _ in range(MOST_TRIMS if part >= TRIMMED_SHARE * staffing.hours else 0):
+            busy = self.busy_shares(staffing)
+            cuts = [
+                (busy[math.floor(cut_from)], cut_from, staffing.with_shift(index, shorter))
+                for index, (start, end) in enumerate(staffing.shifts)
+                for cut_from, shorter in ((start, Span(start + part, end)), (end - part, Span(start, end - part)))
+                if shorter.hours >= SHORTEST_SHIFT_H and cut_from not in needed
+            ]
+            if not cuts:
+                break
+            _, cut_from, fewer = min(cuts)
+            if self.meets(fewer, goal) and self.overtime(fewer) < self.overtime(staffing) + MOST_MADE_UP * part:
+                staffing = fewer
+            else:
+                needed.add(cut_from)
         return staffing

@@ -1,4 +1,4 @@
-"""How many couriers work in each hour."""
+"""When couriers work."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,34 +6,52 @@ from itertools import groupby
 from typing import NamedTuple, Self
 
 
+class Span(NamedTuple):
+    """One courier's shift, in local hours. Those after midnight go on from 24."""
+
+    start: float
+    end: float
+
+    @property
+    def hours(self) -> float:
+        return self.end - self.start
+
+
 class Staffing(NamedTuple):
-    first_hour: int
-    """Local. Those after midnight go on from 24."""
-    couriers: tuple[int, ...]
+    shifts: tuple[Span, ...]
 
-    @property
-    def hours(self) -> int:
-        return sum(self.couriers)
-
-    @property
-    def shifts(self) -> list[tuple[int, int]]:
-        """The hour at which each starts and ends. The longest come first."""
+    @classmethod
+    def by_the_hour(cls, first_hour: int, couriers: Sequence[int]) -> Self:
+        """The shifts that give so many couriers in each hour. The longest come first."""
         shifts = []
-        for rank in range(max(self.couriers, default=0)):
-            hour = self.first_hour
-            for works, run in groupby(count > rank for count in self.couriers):
+        for rank in range(max(couriers, default=0)):
+            hour = first_hour
+            for works, run in groupby(count > rank for count in couriers):
                 hour += (length := len(list(run)))
-                shifts += [(hour - length, hour)] if works else []
-        return shifts
+                shifts += [Span(hour - length, hour)] if works else []
+        return cls(tuple(shifts))
 
-    def with_more(self, index: int, more: int) -> Self:
-        counts = tuple(count + more * (each == index) for each, count in enumerate(self.couriers))
-        return self._replace(couriers=counts)
+    @property
+    def hours(self) -> float:
+        return sum(shift.hours for shift in self.shifts)
+
+    @property
+    def couriers(self) -> int:
+        """At the peak."""
+        starts = {shift.start for shift in self.shifts}
+        return max((sum(shift.start <= at < shift.end for shift in self.shifts) for at in starts), default=0)
+
+    def couriers_in(self, hour: int) -> float:
+        """On average over it."""
+        return sum(max(0, min(shift.end, hour + 1) - max(shift.start, hour)) for shift in self.shifts)
+
+    def with_shift(self, index: int, shift: Span) -> Self:
+        return type(self)((*self.shifts[:index], shift, *self.shifts[index + 1 :]))
 
 
-def in_proportion(first_hour: int, workload: Sequence[float], most: int, hours: int) -> Staffing:
+def in_proportion(workload: Sequence[float], most: int, hours: int) -> list[int]:
     """Share out so many courier hours, each to the hour whose couriers have the most work. None gets over `most`."""
     seats = [(index, seat) for index in range(len(workload)) for seat in range(most)]
     seats.sort(key=lambda each: -workload[each[0]] / (each[1] + 0.3))
     counts = Counter(index for index, _ in seats[:hours])
-    return Staffing(first_hour, tuple(counts[index] for index in range(len(workload))))
+    return [counts[index] for index in range(len(workload))]
