@@ -162,6 +162,15 @@ def test_taps_made_in_a_batch_afterwards_teach_nothing():
     assert not evening.go_home().estimates and not evening.depot.learnt.legs.errors
 
 
+def test_the_leg_after_a_batch_of_taps_teaches_nothing():
+    evening = Evening().place(*(order(key, stop(n, 0)) for n, key in enumerate("abc", 1)))
+    for key in "abc":
+        evening.report("picked_up", key)
+    evening.after(2.5).report("delivered", "a").after(0.05).report("delivered", "b")
+    evening.after(0.5).report("delivered", "c")
+    assert not evening.go_home().estimates and not evening.depot.learnt.legs.errors
+
+
 def test_a_tap_that_had_no_signal_teaches_nothing():
     evening = Evening()
     key = evening.collect()

@@ -51,6 +51,8 @@ class Courier(Model):
     position_at: Instant | None = None
     tapped_at: Instant | None = None
     """When it finished the latest stop that it has reported."""
+    tapped_in_batch: bool = False
+    """That tap came too soon after the one before, so it does not say when the courier left."""
     heard_at: Instant | None = None
     """When a tap last came in from it."""
     silent_since: Instant | None = None

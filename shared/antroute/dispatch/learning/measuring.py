@@ -29,9 +29,8 @@ MOST_KEPT = 20
 def setting_off(courier: Courier, heading: PlannedStop, leg_s: float) -> Courier:
     """A tap that was forgotten shows in the next leg, which then seems too short."""
     heard_at, tapped_at = courier.heard_at or 0.0, courier.tapped_at or 0.0
-    is_timed = (
-        heard_at - tapped_at <= PROMPT_S or heading.set_off > heard_at + courier.state.at.teardown_s + SETTLES_IN_S
-    )
+    was_prompt = heard_at - tapped_at <= PROMPT_S and not courier.tapped_in_batch
+    is_timed = was_prompt or heading.set_off > heard_at + courier.state.at.teardown_s + SETTLES_IN_S
     drive = Drive(settings_s=leg_s / courier.pace, expected_start=heading.start, is_timed=is_timed or not tapped_at)
     sound_at = heading.set_off + DOUBTED_SHARE * leg_s
     waiting = (
@@ -55,7 +54,7 @@ def observations_after(
     heading, drive = courier.heading, courier.drive
     is_sent = heading is not None and heading.order == record.order.id and heading.place == stop.place
     has_moved, earlier = stop.place != courier.state.at.place, courier.observations[-MOST_KEPT:]
-    if has_moved and tap.at < _soonest(courier, stop, LEAST_SHARE):
+    if is_in_batch(courier, stop, tap):
         return without_last_stop(courier, tap.at)
     if has_moved and tap.at < _soonest(courier, stop, DOUBTED_SHARE):
         earlier = without_last_stop(courier, tap.at)
@@ -86,6 +85,10 @@ def observations_after(
     # The depot's own kitchen cooks for the time on its page, which may be long after the goods could have been ready.
     shown = due_from_kitchen(record.but(pickup_eta=drive.expected_start)) if is_from_depot(record.order, rules) else 0.0
     return (*earlier, seen.but(kitchen=_at_kitchen(courier, record, start, arrived, shown)))
+
+
+def is_in_batch(courier: Courier, stop: Stop, tap: Milestone) -> bool:
+    return stop.place != courier.state.at.place and tap.at < _soonest(courier, stop, LEAST_SHARE)
 
 
 def _soonest(courier: Courier, stop: Stop, share: float) -> float:
