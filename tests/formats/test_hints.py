@@ -94,6 +94,22 @@ def test_items_are_a_load_if_they_are_counts_whatever_else_the_column_has():
     assert (read.orders[3].load, read.orders[3].delivery.address, read.faults[0].row) == ((2,), "Rua 1, 69002", 4)
 
 
+def test_a_number_before_an_item_is_said_to_be_its_quantity_unless_it_is_a_size():
+    read = sheet("address,Items\nRua 1,7 Up\nRua 2,12 inch pizza; 1 x 7 Up; 2 x Soup\n")
+    assert [(each.quantity, each.name) for each in read.orders[3].items] == [
+        (1, "12 inch pizza"),
+        (1, "7 Up"),
+        (2, "Soup"),
+    ]
+    assert [note.split(": ")[-1] for note in read.reading.notes if "its quantity" in note] == ["7 Up."]
+
+
+@pytest.mark.parametrize(("day", "rows"), [(13, ["3."]), (14, [])])
+def test_small_hours_that_may_be_those_after_the_evening_are_pointed_out(day, rows):
+    read = sheet(f"address,date,time\nRua 1,2026-06-13,23:30-00:30\nRua 2,2026-06-{day},00:15\n")
+    assert [note.split(": ")[-1] for note in read.reading.notes if "night after" in note] == rows
+
+
 def test_a_cell_loses_its_control_characters():
     assert orders_in("address,notes\nRua 1,a\x9b31mb\x9d0;c\x07\n")[0].delivery.notes == "ab0;c"
 

@@ -15,7 +15,7 @@ const LONGEST_WINDOW_S = 12 * 3600;
 const ITEMS = [
   /^(?<quantity>\d+(?:[.,]\d+)?)\s*(?:[xX]\s+|(?<=\d)x(?=\p{L})|[×*]\s*)(?<name>.+)$/u,
   /^(?<name>.+?)\s+[x×*]\s?(?<quantity>\d+)$/i,
-  /^(?<quantity>\d+)\s+(?!(?:[mcd]?l|k?g|cm|oz|lb)\s)(?<name>.+)$/i,
+  /^(?<quantity>\d+)\s+(?!(?:[mcd]?l|k?g|cm|oz|lb|inch|piece|pcs?|pack)\s)(?<name>.+)$/i,
 ];
 const NO_POINT = { lat: null, lon: null, x: null, y: null };
 

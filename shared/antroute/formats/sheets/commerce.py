@@ -10,8 +10,9 @@ from antroute.formats.shops import as_plain_text, is_cash, is_collected, why_not
 from antroute.formats.vocabulary import begins_with_one_of, is_one_of, words_of
 
 TIMES = r" ?[x\u00d7*] | ?[\u00d7*] ?|(?-i:x)(?=[^\W\d])"
+BARE_COUNT = r" (?!(?:[mcd]?l|k?g|cm|oz|lb|inch|piece|pcs?|pack) )"
 COUNTED = (
-    re.compile(rf"(?i)(?P<quantity>\d+)(?:{TIMES}| (?!(?:[mcd]?l|k?g|cm|oz|lb) ))(?P<name>.+)"),
+    re.compile(rf"(?i)(?P<quantity>\d+)(?:{TIMES}|(?P<bare>{BARE_COUNT}))(?P<name>.+)"),
     re.compile(r"(?i)(?P<name>.+?) [x\u00d7*] ?(?P<quantity>\d+)"),
 )
 
@@ -92,16 +93,26 @@ def lines_to_carry(group: Group, fields: Mapping[str, Column]) -> Iterator[Row]:
 
 
 def items_in(text: str) -> list[dict[str, object]]:
-    """`2 x Soup; Bread`. Commas part them only if each has a quantity."""
+    """`2 x Soup; Bread`."""
+    counted = ((part, _counted(part)) for part in _parts(text))
+    return [{"name": m["name"], "quantity": int(m["quantity"])} if m else {"name": part} for part, m in counted]
+
+
+def with_bare_count(text: str) -> list[str]:
+    """The items like `2 Soup`, which `7 Up` cannot be told from."""
+    return [part for part in _parts(text) if (match := _counted(part)) and match.groupdict().get("bare")]
+
+
+def _parts(text: str) -> list[str]:
+    """Commas part them only if each has a quantity."""
     parts = re.split(r" ?[;|] ?", text)
     if len(parts) == 1 and all(map(_counted, by_commas := text.split(", "))):
         parts = by_commas
-    return [_counted(part) or {"name": part} for part in parts if part]
+    return [part for part in parts if part]
 
 
-def _counted(text: str) -> dict[str, object] | None:
-    match = next(filter(None, (form.fullmatch(text) for form in COUNTED)), None)
-    return {"name": match["name"], "quantity": int(match["quantity"])} if match else None
+def _counted(text: str) -> re.Match[str] | None:
+    return next(filter(None, (form.fullmatch(text) for form in COUNTED)), None)
 
 
 def attributes_in(cell: Cell) -> dict[str, str]:

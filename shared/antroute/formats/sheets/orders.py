@@ -3,7 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from antroute.errors import InputError
@@ -11,7 +11,7 @@ from antroute.formats import limits
 from antroute.formats.sheets import numbers, times
 from antroute.formats.sheets.cells import Conventions
 from antroute.formats.sheets.columns import is_shop_export, without_checkout_time
-from antroute.formats.sheets.commerce import text_of, why_left_out, without_entities
+from antroute.formats.sheets.commerce import text_of, why_left_out, with_bare_count, without_entities
 from antroute.formats.sheets.grid import Cell
 from antroute.formats.sheets.groups import groups_of
 from antroute.formats.sheets.options import SheetOptions
@@ -24,6 +24,7 @@ from antroute.model.place import Point
 
 TIMES = ("date", "order_date", "placed_at", "earliest", "latest", "window")
 MOST_LISTED = 10
+SMALL_HOURS, LATE_EVENING = range(4), range(20, 24)
 AMOUNTS = (*LOADS, "service", "setup", "max_aboard", "collect", "total")
 
 
@@ -115,6 +116,18 @@ def _named(orders: dict[int, Order], day: date) -> Iterator[tuple[int, Order]]:
         yield number, order.but(id=key if seen[key] == 1 else f"{key}-{seen[key]}")
 
 
+def _perhaps_the_night_after(orders: dict[int, Order], zone: ZoneInfo) -> list[int]:
+    """The rows in the small hours of a day whose late evening is in the file, while the evening before is not."""
+    times_of = {row: order.delivery.earliest or order.delivery.latest for row, order in orders.items()}
+    due = {row: datetime.fromtimestamp(when, zone) for row, when in times_of.items() if when}
+    evenings = {when.date() for when in due.values() if when.hour in LATE_EVENING}
+    return [
+        row
+        for row, when in due.items()
+        if when.hour in SMALL_HOURS and when.date() in evenings and when.date() - timedelta(days=1) not in evenings
+    ]
+
+
 def _reading(
     table: Table,
     file: Conventions,
@@ -132,6 +145,9 @@ def _reading(
         for field in ("status", "shipping_method")
     )
     is_night = any(map(times.may_be_afternoon, _cells(table, "earliest", "latest", "window")))
+    named = [] if "item_quantity" in table.fields else [text_of(row, table.fields, "items") for row in taken]
+    bare = ", ".join(list(dict.fromkeys(item[:40] for text in named for item in with_bare_count(text)))[:MOST_LISTED])
+    early = ", ".join(map(str, _perhaps_the_night_after(orders, zone)[:MOST_LISTED]))
     reasons = Counter(each.reason for each in left_out)
     notes = (
         *(f"{count} order{'s are' if count > 1 else ' is'} left out: {why}." for why, count in reasons.items()),
@@ -142,6 +158,8 @@ def _reading(
         statuses and f"Orders are taken whose status is {statuses}.",
         methods and f"Orders are taken whose delivery method is {methods}.",
         is_night and "Times such as 2:00 are on a clock of 24 hours; add PM if they are in the afternoon.",
+        early and f"These rows are due as their day begins; if the night after is meant, give its date: {early}.",
+        bare and f"A number before an item is its quantity; put 1 x before a name that begins with one: {bare}.",
         order and f"Dates have the {order} first.",
         file.decimal_mark == "," and "Numbers have a decimal comma.",
     )
