@@ -7,13 +7,14 @@ import pytest
 
 from antroute.dispatch.policy import Policy
 from antroute.errors import InputError
+from antroute.formats.documents import problem_of
 from antroute.simulation.sizing.past_days import past_days
 from antroute.simulation.sizing.proposal import Rates
 from antroute.simulation.sizing.redrawn_days import redrawn_days
 from antroute.simulation.sizing.replays import Replays
 from antroute.simulation.sizing.search import size_fleet
 from antroute.simulation.sizing.staffing import Staffing
-from tests.builders import order, problem, vehicle
+from tests.builders import order, problem, stop, vehicle
 from tests.cli.running import antroute
 
 FRIDAY, HOUR = 1_781_222_400, 3600
@@ -41,7 +42,7 @@ def test_each_hour_gets_the_couriers_that_its_orders_need():
     assert [f"{each.start}-{each.end}" for each in sizing.shifts] == ["18:00-21:00", "19:00-20:00", "19:00-21:00"]
     assert (sizing.is_reached, sizing.proposal.punctuality, sizing.proposal.cost) == (True, 1, 60)
     by_size = {each.couriers: (each.punctuality == 1, each.cost) for each in sizing.fleets}
-    assert (by_size[2], by_size[3], by_size[4]) == ((False, 60), (True, 90), (True, 120))
+    assert (by_size[2][0], by_size[3], by_size[4]) == (False, (True, 90), (True, 120))
     assert shares == sorted(shares) and 0 < shares[-1] < 1
 
 
@@ -88,8 +89,39 @@ def test_a_weekday_has_all_of_its_orders(hours):
     assert len(friday.problem.orders) == len(hours)
 
 
-def test_work_past_the_shifts_is_told():
-    assert "past their shifts" in sized(days_with({18: 1}, km=200)).notes[0]
+def test_files_that_overlap_make_one_day_and_other_versions_of_it_do_not():
+    whole = days_with({18: 3, 19: 3})
+    halves = [whole.but(orders=whole.orders[:4]), whole.but(orders=whole.orders[2:])]
+    assert [day.problem.orders for day in past_days(halves)] == [whole.orders]
+    assert len(past_days([whole, days_with({18: 3, 20: 3})])) == 2
+
+
+@pytest.mark.parametrize(
+    ("opens", "hours"), [("2026-06-12T22:00", [(18, 23)]), ("2026-06-13T19:00", [(18, 19), (18, 20)])]
+)
+def test_an_order_counts_in_the_window_that_an_event_gives_it_in_the_files_own_zone(opens, hours):
+    changes = {"delivery": {"earliest": opens, "latest": opens[:-2] + "20"}}
+    event = {"at": FRIDAY + 18.1 * HOUR, "type": "order_changed", "order": "o1", "changes": changes}
+    fields = days_with({18: 2}).model_dump(mode="json", exclude_defaults=True) | {"timezone": "UTC", "events": [event]}
+    assert [(day.hours.start, day.hours.stop) for day in past_days([problem_of(fields, "day.json")])] == hours
+
+
+def test_a_window_that_is_not_needed_adds_no_hours():
+    windows = [{"earliest": FRIDAY + hour * HOUR, "latest": FRIDAY + (hour + 1) * HOUR} for hour in (19, 33)]
+    (day,) = past_days([problem([order("a", stop(5, windows=windows))], now=FRIDAY)])
+    assert day.hours == range(18, 20)
+
+
+def test_a_shift_lasts_into_the_slots_whose_goods_could_be_collected_ahead():
+    opens = (FRIDAY + 18 * HOUR, FRIDAY + 18.5 * HOUR)
+    orders = [order(f"o{n}", stop(35, n, earliest=at, latest=at + 600)) for n, at in enumerate(opens)]
+    sizing = sized(problem(orders, now=FRIDAY))
+    assert (sizing.shifts[-1].end, sizing.proposal.punctuality) == ("19:00", 1)
+
+
+def test_work_past_the_shifts_is_told_and_paid_for():
+    sizing = sized(days_with({18: 1}, km=200))
+    assert "past their shifts" in sizing.notes[0] and sizing.proposal.cost > 10 * 200 / 60
 
 
 @pytest.mark.parametrize(

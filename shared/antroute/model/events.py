@@ -1,10 +1,12 @@
 """What happens to a depot. Dispatch learns of the world through these alone."""
 
+from contextlib import suppress
+from datetime import datetime, tzinfo
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
-from antroute.model.fields import Id, Instant, Model, Seconds, Text, TrafficFactor
+from antroute.model.fields import Id, Instant, Model, Seconds, Text, TrafficFactor, in_zone
 from antroute.model.hours import WeeklyHours
 from antroute.model.order import Order
 from antroute.model.place import Point
@@ -31,6 +33,25 @@ class OrderChanged(_Event):
     order: Id
     changes: dict[str, Any]
     """A JSON merge patch of the order."""
+
+    @field_validator("changes")
+    @classmethod
+    def _in_the_files_zone(cls, changes: dict[str, Any], info: ValidationInfo) -> Any:
+        zone = (info.context or {}).get("zone")
+        return _with_offsets(changes, zone) if zone else changes
+
+
+def _with_offsets(patch: Any, zone: tzinfo, name: str = "") -> Any:
+    """A time that cannot be read is left as it is, and refused when the change is made."""
+    if isinstance(patch, dict):
+        return {key: _with_offsets(value, zone, key) for key, value in patch.items()}
+    if isinstance(patch, list):
+        return [_with_offsets(each, zone) for each in patch]
+    if isinstance(patch, str) and name in ("placed_at", "earliest", "latest"):
+        with suppress(ValueError):
+            when = datetime.fromisoformat(patch.strip().upper())
+            return patch if when.tzinfo else in_zone(when, zone).isoformat()
+    return patch
 
 
 class OrderCancelled(_Event):

@@ -3,9 +3,12 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from itertools import cycle, pairwise
 from typing import NamedTuple
+
+from pydantic import ValidationError
 
 from antroute.dispatch.limits import DAY_S
 from antroute.errors import InputError
@@ -20,6 +23,9 @@ LEAD_S = 1800
 """Work on an order begins about this long before its window."""
 MOST_DAYS = 31
 SHORTEST_LULL_H, NIGHT_ENDS_H = 3, 6
+
+Timed = tuple[float, Order]
+"""With the time at which its work begins."""
 
 
 class PastDay(NamedTuple):
@@ -42,7 +48,8 @@ class PastDay(NamedTuple):
     @property
     def hours(self) -> range:
         """In which there may be work."""
-        closes = (self.hour_of(latest) for order in self.problem.orders if (latest := order.delivery.latest))
+        windows = (order.delivery.window_at(work_begins(order) or 0.0) for order in self.problem.orders)
+        closes = (self.hour_of(window.latest) for window in windows if window.latest)
         first, last = math.floor(min(self.starts)), max([max(self.starts) + 0.5, *closes])
         return range(first, min(math.ceil(last), max(first + 24, math.floor(max(self.starts)) + 1)))
 
@@ -63,7 +70,7 @@ def work_begins(order: Order) -> float | None:
 
 def past_days(problems: Sequence[Problem], weekdays: Collection[str] = ()) -> list[PastDay]:
     """An order with no place or no time at all is left out."""
-    usable = [(problem, list(_usable_orders(problem))) for problem in problems]
+    usable = [(problem, list(_usable_orders(problem))) for problem in map(_with_final_windows, problems)]
     hours = {datetime.fromtimestamp(at, problem.zone).hour for problem, orders in usable for at, _ in orders}
     if not hours:
         lack = "a time, such as when it was placed or due"
@@ -72,18 +79,32 @@ def past_days(problems: Sequence[Problem], weekdays: Collection[str] = ()) -> li
         raise InputError(f"there is nothing to replay, since no order has {lack}")
     if not all(problem.vehicles for problem in problems):
         raise InputError("there is no vehicle to take as the kind that couriers use; add one")
-    opens, days = _first_hour(hours), list[PastDay]()
+    opens, found = _first_hour(hours), list[tuple[Problem, date, list[Timed]]]()
     for problem, orders in usable:
-        by_day: dict[date, list[tuple[float, Order]]] = defaultdict(list)
+        by_day: dict[date, list[Timed]] = defaultdict(list)
         for at, order in orders:
             by_day[(datetime.fromtimestamp(at, problem.zone) - timedelta(hours=opens)).date()].append((at, order))
-        days += (_day_of(problem, day, by_day[day]) for day in sorted(by_day))
+        for day, timed in sorted(by_day.items()):
+            same = (earlier for _, other, earlier in found if other == day and _overlap(earlier, timed))
+            if not problem.events and (earlier := next(same, None)):
+                known = {order.id for _, order in earlier}
+                earlier += [each for each in timed if each[1].id not in known]
+            else:
+                found.append((problem, day, timed))
+    days = [_day_of(*each) for each in found]
     if not (chosen := [each for each in days if not weekdays or WEEKDAYS[each.day.weekday()] in weekdays]):
         first, last = min(each.day for each in days), max(each.day for each in days)
         raise InputError(f"none of the days is such a weekday: they run from {first:%a} {first} to {last:%a} {last}")
     if len(chosen) > MOST_DAYS:
         raise InputError(f"there are {len(chosen)} days, and up to {MOST_DAYS} are replayed; choose a weekday or fewer")
     return chosen
+
+
+def _overlap(one: Sequence[Timed], other: Sequence[Timed]) -> bool:
+    """As two exports do. Two versions of a day also share ids, but for other orders."""
+    by_id = {order.id: order for _, order in one}
+    shared = [by_id[order.id] == order for _, order in other if order.id in by_id]
+    return bool(shared) and all(shared)
 
 
 def _first_hour(hours: Collection[int]) -> int:
@@ -102,18 +123,33 @@ def unusable_note(problems: Sequence[Problem]) -> list[str]:
     return [f"{count} of {len(orders)} orders are left out, for want of a sure place or a time."] if count else []
 
 
-def _usable_orders(problem: Problem) -> Iterator[tuple[float, Order]]:
+def _with_final_windows(problem: Problem) -> Problem:
+    """Every order is among its `orders`. One that is given another window belongs to that time, and has it at once."""
     later = (
         problem.complete_order(event.order.but(placed_at=event.order.placed_at or event.at))
         for event in problem.events
         if isinstance(event, OrderPlaced)
     )
-    for order in {order.id: order for order in (*problem.orders, *later)}.values():
+    orders, events = {order.id: order for order in (*problem.orders, *later)}, []
+    for event in sorted(problem.events, key=lambda each: each.at):
+        if isinstance(event, OrderChanged) and (order := orders.get(event.order)):
+            with suppress(ValidationError, InputError):
+                changed = problem.complete_order(order.patched(event.changes))
+                was, now = order.delivery, changed.delivery
+                if (was.earliest, was.latest) != (now.earliest, now.latest):
+                    orders[order.id] = changed
+                    continue
+        events.append(event)
+    return problem.but(orders=tuple(orders.values()), events=tuple(events))
+
+
+def _usable_orders(problem: Problem) -> Iterator[Timed]:
+    for order in problem.orders:
         if order.located and (at := work_begins(order)) is not None:
             yield at, order.but(pinned_to=None)
 
 
-def _day_of(problem: Problem, day: date, timed: list[tuple[float, Order]]) -> PastDay:
+def _day_of(problem: Problem, day: date, timed: list[Timed]) -> PastDay:
     """An order that was placed on an earlier day is known from an hour before the first."""
     begins = max(0.0, min(at for at, _ in timed) // 3600 * 3600 - 3600)
     orders = [order.but(placed_at=order.placed_at and max(order.placed_at, begins)) for _, order in timed]

@@ -39,6 +39,7 @@ class Outcome(Model):
     km: float
     click_to_door_minutes: float | None
     cost: float
+    """With the work past the shifts, which `hours` leaves out."""
 
 
 class ReplayedDay(Model):

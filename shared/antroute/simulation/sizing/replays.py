@@ -33,7 +33,8 @@ class Replayed(NamedTuple):
     """From click to door, summed."""
     busy_hours: Mapping[int, float]
     """Of driving and serving, by the hour in which the trip began."""
-    overtime_hours: float
+    overtime_hours: Sequence[float]
+    """Of each shift."""
 
 
 class Replays(NamedTuple):
@@ -63,6 +64,7 @@ class Replays(NamedTuple):
         notes = (
             is_billed and "Travel is estimated from straight lines, since the provider bills for every leg.",
             len(days) < FEW_DAYS and "So few days say little of how one differs from the next. Give five or more.",
+            len({day.day for day in days}) < len(days) and "Some files share a date, and count as a day each.",
             not conditions.are_as_planned and _in_words(conditions),
         )
         said = tuple(note for note in notes if isinstance(note, str))
@@ -82,9 +84,9 @@ class Replays(NamedTuple):
         figures = played.figures
         waiting = (figures.click_to_door_minutes or 0.0) * figures.delivered
         shift_ends = ((each.shift.end or math.inf, played.trace.get(each.id)) for each in problem.vehicles)
-        overtime_s = sum(max(0.0, done[-1].finish - end) for end, done in shift_ends if done)
+        overtime = [max(0.0, done[-1].finish - end) / 3600 if done else 0.0 for end, done in shift_ends]
         busy = _busy_hours(day, played.trace.values())
-        return Replayed(len(wanted), len(on_time), figures.delivered, figures.km, waiting, busy, overtime_s / 3600)
+        return Replayed(len(wanted), len(on_time), figures.delivered, figures.km, waiting, busy, overtime)
 
 
 def _busy_hours(day: PastDay, routes: Iterable[Sequence[PlannedStop]]) -> dict[int, float]:
@@ -111,9 +113,13 @@ def punctuality(days: Sequence[Replayed]) -> float:
     return sum(day.on_time for day in days) / orders if orders else 1.0
 
 
+def mean_overtime(days: Sequence[Replayed]) -> float:
+    return fmean(sum(day.overtime_hours) for day in days)
+
+
 def outcome_of(staffing: Staffing, days: Sequence[Replayed], rates: Rates) -> Outcome:
     km, delivered = fmean(day.km for day in days), fmean(day.delivered for day in days)
-    amounts = staffing.couriers, staffing.hours, km, delivered
+    amounts = staffing.couriers, staffing.hours + mean_overtime(days), km, delivered
     return Outcome(
         couriers=staffing.couriers,
         hours=staffing.hours,

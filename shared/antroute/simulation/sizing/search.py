@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import repeat
-from statistics import fmean
+from statistics import fmean, median
 from typing import NamedTuple
 
 from antroute.simulation.sizing.proposal import Hour, Rates, ReplayedDay, Sizing, on_the_clock, proposed_shifts
@@ -13,6 +13,7 @@ from antroute.simulation.sizing.replays import (
     Replays,
     assured_punctuality,
     mean_by_hour,
+    mean_overtime,
     outcome_of,
     punctuality,
 )
@@ -56,7 +57,7 @@ def size_fleet(
         search.result(search.all_day(size))
     fleets = [outcome_of(each, search.result(each), rates) for each in sorted(search.played, key=lambda s: s.couriers)]
     at_peak = fleet + 1  # one more in the rush can save hours on both sides of it
-    staffing = search.trimmed(search.by_the_hour(at_peak, goal), goal)
+    staffing = search.lengthened(search.trimmed(search.by_the_hour(at_peak, goal), goal), goal)
     for part in PARTS_OF_AN_HOUR:
         staffing = search.shortened(staffing, part, goal)
     by_hour = [
@@ -76,10 +77,10 @@ def size_fleet(
 
 
 def _warnings(by_hour: Sequence[Hour], overtime: float, rates: Rates) -> Iterator[str]:
-    if unstaffed := [hour.start for hour in by_hour if hour.orders >= 1 and not hour.couriers]:
-        yield f"Nobody is on shift in the hour from {' and '.join(unstaffed)}, so its orders wait for the next shift."
+    if unstaffed := [hour.start for hour in by_hour if hour.orders and not hour.couriers]:
+        yield f"Nobody is on shift in some hours that have orders, which go sooner or later: {', '.join(unstaffed)}."
     if overtime >= NOTABLE_OVERTIME * sum(hour.couriers for hour in by_hour):
-        yield f"Couriers work {overtime:.1f} hours a day past their shifts, which the hours and their cost leave out."
+        yield f"Couriers work {overtime:.1f} hours a day past their shifts, which the cost counts and the hours do not."
     if not rates.per_courier and not rates.per_hour:
         yield "A courier's time costs nothing here. Set business.pay to see what it does."
 
@@ -123,7 +124,7 @@ class _Search:
         return staffing.hours > 0 and punctuality(self.result(staffing)) >= goal and self.assured(staffing) >= goal
 
     def overtime(self, staffing: Staffing) -> float:
-        return fmean(day.overtime_hours for day in self.result(staffing))
+        return mean_overtime(self.result(staffing))
 
     def ample_fleet(self, target: float) -> int:
         """One that meets the target, or one beyond which more couriers are no help."""
@@ -171,6 +172,15 @@ class _Search:
             else:
                 needed.add(idlest)
         return staffing
+
+    def lengthened(self, staffing: Staffing, goal: float) -> Staffing:
+        """Whole hours that a courier usually works past its shift belong to it, as when it collects ahead for slots."""
+        overtimes = zip(*(day.overtime_hours for day in self.result(staffing)), strict=True)
+        shifts = (
+            Span(start, min(end + math.floor(median(overtime)), self.hours.stop))
+            for (start, end), overtime in zip(staffing.shifts, overtimes, strict=True)
+        )
+        return longer if self.meets(longer := Staffing(tuple(shifts)), goal) else staffing
 
     def shortened(self, staffing: Staffing, part: float, goal: float) -> Staffing:
         """Take so much of an hour off the idlest ends of shifts, if that is a share of the whole worth trying for."""
