@@ -2,7 +2,8 @@
 
 import argparse
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
+from functools import cache, partial
 from itertools import repeat
 
 from antroute.dispatch.policy import Policy
@@ -11,7 +12,7 @@ from antroute.simulation.sizing.past_days import past_days
 from antroute.simulation.sizing.proposal import Rates, Sizing
 from antroute.simulation.sizing.redrawn_days import redrawn_days
 from antroute.simulation.sizing.replays import Replays, punctuality
-from antroute.simulation.sizing.search import size_fleet
+from antroute.simulation.sizing.search import Play, size_fleet
 from antroute.simulation.sizing.staffing import Span, Staffing
 from antroute.solver.solving import load_kernels
 
@@ -21,6 +22,12 @@ DAYS = 5
 def replays_of(seeds: Sequence[int], orders: int) -> Replays:
     days = past_days([restaurant_day(seed, orders) for seed in seeds])
     return Replays(days, [None] * len(days), Policy(), redrawn=redrawn_days(days))
+
+
+def played_once(pool: Executor, replays: Replays) -> Play:
+    """The searches for several targets try many of the same staffings."""
+    submit = cache(partial(pool.submit, replays.play))
+    return lambda days, staffings: [each.result() for each in list(map(submit, days, staffings))]
 
 
 def proposed(sizing: Sizing) -> Staffing:
@@ -61,8 +68,9 @@ def main() -> None:
         for orders in options.orders:
             seeds = range(options.seed, options.seed + 2 * DAYS)
             known, others = replays_of(seeds[:DAYS], orders), replays_of(seeds[DAYS:], orders)
+            play = played_once(pool, known)
             for target in options.punctuality:
-                sizing = size_fleet(known, target, Rates(), play=lambda *each, known=known: pool.map(known.play, *each))
+                sizing = size_fleet(known, target, Rates(), play=play)
                 staffing = proposed(sizing)
                 fewer = max(on_time(others, each) for each in with_a_fifth_fewer_hours(staffing))
                 shares = (f"{each:.1%}" for each in (sizing.proposal.punctuality, on_time(others, staffing), fewer))

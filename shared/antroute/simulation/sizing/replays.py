@@ -19,8 +19,8 @@ from antroute.simulation.sizing.staffing import Staffing
 from antroute.travel.matrix import Travel
 from antroute.travel.table import TravelTable
 
-SAFETY = 1.65
-"""Standard errors by which a staffing must clear its target."""
+SAFETY = 2
+"""Standard errors by which a staffing must clear its target. Of the many that are tried, some are lucky."""
 
 
 class Replayed(NamedTuple):

@@ -56,8 +56,8 @@ def size_fleet(
     for size in {max(1, fleet - 1), fleet + 1, *(max(1, round(share * fleet)) for share in CHARTED)}:
         search.result(search.all_day(size))
     fleets = [outcome_of(each, search.result(each), rates) for each in sorted(search.played, key=lambda s: s.couriers)]
-    at_peak = fleet + 1  # one more in the rush can save hours on both sides of it
-    staffing = search.lengthened(search.trimmed(search.by_the_hour(at_peak, goal), goal), goal)
+    trimmed = [search.trimmed(each, goal) for each in search.by_the_hour(fleet + 1, goal)]
+    staffing = search.lengthened(min(trimmed, key=lambda each: (each.hours, -search.assured(each))), goal)
     for part in PARTS_OF_AN_HOUR:
         staffing = search.shortened(staffing, part, goal)
     by_hour = [
@@ -143,14 +143,19 @@ class _Search:
             enough, too_few = (middle, too_few) if self.meets(staffing_of(middle), goal) else (enough, middle)
         return enough
 
-    def by_the_hour(self, fleet: int, goal: float) -> Staffing:
-        """Each hour is staffed in proportion to the work that the fleet did in it."""
+    def by_the_hour(self, fleet: int, goal: float) -> list[Staffing]:
+        """Each hour is staffed in proportion to the work that the fleet did in it.
+
+        An hour more is offered too if it adds a courier in the rush, which can save hours on both sides of it.
+        """
         workload = mean_by_hour([day.busy_hours for day in self.result(self.all_day(fleet))], self.hours)
 
         def staffing_of(hours: int) -> Staffing:
             return Staffing.by_the_hour(self.hours.start, in_proportion(workload, fleet, hours))
 
-        return staffing_of(self.fewest(staffing_of, fleet * len(self.hours), goal, math.floor(0.8 * sum(workload))))
+        hours = self.fewest(staffing_of, fleet * len(self.hours), goal, math.floor(0.8 * sum(workload)))
+        fewest, more = staffing_of(hours), staffing_of(hours + 1)
+        return [fewest, more] if more.couriers > fewest.couriers and self.meets(more, goal) else [fewest]
 
     def busy_shares(self, staffing: Staffing) -> dict[int, float]:
         """Of the couriers' time, in each hour that has any."""
