@@ -58,8 +58,9 @@ def size_fleet(
     fleets = [outcome_of(each, search.result(each), rates) for each in sorted(search.played, key=lambda s: s.couriers)]
     trimmed = [search.trimmed(each, goal) for each in search.by_the_hour(fleet + 1, goal)]
     staffing = search.lengthened(min(trimmed, key=lambda each: (each.hours, -search.assured(each))), goal)
+    as_punctual = max(goal, search.assured(staffing) - NO_GAIN)  # so fine a cut to the goal would fit only these days
     for part in PARTS_OF_AN_HOUR:
-        staffing = search.shortened(staffing, part, goal)
+        staffing = search.shortened(staffing, part, as_punctual)
     by_hour = [
         Hour(start=on_the_clock(hour), couriers=staffing.couriers_in(hour), orders=orders)
         for hour, orders in zip(search.hours, search.orders, strict=True)
