@@ -16,7 +16,7 @@ from antroute_cli.console import clock_time, out, show_figures
 from antroute_cli.demo_town import demo_town, in_town
 from antroute_cli.local_depot import LocalDepot
 from antroute_cli.replay import Player, Replay, replay_depot
-from antroute_cli.up import stop_on_any_signal
+from antroute_cli.signals import stop_on_any_signal
 from antroute_settings.integrations import MapSettings
 from antroute_storage.clock import Clock
 

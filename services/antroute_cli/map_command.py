@@ -9,8 +9,8 @@ from antroute.errors import InputError
 from antroute.formats.sheets.numbers import lat_lon
 from antroute.model.place import Point
 from antroute_cli.console import err, out, printable, progress_bar
+from antroute_cli.signals import stop_on_any_signal
 from antroute_cli.stores import opened_store
-from antroute_cli.up import stop_on_any_signal
 from antroute_maps.osrm import MODES
 from antroute_maps.preparing.cutting import Circle
 from antroute_maps.preparing.town import Prepared, prepare_town

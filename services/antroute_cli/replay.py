@@ -27,8 +27,8 @@ from antroute_cli.client import Client, segment
 from antroute_cli.console import show_figures
 from antroute_cli.kernels import ready_kernels
 from antroute_cli.local_depot import LocalDepot, local_depot
+from antroute_cli.signals import stop_on_any_signal
 from antroute_cli.simulate import show_undelivered
-from antroute_cli.up import stop_on_any_signal
 from antroute_intake.views import LivePlan
 from antroute_maps.roads import travel_on
 from antroute_matrix.providers import file_travel

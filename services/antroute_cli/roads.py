@@ -14,6 +14,7 @@ from typing import Any
 from redis import RedisError
 
 from antroute.errors import InputError
+from antroute_cli.signals import stop_on_any_signal
 from antroute_cli.supervisor import Supervisor
 from antroute_maps.osrm import (
     LOOPBACK,
@@ -119,7 +120,7 @@ def serve(settings: Settings) -> None:
     if settings.map.dir is None:
         raise InputError("set ANTROUTE_MAP__DIR to the folder that `antroute map` prepares")
     redis, host = connect(settings), settings.map.roads_host
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    stop_on_any_signal()
     with suppress(KeyboardInterrupt), keeping_roads(redis, settings, host), beating(redis, "roads", unique_name()):
         while True:
             signal.pause()

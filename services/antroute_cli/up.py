@@ -7,17 +7,11 @@ from pathlib import Path
 from antroute_cli.console import out
 from antroute_cli.kernels import ready_kernels
 from antroute_cli.local_depot import local_depot
+from antroute_cli.signals import stop_on_any_signal
 from antroute_maps.roads import Roads
 from antroute_maps.town import IN_DATA_DIR, CurrentTown
 from antroute_runtime.logs import set_up_logging
 from antroute_settings.settings import CONFIG_VARIABLE, load_settings
-
-
-def stop_on_any_signal() -> None:
-    """Treat a `kill` or a closed terminal as Ctrl-C."""
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # `nohup` means it
-            signal.signal(number, signal.default_int_handler)
 
 
 def run_depot(data_dir: Path, host: str | None, port: int | None, workers: int, config: Path | None) -> None:

@@ -7,7 +7,7 @@ import tempfile
 from collections import defaultdict
 from pathlib import Path
 
-from antroute_cli.up import stop_on_any_signal
+from antroute_cli.signals import stop_on_any_signal
 from tests.chaos.day import chaotic_day, schedule
 from tests.chaos.faults import FAULTS
 from tests.chaos.sabotage import SAFEGUARDS

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from antroute.model.order import Order
-from antroute_cli.up import stop_on_any_signal
+from antroute_cli.signals import stop_on_any_signal
 from antroute_messaging.inbox import Inbox
 from antroute_runtime.heartbeat import alive
 from antroute_settings.settings import Settings
