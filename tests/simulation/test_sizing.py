@@ -42,7 +42,8 @@ def test_each_hour_gets_the_couriers_that_its_orders_need():
     assert [f"{each.start}-{each.end}" for each in sizing.shifts] == ["18:00-21:00", "19:00-20:00", "19:00-21:00"]
     assert (sizing.is_reached, sizing.proposal.punctuality, sizing.proposal.cost) == (True, 1, 60)
     by_size = {each.couriers: (each.punctuality == 1, each.cost) for each in sizing.fleets}
-    assert (by_size[2][0], by_size[3], by_size[4]) == (False, (True, 90), (True, 120))
+    with_overtime = pytest.approx(60 + 10 * 49 / 60)  # the late trips end 49 minutes after the shifts
+    assert (by_size[2], by_size[3], by_size[4]) == ((False, with_overtime), (True, 90), (True, 120))
     assert shares == sorted(shares) and 0 < shares[-1] < 1
 
 
