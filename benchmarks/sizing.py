@@ -10,7 +10,6 @@ from antroute.dispatch.policy import Policy
 from antroute.simulation.restaurant import restaurant_day
 from antroute.simulation.sizing.past_days import past_days
 from antroute.simulation.sizing.proposal import Rates, Sizing
-from antroute.simulation.sizing.redrawn_days import redrawn_days
 from antroute.simulation.sizing.replays import Replays, punctuality
 from antroute.simulation.sizing.search import Play, size_fleet
 from antroute.simulation.sizing.staffing import Span, Staffing
@@ -21,7 +20,7 @@ DAYS = 5
 
 def replays_of(seeds: Sequence[int], orders: int) -> Replays:
     days = past_days([restaurant_day(seed, orders) for seed in seeds])
-    return Replays(days, [None] * len(days), Policy(), redrawn=redrawn_days(days))
+    return Replays(days, [None] * len(days), Policy())
 
 
 def played_once(pool: Executor, replays: Replays) -> Play:
@@ -31,7 +30,7 @@ def played_once(pool: Executor, replays: Replays) -> Play:
 
 
 def proposed(sizing: Sizing) -> Staffing:
-    """The synthetic days end before midnight."""
+    """The shifts as a user reads them. The synthetic days end before midnight."""
 
     def hour(text: str) -> float:
         return int(text[:2]) + int(text[3:]) / 60

@@ -31,7 +31,7 @@ def days_with(orders_by_hour, days=1, km=28):
 def sized(day, target=1.0, watch=lambda _: None):
     days = past_days([day])
     policy = Policy(iterations_per_order=5, polish_iterations=20, interval_s=300)
-    replays = Replays(days, [None] * len(days), policy, redrawn=redrawn_days(days))
+    replays = Replays(days, [None] * len(days), policy)
     return size_fleet(replays, target, Rates(per_hour=10), watch)
 
 

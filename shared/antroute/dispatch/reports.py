@@ -2,7 +2,7 @@
 
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.custody import with_milestones
-from antroute.dispatch.learning.measuring import is_in_batch, observations_after, without_last_stop
+from antroute.dispatch.learning.measuring import measured, without_last_stop
 from antroute.dispatch.milestones import Milestone, progress
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.policy import Policy
@@ -139,8 +139,7 @@ def _serve(depot: DispatchState, courier: Courier, record: OrderRecord, tap: Mil
     if not (heading and heading.ref == ref and heading.place == stop.place):
         depot = depot.but(needs_plan=True)  # it went elsewhere than it was sent
     served = courier.but(state=state, before=courier.state, heading=None, stops=stops, tapped_at=tap.at)
-    served = served.but(drive=None, observations=observations_after(courier, record, stop, tap, depot.rules))
-    return depot.with_driven(served.but(tapped_in_batch=is_in_batch(courier, stop, tap)), km, tap.at)
+    return depot.with_driven(measured(served, courier, record, tap, depot.rules), km, tap.at)
 
 
 def _km_to(courier: Courier, stop: Stop) -> float:

@@ -1,12 +1,12 @@
 """What happens to a depot. Dispatch learns of the world through these alone."""
 
 from contextlib import suppress
-from datetime import datetime, tzinfo
+from datetime import tzinfo
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from antroute.model.fields import Id, Instant, Model, Seconds, Text, TrafficFactor, in_zone
+from antroute.model.fields import Id, Instant, Model, Seconds, Text, TrafficFactor, in_zone, read_iso
 from antroute.model.hours import WeeklyHours
 from antroute.model.order import Order
 from antroute.model.place import Point
@@ -49,7 +49,7 @@ def _with_offsets(patch: Any, zone: tzinfo, name: str = "") -> Any:
         return [_with_offsets(each, zone) for each in patch]
     if isinstance(patch, str) and name in ("placed_at", "earliest", "latest"):
         with suppress(ValueError):
-            when = datetime.fromisoformat(patch.strip().upper())
+            when = read_iso(patch)
             return patch if when.tzinfo else in_zone(when, zone).isoformat()
     return patch
 

@@ -44,12 +44,16 @@ class Model(BaseModel):
         return copy
 
 
+def read_iso(text: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text.strip().upper())
+    except ValueError:
+        raise ValueError(f"not a time; write it like {EXAMPLE_TIME}") from None
+
+
 def _read_instant(value: Any, info: ValidationInfo) -> float:
     if isinstance(value, str):
-        try:
-            value = datetime.fromisoformat(value.strip().upper())
-        except ValueError:
-            raise ValueError(f"not a time; write it like {EXAMPLE_TIME}") from None
+        value = read_iso(value)
     if isinstance(value, datetime):
         value = (value if value.tzinfo else in_zone(value, (info.context or {}).get("zone"))).timestamp()
     if isinstance(value, bool) or not isinstance(value, int | float):

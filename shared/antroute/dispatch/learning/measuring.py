@@ -47,15 +47,21 @@ def with_position(drive: Drive, at: float, left_km: float, arrives_at: float | N
     return drive.but(near_at=at) if arrives_at is None else drive.but(far_at=at, arrives_at=arrives_at)
 
 
-def observations_after(
+def measured(served: Courier, before: Courier, record: OrderRecord, tap: Milestone, rules: Rules) -> Courier:
+    """The courier who has served a stop, with what its tap there shows."""
+    stop = served.state.at
+    if stop.place != before.state.at.place and tap.at < _soonest(before, stop, LEAST_SHARE):
+        return served.but(drive=None, observations=without_last_stop(before, tap.at), tapped_in_batch=True)
+    observations = _observations_after(before, record, stop, tap, rules)
+    return served.but(drive=None, observations=observations, tapped_in_batch=False)
+
+
+def _observations_after(
     courier: Courier, record: OrderRecord, stop: Stop, tap: Milestone, rules: Rules
 ) -> tuple[Observation, ...]:
-    """The courier's, once it has made this tap at this stop."""
     heading, drive = courier.heading, courier.drive
     is_sent = heading is not None and heading.order == record.order.id and heading.place == stop.place
     has_moved, earlier = stop.place != courier.state.at.place, courier.observations[-MOST_KEPT:]
-    if is_in_batch(courier, stop, tap):
-        return without_last_stop(courier, tap.at)
     if has_moved and tap.at < _soonest(courier, stop, DOUBTED_SHARE):
         earlier = without_last_stop(courier, tap.at)
     elif has_moved:
@@ -85,10 +91,6 @@ def observations_after(
     # The depot's own kitchen cooks for the time on its page, which may be long after the goods could have been ready.
     shown = due_from_kitchen(record.but(pickup_eta=drive.expected_start)) if is_from_depot(record.order, rules) else 0.0
     return (*earlier, seen.but(kitchen=_at_kitchen(courier, record, start, arrived, shown)))
-
-
-def is_in_batch(courier: Courier, stop: Stop, tap: Milestone) -> bool:
-    return stop.place != courier.state.at.place and tap.at < _soonest(courier, stop, LEAST_SHARE)
 
 
 def _soonest(courier: Courier, stop: Stop, share: float) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from itertools import cycle, pairwise
@@ -26,6 +26,7 @@ SHORTEST_LULL_H, NIGHT_ENDS_H = 3, 6
 
 Timed = tuple[float, Order]
 """With the time at which its work begins."""
+DayOfFile = tuple[Problem, date, list[Timed]]
 
 
 class PastDay(NamedTuple):
@@ -79,25 +80,35 @@ def past_days(problems: Sequence[Problem], weekdays: Collection[str] = ()) -> li
         raise InputError(f"there is nothing to replay, since no order has {lack}")
     if not all(problem.vehicles for problem in problems):
         raise InputError("there is no vehicle to take as the kind that couriers use; add one")
-    opens, found = _first_hour(hours), list[tuple[Problem, date, list[Timed]]]()
-    for problem, orders in usable:
-        by_day: dict[date, list[Timed]] = defaultdict(list)
-        for at, order in orders:
-            by_day[(datetime.fromtimestamp(at, problem.zone) - timedelta(hours=opens)).date()].append((at, order))
-        for day, timed in sorted(by_day.items()):
-            same = (earlier for _, other, earlier in found if other == day and _overlap(earlier, timed))
-            if not problem.events and (earlier := next(same, None)):
-                known = {order.id for _, order in earlier}
-                earlier += [each for each in timed if each[1].id not in known]
-            else:
-                found.append((problem, day, timed))
-    days = [_day_of(*each) for each in found]
+    opens = _first_hour(hours)
+    found = ((problem, day, timed) for problem, orders in usable for day, timed in _by_day(problem, orders, opens))
+    days = [_day_of(*each) for each in _with_overlaps_merged(found)]
     if not (chosen := [each for each in days if not weekdays or WEEKDAYS[each.day.weekday()] in weekdays]):
         first, last = min(each.day for each in days), max(each.day for each in days)
         raise InputError(f"none of the days is such a weekday: they run from {first:%a} {first} to {last:%a} {last}")
     if len(chosen) > MOST_DAYS:
         raise InputError(f"there are {len(chosen)} days, and up to {MOST_DAYS} are replayed; choose a weekday or fewer")
     return chosen
+
+
+def _by_day(problem: Problem, orders: Iterable[Timed], first_hour: int) -> list[tuple[date, list[Timed]]]:
+    by_day: dict[date, list[Timed]] = defaultdict(list)
+    for at, order in orders:
+        by_day[(datetime.fromtimestamp(at, problem.zone) - timedelta(hours=first_hour)).date()].append((at, order))
+    return sorted(by_day.items())
+
+
+def _with_overlaps_merged(found: Iterable[DayOfFile]) -> list[DayOfFile]:
+    """A file with events of its own stays apart."""
+    merged: list[DayOfFile] = []
+    for problem, day, timed in found:
+        same = (earlier for _, other, earlier in merged if other == day and _overlap(earlier, timed))
+        if not problem.events and (earlier := next(same, None)):
+            known = {order.id for _, order in earlier}
+            earlier += [each for each in timed if each[1].id not in known]
+        else:
+            merged.append((problem, day, timed))
+    return merged
 
 
 def _overlap(one: Sequence[Timed], other: Sequence[Timed]) -> bool:

@@ -3,6 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from statistics import fmean, stdev
 from typing import NamedTuple, Self
 
@@ -37,17 +39,16 @@ class Replayed(NamedTuple):
     """Of each shift."""
 
 
-class Replays(NamedTuple):
+@dataclass(frozen=True)
+class Replays:
     days: Sequence[PastDay]
     travels: Sequence[Travel | None]
     """One for each day."""
     policy: Policy
     conditions: Conditions = AS_PLANNED
-    learnt: Learnt = Learnt()
+    learnt: Learnt = field(default_factory=Learnt)
     """What dispatch knows as each day begins."""
     notes: tuple[str, ...] = ()
-    redrawn: Sequence[PastDay] = ()
-    """Numbered on from the past days."""
 
     @classmethod
     def of(
@@ -68,10 +69,15 @@ class Replays(NamedTuple):
             not conditions.are_as_planned and _in_words(conditions),
         )
         said = tuple(note for note in notes if isinstance(note, str))
-        return cls(days, travels, policy, conditions, learnt, said, redrawn_days(days))
+        return cls(days, travels, policy, conditions, learnt, said)
+
+    @cached_property
+    def all_days(self) -> Sequence[PastDay]:
+        """The past days, and then the redrawn ones."""
+        return (*self.days, *redrawn_days(self.days))
 
     def play(self, number: int, staffing: Staffing, watch: Watch | None = None) -> Replayed:
-        day = (*self.days, *self.redrawn)[number]
+        day = self.all_days[number]
         conditions = self.conditions._replace(seed=self.conditions.seed + number)
         problem, travel = day.staffed(staffing), self.travels[number % len(self.days)]
         played = simulate(

@@ -92,7 +92,7 @@ class _Search:
         self.hours = range(min(day.hours.start for day in self._days), max(day.hours.stop for day in self._days))
         starts = [Counter(map(math.floor, day.starts)) for day in self._days]
         self.orders, self._peak = mean_by_hour(starts, self.hours), max(max(each.values()) for each in starts)
-        self._all_days = len(self._days) + len(replays.redrawn)
+        self._all_days = len(replays.all_days)
         self.played: dict[Staffing, list[Replayed]] = {}
 
     def all_day(self, couriers: int) -> Staffing:
