@@ -67,6 +67,35 @@ def test_waiting_strategies(waiting, pickup, leaves):
     assert (stops[0].start / 60, stops[1].set_off / 60) == (pickup, leaves)
 
 
+def cooking(key, ready, x=0):
+    return order(key, stop(5, opens=40, closes=60), stop(x, opens=ready))
+
+
+def times(desk):
+    return [(each.set_off / 60, each.start / 60) for each in desk.depot.couriers["v1"].route]
+
+
+def test_drive_first_ties_nobody_to_an_order_where_it_stands_and_still_drives_at_once():
+    desk = Desk(waiting="drive_first").place(cooking("a", 10), cooking("b", 20))
+    assert times(desk)[:3] == [(20, 20), (20, 20), (20, 40)]
+    assert desk.heading() is None and not desk["a"].is_firm
+
+
+def test_drive_first_sets_off_at_once_for_a_pickup_elsewhere():
+    assert times(Desk(waiting="drive_first").place(cooking("a", 10, x=2)))[:2] == [(0, 10), (10, 40)]
+
+
+def test_drive_first_puts_no_pickup_off_past_its_window():
+    early = order("a", stop(5, opens=40, closes=60), stop(0, opens=10, closes=15))
+    assert times(Desk(waiting="drive_first", margin_s=60).place(early, cooking("b", 20)))[:2] == [(14, 14), (20, 20)]
+
+
+def test_the_published_system_commits_a_courier_at_once_even_where_it_stands():
+    desk = Desk(name="paper").place(cooking("a", 30))
+    desk.at(15).turn()
+    assert times(desk)[0] == (15, 30) and desk.heading().order == "a"
+
+
 def test_an_empty_courier_comes_home_before_it_is_tied_to_the_next_order():
     desk = Desk().place(order("a", 3), later("b", 4)).report("picked_up", "a").at(3).report("delivered", "a")
     assert desk.route() == "depot +b -b depot"

@@ -38,15 +38,21 @@ class _Approach(NamedTuple):
 def with_waiting(timer: Timer, route: Route, policy: Policy, margin_s: float) -> tuple[PlannedStop, ...]:
     """Re-time a route that is at its earliest.
 
-    `drive_first` leaves at once and waits on arrival. `wait_first` leaves for every stop at the last harmless moment.
-    `commit_late` does that, less the margin, for pickups alone: goods collected early are tied to one courier
-    for nothing, while goods aboard are best delivered soon. Nobody is sent on a break before its time.
+    `wait_first` leaves for every stop at the last harmless moment. `commit_late` does that, less the margin, for
+    pickups alone: goods collected early are tied to one courier for nothing, while goods aboard are best delivered
+    soon. `drive_first` makes every drive at once, so it puts off only the pickups where the courier already stands,
+    and in the published system not even those. Nobody is sent on a break before its time.
     """
     traffic = timer.legs.traffic
-    if policy.waiting == "drive_first" or not route.stops:
+    if not route.stops or (policy.waiting == "drive_first" and policy.is_published):
         return tuple(_just_in_time(stop, traffic) if stop.kind == "break" else stop for stop in route.stops)
+    latest = _latest_starts(timer, route, margin_s, policy)
+    if policy.waiting == "drive_first":
+        return tuple(
+            stop if stop.km and stop.kind != "break" else _just_in_time(stop.starting_at(start), traffic)
+            for stop, start in zip(route.stops, latest, strict=True)
+        )
     commit_late = policy.waiting == "commit_late"
-    latest = _latest_starts(timer, route, margin_s, delays_deliveries=not commit_late)
     stops: list[PlannedStop] = []
     delay, home = 0.0, timer.vehicles[route.vehicle].home
     for stop, last_start in zip(route.stops, latest, strict=True):
@@ -77,7 +83,7 @@ def move_to(point: Point, set_off: float, km: float, seconds: float) -> PlannedS
     return PlannedStop(**point.coordinates, kind="move", set_off=set_off, km=km, **times)
 
 
-def _latest_starts(timer: Timer, route: Route, margin_s: float, delays_deliveries: bool) -> list[float]:
+def _latest_starts(timer: Timer, route: Route, margin_s: float, policy: Policy) -> list[float]:
     """For each stop, the latest start that adds no cost, there or further on."""
     shift = timer.vehicles[route.vehicle].shift
     shift_end = math.inf if shift.end is None else shift.end - max(margin_s, LEAST_SHIFT_LEFT_S)
@@ -85,11 +91,13 @@ def _latest_starts(timer: Timer, route: Route, margin_s: float, delays_deliverie
     following: PlannedStop | None = None
     for stop in reversed(route.stops):
         own = math.inf if stop.latest is None else stop.latest - margin_s
-        if stop.kind == "pickup":
+        if policy.waiting == "drive_first" and (stop.km or following is None or following.km):
+            own = stop.start
+        elif stop.kind == "pickup":
             own = min(own, shift_end)
         elif stop.order is not None:
             pressing = timer.problem.prices.customer_per_min or timer.orders[stop.order].max_aboard_s is not None
-            own = own if delays_deliveries and stop.latest is not None and not pressing else stop.start
+            own = own if policy.waiting == "wait_first" and stop.latest is not None and not pressing else stop.start
         elif stop.kind == "break":
             own = stop.start
         teardown_s = following.set_off - stop.finish if following else 0.0
