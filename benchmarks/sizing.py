@@ -7,6 +7,7 @@ from functools import cache, partial
 from itertools import repeat
 
 from antroute.dispatch.policy import Policy
+from antroute.simulation.conditions import Conditions
 from antroute.simulation.restaurant import restaurant_day
 from antroute.simulation.sizing.past_days import past_days
 from antroute.simulation.sizing.proposal import Rates, Sizing
@@ -18,9 +19,9 @@ from antroute.solver.solving import load_kernels
 DAYS = 5
 
 
-def replays_of(seeds: Sequence[int], orders: int) -> Replays:
+def replays_of(seeds: Sequence[int], orders: int, pace: float) -> Replays:
     days = past_days([restaurant_day(seed, orders) for seed in seeds])
-    return Replays(days, [None] * len(days), Policy())
+    return Replays(days, [None] * len(days), Policy(), Conditions(pace=pace))
 
 
 def played_once(pool: Executor, replays: Replays) -> Play:
@@ -56,6 +57,7 @@ def main() -> None:
     parser.add_argument("--orders", type=int, nargs="+", default=[47, 120], help="a day")
     parser.add_argument("--punctuality", type=float, nargs="+", default=[0.95])
     parser.add_argument("--seed", type=int, default=1, help="of the first day")
+    parser.add_argument("--pace", type=float, default=1.0)
     options = parser.parse_args()
     load_kernels()
     print("| Orders a day | Target | Hours | On the five | On five others | A fifth fewer hours |\n" + "|--:" * 6 + "|")
@@ -66,7 +68,7 @@ def main() -> None:
 
         for orders in options.orders:
             seeds = range(options.seed, options.seed + 2 * DAYS)
-            known, others = replays_of(seeds[:DAYS], orders), replays_of(seeds[DAYS:], orders)
+            known, others = (replays_of(each, orders, options.pace) for each in (seeds[:DAYS], seeds[DAYS:]))
             play = played_once(pool, known)
             for target in options.punctuality:
                 sizing = size_fleet(known, target, Rates(), play=play)
