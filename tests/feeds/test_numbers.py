@@ -9,10 +9,11 @@ TILL = USUAL["feeds"]["till"]
 
 @pytest.fixture
 def live(store):
+    recipient = {"customer": "data.customer", "phone": "data.phone"}
     feeds = {
         "till": TILL,
         "till-north": TILL,
-        "mapped": TILL | {"fields": {"id": "data.id", "delivery.address": "data.to"}},
+        "mapped": TILL | {"fields": {"id": "data.id", "delivery.address": "data.to", **recipient}},
     }
     return Stepped(store, feeds=feeds).vehicle("v1").settle()
 
@@ -72,6 +73,20 @@ def test_with_no_placing_time_a_new_destination_is_placed_or_shown_to_a_person(l
     live.till("saved", {"id": 1, "to": "1 High Street"}, feed="mapped")
     receipt = live.cancel("mapped-1").settle().till("saved", {"id": 1, "to": "2 Low Street"}, feed="mapped")
     assert (receipt.outcome, "map placed_at" in receipt.reason) == ("set_aside", True)
+
+
+@pytest.mark.parametrize("field", ["customer", "phone"])
+def test_so_is_a_new_customer_in_the_same_block_of_flats(live, field):
+    live.till("order.created", ticket(**{field: "040 111"}))
+    assert deliver(live, "till-1").till("order.created", ticket(**{field: "040 111"})).outcome == "ignored"
+    assert live.till("order.created", ticket(**{field: "040 222"})).outcome == "placed"
+    live.till("saved", {"id": 1, "to": "1 High Street", field: "040 111"}, feed="mapped")
+    receipt = (
+        live.cancel("mapped-1")
+        .settle()
+        .till("saved", {"id": 1, "to": "1 High Street", field: "040 222"}, feed="mapped")
+    )
+    assert receipt.outcome == "set_aside"
 
 
 def test_a_time_in_the_far_future_blocks_no_later_news(live):

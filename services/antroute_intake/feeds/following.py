@@ -16,7 +16,7 @@ from antroute_intake.context import IntakeContext
 from antroute_intake.feeds.mapping import nested
 from antroute_intake.feeds.memory import Memory, Use, digest_of, digests_of
 from antroute_intake.feeds.updates import Fields, Objection, OrderUpdate
-from antroute_intake.feeds.uses import DESTINATION, PLACE_FIELDS, Head, use_meant
+from antroute_intake.feeds.uses import DESTINATION, PLACE_FIELDS, RECIPIENT, Head, use_meant
 from antroute_messaging.dead_letters import dead_letter, discard_mentioning
 from antroute_messaging.inbox import Placer
 from antroute_storage import keys
@@ -158,7 +158,8 @@ class Follower:
                 update, objections, head, use
             )
         may_be_another = self._reuses_numbers and update.is_creation is None and head.placed_at is None
-        if may_be_another and use.placings and not objections and use.differs(DESTINATION, digests_of(update.fields)):
+        differs = use.differs((*DESTINATION, *RECIPIENT), digests_of(update.fields))
+        if may_be_another and use.placings and not objections and differs:
             raise InputError(f"id: an order that is over had {head.id!r}; map placed_at, which tells a new one from it")
         return self._receipt("ignored", head, use, "it was cancelled" if is_cancelled else "it is finished"), use
 

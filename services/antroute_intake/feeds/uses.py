@@ -29,8 +29,8 @@ def use_meant(
     uses, digests = memory.uses, digests_of(update.fields)
     if head.placed_at is None:
         use = memory.use_at(head.changed_at)
-        is_another = update.is_creation and use.placings and use.differs(DESTINATION, digests)
-        is_another = is_another and (use.differs(RECIPIENT, digests) or not is_open(use))
+        signs = use.differs(DESTINATION, digests), use.differs(RECIPIENT, digests)
+        is_another = update.is_creation and use.placings and (all(signs) or (any(signs) and not is_open(use)))
         return _new_use(head, uses, digests, now) if is_another else use
     for use in sorted(uses, key=lambda use: use.placed_at is None):
         if use.was_placed_at(head.placed_at, is_open=use.placed_at is None and is_open(use)):
