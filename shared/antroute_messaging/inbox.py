@@ -158,8 +158,11 @@ class Inbox:
     ) -> Verdict | None:
         """Returns the verdict if it comes within `wait_s`.
 
-        Of messages that share a `once`, the first counts. If it waited for a verdict, the others get the same.
+        Of messages that share a `once` and differ only in their time, the first counts. If it waited for a verdict,
+        the others get the same.
         """
+        if once and not self._redis.exists(keys.seen(once)):  # format 1 noted it with nothing of its message
+            once += "/" + hashlib.sha256(message.model_dump_json(exclude={"at"}).encode()).hexdigest()[:16]
         request = KEPT + once if once else secrets.token_hex(12)
         values = message.model_dump_json(), request if wait_s else "", SEEN_FOR_S if once else VERDICT_FOR_S
         self._send([keys.EVENTS, keys.seen(once or request), keys.verdict(request)], (*values, wait_s, str(by)))

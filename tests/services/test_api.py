@@ -78,6 +78,14 @@ def test_a_retried_report_does_not_undo_its_own_undoing(api):
     assert api.get("/v1/orders/tapped")["status"] == "assigned"
 
 
+def test_a_phone_that_uses_a_key_again_loses_no_tap(api):
+    place(api, "counted")
+    for outcome in ("picked_up", "delivered"):
+        options = {"json": {"outcome": outcome, "order": "counted"}, "headers": {"Idempotency-Key": "1"}}
+        assert api.request("POST", "/v1/vehicles/v1/reports?wait_s=10", **options).status_code == 200
+        assert api.get("/v1/orders/counted")["status"] == outcome
+
+
 def test_a_retry_of_a_refused_report_is_refused_again(api):
     options = {"json": {"outcome": "picked_up", "order": "not yet"}, "headers": {"Idempotency-Key": "early"}}
     first = api.request("POST", "/v1/vehicles/v1/reports?wait_s=10", **options)

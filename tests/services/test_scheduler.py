@@ -192,3 +192,10 @@ def test_a_matrix_job_that_has_vanished_is_not_waited_for(redis, monkeypatch):
     eventually(lambda: jobs._asked.get_status() == "finished" or "matrix" not in alive(redis))
     discard(jobs._asked)
     assert (jobs.collect(), jobs.waiting) == (False, False)
+
+
+def test_a_key_that_format_1_has_seen_still_counts_as_seen(store):
+    store.set(keys.seen("v1/old"), 1)
+    for once in ("v1/old", "v1/new", "v1/new"):
+        Inbox(store).send(OrderCancelled(at=0, order="a"), once=once)
+    assert Inbox(store).backlog() == 1
