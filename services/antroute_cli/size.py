@@ -119,8 +119,8 @@ def _show(sizing: Sizing, zone: str) -> None:
         hours.add_row(hour.start, f"{hour.orders:.1f}", f"{hour.couriers:g}", _bar(hour.couriers / best.couriers))
     out.print(hours, "")
     if not sizing.is_reached:
-        why = "more couriers do not help, so look at the windows, the cooking time and the distances"
-        out.print(f"No fleet has {100 * sizing.target:g}% on time: {why}.", style="yellow", soft_wrap=True)
+        missed = f"No fleet has {100 * sizing.target:g}% on time: more couriers do not help."
+        out.print(missed, style="yellow", soft_wrap=True)
     out.print(
         f"With {counted(best.hours, 'courier hour')} a day, {best.punctuality:.1%} are on time for {best.cost:,.2f}:",
         style="bold",

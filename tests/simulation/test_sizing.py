@@ -75,6 +75,25 @@ def test_a_redrawn_day_has_the_same_orders_at_other_times_but_for_those_booked_a
 def test_a_target_that_no_fleet_reaches_is_said_to_be_missed():
     sizing = sized(days_with({18: 2}, km=40))
     assert not sizing.is_reached and sizing.proposal.punctuality == 0 and sizing.proposal.couriers <= 2
+    assert "look at the windows" in sizing.notes[0]
+
+
+def with_a_cold_order(*vehicles):
+    orders = [
+        order(key, 5, placed_at=FRIDAY + 18 * HOUR, skills=skills) for key, skills in (("a", []), ("b", ["cold"]))
+    ]
+    return problem(orders, vehicles, promise=PROMISE, now=FRIDAY)
+
+
+def test_orders_that_no_vehicle_suits_are_given_as_the_cause():
+    sizing = sized(with_a_cold_order(vehicle()))
+    assert sizing.notes == ("Undelivered, 1 of 2: no vehicle has the skills it needs: cold.",)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_the_kind_that_is_needed_is_taken_first_and_named(step):
+    sizing = sized(with_a_cold_order(*[vehicle("bike"), vehicle("van", skills=["cold"])][::step]))
+    assert (sizing.proposal.couriers, sizing.notes) == (1, ("With a vehicle like van: 18:00-19:00 (1).",))
 
 
 def test_an_evening_past_midnight_is_one_day_and_a_weekday_can_be_chosen():
@@ -122,7 +141,7 @@ def test_a_shift_lasts_into_the_slots_whose_goods_could_be_collected_ahead():
 
 def test_work_past_the_shifts_is_told_and_paid_for():
     sizing = sized(days_with({18: 1}, km=200))
-    assert "past their shifts" in sizing.notes[0] and sizing.proposal.cost > 10 * 200 / 60
+    assert "past their shifts" in sizing.notes[-1] and sizing.proposal.cost > 10 * 200 / 60
 
 
 @pytest.mark.parametrize(

@@ -23,10 +23,9 @@ const DATE_ORDERS = [
 const withFlagsExplained = (text) => (/ --[a-z]/.test(text) ? `${text} (a flag of the command antroute size)` : text);
 
 function proposalSection({ target, is_reached: isReached, proposal, by_hour: hours, shifts }, currency) {
-  const why = "More couriers do not help, so look at the promise, the cooking time and the distances.";
   return section(
     "Proposed shifts",
-    !isReached && h("p.note.warn", {}, `No fleet has ${percent(target)} on time. ${why}`),
+    !isReached && h("p.note.warn", {}, `No fleet has ${percent(target)} on time. More couriers do not help.`),
     h(
       "dl.figures",
       {},

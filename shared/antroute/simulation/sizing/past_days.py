@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from antroute.dispatch.limits import DAY_S
 from antroute.errors import InputError
+from antroute.evaluator.reasons import unsuited
 from antroute.model.events import Happening, NobodyHome, OrderCancelled, OrderChanged, OrderPlaced, TrafficSet
 from antroute.model.hours import WEEKDAYS
 from antroute.model.order import Order
@@ -71,7 +72,8 @@ def work_begins(order: Order) -> float | None:
 
 def past_days(problems: Sequence[Problem], weekdays: Collection[str] = ()) -> list[PastDay]:
     """An order with no place or no time at all is left out."""
-    usable = [(problem, list(_usable_orders(problem))) for problem in map(_with_final_windows, problems)]
+    prepared = (_with_ablest_first(_with_final_windows(problem)) for problem in problems)
+    usable = [(problem, list(_usable_orders(problem))) for problem in prepared]
     hours = {datetime.fromtimestamp(at, problem.zone).hour for problem, orders in usable for at, _ in orders}
     if not hours:
         lack = "a time, such as when it was placed or due"
@@ -152,6 +154,14 @@ def _with_final_windows(problem: Problem) -> Problem:
                     continue
         events.append(event)
     return problem.but(orders=tuple(orders.values()), events=tuple(events))
+
+
+def _with_ablest_first(problem: Problem) -> Problem:
+    """So that even a small fleet has the vehicle that some orders need."""
+    kinds = {(each.skills, each.capacity): each for each in problem.vehicles}
+    orders = [order.but(pinned_to=None) for order in problem.orders]
+    misfits = {kind: sum(bool(unsuited(vehicle, order)) for order in orders) for kind, vehicle in kinds.items()}
+    return problem.but(vehicles=tuple(sorted(problem.vehicles, key=lambda each: misfits[each.skills, each.capacity])))
 
 
 def _usable_orders(problem: Problem) -> Iterator[Timed]:

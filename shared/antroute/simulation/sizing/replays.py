@@ -37,6 +37,8 @@ class Replayed(NamedTuple):
     """Of driving and serving, by the hour in which the trip began."""
     overtime_hours: Sequence[float]
     """Of each shift."""
+    undelivered: Sequence[str]
+    """The reason for each such order."""
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,9 @@ class Replays:
         shift_ends = ((each.shift.end or math.inf, played.trace.get(each.id)) for each in problem.vehicles)
         overtime = [max(0.0, done[-1].finish - end) / 3600 if done else 0.0 for end, done in shift_ends]
         busy = _busy_hours(day, played.trace.values())
-        return Replayed(len(wanted), len(on_time), figures.delivered, figures.km, waiting, busy, overtime)
+        left = (played.orders[key] for key in sorted(wanted) if played.orders[key].status != "delivered")
+        reasons = [record.reason or f"it is {record.status}" for record in left]
+        return Replayed(len(wanted), len(on_time), figures.delivered, figures.km, waiting, busy, overtime, reasons)
 
 
 def _busy_hours(day: PastDay, routes: Iterable[Sequence[PlannedStop]]) -> dict[int, float]:

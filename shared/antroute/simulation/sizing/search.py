@@ -2,11 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable
 from itertools import repeat
 from statistics import fmean, median
 from typing import NamedTuple
 
+from antroute.simulation.sizing import notes
 from antroute.simulation.sizing.proposal import Hour, Rates, ReplayedDay, Sizing, on_the_clock, proposed_shifts
 from antroute.simulation.sizing.replays import (
     Replayed,
@@ -30,7 +31,6 @@ PARTS_OF_AN_HOUR, SHORTEST_SHIFT_H = (0.5, 0.25), 1
 MOST_MADE_UP = 0.75
 """A shift is no shorter if this share of what is taken off it is worked as overtime."""
 USUAL_STAFFINGS = 20
-NOTABLE_OVERTIME = 0.1
 
 Play = Callable[[Iterable[int], Iterable[Staffing]], Iterable[Replayed]]
 """Maps `Replays.play` over days and staffings, perhaps in other processes."""
@@ -65,25 +65,22 @@ def size_fleet(
         Hour(start=on_the_clock(hour), couriers=staffing.couriers_in(hour), orders=orders)
         for hour, orders in zip(search.hours, search.orders, strict=True)
     ]
+    is_reached = punctuality(search.result(staffing)) >= target
     return Sizing(
         target=target,
-        is_reached=punctuality(search.result(staffing)) >= target,
+        is_reached=is_reached,
         days=[ReplayedDay(day=each.day, orders=len(each.problem.orders)) for each in replays.days],
         fleets=fleets,
         proposal=outcome_of(staffing, search.result(staffing), rates),
         by_hour=by_hour,
         shifts=proposed_shifts(staffing),
-        notes=(*_warnings(by_hour, search.overtime(staffing), rates), *replays.notes),
+        notes=(
+            *(() if is_reached else notes.why_missed(search.result(search.all_day(ample)))),
+            *notes.kinds_by_shift(replays.days[0].problem.vehicles, staffing),
+            *notes.warnings(by_hour, search.overtime(staffing), rates),
+            *replays.notes,
+        ),
     )
-
-
-def _warnings(by_hour: Sequence[Hour], overtime: float, rates: Rates) -> Iterator[str]:
-    if unstaffed := [hour.start for hour in by_hour if hour.orders and not hour.couriers]:
-        yield f"Nobody is on shift in some hours that have orders, which go sooner or later: {', '.join(unstaffed)}."
-    if overtime >= NOTABLE_OVERTIME * sum(hour.couriers for hour in by_hour):
-        yield f"Couriers work {overtime:.1f} hours a day past their shifts, which the cost counts and the hours do not."
-    if not rates.per_courier and not rates.per_hour:
-        yield "A courier's time costs nothing here. Set business.pay to see what it does."
 
 
 class _Search:
