@@ -94,6 +94,23 @@ def test_an_order_for_later_names_the_pinned_courier_that_lacks_its_skills():
     assert desk["a"].reason == "it is pinned to v1, which lacks the skills it needs: cold"
 
 
+@pytest.mark.parametrize("need", [{"skills": ["cold"]}, {"load": 5}])
+@pytest.mark.parametrize("span", [(0, 10), (DAY, DAY + 60)])
+def test_a_van_that_is_off_duty_is_not_said_to_be_missing(need, span):
+    van = vehicle("van", skills=["cold"], capacity=9, shifts=shifts(span))
+    desk = Desk(vehicle(capacity=1), van).at(20)
+    quoted = ask(desk, slot("a", 20, **need)).reason
+    assert desk.place(slot("a", 20, **need))["a"].reason == "no suitable vehicle is on duty"
+    assert "skills" not in quoted and "load" not in quoted
+
+
+def test_an_order_that_is_brought_forward_says_that_its_goods_are_not():
+    desk = Desk().place(slot("a", 7 * DAY)).tell("order_delayed", order="a", seconds=600)
+    desk.tell("order_changed", order="a", changes={"delivery": {"earliest": 0, "latest": 3600}})
+    assert desk["a"].reason.startswith("its goods are not ready")
+    assert desk.tell("order_changed", order="a", changes={"pickup": {"earliest": 0}})["a"].status == "assigned"
+
+
 def test_an_order_that_only_the_next_shift_can_serve_waits_for_it():
     desk = Desk(vehicle(shifts=shifts((0, 30), (60, 300)))).place(slot("a", 90))
     assert desk["a"].status == "scheduled"

@@ -3,7 +3,16 @@
 import math
 from typing import NamedTuple
 
-from antroute.dispatch.coverage import Roster, covers, nearest, roster_problem, rosters, soonest, why_uncovered
+from antroute.dispatch.coverage import (
+    Roster,
+    covers,
+    nearest,
+    roster_problem,
+    rosters,
+    soonest,
+    why_left_out,
+    why_uncovered,
+)
 from antroute.dispatch.forecast import Snapshot, fleet_with
 from antroute.dispatch.horizon import review, slowest_first, with_lead_times
 from antroute.dispatch.learning.ranges import range_around, range_in_whole_minutes
@@ -16,7 +25,7 @@ from antroute.dispatch.silence import closed_to, others_can_take, shunned
 from antroute.dispatch.slack import margin_s
 from antroute.dispatch.state import DispatchState, RefusedError
 from antroute.dispatch.waiting import with_waiting
-from antroute.evaluator.reasons import CROWDED_OUT, why_unserved
+from antroute.evaluator.reasons import CROWDED_OUT
 from antroute.evaluator.timing import Timer
 from antroute.model.fields import LAST_INSTANT
 from antroute.model.order import Order, Sequences, StopRef
@@ -202,7 +211,7 @@ def _accepted(
 def _refused(
     depot: DispatchState, others: Problem, deployed: Sequences, order: Order, timer: Timer, fleet: Timer, policy: Policy
 ) -> Quote:
-    reason = why_unserved(fleet, order)
+    reason = why_left_out(depot, fleet, order)
     offer = _earliest_window(others, order, timer, deployed, margin_s(depot, policy))
     return Quote(servable=False, reason=WOULD_BE_LATE if reason == CROWDED_OUT else reason, offer=offer)
 

@@ -20,6 +20,7 @@ from antroute.travel.legs import Legs
 from antroute.travel.matrix import Travel, straight_km
 
 MOST_ROSTERS = 8
+NONE_ON_DUTY = "no suitable vehicle is on duty"
 
 Roster = tuple[Vehicle, ...]
 """Vehicles with one shift each."""
@@ -122,10 +123,18 @@ def soonest(found: Iterable[Cover], most_late_s: float | None) -> Cover | None:
     return min(late, key=lambda cover: cover.late_s, default=None)
 
 
+def why_left_out(depot: DispatchState, timer: Timer, job: Order) -> str:
+    """The timer has only the couriers on duty, and another may have the skills or the room that those lack."""
+    reason = why_unserved(timer, job)
+    others = (courier.vehicle for key, courier in depot.couriers.items() if key not in timer.vehicles)
+    is_lack = reason in (worded("skills", job), worded("capacity", job))
+    return NONE_ON_DUTY if is_lack and any(not unsuited(each, job) for each in others) else reason
+
+
 def why_uncovered(depot: DispatchState, job: Order, shifts: list[Roster], travel: Travel, begins: float) -> str:
     if shifts:
         problem = roster_problem(depot, shifts[0], [job], begins)
-        return why_unserved(Timer(problem, Legs(problem, travel)), job)
+        return why_left_out(depot, Timer(problem, Legs(problem, travel)), job)
     rules = {unsuited(courier.vehicle, job) for courier in depot.couriers.values()} - {"pin"}
     return worded("rota" if not rules or None in rules else "capacity" if "capacity" in rules else "skills", job)
 

@@ -23,6 +23,7 @@ from antroute.travel.matrix import Travel
 
 STALE = "its window closed long ago; send it with a new window or by pinning it to a courier, or cancel it"
 TOO_LATE = "it could only be delivered hours after its window closes; give it a new one"
+READY_TOO_LATE = "its goods are not ready until hours after its window closes; change the one or the other"
 LOOK_AGAIN_S = 60
 REVIEWED_AT_A_TIME = 50
 
@@ -147,7 +148,9 @@ def _reviewed(
     if cover := cover or soonest(covers(depot, job, shifts, travel, begins), policy.stale_after_s):
         return _scheduled(timed, cover).but(covered_by=None if cover.late_s else cover.vehicle.id)
     reason = why_uncovered(depot, job, shifts, travel, begins)
-    return timed.unplanned("unserved", TOO_LATE if reason == CROWDED_OUT else reason).but(covered_by=None)
+    if reason == CROWDED_OUT:
+        reason = READY_TOO_LATE if (job.pickup.earliest or 0.0) > (job.delivery.latest or math.inf) else TOO_LATE
+    return timed.unplanned("unserved", reason).but(covered_by=None)
 
 
 def with_lead_times(

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from antroute.dispatch import horizon, silence
+from antroute.dispatch.coverage import why_left_out
 from antroute.dispatch.deployment import deploy
 from antroute.dispatch.forecast import Snapshot, fleet_with
 from antroute.dispatch.order_record import OrderRecord
@@ -12,7 +13,6 @@ from antroute.dispatch.policy import Policy
 from antroute.dispatch.slack import with_slack
 from antroute.dispatch.state import DispatchState
 from antroute.evaluator.plans import verified_routes
-from antroute.evaluator.reasons import why_unserved
 from antroute.evaluator.timing import Timer
 from antroute.model.order import Sequences
 from antroute.model.plan import LATE_AFTER_S
@@ -106,7 +106,7 @@ class Planner:
                 later |= self.for_later_shifts(depot, fleet, [key for key in left_out if key not in fresh], now)
             timer = Timer(problem, legs) if part.couriers is None else Timer(fleet, Legs.sparing(fleet, self.travel))
             jobs = (order for order in problem.orders if order.id in left_out and order.id not in later)
-            reasons = {job.id: why_unserved(timer, job) for job in jobs}
+            reasons = {job.id: why_left_out(depot, timer, job) for job in jobs}
         timer, deployed = Timer(problem, legs), current.deployed
         changed = [
             key
