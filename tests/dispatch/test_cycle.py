@@ -85,6 +85,20 @@ def test_drive_first_sets_off_at_once_for_a_pickup_elsewhere():
     assert times(Desk(waiting="drive_first").place(cooking("a", 10, x=2)))[:2] == [(0, 10), (10, 40)]
 
 
+def test_drive_first_comes_home_free_to_take_an_order_that_is_due_sooner():
+    desk = Desk(waiting="drive_first").place(order("a", 3), cooking("b", 30)).report("picked_up", "a")
+    assert desk.at(3).report("delivered", "a").heading().kind == "depot"
+    desk.at(10).place(order("c", stop(2, closes=15)))
+    assert (desk["c"].eta, desk["b"].late_s) == (12 * 60, 0)
+
+
+@pytest.mark.parametrize("overtime", [False, True])
+def test_wait_first_puts_nothing_off_past_the_shift(overtime):
+    courier = vehicle(shift={"start": 0, "end": 1800, "overtime": overtime})
+    desk = Desk(courier, waiting="wait_first").place(order("a", stop(5, closes=120)))
+    assert 29 < desk.depot.couriers["v1"].route[-1].finish / 60 <= 30
+
+
 def test_drive_first_puts_no_pickup_off_past_its_window():
     early = order("a", stop(5, opens=40, closes=60), stop(0, opens=10, closes=15))
     assert times(Desk(waiting="drive_first", margin_s=60).place(early, cooking("b", 20)))[:2] == [(14, 14), (20, 20)]

@@ -48,13 +48,9 @@ def with_waiting(timer: Timer, route: Route, policy: Policy, margin_s: float) ->
         return tuple(_just_in_time(stop, traffic) if stop.kind == "break" else stop for stop in route.stops)
     latest = _latest_starts(timer, route, margin_s, policy)
     if policy.waiting == "drive_first":
-        return tuple(
-            stop if stop.km and stop.kind != "break" else _just_in_time(stop.starting_at(start), traffic)
-            for stop, start in zip(route.stops, latest, strict=True)
-        )
-    commit_late = policy.waiting == "commit_late"
+        return _driving_first(timer, route, latest)
+    commit_late, delay = policy.waiting == "commit_late", 0.0
     stops: list[PlannedStop] = []
-    delay, home = 0.0, timer.vehicles[route.vehicle].home
     for stop, last_start in zip(route.stops, latest, strict=True):
         approach, ready = _Approach.to(stop, traffic), stop.set_off + delay
         start = max(stop.start, stop.open_from(approach.arrival(ready), ROUNDING_S))
@@ -62,16 +58,36 @@ def with_waiting(timer: Timer, route: Route, policy: Policy, margin_s: float) ->
             start = max(start, last_start)
         set_off = max(ready, approach.departure(start) - (margin_s if stop.km else 0.0))
         start = max(stop.start, stop.open_from(arrive := approach.arrival(set_off), ROUNDING_S))
-        first_goods = stop.kind == "pickup" and not stops and not timer.states[route.vehicle].aboard
-        is_home = home is not None and home.place == stop.place
-        if commit_late and first_goods and is_home and stop.km and set_off - ready >= WORTH_A_MOVE_S:
-            stops.append(
-                move_to(stop, ready, stop.km, approach.arrival(ready) - stop.setup_s - ready).but(kind="depot")
-            )
+        if commit_late and not stops and _is_way_home(timer, route) and set_off - ready >= WORTH_A_MOVE_S:
+            stops.append(_drive_home(stop, ready, traffic))
             set_off, arrive, stop = start - stop.setup_s, start, stop.but(km=0.0)
         stops.append(stop.starting_at(start, set_off=set_off, arrive=arrive))
         delay = start - stop.start
     return tuple(stops)
+
+
+def _driving_first(timer: Timer, route: Route, latest: list[float]) -> tuple[PlannedStop, ...]:
+    traffic, first = timer.legs.traffic, route.stops[0]
+    stops = [
+        stop if stop.km and stop.kind != "break" else _just_in_time(stop.starting_at(start), traffic)
+        for stop, start in zip(route.stops, latest, strict=True)
+    ]
+    if _is_way_home(timer, route) and first.start - first.arrive >= WORTH_A_MOVE_S:
+        at_home = first.but(km=0.0, set_off=first.start - first.setup_s, arrive=first.start)
+        stops[:1] = _drive_home(first, first.set_off, traffic), at_home
+    return tuple(stops)
+
+
+def _is_way_home(timer: Timer, route: Route) -> bool:
+    """The route begins with an empty drive home, to collect there."""
+    first, home = route.stops[0], timer.vehicles[route.vehicle].home
+    is_home = home is not None and home.place == first.place
+    return is_home and first.kind == "pickup" and first.km > 0 and not timer.states[route.vehicle].aboard
+
+
+def _drive_home(pickup: PlannedStop, set_off: float, traffic: Traffic) -> PlannedStop:
+    seconds = _Approach.to(pickup, traffic).arrival(set_off) - pickup.setup_s - set_off
+    return move_to(pickup, set_off, pickup.km, seconds).but(kind="depot")
 
 
 def _just_in_time(stop: PlannedStop, traffic: Traffic) -> PlannedStop:
@@ -84,10 +100,10 @@ def move_to(point: Point, set_off: float, km: float, seconds: float) -> PlannedS
 
 
 def _latest_starts(timer: Timer, route: Route, margin_s: float, policy: Policy) -> list[float]:
-    """For each stop, the latest start that adds no cost, there or further on."""
+    """For each stop, the latest start that adds no cost and no overtime, there or further on."""
     shift = timer.vehicles[route.vehicle].shift
     shift_end = math.inf if shift.end is None else shift.end - max(margin_s, LEAST_SHIFT_LEFT_S)
-    starts, next_set_off = [], math.inf if shift.overtime else shift_end - route.stops[-1].teardown_s
+    starts, next_set_off = [], shift_end - route.stops[-1].teardown_s
     following: PlannedStop | None = None
     for stop in reversed(route.stops):
         own = math.inf if stop.latest is None else stop.latest - margin_s
