@@ -54,6 +54,13 @@ def test_a_shift_begins_with_its_first_order(hour, start, couriers):
     assert (sizing.proposal.punctuality, sizing.by_hour[0].couriers) == (1, couriers)
 
 
+@pytest.mark.parametrize(("overtime", "end"), [(True, "19:00"), (False, "19:15")])
+def test_a_shift_holds_its_last_trip_unless_the_vehicles_own_allow_overtime(overtime, end):
+    kind = vehicle(shift={"start": FRIDAY, "end": FRIDAY + 23 * HOUR, "overtime": overtime})
+    sizing = sized(days_with({18: 1, 18.6: 1}, km=18).but(vehicles=(kind.but(capacity=(1,)),)))
+    assert ([(each.start, each.end) for each in sizing.shifts], sizing.is_reached) == ([("18:00", end)], True)
+
+
 def test_days_that_were_all_spared_a_rush_are_not_staffed_as_if_none_could_come():
     once, thrice = (sized(days_with({18: 1, 19: 1}, days=days), target=0.8) for days in (1, 3))
     assert (once.proposal.couriers, thrice.proposal.couriers) == (1, 2)

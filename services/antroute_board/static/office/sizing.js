@@ -45,13 +45,7 @@ function proposalSection({ target, is_reached: isReached, proposal, by_hour: hou
       ["Shift", "Couriers"],
       shifts.map(({ start, end, couriers }) => [`${start}–${end}`, couriers]),
     ),
-    h(
-      "small.muted",
-      {},
-      "Couriers finish their last trip after their shift. Give them these hours in the ",
-      h("a", { href: "/rota" }, "rota"),
-      ".",
-    ),
+    h("small.muted", {}, "Give your couriers these hours in the ", h("a", { href: "/rota" }, "rota"), "."),
   );
 }
 

@@ -12,6 +12,7 @@ from antroute.dispatch.learning.learnt import Learnt
 from antroute.dispatch.policy import Policy
 from antroute.model.plan import LATE_AFTER_S, PlannedStop
 from antroute.model.problem import Problem
+from antroute.model.vehicle import Vehicle
 from antroute.simulation.conditions import AS_PLANNED, Conditions
 from antroute.simulation.simulator import Watch, simulate
 from antroute.simulation.sizing.past_days import PastDay
@@ -34,7 +35,7 @@ class Replayed(NamedTuple):
     waiting_minutes: float
     """From click to door, summed."""
     busy_hours: Mapping[int, float]
-    """Of driving and serving, by the hour in which the trip began."""
+    """Of driving and serving, by the hour in which it needs a courier on shift."""
     overtime_hours: Sequence[float]
     """Of each shift."""
     undelivered: Sequence[str]
@@ -93,21 +94,24 @@ class Replays:
         waiting = (figures.click_to_door_minutes or 0.0) * figures.delivered
         shift_ends = ((each.shift.end or math.inf, played.trace.get(each.id)) for each in problem.vehicles)
         overtime = [max(0.0, done[-1].finish - end) / 3600 if done else 0.0 for end, done in shift_ends]
-        busy = _busy_hours(day, played.trace.values())
+        busy = _busy_hours(day, problem.vehicles, played.trace)
         left = (played.orders[key] for key in sorted(wanted) if played.orders[key].status != "delivered")
         reasons = [record.reason or f"it is {record.status}" for record in left]
         return Replayed(len(wanted), len(on_time), figures.delivered, figures.km, waiting, busy, overtime, reasons)
 
 
-def _busy_hours(day: PastDay, routes: Iterable[Sequence[PlannedStop]]) -> dict[int, float]:
-    """A trip needs its courier on shift when it begins, so work counts in the hour of the last pickup."""
+def _busy_hours(
+    day: PastDay, vehicles: Iterable[Vehicle], trace: Mapping[str, Sequence[PlannedStop]]
+) -> dict[int, float]:
+    """With overtime, a trip needs its courier on shift only as it begins, so it counts in the hour of its pickup."""
     busy: dict[int, float] = defaultdict(float)
-    for route in routes:
-        collected_at = None
-        for stop in (stop for stop in route if stop.kind != "move"):
-            collected_at = stop.start if stop.kind == "pickup" or collected_at is None else collected_at
+    for vehicle in vehicles:
+        needed_at = None
+        for stop in (stop for stop in trace.get(vehicle.id, ()) if stop.kind != "move"):
+            if stop.kind == "pickup" or needed_at is None or not vehicle.shift.overtime:
+                needed_at = stop.start
             work_s = stop.arrive - stop.set_off + stop.finish - stop.start
-            busy[math.floor(day.hour_of(collected_at))] += work_s / 3600
+            busy[math.floor(day.hour_of(needed_at))] += work_s / 3600
     return busy
 
 

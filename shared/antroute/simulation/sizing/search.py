@@ -58,9 +58,8 @@ def size_fleet(
     fleets = [outcome_of(each, search.result(each), rates) for each in sorted(search.played, key=lambda s: s.couriers)]
     trimmed = [search.trimmed(each, goal) for each in search.by_the_hour(fleet + 1, goal)]
     staffing = search.lengthened(min(trimmed, key=lambda each: (each.hours, -search.assured(each))), goal)
-    as_punctual = max(goal, search.assured(staffing) - NO_GAIN)  # so fine a cut to the goal would fit only these days
     for part in PARTS_OF_AN_HOUR:
-        staffing = search.shortened(staffing, part, as_punctual)
+        staffing = search.shortened(staffing, part, goal)
     by_hour = [
         Hour(start=on_the_clock(hour), couriers=staffing.couriers_in(hour), orders=orders)
         for hour, orders in zip(search.hours, search.orders, strict=True)
@@ -199,7 +198,7 @@ class _Search:
             if not cuts:
                 break
             _, cut_from, fewer = min(cuts)
-            if self.meets(fewer, goal) and self.overtime(fewer) < self.overtime(staffing) + MOST_MADE_UP * part:
+            if self.overtime(fewer) < self.overtime(staffing) + MOST_MADE_UP * part and self.meets(fewer, goal):
                 staffing = fewer
             else:
                 needed.add(cut_from)
