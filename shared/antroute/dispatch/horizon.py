@@ -1,7 +1,8 @@
 """Which orders are planned now. One for later waits on the shelf, and one long past its window waits for a person."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 from operator import attrgetter
 
 from antroute.dispatch.commitment import off_route
@@ -26,6 +27,8 @@ TOO_LATE = "it could only be delivered hours after its window closes; give it a 
 READY_TOO_LATE = "its goods are not ready until hours after its window closes; change the one or the other"
 LOOK_AGAIN_S = 60
 REVIEWED_AT_A_TIME = 50
+
+Fleet = Callable[[], list[Vehicle]]
 
 
 def take_due(depot: DispatchState, keys: Iterable[str], policy: Policy, now: float) -> DispatchState:
@@ -106,8 +109,7 @@ def review_changed(depot: DispatchState, policy: Policy, travel: Travel, now: fl
 
 def review(depot: DispatchState, keys: Iterable[str], policy: Policy, travel: Travel, now: float) -> DispatchState:
     """Decide for each of these orders whether it is planned now, put on the shelf, or held for want of a place."""
-    changed, keys = {}, list(keys)
-    fleet = slowest_first(depot) if keys else []
+    changed, fleet = {}, slowest_first(depot)
     for key in keys:
         record = depot.orders.get(key)
         if record is None or record.finished:
@@ -119,12 +121,14 @@ def review(depot: DispatchState, keys: Iterable[str], policy: Policy, travel: Tr
     return depot.but(orders=depot.orders | changed).replanning_orders(changed.values()) if changed else depot
 
 
-def slowest_first(depot: DispatchState) -> list[Vehicle]:
-    return sorted((each.vehicle for each in depot.couriers.values() if not each.fault), key=attrgetter("speed_kmh"))
+def slowest_first(depot: DispatchState) -> Fleet:
+    """They are sorted only when asked for, which most orders never do."""
+    vehicles = (each.vehicle for each in depot.couriers.values() if not each.fault)
+    return cache(lambda: sorted(vehicles, key=attrgetter("speed_kmh")))
 
 
 def _reviewed(
-    depot: DispatchState, record: OrderRecord, fleet: list[Vehicle], policy: Policy, travel: Travel, now: float
+    depot: DispatchState, record: OrderRecord, fleet: Fleet, policy: Policy, travel: Travel, now: float
 ) -> OrderRecord:
     carrier = depot.couriers[record.carrier] if record.carrier else None
     if carrier and (fault := carrier.fault):
@@ -154,7 +158,7 @@ def _reviewed(
 
 
 def with_lead_times(
-    depot: DispatchState, record: OrderRecord, fleet: list[Vehicle], policy: Policy, travel: Travel, now: float
+    depot: DispatchState, record: OrderRecord, fleet: Fleet, policy: Policy, travel: Travel, now: float
 ) -> OrderRecord:
     """Set when its goods may be collected, and when it comes off the shelf, if either is still to come.
 
@@ -192,7 +196,7 @@ def _after_opening(depot: DispatchState, record: OrderRecord, now: float) -> Ord
 def _without_missed_windows(
     depot: DispatchState,
     record: OrderRecord,
-    fleet: list[Vehicle],
+    fleet: Fleet,
     etas: tuple[float | None, float | None],
     travel: Travel,
     now: float,
@@ -207,10 +211,10 @@ def _without_missed_windows(
 
 
 def _drives(
-    depot: DispatchState, record: OrderRecord, job: Order, fleet: list[Vehicle], travel: Travel
+    depot: DispatchState, record: OrderRecord, job: Order, fleet: Fleet, travel: Travel
 ) -> tuple[float, float, bool]:
     """The seconds to the pickup and from there to the door, on the slowest vehicle that may get the order."""
-    vehicle = next((each for each in fleet if not unsuited(each, job)), None) or Vehicle(id="any")
+    vehicle = next((each for each in fleet() if not unsuited(each, job)), None) or Vehicle(id="any")
     origins = [(vehicle.start or job.pickup).place, job.pickup.place]
     if record.carrier:
         courier = depot.couriers[record.carrier]

@@ -117,7 +117,7 @@ class Parts:
         """It has every order that has lost its place, and as many waiting ones as there is room for."""
         displaced = [key for courier in changed for key in self._displaced(depot, courier, now)]
         keys = [*displaced, *waiting]
-        rankings = self.shortlists.ranking(depot, keys, now, max(SHORTLIST, LONG_SHORTLIST // max(1, len(keys))))
+        rankings = self.shortlists.ranking(depot, keys, now, self._shortlist_length(depot, len(keys)))
         couriers, taken = dict.fromkeys(changed), dict[str, list[Ranked]]()
         for key, ranking in zip(keys, rankings, strict=True):
             if len(taken) > len(displaced) and _stops(depot, couriers) > MOST_STOPS:
@@ -129,6 +129,11 @@ class Parts:
         couriers |= dict.fromkeys(self._first_few(depot, others, room))
         on_time = {key for key, ranking in taken.items() if ranking and ranking[0].cost < ON_TIME}
         return Part(list(couriers), list(taken)[len(displaced) :], on_time)
+
+    def _shortlist_length(self, depot: DispatchState, orders: int) -> int:
+        """A longer list is slower to make, so it has at most twice the routes that usually have enough stops."""
+        mean_stops = 2 + 2 * self.agenda.of(depot).planned_for / max(1, len(depot.couriers))
+        return max(SHORTLIST, min(LONG_SHORTLIST // max(1, orders), round(2 * STOPS_TO_CHOOSE_FROM / mean_stops)))
 
     def _displaced(self, depot: DispatchState, vehicle: str, now: float) -> list[str]:
         """The courier's orders that it has yet to collect, and cannot as things stand."""
