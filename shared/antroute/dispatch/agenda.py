@@ -5,7 +5,7 @@ It follows a depot by the records that are not the same objects as before, and h
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Self
 
 from antroute.dispatch.courier import Courier
@@ -44,6 +44,8 @@ class Agenda:
         """When each courier is next sent to a stop, or taken to have arrived."""
         self._steady: dict[str, tuple[float, float]] = {}
         """For each courier, the times between which neither the rota nor its silence can change it."""
+        self._all_steady = -math.inf, math.inf
+        """Lies within each of those."""
 
     def of(self, depot: DispatchState) -> Self:
         if self._seen is None:
@@ -65,6 +67,9 @@ class Agenda:
         return due(self.releases, now) + due(self._stale_at, now)
 
     def couriers_due(self, now: float) -> list[str]:
+        if self._all_steady[0] < now < self._all_steady[1]:
+            return []
+        self._all_steady = _shared(self._steady.values())
         return sorted(key for key, (since, until) in self._steady.items() if not since < now < until)
 
     def _drop_order(self, key: str, record: OrderRecord) -> None:
@@ -97,6 +102,12 @@ class Agenda:
             self.steps[key] = when
         since, until = steady_between(courier)
         self._steady[key] = max(since, last_stamp(courier)), min(until, silent_at(courier, self._policy))
+        self._all_steady = _shared((self._all_steady, self._steady[key]))
+
+
+def _shared(periods: Collection[tuple[float, float]]) -> tuple[float, float]:
+    starts, ends = zip((-math.inf, math.inf), *periods, strict=True)
+    return max(starts), min(ends)
 
 
 def due(times: Mapping[str, float], now: float) -> list[str]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import datetime
+from itertools import compress
+from operator import is_not
 from typing import Literal, Self
 
 from pydantic import Field
@@ -140,9 +142,12 @@ def changed_keys(before: Mapping[str, Model], after: Mapping[str, Model]) -> lis
     """Of the records that are new, gone, or no longer the same object."""
     if before is after:
         return []
-    keys = [key for key, record in after.items() if before.get(key) is not record]
-    is_none_gone = len(after) - len(before) == sum(key not in before for key in keys)
-    return keys if is_none_gone else [*keys, *(key for key in before if key not in after)]
+    keys = list(after)
+    if keys[: len(before)] == list(before):  # the usual case, which needs no lookups
+        return [*compress(keys, map(is_not, before.values(), after.values())), *keys[len(before) :]]
+    changed = [key for key, record in after.items() if before.get(key) is not record]
+    is_none_gone = len(after) - len(before) == sum(key not in before for key in changed)
+    return changed if is_none_gone else [*changed, *(key for key in before if key not in after)]
 
 
 def why_out_of_reach(point: Point, travel: Travel, vehicle: Vehicle) -> str | None:
