@@ -5,7 +5,7 @@ It follows a depot by the records that are not the same objects as before, and h
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Self
 
 from antroute.dispatch.courier import Courier
@@ -45,7 +45,7 @@ class Agenda:
         self._steady: dict[str, tuple[float, float]] = {}
         """For each courier, the times between which neither the rota nor its silence can change it."""
         self._all_steady = -math.inf, math.inf
-        """Lies within each of those."""
+        """What those have in common."""
 
     def of(self, depot: DispatchState) -> Self:
         if self._seen is None:
@@ -56,10 +56,13 @@ class Agenda:
                 self._drop_order(key, seen.orders[key])
             if key in depot.orders:
                 self._add_order(key, depot.orders[key])
-        for key in changed_keys(seen.couriers, depot.couriers):
+        for key in (couriers := changed_keys(seen.couriers, depot.couriers)):
             self.steps.pop(key, None), self._steady.pop(key, None)
             if key in depot.couriers:
                 self._add_courier(key, depot.couriers[key])
+        if couriers:
+            starts, ends = zip((-math.inf, math.inf), *self._steady.values(), strict=True)
+            self._all_steady = max(starts), min(ends)
         self._seen = depot
         return self
 
@@ -69,7 +72,6 @@ class Agenda:
     def couriers_due(self, now: float) -> list[str]:
         if self._all_steady[0] < now < self._all_steady[1]:
             return []
-        self._all_steady = _shared(self._steady.values())
         return sorted(key for key, (since, until) in self._steady.items() if not since < now < until)
 
     def _drop_order(self, key: str, record: OrderRecord) -> None:
@@ -102,12 +104,6 @@ class Agenda:
             self.steps[key] = when
         since, until = steady_between(courier)
         self._steady[key] = max(since, last_stamp(courier)), min(until, silent_at(courier, self._policy))
-        self._all_steady = _shared((self._all_steady, self._steady[key]))
-
-
-def _shared(periods: Collection[tuple[float, float]]) -> tuple[float, float]:
-    starts, ends = zip((-math.inf, math.inf), *periods, strict=True)
-    return max(starts), min(ends)
 
 
 def due(times: Mapping[str, float], now: float) -> list[str]:
