@@ -21,11 +21,11 @@ FRIDAY, HOUR = 1_781_222_400, 3600
 PROMISE = {"earliest_s": 0, "latest_s": 1800}
 
 
-def days_with(orders_by_hour, days=1, km=28):
+def days_with(orders_by_hour, days=1, km=28, **kind):
     hours = [24 * day + hour for day in range(days) for hour, count in orders_by_hour.items() for _ in range(count)]
     placed = [FRIDAY + HOUR * hour + 60 for hour in hours]
     orders = [order(f"o{n}", km, placed_at=at, load=1) for n, at in enumerate(placed)]
-    return problem(orders, [vehicle(capacity=1)], promise=PROMISE, now=FRIDAY)
+    return problem(orders, [vehicle(capacity=1, **kind)], promise=PROMISE, now=FRIDAY)
 
 
 def sized(day, target=1.0, watch=lambda _: None):
@@ -56,9 +56,34 @@ def test_a_shift_begins_with_its_first_order(hour, start, couriers):
 
 @pytest.mark.parametrize(("overtime", "end"), [(True, "19:00"), (False, "19:15")])
 def test_a_shift_holds_its_last_trip_unless_the_vehicles_own_allow_overtime(overtime, end):
-    kind = vehicle(shift={"start": FRIDAY, "end": FRIDAY + 23 * HOUR, "overtime": overtime})
-    sizing = sized(days_with({18: 1, 18.6: 1}, km=18).but(vehicles=(kind.but(capacity=(1,)),)))
+    shift = {"start": FRIDAY, "end": FRIDAY + 23 * HOUR, "overtime": overtime}
+    sizing = sized(days_with({18: 1, 18.6: 1}, km=18, shift=shift))
     assert ([(each.start, each.end) for each in sizing.shifts], sizing.is_reached) == ([("18:00", end)], True)
+
+
+def evening(*orders, **kind):
+    """With no overtime, though its lunch shift has it."""
+    lunch = {"start": FRIDAY + 11 * HOUR, "end": FRIDAY + 14 * HOUR, "overtime": True}
+    shifts = [lunch, {"start": FRIDAY + 17 * HOUR, "end": FRIDAY + 28 * HOUR}]
+    return problem(orders, [vehicle(shifts=shifts, **kind)], now=FRIDAY)
+
+
+def placed(key, hour, x, **delivery):
+    at = FRIDAY + hour * HOUR
+    return order(key, stop(x, earliest=at, latest=at + 60 * abs(x) + 600, **delivery), placed_at=at)
+
+
+@pytest.mark.parametrize(
+    "day", [evening(placed("a", 18, 5, service_s=3 * HOUR)), evening(placed("a", 18, 5), end={"x": 185, "y": 0})]
+)
+def test_a_shift_lasts_through_a_long_visit_or_a_long_way_home(day):
+    sizing = sized(day)
+    assert ([(each.start, each.end) for each in sizing.shifts], sizing.is_reached) == ([("18:00", "21:15")], True)
+
+
+def test_a_shift_that_never_has_work_is_not_proposed():
+    sizing = sized(evening(placed("a", 18.5, 120), placed("b", 19, -120)))
+    assert (sum(each.couriers for each in sizing.shifts), sizing.is_reached) == (2, True)
 
 
 def test_days_that_were_all_spared_a_rush_are_not_staffed_as_if_none_could_come():

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import cycle
 
 from antroute.model.vehicle import Vehicle
+from antroute.simulation.sizing.overtime import allows_overtime
 from antroute.simulation.sizing.proposal import Hour, Rates, proposed_shifts
 from antroute.simulation.sizing.replays import Replayed
 from antroute.simulation.sizing.staffing import Span, Staffing
@@ -25,7 +26,8 @@ def why_missed(days: Sequence[Replayed]) -> Iterator[str]:
 def kinds_by_shift(vehicles: Sequence[Vehicle], staffing: Staffing) -> Iterator[str]:
     """Nothing if the vehicles are alike."""
     names: dict[tuple[object, ...], str] = {}
-    kinds = [names.setdefault((v.skills, v.capacity, v.speed_kmh, v.profile), v.name or v.id) for v in vehicles]
+    traits = ((v.skills, v.capacity, v.speed_kmh, v.profile, allows_overtime(v)) for v in vehicles)
+    kinds = [names.setdefault(own, v.name or v.id) for own, v in zip(traits, vehicles, strict=True)]
     spans: dict[str, list[Span]] = defaultdict(list)
     for span, kind in zip(staffing.shifts if len(names) > 1 else (), cycle(kinds)):
         spans[kind].append(span)

@@ -17,13 +17,12 @@ from antroute.model.events import Happening, NobodyHome, OrderCancelled, OrderCh
 from antroute.model.hours import WEEKDAYS
 from antroute.model.order import Order
 from antroute.model.problem import Problem
-from antroute.model.vehicle import Shift, Vehicle
+from antroute.model.vehicle import Shift
+from antroute.simulation.sizing.overtime import allows_overtime, last_trip_h
 from antroute.simulation.sizing.staffing import Staffing
-from antroute.travel.matrix import straight_km
 
 LEAD_S = 1800
 """Work on an order begins about this long before its window."""
-AMPLE_DETOUR = 1.5
 MOST_DAYS = 31
 SHORTEST_LULL_H, NIGHT_ENDS_H = 3, 6
 
@@ -54,30 +53,16 @@ class PastDay(NamedTuple):
         """In which there may be work."""
         windows = (order.delivery.window_at(work_begins(order) or 0.0) for order in self.problem.orders)
         closes = (self.hour_of(window.latest) for window in windows if window.latest)
-        first, last = math.floor(min(self.starts)), max([max(self.starts) + 0.5, *closes]) + self._last_trip_h
+        first, last = math.floor(min(self.starts)), max([max(self.starts) + 0.5, *closes]) + last_trip_h(self.problem)
         return range(first, min(math.ceil(last), max(first + 24, math.floor(max(self.starts)) + 1)))
-
-    @property
-    def _last_trip_h(self) -> float:
-        """The longest that one order may keep a courier who must be home within its shift."""
-        if not (speeds := [kind.speed_kmh for kind in self.problem.vehicles if not _allows_overtime(kind)]):
-            return 0.0
-        km = max(straight_km([each.pickup.place], [each.delivery.place]).item() for each in self.problem.orders)
-        return float(2 * AMPLE_DETOUR * km / min(speeds))
 
     def staffed(self, staffing: Staffing) -> Problem:
         """The kinds of vehicle take turns."""
         vehicles = []
         for number, ((start, end), kind) in enumerate(zip(staffing.shifts, cycle(self.problem.vehicles)), 1):
-            shift = Shift(start=max(0.0, self.instant(start)), end=self.instant(end), overtime=_allows_overtime(kind))
+            shift = Shift(start=max(0.0, self.instant(start)), end=self.instant(end), overtime=allows_overtime(kind))
             vehicles.append(kind.but(id=f"courier-{number}", name=None, shift=shift, shifts=None, breaks=()))
         return self.problem.but(vehicles=tuple(vehicles))
-
-
-def _allows_overtime(kind: Vehicle) -> bool:
-    """As its own shifts do, or with none as a rota's would."""
-    ending = [shift for shift in kind.rota if shift.end is not None]
-    return not ending or any(shift.overtime for shift in ending)
 
 
 def work_begins(order: Order) -> float | None:

@@ -38,6 +38,8 @@ class Replayed(NamedTuple):
     """Of driving and serving, by the hour in which it needs a courier on shift."""
     overtime_hours: Sequence[float]
     """Of each shift."""
+    is_used: Sequence[bool]
+    """Whether each shift had any work."""
     undelivered: Sequence[str]
     """The reason for each such order."""
 
@@ -97,7 +99,9 @@ class Replays:
         busy = _busy_hours(day, problem.vehicles, played.trace)
         left = (played.orders[key] for key in sorted(wanted) if played.orders[key].status != "delivered")
         reasons = [record.reason or f"it is {record.status}" for record in left]
-        return Replayed(len(wanted), len(on_time), figures.delivered, figures.km, waiting, busy, overtime, reasons)
+        is_used = [any(stop.order for stop in played.trace.get(each.id, ())) for each in problem.vehicles]
+        counts = len(wanted), len(on_time), figures.delivered
+        return Replayed(*counts, figures.km, waiting, busy, overtime, is_used, reasons)
 
 
 def _busy_hours(

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable
-from itertools import repeat
+from itertools import compress, repeat
 from statistics import fmean, median
 from typing import NamedTuple
 
@@ -60,6 +60,7 @@ def size_fleet(
     staffing = search.lengthened(min(trimmed, key=lambda each: (each.hours, -search.assured(each))), goal)
     for part in PARTS_OF_AN_HOUR:
         staffing = search.shortened(staffing, part, goal)
+    staffing = search.without_unused(staffing, goal)
     by_hour = [
         Hour(start=on_the_clock(hour), couriers=staffing.couriers_in(hour), orders=orders)
         for hour, orders in zip(search.hours, search.orders, strict=True)
@@ -183,6 +184,12 @@ class _Search:
             for (start, end), overtime in zip(staffing.shifts, overtimes, strict=True)
         )
         return longer if self.meets(longer := Staffing(tuple(shifts)), goal) else staffing
+
+    def without_unused(self, staffing: Staffing, goal: float) -> Staffing:
+        """A shift may be too short for any trip."""
+        by_shift = zip(*(day.is_used for day in self._on_first(self._all_days, staffing)), strict=True)
+        used = Staffing(tuple(compress(staffing.shifts, map(any, by_shift))))
+        return used if self.meets(used, goal) else staffing
 
     def shortened(self, staffing: Staffing, part: float, goal: float) -> Staffing:
         """Take so much of an hour off the idlest ends of shifts, if that is a share of the whole worth trying for."""
