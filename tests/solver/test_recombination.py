@@ -90,7 +90,7 @@ def test_a_merge_leaves_out_the_orders_that_the_best_plan_does(towns):
 
 
 def partition_of(encoding, plans, fleet, is_over=lambda: False):
-    pool = new_pool(encoding.instance)
+    pool = new_pool(len(encoding.instance.orders), len(encoding.instance.vehicles))
     for plan in plans:
         pooled(encoding.instance, loaded(encoding, *plan), pool)
     return partitioning.partition(

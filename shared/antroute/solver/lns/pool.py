@@ -25,9 +25,8 @@ class Pool(NamedTuple):
     worth: Array  # likewise
 
 
-def new_pool(instance: Instance) -> Pool:
-    rows = len(instance.orders) + len(instance.vehicles)
-    room = min(ENTRIES_PER_ORDER * len(instance.orders), MOST_ENTRIES)
+def new_pool(orders: int, vehicles: int) -> Pool:
+    rows, room = orders + vehicles, min(ENTRIES_PER_ORDER * orders, MOST_ENTRIES)
     return Pool(
         fill=np.array([(0, 0, NEVER)], FILL),
         entries=np.zeros(room, ENTRY),
@@ -36,6 +35,10 @@ def new_pool(instance: Instance) -> Pool:
         keys=np.random.SeedSequence(0).generate_state(rows, np.uint64),
         worth=np.zeros(rows),
     )
+
+
+NO_POOL = new_pool(0, 0)
+"""For a search that adds no route. A real one takes megabytes, which a short search would notice."""
 
 
 @inner

@@ -3,6 +3,7 @@
 import numpy as np
 
 from antroute.solver.layout import NOBODY, Array
+from antroute.solver.lns.pool import new_pool
 from antroute.solver.lns.searcher import Searcher
 
 
@@ -10,12 +11,14 @@ class Recombiner:
     def __init__(self, searcher: Searcher, leg: float, rounds: int) -> None:
         self._parameters = parameters = searcher.parameters.partition
         self._searcher, self._leg, self._due, self._misses = searcher, leg, max(2.0, parameters.first_share * rounds), 0
-        self._rng = np.random.default_rng(searcher.iterations)
         instance, routes = searcher.instance, np.count_nonzero(searcher.routes.heads["size"])
         under_way = instance.vehicles["underway"].any() or (instance.orders["carrier"] != NOBODY).any()
         short = routes >= max(parameters.fewest_routes, instance.terms.order_stops / parameters.longest_mean_route)
         is_whole = not under_way and not searcher.incumbent.objective.missing
         self.is_on = bool(short and rounds >= parameters.fewest_rounds and is_whole)
+        if self.is_on:
+            self._rng = np.random.default_rng(searcher.iterations)
+            searcher.space = searcher.space._replace(pool=new_pool(len(instance.orders), len(instance.vehicles)))
 
     def load_start(self, round_number: int) -> bool:
         """Returns whether it has loaded a plan, and set the prices of absence to go with it."""

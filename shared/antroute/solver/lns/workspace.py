@@ -9,7 +9,7 @@ from antroute.solver.jit import inline, inner
 from antroute.solver.layout import NOBODY, Array, Instance, Record, Routes
 from antroute.solver.lns.best import Best, new_best
 from antroute.solver.lns.neighbours import Neighbours, new_neighbours
-from antroute.solver.lns.pool import Pool, new_pool
+from antroute.solver.lns.pool import NO_POOL, Pool
 
 TALLY = np.dtype(
     [
@@ -79,7 +79,7 @@ def new_workspace(instance: Instance, routes: Routes, tuning: Record) -> Workspa
         looked_at=np.zeros(fleet + 1, np.int64),
         floors=np.zeros((orders, FLOOR_SLOTS), FLOOR),
         best=new_best(instance),
-        pool=new_pool(instance),
+        pool=NO_POOL,
         neighbours=new_neighbours(instance, tuning.wait_weight),
         tuning=tuning,
     )
