@@ -2,6 +2,7 @@ import pytest
 from pydantic import ValidationError
 
 from antroute.model.order import Order
+from antroute.model.plan import PlannedStop
 from antroute.model.problem import Problem
 from tests.builders import order, problem, stop, vehicle
 
@@ -67,3 +68,10 @@ def test_a_new_address_drops_the_old_coordinates():
     original = Order.model_validate({"id": "a", "delivery": {"lat": 1, "lon": 2, "address": "Old Street 1"}})
     assert not original.patched({"delivery": {"address": "New Street 2"}}).delivery.located
     assert original.patched({"delivery": {"address": "Old Street 1"}}).delivery.located
+
+
+def test_an_unchecked_model_is_written_as_a_checked_one_is():
+    times = {"finish": 90.0, "start": 60.0, "arrive": 60.0, "set_off": 0.0}
+    fields = {"km": 1.0, "load": (1.0,), "kind": "pickup", "x": 1.0, "y": 2.0, **times}
+    unchecked, checked = PlannedStop.unchecked(**fields), PlannedStop(**fields)
+    assert (unchecked, unchecked.model_dump_json()) == (checked, checked.model_dump_json())

@@ -87,7 +87,7 @@ def _announce(depot: DispatchState, couriers: Sequence[Courier], policy: Policy,
                 changes, reassigned = changes | {"firm_with": None}, reassigned + 1
             if record.first_eta is None and not record.ends_as:
                 likely = range_around(depot.learnt, record.order.delivery, eta, now)
-                first = FirstEta.model_construct(**vars(likely), eta=eta, at=now)
+                first = FirstEta.unchecked(**vars(likely), eta=eta, at=now)
                 changes |= {"first_eta": first, "drift_s": round(depot.learnt.drift_s)}
             if vehicle not in record.given_to:
                 changes |= {"given_to": (*record.given_to, vehicle)}

@@ -54,7 +54,7 @@ def calls_of(
         )
         here, visiting, is_first, is_placed = stop, True, False, True
     leg = legs.between(vehicle, here.place, home.place) if home else NO_LEG
-    end, reachable = Stop.model_construct(**(vars(home) if home else here.coordinates)), math.isfinite(sum(leg))
+    end, reachable = Stop.unchecked(**(vars(home) if home else here.coordinates)), math.isfinite(sum(leg))
     times, window = (here.teardown_s * visiting, 0.0), (0.0, math.inf if shift.overtime else shift_end)
     yield Call(
         "depot" if home else "end",

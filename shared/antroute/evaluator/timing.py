@@ -99,9 +99,9 @@ class Timer:
             fields: dict[str, Any] = vars(here) | {"service_s": call.service_s}
             if call.kind != "end":
                 stops.append(
-                    PlannedStop.model_construct(
+                    PlannedStop.unchecked(
                         **fields,
-                        kind=call.kind,  # type: ignore[arg-type]
+                        kind=call.kind,
                         order=call.order.id if call.order else None,
                         set_off=visit.set_off,
                         arrive=visit.arrive,
@@ -157,7 +157,7 @@ def _breaks(origin: Stop, call: Call, rests: Sequence[Rest]) -> Iterator[Planned
     driven = 0.0
     for rest in rests:
         windows, service_s = rest.rule.windows, rest.rule.duration_s
-        yield PlannedStop.model_construct(
+        yield PlannedStop.unchecked(
             **origin.towards(call.stop, rest.driven).coordinates,
             kind="break",
             earliest=windows[0][0],

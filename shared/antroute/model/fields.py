@@ -3,7 +3,8 @@
 import re
 from datetime import UTC, datetime, tzinfo
 from decimal import Decimal
-from typing import Annotated, Any, Self
+from functools import cache
+from typing import Annotated, Any, Self, cast
 
 from pydantic import (
     AfterValidator,
@@ -34,6 +35,11 @@ class Model(BaseModel):
         cache_strings="keys",  # values are mostly ids, and a service would hold thousands of them long after their use
     )
 
+    @classmethod
+    def unchecked(cls, **fields: Any) -> Self:
+        """As `model_construct`, and several times as fast. All that are made this way share their defaults."""
+        return cast(Self, _blank(cls)).but(**fields)
+
     def but(self, **changes: Any) -> Self:
         """A copy with some fields changed. The changes are not validated."""
         copy, put = object.__new__(type(self)), object.__setattr__  # `model_copy` takes three times as long
@@ -42,6 +48,13 @@ class Model(BaseModel):
         put(copy, "__pydantic_extra__", self.__pydantic_extra__)
         put(copy, "__pydantic_private__", None)
         return copy
+
+
+@cache
+def _blank(model: type[Model]) -> Model:
+    """It has every field in its place, so that a copy is written in the usual order."""
+    required = {name: None for name, field in model.model_fields.items() if field.is_required()}
+    return model.model_construct(set(), **required)
 
 
 def read_iso(text: str) -> datetime:

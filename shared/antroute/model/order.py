@@ -81,7 +81,7 @@ class Stop(Point):
     def window_at(self, when: float, tolerance_s: float = 0.0) -> TimeWindow:
         """The first that has not closed by then, or else the last."""
         if not self.windows:
-            return TimeWindow.model_construct(earliest=self.earliest, latest=self.latest)
+            return TimeWindow.unchecked(earliest=self.earliest, latest=self.latest)
         return next((w for w in self.windows[:-1] if when <= (w.latest or 0.0) + tolerance_s), self.windows[-1])
 
     def open_from(self, when: float, tolerance_s: float = 0.0) -> float:
