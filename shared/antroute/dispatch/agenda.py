@@ -42,6 +42,7 @@ class Agenda:
         self._stale_at: dict[str, float] = {}
         self.steps: dict[str, float] = {}
         """When each courier is next sent to a stop, or taken to have arrived."""
+        self.silent: set[str] = set()
         self._steady: dict[str, tuple[float, float]] = {}
         """For each courier, the times between which neither the rota nor its silence can change it."""
         self._all_steady = -math.inf, math.inf
@@ -58,6 +59,7 @@ class Agenda:
                 self._add_order(key, depot.orders[key])
         for key in (couriers := changed_keys(seen.couriers, depot.couriers)):
             self.steps.pop(key, None), self._steady.pop(key, None)
+            self.silent.discard(key)
             if key in depot.couriers:
                 self._add_courier(key, depot.couriers[key])
         if couriers:
@@ -102,6 +104,8 @@ class Agenda:
     def _add_courier(self, key: str, courier: Courier) -> None:
         if (when := next_step_at(courier)) is not None:
             self.steps[key] = when
+        if courier.silent_since is not None:
+            self.silent.add(key)
         since, until = steady_between(courier)
         self._steady[key] = max(since, last_stamp(courier)), min(until, silent_at(courier, self._policy))
 

@@ -234,7 +234,8 @@ class Cycle:
         soon = set(heapq.nsmallest(JUDGED_BATCH if judges else BATCH, waiting, key=waiting.__getitem__))
         keys = [] if judges and depot.needs_plan else [key for key in waiting if key in soon]
         depot, _ = self._take_in(depot, now, [key for key in keys if depot.orders[key].status == "received"])
-        depot = silence.release_pickups(depot, self.travel, now) if depot.needs_plan else depot
+        if depot.needs_plan:
+            depot = silence.release_pickups(depot, self._parts.silent(depot), self.travel, now)
         still = self.waiting(depot)
         part = self._parts.for_changes(depot, [key for key in keys if key in still], now)
         if not (part.couriers or part.orders or depot.needs_plan):
@@ -254,7 +255,7 @@ class Cycle:
         stale = (key for key, courier in depot.couriers.items() if is_out_of_date(courier))
         depot = depot.but(needs_times=depot.needs_times.union(stale))
         depot = depot.but(needs_courier=depot.needs_courier.union(self._parts.with_room(depot, now)))
-        silent = (key for key, courier in depot.couriers.items() if courier.silent_since and courier.has_orders)
+        silent = (key for key in self._parts.silent(depot) if depot.couriers[key].has_orders)
         idle = [key for key, courier in depot.couriers.items() if courier.is_working(now) and not courier.has_orders]
         keys = [*silent, *(idle if self._parts.too_late(depot, now, idle) else ())]
         return depot.replanning(*keys) if keys else depot

@@ -52,6 +52,9 @@ class Parts:
         is_small = len(depot.couriers) <= room or (room >= 0 and next(islice(at_work, room, None), None) is None)
         return is_small or bool(depot.rules.matrices) or self._policy.is_published or not self._policy.insert_on_arrival
 
+    def silent(self, depot: DispatchState) -> list[str]:
+        return sorted(self.agenda.of(depot).silent)
+
     def snapshot(self, depot: DispatchState, part: Part, now: float) -> Snapshot:
         if part.couriers is None:
             return snapshot(depot, now, set(part.orders), self._policy.horizon_s)
@@ -65,7 +68,7 @@ class Parts:
 
     def for_changes(self, depot: DispatchState, waiting: Sequence[str], now: float) -> Part:
         """Some of the couriers whose routes are in doubt, and some of these orders."""
-        changed = self._first_few(depot, _in_doubt(depot)) if depot.needs_plan else []
+        changed = self._first_few(depot, _in_doubt(depot, self.silent(depot))) if depot.needs_plan else []
         if changed and not waiting:
             waiting = self.with_room(depot, now, changed)[:SHORTLIST]
         part = self._around(depot, changed, waiting, now)
@@ -109,7 +112,7 @@ class Parts:
     def widened(self, depot: DispatchState, part: Part, keys: Sequence[str], now: float) -> Part:
         """For orders that found no good place in it. The silent couriers are their last resort."""
         rankings = self.shortlists.ranking(depot, keys, now, LONG_SHORTLIST)
-        silent = (key for key, each in depot.couriers.items() if each.silent_since is not None and not each.fault)
+        silent = (key for key in self.silent(depot) if not depot.couriers[key].fault)
         couriers = [*(part.couriers or ()), *self._first_few(depot, _best_first(rankings)), *silent]
         return part._replace(couriers=list(dict.fromkeys(couriers)))
 
@@ -156,9 +159,8 @@ class Parts:
         return chosen
 
 
-def _in_doubt(depot: DispatchState) -> list[str]:
+def _in_doubt(depot: DispatchState, silent: Iterable[str]) -> list[str]:
     """After any change, somebody else may be able to collect what a silent courier has yet to."""
-    silent = (key for key, each in depot.couriers.items() if each.silent_since is not None)
     collecting = (key for key in silent if any(stop.kind == "pickup" for stop in depot.couriers[key].stops))
     return list(dict.fromkeys([*sorted(depot.needs_times), *collecting]))
 

@@ -34,7 +34,8 @@ class Planner:
         self, depot: DispatchState, part: Part, now: float, results: Mapping[str, Sequences] | None = None
     ) -> tuple[DispatchState, str]:
         """Also returns the name of the result that it has gained from, if any."""
-        depot = silence.release_pickups(depot, self.travel, now) if part.couriers is None else depot
+        if part.couriers is None:
+            depot = silence.release_pickups(depot, self.parts.silent(depot), self.travel, now)
         current = self.parts.snapshot(depot, part, now)
         polishes = bool(part.orders or depot.needs_plan) if part.couriers is None else bool(part.on_time)
         results = {RELIEF: _without(current.deployed, part.late)} if part.late else results or {}

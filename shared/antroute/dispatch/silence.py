@@ -55,9 +55,9 @@ def others_can_take(timer: Timer, order: Order, silent: set[str]) -> bool:
     return any(rule_against(timer, key, order) is None for key in timer.vehicles if key not in silent)
 
 
-def release_pickups(depot: DispatchState, travel: Travel, now: float) -> DispatchState:
-    """End each silent courier's commitment to collect an order that another could."""
-    sent = [each for each in depot.couriers.values() if each.silent_since is not None and each.is_collecting]
+def release_pickups(depot: DispatchState, keys: Iterable[str], travel: Travel, now: float) -> DispatchState:
+    """End each of these silent couriers' commitment to collect an order that another could."""
+    sent = [courier for key in keys if (courier := depot.couriers[key]).is_collecting]
     if not sent:
         return depot
     problem = fleet_with(depot, now, ())
