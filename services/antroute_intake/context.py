@@ -43,6 +43,10 @@ class DepotFullError(Exception):
         super().__init__(f"the depot is at its limit of {most:,} open orders; send this one again once some are done")
 
 
+def has_address_to_find(order: Order) -> bool:
+    return any(stop.address and not stop.located for stop in (order.pickup, order.delivery))
+
+
 class IntakeContext:
     def __init__(self, redis: Any, settings: Settings) -> None:
         self.redis, self.settings = redis, settings
@@ -96,7 +100,7 @@ class IntakeContext:
 
     def _located(self, orders: Sequence[Order]) -> Sequence[Order]:
         """So that an order with a sure address is never held. Of very many, the locator does the rest."""
-        if not any(stop.address and not stop.located for order in orders for stop in (order.pickup, order.delivery)):
+        if not any(map(has_address_to_find, orders)):
             return orders
         until, home = time.monotonic() + LOCATE_FOR_S, self.home
         if home is None:
@@ -140,13 +144,17 @@ class IntakeContext:
         raise HTTPException(status.HTTP_503_SERVICE_UNAVAILABLE, "the scheduler did not answer in time", headers)
 
     def order(self, order_id: str, owner: str = "") -> OrderRecord:
+        return self._found(order_id, self.reader.order(order_id), owner)
+
+    def view(self, order_id: str, feed: str = "") -> OrderView:
+        record, learnt = self.reader.order_and_learnt(order_id)
+        return OrderView.of(self._found(order_id, record, feed), learnt, self.clock.now(), feed)
+
+    def _found(self, order_id: str, record: OrderRecord | None, owner: str) -> OrderRecord:
         """To an `owner`, another's order does not exist."""
-        if (record := self.reader.order(order_id)) and (not owner or self.inbox.owners([order_id]) == [owner]):
+        if record and (not owner or self.inbox.owners([order_id]) == [owner]):
             return record
         raise HTTPException(status.HTTP_404_NOT_FOUND, f"there is no order {order_id!r}")
-
-    def view(self, record: OrderRecord, feed: str = "") -> OrderView:
-        return OrderView.of(record, self.reader.learnt(), self.clock.now(), feed)
 
     def vehicle_view(self, vehicle_id: str) -> VehicleView:
         depot = self.reader.load().depot

@@ -46,7 +46,7 @@ def mark_ready(
 ) -> OrderView:
     """Its goods can be collected from now, even if they were expected later."""
     context.tell(OrderReady(at=context.clock.now(), order=id), wait_s, response, by=caller.by)
-    return context.view(context.order(id))
+    return context.view(id)
 
 
 @router.delete("/ready", responses=STORED)
@@ -54,7 +54,7 @@ def unmark_ready(
     id: Id, context: Intake, caller: TheCaller, response: Response, wait_s: Wait = USUAL_WAIT_S
 ) -> OrderView:
     context.tell(OrderReady(at=context.clock.now(), order=id, undo=True), wait_s, response, by=caller.by)
-    return context.view(context.order(id))
+    return context.view(id)
 
 
 @router.post("/delay", responses=STORED)
@@ -70,7 +70,7 @@ def delay_order(
     """Its goods will be ready this much later than its courier was to collect them."""
     event = OrderDelayed(at=context.clock.now(), order=id, seconds=delay.seconds)
     context.tell(event, wait_s, response, idempotency_key and f"delay/{id}/{idempotency_key}", caller.by)
-    return context.view(context.order(id))
+    return context.view(id)
 
 
 @router.post("/preview")

@@ -16,12 +16,13 @@ from antroute.model.events import OrderCancelled, OrderChanged
 from antroute.model.fields import Id
 from antroute.model.order import Order
 from antroute_intake.access import TheCaller
-from antroute_intake.context import USUAL_WAIT_S, Intake, IntakeContext, Wait
+from antroute_intake.context import USUAL_WAIT_S, Intake, IntakeContext, Wait, has_address_to_find
 from antroute_intake.locator import question_of, tell_finding
 from antroute_intake.views import OrderView
 from antroute_maps.addresses.findings import Finding
 from antroute_maps.addresses.geocoder import NO_SOURCE
 from antroute_maps.addresses.pins import Pin
+from antroute_messaging.inbox import Outcome, Placer
 from antroute_messaging.messages import QuoteAsked
 
 router = APIRouter(tags=["orders"])
@@ -49,32 +50,42 @@ async def place_order(order: Order, request: Request, response: Response, wait_s
     """
     context, placer = request.app.state.intake, request.state.caller.placer
     if wait_s:
-        outcome = await run_in_threadpool(lambda: context.place(order, context.clock.now(), wait_s, placer))
-    else:
-        outcome, now = await request.app.state.group_commit.place(order, placer)
+        return await run_in_threadpool(_place_and_wait, context, order, wait_s, placer, response)
+    outcome, now = await request.app.state.group_commit.place(order, placer)
+    if outcome != "new":
+        return await run_in_threadpool(_answer, context, order.id, outcome, wait_s, placer.owner, response)
+    placed = order if order.placed_at is not None else order.but(placed_at=now)
+    return OrderView.of(OrderRecord(order=placed), Learnt(), now)
+
+
+def _place_and_wait(
+    context: IntakeContext, order: Order, wait_s: float, placer: Placer, response: Response
+) -> OrderView:
+    outcome = context.place(order, context.clock.now(), wait_s, placer)
+    return _answer(context, order.id, outcome, wait_s, placer.owner, response)
+
+
+def _answer(
+    context: IntakeContext, order_id: str, outcome: Outcome, wait_s: float, feed: str, response: Response
+) -> OrderView:
     if outcome == "conflict":
-        message = f"id: order {order.id!r} exists with other content; change it with PATCH, or use another id"
+        message = f"id: order {order_id!r} exists with other content; change it with PATCH, or use another id"
         raise HTTPException(status.HTTP_409_CONFLICT, message)
     if outcome == "repeat":
         response.status_code = status.HTTP_200_OK
-    elif not wait_s:
-        placed = order if order.placed_at is not None else order.but(placed_at=now)
-        return OrderView.of(OrderRecord(order=placed), Learnt(), now)
-    return await run_in_threadpool(_decided, context, order.id, wait_s, placer.owner)
+    return _decided(context, order_id, wait_s, feed)
 
 
 def _decided(context: IntakeContext, order_id: str, wait_s: float, feed: str) -> OrderView:
-    return context.view(_with_candidates(context, order_id, wait_s), feed)
-
-
-def _with_candidates(context: IntakeContext, order_id: str, wait_s: float) -> OrderRecord:
     """A caller who waits is told at once why an address is not sure."""
-    record = context.order(order_id)
-    question = question_of(record) if wait_s and not record.candidates and not context.geocoder.nominatim else None
+    view = context.view(order_id, feed)
+    if not wait_s or not has_address_to_find(view.order) or view.candidates or context.geocoder.nominatim:
+        return view
+    question = question_of(context.order(order_id))
     if question is None or context.town() is None or (home := context.home) is None:
-        return record
+        return view
     tell_finding(context, question, context.geocoder.find_here(question.address, home), wait_s)
-    return context.order(order_id)
+    return context.view(order_id, feed)
 
 
 @router.get("/orders")
@@ -90,7 +101,7 @@ def list_orders(context: Intake, caller: TheCaller, status: Status | None = None
 
 @router.get("/orders/{id}")
 def get_order(id: Id, context: Intake, caller: TheCaller) -> OrderView:
-    return context.view(context.order(id, caller.feed), caller.feed)
+    return context.view(id, caller.feed)
 
 
 @router.patch("/orders/{id}", responses=STORED)
@@ -138,7 +149,7 @@ def cancel_order(
         context.tell(
             OrderCancelled(at=context.clock.now(), order=_open(record).order.id), wait_s, response, by=caller.by
         )
-    return context.view(context.order(id), caller.feed)
+    return context.view(id, caller.feed)
 
 
 @router.post("/quotes")

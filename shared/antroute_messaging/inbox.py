@@ -16,7 +16,7 @@ from antroute_messaging.messages import AnyMessage, Message, Verdict
 from antroute_messaging.outbox import written_at
 from antroute_storage import keys
 from antroute_storage.activity import THE_DEPOT, Actor
-from antroute_storage.connection import server_time
+from antroute_storage.connection import in_seconds
 
 SEEN_FOR_S = 86_400
 VERDICT_FOR_S = 60
@@ -181,8 +181,9 @@ class Inbox:
 
     def read(self, after: str, wait_s: float, most: int) -> list[Entry]:
         block = round(wait_s * 1000) or None
-        answer = self._redis.xread({keys.EVENTS: after}, count=most, block=block)
-        wall = server_time(self._redis) if answer else 0.0
+        pipe = self._redis.pipeline(transaction=False)
+        answer, time_then = pipe.xread({keys.EVENTS: after}, count=most, block=block).time().execute()
+        wall = in_seconds(time_then)
         return [_entry(position.decode(), values, wall) for _, entries in answer or () for position, values in entries]
 
     def backlog(self) -> int:

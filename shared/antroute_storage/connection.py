@@ -29,5 +29,10 @@ def connect(settings: Settings, timeout_s: float = TIMEOUT_S) -> Any:
 
 def server_time(redis: Any) -> float:
     """The one wall clock that services on different machines agree on."""
-    seconds, microseconds = redis.time()
-    return float(seconds + microseconds / 1e6)
+    return in_seconds(redis.time())
+
+
+def in_seconds(time: tuple[int, int]) -> float:
+    """The answer to `TIME`."""
+    seconds, microseconds = time
+    return seconds + microseconds / 1e6

@@ -5,6 +5,8 @@ import threading
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
+from pydantic_core import to_json
+
 from antroute.dispatch.courier import Courier
 from antroute.dispatch.learning.learnt import Learnt
 from antroute.dispatch.order_record import OrderRecord
@@ -98,17 +100,18 @@ class Reader:
 
     def order(self, order_id: str) -> OrderRecord | None:
         """Whether it is still on its way to the scheduler, in the depot, or finished within the retention."""
-        current, kept = (
-            self._redis.pipeline().hget(keys.ORDERS, order_id).hget(keys.order(order_id), "record").execute()
-        )
-        return OrderRecord.model_validate_json(current or kept) if current or kept else None
+        return _record(*self._asking_for(order_id).execute())
+
+    def order_and_learnt(self, order_id: str) -> tuple[OrderRecord | None, Learnt]:
+        current, kept, version = self._asking_for(order_id).hget(keys.DEPOT, LEARNT_VERSION).execute()
+        return _record(current, kept), self._learnt.as_of(version)
+
+    def _asking_for(self, order_id: str) -> Any:
+        return self._redis.pipeline().hget(keys.ORDERS, order_id).hget(keys.order(order_id), "record")
 
     def courier(self, vehicle_id: str) -> Courier | None:
         stored = self._redis.hget(keys.COURIERS, vehicle_id)
         return Courier.model_validate_json(stored) if stored else None
-
-    def learnt(self) -> Learnt:
-        return self._learnt.as_of(self._redis.hget(keys.DEPOT, LEARNT_VERSION))
 
     def _fetch_changes(self) -> tuple[Stored, bytes] | None:
         if self._last is None or self._commit is None:
@@ -142,6 +145,10 @@ class Reader:
         depot = DispatchState.model_validate(state).but(orders=orders, couriers=couriers, learnt=learnt)
         depot = configuration.applied(depot, Point.model_validate(place) if place else None)
         return Stored(depot, head.get(b"position", b"0-0").decode(), int(head.get(b"revision", 0)), configuration)
+
+
+def _record(current: bytes | None, kept: bytes | None) -> OrderRecord | None:
+    return OrderRecord.model_validate_json(text) if (text := current or kept) else None
 
 
 def _updated(
@@ -181,7 +188,7 @@ def write_changes(
         mode="json", exclude={"rules", "kitchen", "orders", "couriers", "learnt"}, exclude_none=True
     )
     state["place"] = after.rules.depot and after.rules.depot.model_dump(exclude_none=True)
-    pipe.hset(keys.DEPOT, mapping={"state": json.dumps(state), "position": position}).hincrby(keys.DEPOT, "revision")
+    pipe.hset(keys.DEPOT, mapping={"state": to_json(state), "position": position}).hincrby(keys.DEPOT, "revision")
     write_learnt(pipe, before.learnt, after.learnt)
     if len(orders) + len(couriers) > MOST_CHANGED:
         pipe.xtrim(keys.CHANGES, maxlen=0, approximate=False)

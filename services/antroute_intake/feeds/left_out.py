@@ -38,9 +38,7 @@ def take_left_out(feed: str, id: str, context: Intake, caller: TheCaller, taking
         raise HTTPException(status.HTTP_404_NOT_FOUND, f"the feed {feed!r} has no order {id!r} that is left out")
     taking = taking or Taking()
     address = (taking.address or "").strip() or None
-    return context.view(
-        context.order(Follower(context, feed).take(left_out, address, taking.collect_unpaid, caller.by))
-    )
+    return context.view(Follower(context, feed).take(left_out, address, taking.collect_unpaid, caller.by))
 
 
 @router.delete("/{feed}/{id}", status_code=status.HTTP_204_NO_CONTENT)
