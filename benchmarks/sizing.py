@@ -19,8 +19,10 @@ from antroute.solver.solving import load_kernels
 DAYS = 5
 
 
-def replays_of(seeds: Sequence[int], orders: int, pace: float) -> Replays:
-    days = past_days([restaurant_day(seed, orders) for seed in seeds])
+def replays_of(seeds: Sequence[int], orders: int, pace: float, overtime: bool) -> Replays:
+    problems = [restaurant_day(seed, orders) for seed in seeds]
+    fleet = tuple(each.but(shift=each.shift.but(overtime=overtime)) for each in problems[0].vehicles)
+    days = past_days([each.but(vehicles=fleet) for each in problems])
     return Replays(days, [None] * len(days), Policy(), Conditions(pace=pace))
 
 
@@ -58,6 +60,7 @@ def main() -> None:
     parser.add_argument("--punctuality", type=float, nargs="+", default=[0.95])
     parser.add_argument("--seed", type=int, default=1, help="of the first day")
     parser.add_argument("--pace", type=float, default=1.0)
+    parser.add_argument("--overtime", action="store_true", help="a last trip may end after its shift, as on a rota")
     options = parser.parse_args()
     load_kernels()
     print("| Orders a day | Target | Hours | On the five | On five others | A fifth fewer hours |\n" + "|--:" * 6 + "|")
@@ -68,7 +71,8 @@ def main() -> None:
 
         for orders in options.orders:
             seeds = range(options.seed, options.seed + 2 * DAYS)
-            known, others = (replays_of(each, orders, options.pace) for each in (seeds[:DAYS], seeds[DAYS:]))
+            halves = seeds[:DAYS], seeds[DAYS:]
+            known, others = (replays_of(each, orders, options.pace, options.overtime) for each in halves)
             play = played_once(pool, known)
             for target in options.punctuality:
                 sizing = size_fleet(known, target, Rates(), play=play)

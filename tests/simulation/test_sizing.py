@@ -81,8 +81,9 @@ def test_a_shift_lasts_through_a_long_visit_or_a_long_way_home(day):
     assert ([(each.start, each.end) for each in sizing.shifts], sizing.is_reached) == ([("18:00", "21:15")], True)
 
 
-def test_a_shift_that_never_has_work_is_not_proposed():
-    sizing = sized(evening(placed("a", 18.5, 120), placed("b", 19, -120)))
+@pytest.mark.parametrize("trips", [((18.5, 120), (19, -120)), ((17.25, 112), (19.2, 48))])
+def test_a_shift_that_never_has_work_is_not_proposed(trips):
+    sizing = sized(evening(*(placed(f"o{hour}", hour, x) for hour, x in trips)))
     assert (sum(each.couriers for each in sizing.shifts), sizing.is_reached) == (2, True)
 
 
@@ -108,6 +109,17 @@ def test_a_target_that_no_fleet_reaches_is_said_to_be_missed():
     sizing = sized(days_with({18: 2}, km=40))
     assert not sizing.is_reached and sizing.proposal.punctuality == 0 and sizing.proposal.couriers <= 2
     assert "look at the windows" in sizing.notes[0]
+
+
+def test_where_no_fleet_is_on_time_the_proposal_still_delivers():
+    late = [order(f"o{at}", stop(40, latest=at + 600), placed_at=at) for at in (FRIDAY + 18 * HOUR, FRIDAY + 21 * HOUR)]
+    sizing = sized(evening(*late))
+    assert (sizing.is_reached, sizing.proposal.km) == (False, pytest.approx(160))
+
+
+def test_orders_that_the_shifts_give_up_are_told():
+    sizing = sized(evening(*(placed(f"o{n}", 18, 5) for n in range(19)), placed("last", 23, 5)), target=0.7)
+    assert sizing.shifts[-1].end == "19:00" and "longer ones would: 1 of 20" in sizing.notes[0]
 
 
 def with_a_cold_order(*vehicles):

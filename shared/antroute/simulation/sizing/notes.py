@@ -23,6 +23,13 @@ def why_missed(days: Sequence[Replayed]) -> Iterator[str]:
         yield "Some orders are late with any fleet, so look at the windows, the cooking time and the distances."
 
 
+def left_undelivered(days: Sequence[Replayed], with_ample_fleet: Sequence[Replayed]) -> Iterator[str]:
+    lost = sum(day.delivered for day in with_ample_fleet) - sum(day.delivered for day in days)
+    if lost > 0:
+        orders = sum(day.orders for day in days)
+        yield f"Never delivered with these shifts, though longer ones would: {lost} of {orders}. They count as late."
+
+
 def kinds_by_shift(vehicles: Sequence[Vehicle], staffing: Staffing) -> Iterator[str]:
     """Nothing if the vehicles are alike."""
     names: dict[tuple[object, ...], str] = {}
@@ -38,7 +45,7 @@ def kinds_by_shift(vehicles: Sequence[Vehicle], staffing: Staffing) -> Iterator[
 
 def warnings(by_hour: Sequence[Hour], overtime: float, rates: Rates) -> Iterator[str]:
     if unstaffed := [hour.start for hour in by_hour if hour.orders and not hour.couriers]:
-        yield f"Nobody is on shift in some hours that have orders, which go sooner or later: {', '.join(unstaffed)}."
+        yield f"Nobody is on shift in some hours that have orders: {', '.join(unstaffed)}."
     if overtime >= LEAST_OVERTIME_H:
         yield (
             f"Couriers work {overtime:.1f} hours a day past their shifts, so allow overtime. "

@@ -11,6 +11,7 @@ from antroute.travel.legs import Legs
 AMPLE_PACE = 1.5
 """Allows for roads, and for couriers who are slower than planned."""
 MOST_KINDS = 8
+"""Every order is timed with each. Couriers take the kinds in turn, so a small fleet has only the first."""
 
 
 def allows_overtime(kind: Vehicle) -> bool:

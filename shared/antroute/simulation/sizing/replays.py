@@ -18,7 +18,7 @@ from antroute.simulation.simulator import Watch, simulate
 from antroute.simulation.sizing.past_days import PastDay
 from antroute.simulation.sizing.proposal import Outcome, Rates
 from antroute.simulation.sizing.redrawn_days import FEW_DAYS, redrawn_days
-from antroute.simulation.sizing.staffing import Staffing
+from antroute.simulation.sizing.staffing import Span, Staffing
 from antroute.travel.matrix import Travel
 from antroute.travel.table import TravelTable
 
@@ -112,10 +112,12 @@ def _busy_hours(
     for vehicle in vehicles:
         needed_at = None
         for stop in (stop for stop in trace.get(vehicle.id, ()) if stop.kind != "move"):
-            if stop.kind == "pickup" or needed_at is None or not vehicle.shift.overtime:
-                needed_at = stop.start
-            work_s = stop.arrive - stop.set_off + stop.finish - stop.start
-            busy[math.floor(day.hour_of(needed_at))] += work_s / 3600
+            if stop.kind == "pickup" or needed_at is None:
+                needed_at = math.floor(day.hour_of(stop.start))
+            for begins, ends in ((stop.set_off, stop.arrive), (stop.start, stop.finish)):
+                work = Span(day.hour_of(begins), day.hour_of(ends))
+                for hour in range(math.floor(work.start), math.ceil(work.end)):
+                    busy[needed_at if vehicle.shift.overtime else hour] += work.share_of(hour)
     return busy
 
 
@@ -129,6 +131,11 @@ def punctuality(days: Sequence[Replayed]) -> float:
     """An order that was not delivered is not on time."""
     orders = sum(day.orders for day in days)
     return sum(day.on_time for day in days) / orders if orders else 1.0
+
+
+def delivered_share(days: Sequence[Replayed]) -> float:
+    orders = sum(day.orders for day in days)
+    return sum(day.delivered for day in days) / orders if orders else 1.0
 
 
 def mean_overtime(days: Sequence[Replayed]) -> float:

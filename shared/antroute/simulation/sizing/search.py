@@ -13,6 +13,7 @@ from antroute.simulation.sizing.replays import (
     Replayed,
     Replays,
     assured_punctuality,
+    delivered_share,
     mean_by_hour,
     mean_overtime,
     outcome_of,
@@ -41,6 +42,12 @@ class Progress(NamedTuple):
     doing: str
 
 
+class Goal(NamedTuple):
+    on_time: float
+    delivered: float = 0
+    """Where no fleet is on time, this is all that calls for couriers."""
+
+
 def size_fleet(
     replays: Replays,
     target: float,
@@ -51,7 +58,8 @@ def size_fleet(
     search = _Search(replays, watch, play or (lambda days, staffings: map(replays.play, days, staffings)))
     ample = search.ample_fleet(target)
     best = search.assured(search.all_day(ample))
-    goal = target if best >= target else best - NO_GAIN
+    most_delivered = delivered_share(search.result(search.all_day(ample)))
+    goal = Goal(target if best >= target else best - NO_GAIN, min(target, most_delivered))
     fleet = search.fewest(search.all_day, ample, goal)
     for size in {max(1, fleet - 1), fleet + 1, *(max(1, round(share * fleet)) for share in CHARTED)}:
         search.result(search.all_day(size))
@@ -76,6 +84,7 @@ def size_fleet(
         shifts=proposed_shifts(staffing),
         notes=(
             *(() if is_reached else notes.why_missed(search.result(search.all_day(ample)))),
+            *notes.left_undelivered(search.result(staffing), search.result(search.all_day(ample))),
             *notes.kinds_by_shift(replays.days[0].problem.vehicles, staffing),
             *notes.warnings(by_hour, search.overtime(staffing), rates),
             *replays.notes,
@@ -86,7 +95,8 @@ def size_fleet(
 class _Search:
     def __init__(self, replays: Replays, watch: Callable[[Progress], None], play: Play) -> None:
         self._days, self._watch, self._play = replays.days, watch, play
-        self.hours = range(min(day.hours.start for day in self._days), max(day.hours.stop for day in self._days))
+        hours = [day.hours for day in self._days]
+        self.hours = range(min(each.start for each in hours), max(each.stop for each in hours))
         starts = [Counter(map(math.floor, day.starts)) for day in self._days]
         self.orders, self._peak = mean_by_hour(starts, self.hours), max(max(each.values()) for each in starts)
         self._all_days = len(replays.all_days)
@@ -118,8 +128,10 @@ class _Search:
     def assured(self, staffing: Staffing) -> float:
         return assured_punctuality(self._on_first(self._all_days, staffing), others=len(self._days))
 
-    def meets(self, staffing: Staffing, goal: float) -> bool:
-        return staffing.hours > 0 and punctuality(self.result(staffing)) >= goal and self.assured(staffing) >= goal
+    def meets(self, staffing: Staffing, goal: Goal) -> bool:
+        if not staffing.hours or delivered_share(days := self.result(staffing)) < goal.delivered:
+            return False
+        return punctuality(days) >= goal.on_time and self.assured(staffing) >= goal.on_time
 
     def overtime(self, staffing: Staffing) -> float:
         return mean_overtime(self.result(staffing))
@@ -127,21 +139,21 @@ class _Search:
     def ample_fleet(self, target: float) -> int:
         """One that meets the target, or one beyond which more couriers are no help."""
         fleet, before = min(MOST_COURIERS, math.ceil(self._peak / ORDERS_AN_HOUR)), -1.0
-        while not self.meets(self.all_day(fleet), target) and fleet < MOST_COURIERS:
+        while not self.meets(self.all_day(fleet), Goal(target)) and fleet < MOST_COURIERS:
             reached = punctuality(self.result(self.all_day(fleet)))
             if fleet >= self._peak and reached < before + NO_GAIN:
                 break
             fleet, before = min(MOST_COURIERS, 2 * fleet), reached
         return fleet
 
-    def fewest(self, staffing_of: Callable[[int], Staffing], enough: int, goal: float, too_few: int = 0) -> int:
+    def fewest(self, staffing_of: Callable[[int], Staffing], enough: int, goal: Goal, too_few: int = 0) -> int:
         """By bisection, to within about one part in fifty."""
         while enough - too_few > max(1, TRIMMED_SHARE * enough):
             middle = (enough + too_few) // 2
             enough, too_few = (middle, too_few) if self.meets(staffing_of(middle), goal) else (enough, middle)
         return enough
 
-    def by_the_hour(self, fleet: int, goal: float) -> list[Staffing]:
+    def by_the_hour(self, fleet: int, goal: Goal) -> list[Staffing]:
         """Each hour is staffed in proportion to the work that the fleet did in it.
 
         An hour more is offered too if it adds a courier in the rush, which can save hours on both sides of it.
@@ -161,7 +173,7 @@ class _Search:
         couriers = map(staffing.couriers_in, self.hours)
         return {hour: work / count for hour, work, count in zip(self.hours, busy, couriers, strict=True) if count}
 
-    def trimmed(self, staffing: Staffing, goal: float) -> Staffing:
+    def trimmed(self, staffing: Staffing, goal: Goal) -> Staffing:
         """Take couriers from the hours in which they have the least to do, where the goal is still met."""
         needed: set[int] = set()
         for _ in range(MOST_TRIMS):
@@ -176,7 +188,7 @@ class _Search:
                 needed.add(idlest)
         return staffing
 
-    def lengthened(self, staffing: Staffing, goal: float) -> Staffing:
+    def lengthened(self, staffing: Staffing, goal: Goal) -> Staffing:
         """Whole hours that a courier usually works past its shift belong to it, as when it collects ahead for slots."""
         overtimes = zip(*(day.overtime_hours for day in self.result(staffing)), strict=True)
         shifts = (
@@ -185,13 +197,13 @@ class _Search:
         )
         return longer if self.meets(longer := Staffing(tuple(shifts)), goal) else staffing
 
-    def without_unused(self, staffing: Staffing, goal: float) -> Staffing:
+    def without_unused(self, staffing: Staffing, goal: Goal) -> Staffing:
         """A shift may be too short for any trip."""
         by_shift = zip(*(day.is_used for day in self._on_first(self._all_days, staffing)), strict=True)
         used = Staffing(tuple(compress(staffing.shifts, map(any, by_shift))))
         return used if self.meets(used, goal) else staffing
 
-    def shortened(self, staffing: Staffing, part: float, goal: float) -> Staffing:
+    def shortened(self, staffing: Staffing, part: float, goal: Goal) -> Staffing:
         """Take so much of an hour off the idlest ends of shifts, if that is a share of the whole worth trying for."""
         needed: set[float] = set()
         for _ in range(MOST_TRIMS if part >= TRIMMED_SHARE * staffing.hours else 0):

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 
 class Span(NamedTuple):
-    """One courier's shift, in local hours. Those after midnight go on from 24."""
+    """A shift or a piece of work, in local hours. Those after midnight go on from 24."""
 
     start: float
     end: float
@@ -15,6 +15,9 @@ class Span(NamedTuple):
     @property
     def hours(self) -> float:
         return self.end - self.start
+
+    def share_of(self, hour: int) -> float:
+        return max(0, min(self.end, hour + 1) - max(self.start, hour))
 
 
 class Staffing(NamedTuple):
@@ -43,7 +46,7 @@ class Staffing(NamedTuple):
 
     def couriers_in(self, hour: int) -> float:
         """On average over it."""
-        return sum(max(0, min(shift.end, hour + 1) - max(shift.start, hour)) for shift in self.shifts)
+        return sum(shift.share_of(hour) for shift in self.shifts)
 
     def with_shift(self, index: int, shift: Span) -> Self:
         return type(self)((*self.shifts[:index], shift, *self.shifts[index + 1 :]))
