@@ -61,6 +61,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1, help="of the first day")
     parser.add_argument("--pace", type=float, default=1.0)
     parser.add_argument("--overtime", action="store_true", help="a last trip may end after its shift, as on a rota")
+    parser.add_argument("--weeks", type=int, default=1, help="how many sets of five other days to play, a row each")
     options = parser.parse_args()
     load_kernels()
     print("| Orders a day | Target | Hours | On the five | On five others | A fifth fewer hours |\n" + "|--:" * 6 + "|")
@@ -70,16 +71,16 @@ def main() -> None:
             return punctuality(list(pool.map(replays.play, range(DAYS), repeat(staffing))))
 
         for orders in options.orders:
-            seeds = range(options.seed, options.seed + 2 * DAYS)
-            halves = seeds[:DAYS], seeds[DAYS:]
-            known, others = (replays_of(each, orders, options.pace, options.overtime) for each in halves)
+            firsts = (options.seed + week * DAYS for week in range(1 + options.weeks))
+            known, *weeks = (replays_of(range(n, n + DAYS), orders, options.pace, options.overtime) for n in firsts)
             play = played_once(pool, known)
             for target in options.punctuality:
                 sizing = size_fleet(known, target, Rates(), play=play)
                 staffing = proposed(sizing)
-                fewer = max(on_time(others, each) for each in with_a_fifth_fewer_hours(staffing))
-                shares = (f"{each:.1%}" for each in (sizing.proposal.punctuality, on_time(others, staffing), fewer))
-                print("", orders, f"{target:.0%}", f"{staffing.hours:g}", *shares, "", sep=" | ", flush=True)
+                for others in weeks:
+                    fewer = max(on_time(others, each) for each in with_a_fifth_fewer_hours(staffing))
+                    shares = (f"{each:.1%}" for each in (sizing.proposal.punctuality, on_time(others, staffing), fewer))
+                    print("", orders, f"{target:.0%}", f"{staffing.hours:g}", *shares, "", sep=" | ", flush=True)
 
 
 if __name__ == "__main__":

@@ -81,7 +81,7 @@ def test_a_shift_lasts_through_a_long_visit_or_a_long_way_home(day):
     assert ([(each.start, each.end) for each in sizing.shifts], sizing.is_reached) == ([("18:00", "21:15")], True)
 
 
-@pytest.mark.parametrize("trips", [((18.5, 120), (19, -120)), ((17.25, 112), (19.2, 48))])
+@pytest.mark.parametrize("trips", [((18.5, 120), (19, -120)), ((17.275, 111.9), (19.208, 47.7))])
 def test_a_shift_that_never_has_work_is_not_proposed(trips):
     sizing = sized(evening(*(placed(f"o{hour}", hour, x) for hour, x in trips)))
     assert (sum(each.couriers for each in sizing.shifts), sizing.is_reached) == (2, True)
