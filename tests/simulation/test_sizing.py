@@ -1,6 +1,7 @@
 """Sizing, on days whose right answer is known: a trip takes 56 minutes, and an order cannot wait for one."""
 
 import json
+from collections import Counter
 from datetime import date
 
 import pytest
@@ -98,11 +99,26 @@ def test_a_redrawn_day_has_the_same_orders_at_other_times_but_for_those_booked_a
     week = days_with({18: 2, 19: 2}, days=3)
     days = past_days([week.but(orders=(*week.orders, week.complete_order(booked)))])
     fridays = [each.problem.orders for each in redrawn_days(days)[::3]]
-    assert len(fridays) == 4 and len({tuple(each.placed_at for each in orders) for orders in fridays}) > 1
+    assert len(fridays) == 9 and len({tuple(each.placed_at for each in orders) for orders in fridays}) > 1
     for *moved, kept in fridays:
         assert kept == days[0].problem.orders[-1] and [each.id for each in moved] == ["o0", "o1", "o2", "o3"]
-        assert {each.placed_at - FRIDAY for each in moved} <= {18 * HOUR + 60, 19 * HOUR + 60}
-        assert {each.delivery.latest - each.placed_at for each in moved} == {PROMISE["latest_s"]}
+        assert {round(each.delivery.latest - each.placed_at) for each in moved} == {PROMISE["latest_s"]}
+    minutes = {round((each.placed_at - FRIDAY) / 60 - 18 * 60) for orders in fridays for each in orders[:-1]}
+    assert (min(minutes), max(minutes)) == (1, 61) and len(minutes) > 10
+
+
+def test_a_staffing_that_is_clearly_short_is_not_played_on_every_redrawn_day():
+    days = past_days([days_with({18: 1, 19: 1}, days=3)])
+    replays, played = Replays(days, [None] * 3, Policy(iterations_per_order=5, interval_s=300)), Counter()
+
+    def play(numbers, staffings):
+        for number, staffing in zip(numbers, staffings, strict=True):
+            played[staffing] += 1
+            yield replays.play(number, staffing)
+
+    sizing = size_fleet(replays, 0.8, Rates(), play=play)
+    most = {count: max(n for staffing, n in played.items() if staffing.couriers == count) for count in (1, 2)}
+    assert sizing.proposal.couriers == 2 and 3 < most[1] < most[2] == len(replays.all_days)
 
 
 def test_a_target_that_no_fleet_reaches_is_said_to_be_missed():

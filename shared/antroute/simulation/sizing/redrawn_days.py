@@ -8,8 +8,10 @@ from antroute.model.order import Order, Stop
 from antroute.simulation.sizing.past_days import PastDay, work_begins
 
 FEW_DAYS = 3
-ENOUGH_DAYS, ENOUGH_ORDERS = 15, 1000
+ENOUGH_DAYS, ENOUGH_ORDERS = 30, 1500
 BOOKED_AHEAD_S = 3600
+BLUR_H = 0.25
+"""The standard deviation of a drawn time, so that shifts are not fitted to the gaps that a few days happen to have."""
 
 
 def redrawn_days(days: Sequence[PastDay]) -> list[PastDay]:
@@ -35,9 +37,14 @@ def _placed_unbooked(day: PastDay) -> dict[str, float]:
 
 
 def _redrawn(day: PastDay, hours: Sequence[float], chance: random.Random) -> PastDay:
-    delays = {key: day.instant(chance.choice(hours)) - at for key, at in _placed_unbooked(day).items()}
+    first, last = min(hours), max(hours)
+
+    def drawn() -> float:
+        return day.instant(min(max(chance.gauss(chance.choice(hours), BLUR_H), first), last))
+
+    delays = {key: drawn() - at for key, at in _placed_unbooked(day).items()}
     orders = tuple(_delayed(order, delays[order.id]) if order.id in delays else order for order in day.problem.orders)
-    begins = min(day.problem.now or 0.0, day.instant(min(hours)))
+    begins = min(day.problem.now or 0.0, day.instant(first))
     return day._replace(problem=day.problem.but(orders=orders, now=begins))
 
 

@@ -156,13 +156,17 @@ def outcome_of(staffing: Staffing, days: Sequence[Replayed], rates: Rates) -> Ou
     )
 
 
-def assured_punctuality(days: Sequence[Replayed], others: int) -> float:
-    """Less an allowance for so many other days being worse: from how these differ, or from how few orders they have."""
+def assured_punctuality(days: Sequence[Replayed], in_all: int, others: int) -> float:
+    """Less an allowance for so many other days being worse: from how these differ, or from how few orders they have.
+
+    Until `in_all` days are played, it is what the rest may bring it to, if they are a standard error better.
+    """
     share, orders = punctuality(days), max(1, sum(day.orders for day in days))
     between = stdev(punctuality([day]) for day in days) if len(days) > 1 else 0.0
     late = (orders * (1 - share) + 1) / (orders + 2)  # none late among a few orders proves little
     by_chance = math.sqrt(late * (1 - late) * len(days) / orders)
-    return share - SAFETY * max(between, by_chance) * math.sqrt(1 / len(days) + 1 / others)
+    errors = math.sqrt(1 / len(days) - 1 / in_all) - SAFETY * math.sqrt(1 / in_all + 1 / others)
+    return share + errors * max(between, by_chance)
 
 
 def mean_by_hour(days: Sequence[Mapping[int, float]], hours: range) -> list[float]:

@@ -31,7 +31,7 @@ MOST_TRIMS, TRIMMED_SHARE = 6, 0.02
 PARTS_OF_AN_HOUR, SHORTEST_SHIFT_H = (0.5, 0.25), 1
 MOST_MADE_UP = 0.75
 """A shift is no shorter if this share of what is taken off it is worked as overtime."""
-USUAL_STAFFINGS = 20
+USUAL_STAFFINGS = 25
 
 Play = Callable[[Iterable[int], Iterable[Staffing]], Iterable[Replayed]]
 """Maps `Replays.play` over days and staffings, perhaps in other processes."""
@@ -125,13 +125,16 @@ class _Search:
         """On the past days themselves."""
         return self._on_first(len(self._days), staffing)
 
-    def assured(self, staffing: Staffing) -> float:
-        return assured_punctuality(self._on_first(self._all_days, staffing), others=len(self._days))
+    def assured(self, staffing: Staffing, days: int | None = None) -> float:
+        """Judged by the first so many days, or all."""
+        return assured_punctuality(self._on_first(days or self._all_days, staffing), self._all_days, len(self._days))
 
     def meets(self, staffing: Staffing, goal: Goal) -> bool:
+        """One that is clearly short of it is not played on every day."""
         if not staffing.hours or delivered_share(days := self.result(staffing)) < goal.delivered:
             return False
-        return punctuality(days) >= goal.on_time and self.assured(staffing) >= goal.on_time
+        counts = (*range(2 * len(days), self._all_days, 2 * len(days)), self._all_days)
+        return punctuality(days) >= goal.on_time and all(self.assured(staffing, n) >= goal.on_time for n in counts)
 
     def overtime(self, staffing: Staffing) -> float:
         return mean_overtime(self.result(staffing))
