@@ -135,7 +135,7 @@ def test_where_no_fleet_is_on_time_the_proposal_still_delivers():
 
 def test_orders_that_the_shifts_give_up_are_told():
     sizing = sized(evening(*(placed(f"o{n}", 18, 5) for n in range(19)), placed("last", 23, 5)), target=0.7)
-    assert sizing.shifts[-1].end == "19:00" and "longer ones would: 1 of 20" in sizing.notes[0]
+    assert sizing.shifts[-1].end == "19:00" and "leave 1 of 20 orders undelivered" in sizing.notes[0]
 
 
 def with_a_cold_order(*vehicles):

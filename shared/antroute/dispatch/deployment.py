@@ -16,6 +16,7 @@ from antroute.dispatch.slack import margin_s
 from antroute.dispatch.state import DispatchState
 from antroute.dispatch.waiting import with_waiting
 from antroute.evaluator.timing import Timer
+from antroute.model.fields import unchecked
 from antroute.model.plan import LATE_AFTER_S, Cost, PlannedStop, Route
 from antroute.travel.legs import Legs
 from antroute.travel.matrix import Travel
@@ -87,7 +88,7 @@ def _announce(depot: DispatchState, couriers: Sequence[Courier], policy: Policy,
                 changes, reassigned = changes | {"firm_with": None}, reassigned + 1
             if record.first_eta is None and not record.ends_as:
                 likely = range_around(depot.learnt, record.order.delivery, eta, now)
-                first = FirstEta.unchecked(**vars(likely), eta=eta, at=now)
+                first = unchecked(FirstEta, **vars(likely), eta=eta, at=now)
                 changes |= {"first_eta": first, "drift_s": round(depot.learnt.drift_s)}
             if vehicle not in record.given_to:
                 changes |= {"given_to": (*record.given_to, vehicle)}

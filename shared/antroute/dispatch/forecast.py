@@ -10,6 +10,7 @@ from antroute.dispatch.courier import Courier
 from antroute.dispatch.order_record import OrderRecord
 from antroute.dispatch.state import DispatchState
 from antroute.dispatch.usage import having_done
+from antroute.model.fields import unchecked
 from antroute.model.live_terms import LiveTerms
 from antroute.model.order import Order, Sequences, Stop, StopRef
 from antroute.model.plan import PlannedStop
@@ -106,7 +107,8 @@ def _problem(
         deployed[key] = _with_goods_aboard([ref for stop in ahead if (ref := stop.ref)], state, jobs)
         delivered |= {stop.order for stop in done if stop.kind == "delivery"}
     left = [record for record in records if record.order.id not in delivered]
-    problem = Problem.unchecked(
+    problem = unchecked(
+        Problem,
         **vars(depot.rules),
         vehicles=tuple(vehicles),
         orders=tuple(jobs[record.order.id] for record in left),
@@ -114,7 +116,8 @@ def _problem(
         traffic=depot.traffic,
         states=states,
         told={record.order.id: record.vehicle or "" for record in left if record.accepted},
-        live=LiveTerms.unchecked(
+        live=unchecked(
+            LiveTerms,
             paces={each.vehicle.id: each.pace for each in couriers if each.pace != 1},
             firm=frozenset(each.order.id for each in left if each.is_firm),
             promised={each.order.id: each.first_eta.eta for each in left if each.first_eta and not each.failures},

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 
 from antroute.evaluator.schedule import Call
+from antroute.model.fields import unchecked
 from antroute.model.order import Order, Stop, StopRef
 from antroute.model.problem import Problem
 from antroute.model.vehicle import Vehicle, VehicleState
@@ -54,7 +55,7 @@ def calls_of(
         )
         here, visiting, is_first, is_placed = stop, True, False, True
     leg = legs.between(vehicle, here.place, home.place) if home else NO_LEG
-    end, reachable = Stop.unchecked(**(vars(home) if home else here.coordinates)), math.isfinite(sum(leg))
+    end, reachable = unchecked(Stop, **(vars(home) if home else here.coordinates)), math.isfinite(sum(leg))
     times, window = (here.teardown_s * visiting, 0.0), (0.0, math.inf if shift.overtime else shift_end)
     yield Call(
         "depot" if home else "end",

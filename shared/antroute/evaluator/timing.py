@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from antroute.evaluator.calls import calls_of
 from antroute.evaluator.faults import Fault, route_faults, sequence_faults, stop_faults
 from antroute.evaluator.schedule import Call, Rest, Schedule, Scheduler
+from antroute.model.fields import unchecked
 from antroute.model.live_terms import LiveTerms
 from antroute.model.order import Order, Stop, StopRef
 from antroute.model.plan import Cost, PlannedStop, Route
@@ -99,7 +100,8 @@ class Timer:
             fields: dict[str, Any] = vars(here) | {"service_s": call.service_s}
             if call.kind != "end":
                 stops.append(
-                    PlannedStop.unchecked(
+                    unchecked(
+                        PlannedStop,
                         **fields,
                         kind=call.kind,
                         order=call.order.id if call.order else None,
@@ -157,7 +159,8 @@ def _breaks(origin: Stop, call: Call, rests: Sequence[Rest]) -> Iterator[Planned
     driven = 0.0
     for rest in rests:
         windows, service_s = rest.rule.windows, rest.rule.duration_s
-        yield PlannedStop.unchecked(
+        yield unchecked(
+            PlannedStop,
             **origin.towards(call.stop, rest.driven).coordinates,
             kind="break",
             earliest=windows[0][0],

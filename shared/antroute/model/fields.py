@@ -4,7 +4,7 @@ import re
 from datetime import UTC, datetime, tzinfo
 from decimal import Decimal
 from functools import cache
-from typing import Annotated, Any, Self, cast
+from typing import Annotated, Any, Self, TypeVar, cast
 
 from pydantic import (
     AfterValidator,
@@ -35,11 +35,6 @@ class Model(BaseModel):
         cache_strings="keys",  # values are mostly ids, and a service would hold thousands of them long after their use
     )
 
-    @classmethod
-    def unchecked(cls, **fields: Any) -> Self:
-        """As `model_construct`, and several times as fast. All that are made this way share their defaults."""
-        return cast(Self, _blank(cls)).but(**fields)
-
     def but(self, **changes: Any) -> Self:
         """A copy with some fields changed. The changes are not validated."""
         copy, put = object.__new__(type(self)), object.__setattr__  # `model_copy` takes three times as long
@@ -48,6 +43,14 @@ class Model(BaseModel):
         put(copy, "__pydantic_extra__", self.__pydantic_extra__)
         put(copy, "__pydantic_private__", None)
         return copy
+
+
+AnyModel = TypeVar("AnyModel", bound=Model)
+
+
+def unchecked(model: type[AnyModel], /, **fields: Any) -> AnyModel:
+    """As `model_construct`, and several times as fast. All that are made this way share their defaults."""
+    return cast(AnyModel, _blank(model)).but(**fields)
 
 
 @cache

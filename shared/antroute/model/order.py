@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from antroute.model.fields import Amounts, Id, Instant, Model, Money, Reference, Seconds, Text
+from antroute.model.fields import Amounts, Id, Instant, Model, Money, Reference, Seconds, Text, unchecked
 from antroute.model.place import Place, Point
 
 MOST_WINDOWS = 400
@@ -81,7 +81,7 @@ class Stop(Point):
     def window_at(self, when: float, tolerance_s: float = 0.0) -> TimeWindow:
         """The first that has not closed by then, or else the last."""
         if not self.windows:
-            return TimeWindow.unchecked(earliest=self.earliest, latest=self.latest)
+            return unchecked(TimeWindow, earliest=self.earliest, latest=self.latest)
         return next((w for w in self.windows[:-1] if when <= (w.latest or 0.0) + tolerance_s), self.windows[-1])
 
     def open_from(self, when: float, tolerance_s: float = 0.0) -> float:
