@@ -7,6 +7,7 @@ from fastapi import Response
 
 from antroute_board.courier import courier_state
 from antroute_intake.learning import Switch, get_learning, reset_learning, switch_learning
+from antroute_intake.views import OrderView
 from tests.evening.evenings import deliver, evening
 from tests.stepped import MINUTE, near
 
@@ -47,7 +48,7 @@ def test_it_can_be_switched_off_and_forgotten(slow):
 
 
 def test_a_feed_is_told_a_range_in_whole_minutes_and_no_first_eta(slow):
-    view = slow.intake.view(slow.place("fed", near(1.234)).settle()["fed"], feed="till")
+    view = OrderView.of(slow.place("fed", near(1.234)).settle()["fed"], slow.depot.learnt, slow.now, feed="till")
     assert view.first_eta is None and view.eta_range.earliest % 60 == view.eta_range.latest % 60 == 0
     assert view.eta_range.earliest <= view.eta <= view.eta_range.latest
 
@@ -60,6 +61,6 @@ def test_a_couriers_page_has_only_what_is_firm(store):
     live = evening(store, "ann")
     ready = live.now + 20 * MINUTE
     live.place("a", near(2), pickup={"earliest": ready}).settle()
-    assert page() == ([], pytest.approx(ready)) and not live.intake.view(live["a"]).firm
+    assert page() == ([], pytest.approx(ready)) and not live.intake.view("a").firm
     live.wait(18.5 * MINUTE).settle()
-    assert page() == (["a", "a", None], None) and live.intake.view(live["a"]).firm
+    assert page() == (["a", "a", None], None) and live.intake.view("a").firm

@@ -74,5 +74,5 @@ def test_a_new_address_drops_the_old_coordinates():
 def test_an_unchecked_model_is_written_as_a_checked_one_is():
     times = {"finish": 90.0, "start": 60.0, "arrive": 60.0, "set_off": 0.0}
     fields = {"km": 1.0, "load": (1.0,), "kind": "pickup", "x": 1.0, "y": 2.0, **times}
-    unchecked, checked = unchecked(PlannedStop, **fields), PlannedStop(**fields)
-    assert (unchecked, unchecked.model_dump_json()) == (checked, checked.model_dump_json())
+    made, checked = unchecked(PlannedStop, **fields), PlannedStop(**fields)
+    assert (made, made.model_dump_json()) == (checked, checked.model_dump_json())

@@ -157,7 +157,7 @@ def test_a_search_ends_on_sound_plans_whose_cost_it_knows():
 
 def test_a_search_frees_its_arrays_without_the_garbage_collector():
     """The scheduler searches at every new order, and collects seldom."""
-    day = random_problem(1, orders=14, vehicles=4)
+    day = random_problem(1, orders=60, vehicles=12)
     legs = Legs(day)
     optimise(day, legs, {}, Budget(iterations=50), 0)
     gc.disable()

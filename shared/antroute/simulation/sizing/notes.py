@@ -27,7 +27,7 @@ def left_undelivered(days: Sequence[Replayed], with_ample_fleet: Sequence[Replay
     lost = sum(day.delivered for day in with_ample_fleet) - sum(day.delivered for day in days)
     if lost > 0:
         orders = sum(day.orders for day in days)
-        yield f"These shifts leave {lost} of {orders} orders undelivered, and longer ones would not. Those count as late."
+        yield f"These shifts leave {lost} of {orders} orders undelivered for want of a courier. Those count as late."
 
 
 def kinds_by_shift(vehicles: Sequence[Vehicle], staffing: Staffing) -> Iterator[str]:
