@@ -5,9 +5,10 @@ import json
 import pytest
 from fastapi import Response
 
+from antroute.model.order import Order
 from antroute_board.courier import courier_state
 from antroute_intake.learning import Switch, get_learning, reset_learning, switch_learning
-from antroute_intake.views import OrderView
+from antroute_messaging.inbox import Placer
 from tests.evening.evenings import deliver, evening
 from tests.stepped import MINUTE, near
 
@@ -48,7 +49,8 @@ def test_it_can_be_switched_off_and_forgotten(slow):
 
 
 def test_a_feed_is_told_a_range_in_whole_minutes_and_no_first_eta(slow):
-    view = OrderView.of(slow.place("fed", near(1.234)).settle()["fed"], slow.depot.learnt, slow.now, feed="till")
+    slow.intake.place(Order(id="fed", delivery=near(1.234)), slow.now, placer=Placer(owner="till"))
+    view = slow.settle().intake.view("fed", feed="till")
     assert view.first_eta is None and view.eta_range.earliest % 60 == view.eta_range.latest % 60 == 0
     assert view.eta_range.earliest <= view.eta <= view.eta_range.latest
 

@@ -102,7 +102,7 @@ def test_a_redrawn_day_has_the_same_orders_at_other_times_but_for_those_booked_a
     assert len(fridays) == 9 and len({tuple(each.placed_at for each in orders) for orders in fridays}) > 1
     for *moved, kept in fridays:
         assert kept == days[0].problem.orders[-1] and [each.id for each in moved] == ["o0", "o1", "o2", "o3"]
-        assert {round(each.delivery.latest - each.placed_at) for each in moved} == {PROMISE["latest_s"]}
+        assert {each.delivery.latest - each.placed_at for each in moved} == {PROMISE["latest_s"]}
     minutes = {round((each.placed_at - FRIDAY) / 60 - 18 * 60) for orders in fridays for each in orders[:-1]}
     assert (min(minutes), max(minutes)) == (1, 61) and len(minutes) > 10
 

@@ -57,9 +57,8 @@ def size_fleet(
 ) -> Sizing:
     search = _Search(replays, watch, play or (lambda days, staffings: map(replays.play, days, staffings)))
     ample = search.ample_fleet(target)
-    best = search.assured(search.all_day(ample))
-    most_delivered = delivered_share(search.result(search.all_day(ample)))
-    goal = Goal(target if best >= target else best - NO_GAIN, min(target, most_delivered))
+    best, with_ample = search.assured(search.all_day(ample)), search.result(search.all_day(ample))
+    goal = Goal(target if best >= target else best - NO_GAIN, min(target, delivered_share(with_ample)))
     fleet = search.fewest(search.all_day, ample, goal)
     for size in {max(1, fleet - 1), fleet + 1, *(max(1, round(share * fleet)) for share in CHARTED)}:
         search.result(search.all_day(size))
@@ -83,8 +82,8 @@ def size_fleet(
         by_hour=by_hour,
         shifts=proposed_shifts(staffing),
         notes=(
-            *(() if is_reached else notes.why_missed(search.result(search.all_day(ample)))),
-            *notes.left_undelivered(search.result(staffing), search.result(search.all_day(ample))),
+            *(() if is_reached else notes.why_missed(with_ample)),
+            *notes.left_undelivered(search.result(staffing), with_ample),
             *notes.kinds_by_shift(replays.days[0].problem.vehicles, staffing),
             *notes.warnings(by_hour, search.overtime(staffing), rates),
             *replays.notes,
