@@ -74,6 +74,14 @@ class FleetFlags:
 
 
 @dataclass(frozen=True)
+class SizedFleetFlags(FleetFlags):
+    """Sizing finds these two. They are still parsed, so that it can say so."""
+
+    vehicles: Annotated[int | None, Option(hidden=True)] = None
+    shift: Annotated[str | None, Option(hidden=True)] = None
+
+
+@dataclass(frozen=True)
 class WorldFlags:
     noise: Annotated[float, _world("Each leg really takes up to this share more or less time.", min=0, max=0.9)] = 0.0
     pace: Annotated[

@@ -14,7 +14,7 @@ from typer import Argument, Option
 
 from antroute.errors import InputError
 from antroute_cli.durations import seconds_in
-from antroute_cli.flags import FleetFlags, SheetFlags, WorldFlags, given, grouped, share_in, weekday_in
+from antroute_cli.flags import FleetFlags, SheetFlags, SizedFleetFlags, WorldFlags, given, grouped, share_in, weekday_in
 
 if TYPE_CHECKING:
     from antroute.model.plan import Plan
@@ -162,7 +162,7 @@ def simulate(
 @grouped
 def size(
     reading: SheetFlags,
-    fleet: FleetFlags,
+    fleet: SizedFleetFlags,
     world: WorldFlags,
     days: Annotated[
         list[Path] | None, Argument(help="Spreadsheets or days' files of past orders.", show_default="the depot's own")

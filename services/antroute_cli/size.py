@@ -115,8 +115,7 @@ def _show(sizing: Sizing, zone: str) -> None:
     out.print(f"{orders} on {counted(days, 'day')}, in {zone}. With every courier there from {first} on:\n")
     out.print(_fleets_table(sizing.fleets, max(each.cost for each in sizing.fleets) or 1), "")
     hours = table_of("hour", ">orders", ">couriers", "")
-    last = max(number for number, hour in enumerate(sizing.by_hour) if hour.orders or hour.couriers)
-    for hour in sizing.by_hour[: last + 1]:
+    for hour in sizing.by_hour:
         hours.add_row(hour.start, f"{hour.orders:.1f}", f"{hour.couriers:g}", _bar(hour.couriers / best.couriers))
     out.print(hours, "")
     if not sizing.is_reached:

@@ -88,6 +88,12 @@ def test_a_shift_that_never_has_work_is_not_proposed(trips):
     assert (sum(each.couriers for each in sizing.shifts), sizing.is_reached) == (2, True)
 
 
+def test_the_hours_end_with_the_last_that_has_an_order_or_a_courier():
+    at = FRIDAY + 18 * HOUR
+    sizing = sized(evening(order("a", stop(5, latest=at + 3 * HOUR), placed_at=at)))
+    assert [(hour.start, hour.couriers) for hour in sizing.by_hour] == [("18:00", 1)]
+
+
 def test_days_that_were_all_spared_a_rush_are_not_staffed_as_if_none_could_come():
     once, thrice = (sized(days_with({18: 1, 19: 1}, days=days), target=0.8) for days in (1, 3))
     assert (once.proposal.couriers, thrice.proposal.couriers) == (1, 2)
@@ -234,3 +240,8 @@ def test_the_command_replays_a_spreadsheets_finished_orders_and_says_what_it_lef
 def test_a_wrong_flag_is_named(flags):
     run = antroute("size", "examples/day.json", *flags.split())
     assert run.status == 2 and flags.split()[0] in run.err
+
+
+def test_the_help_offers_no_flag_that_the_command_refuses():
+    offered = antroute("size", "--help").out.split()
+    assert {"--capacity", "--vehicles", "--shift"}.intersection(offered) == {"--capacity"}

@@ -68,7 +68,7 @@ class Sizing(Model):
     """Otherwise no fleet is that punctual, and the proposal comes near the best."""
     days: list[ReplayedDay]
     fleets: list[Outcome]
-    """Each works through all of `by_hour`."""
+    """Each works all day, from the first of `by_hour`."""
     proposal: Outcome
     by_hour: list[Hour]
     shifts: list[ProposedShift]

@@ -72,6 +72,8 @@ def size_fleet(
         Hour(start=on_the_clock(hour), couriers=staffing.couriers_in(hour), orders=orders)
         for hour, orders in zip(search.hours, search.orders, strict=True)
     ]
+    while not (by_hour[-1].orders or by_hour[-1].couriers):
+        by_hour.pop()
     is_reached = punctuality(search.result(staffing)) >= target
     return Sizing(
         target=target,
