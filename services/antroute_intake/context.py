@@ -35,6 +35,7 @@ STATUS_OF_REFUSAL = {"unknown": 404, "conflict": 409, "invalid": 422}
 USUAL_WAIT_S = 3.0
 RETRY_AFTER_S = 2
 LOCATE_FOR_S = 0.25
+LOOK_AGAIN_S = 0.05
 
 
 class DepotFullError(Exception):
@@ -64,7 +65,15 @@ class IntakeContext:
         outcome = self.inbox.place(order, now, wait_s, placer, self.settings.limits.open_orders)
         if outcome == "full" and (outcome := self.inbox.place(order, now, wait_s, placer, self._most_held())) == "full":
             raise DepotFullError(self.settings)
+        if outcome == "repeat" and wait_s:
+            self._await_decision(order.id, wait_s)
         return outcome
+
+    def _await_decision(self, order_id: str, wait_s: float) -> None:
+        """The verdict on an order goes only to the call that first placed it, so a repeat watches its status."""
+        until = time.monotonic() + wait_s
+        while self.order(order_id).status == "received" and time.monotonic() < until:
+            time.sleep(LOOK_AGAIN_S)
 
     def place_many(self, orders: Sequence[Order], now: float, placer: Placer = ANYONE) -> list[Outcome]:
         """The orders are within bounds."""

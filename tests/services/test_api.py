@@ -41,10 +41,11 @@ def test_an_order_is_placed_now_at_the_depot_and_gets_a_courier_and_an_eta(api):
     assert [stop["kind"] for stop in route["stops"] if stop.get("order") == "first"] == ["pickup", "delivery"]
 
 
-def test_the_same_order_posted_at_once_by_many_is_one_order(depot, api):
+def test_the_same_order_posted_at_once_by_many_is_one_order_and_each_waits_for_the_decision(depot, api):
     with ThreadPoolExecutor(6) as pool:
-        codes = sorted(pool.map(lambda _: place(client_of(depot), "twice").status_code, range(6)))
-    assert codes == [200] * 5 + [201]
+        answers = list(pool.map(lambda _: place(client_of(depot), "twice"), range(6)))
+    assert sorted(each.status_code for each in answers) == [200] * 5 + [201]
+    assert {each.json()["status"] for each in answers} == {"assigned"}
     assert [order["id"] for order in api.get("/v1/orders")].count("twice") == 1
 
 
