@@ -9,7 +9,7 @@ import pytest
 from antroute.dispatch.kitchen import due_from_kitchen
 from antroute.dispatch.learning.learnt import Learnt
 from antroute.dispatch.learning.observations import Observation, Timing
-from antroute.dispatch.learning.ranges import TRIP_S, range_of
+from antroute.dispatch.learning.ranges import TRIP_S, range_around, range_of
 from antroute.dispatch.learning.spread import Spread
 from antroute.dispatch.limits import DAY_S
 from tests.builders import order, stop, vehicle
@@ -281,6 +281,12 @@ def test_the_range_and_the_margin_grow_with_the_same_spread():
 
     assert evening_of([1, 1]) == pytest.approx((0, 1))
     assert evening_of([0.8, 1.3]) == pytest.approx((0.5 * KM * 60, 0.3 * KM * 60 * math.sqrt(TRIP_S / 600)), abs=5)
+
+
+def test_a_range_never_begins_before_now_unless_its_eta_does_and_never_ends_before():
+    door = order("a", KM).delivery
+    soon, overdue = (range_around(Learnt(), door, eta, now=10_000, is_aboard=True) for eta in (10_005, 9_000))
+    assert (soon.earliest, overdue.earliest) == (10_000, 9_000) and 10_000 < overdue.latest < soon.latest
 
 
 def test_a_range_holds_about_85_per_cent_of_skewed_errors():

@@ -38,7 +38,7 @@ def range_around(learnt: Learnt, stop: Stop, eta: float, now: float, is_aboard: 
     else:
         early_s, late_s = learnt.first_etas.bounds(eta_scale(lead_s, learnt.drift_s), ASSUMED_FIRST_ETA_S)
     window = stop.window_at(eta, LATE_AFTER_S)
-    earliest, latest = max(eta + early_s, min(eta, window.earliest or 0.0)), eta + late_s
+    earliest, latest = max(eta + early_s, min(eta, max(now, window.earliest or 0.0))), max(eta, now) + late_s
     if window.latest is not None and eta <= window.latest and not is_aboard:
         latest = min(latest, max(window.latest, eta + margin_for_delays(learnt, lead_s)))
     return Window(earliest=round(earliest), latest=round(latest))
