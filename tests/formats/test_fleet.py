@@ -27,6 +27,11 @@ def test_a_shift_across_midnight_ends_the_next_day():
     assert (local(shift.start), local(shift.end)) == ("12 18:00", "13 02:00")
 
 
+def test_a_shift_that_is_a_text_can_allow_overtime():
+    fleet = vehicles({"shift": "18:00-23:00", "overtime": True}, {"shift": "18:00-23:00"})
+    assert [each.shift.overtime for each in fleet] == [True, False]
+
+
 @pytest.mark.parametrize(("kind", "cause"), [({"shift": "18:00"}, "a start and an end"), ({"sped": 3}, "sped: no")])
 def test_a_wrong_vehicle_is_named(kind, cause):
     with pytest.raises(InputError, match=rf"vehicles\[1\].*{cause}"):

@@ -24,6 +24,8 @@ class Kind(Model):
     id: Id = "v"
     count: int | None = Field(None, ge=1, le=1000)
     shift: str | dict[str, Any] = Field(default_factory=dict)
+    overtime: bool = False
+    """Of the shift, which as a text cannot say so."""
 
 
 class Fleet(Model):
@@ -34,6 +36,7 @@ class Fleet(Model):
         for number, kind in enumerate(self.vehicles):
             where = f"{source}: vehicles[{number}]" if len(self.vehicles) > 1 else source
             shift = _shift(kind.shift, day, zone, where) if isinstance(kind.shift, str) else kind.shift
+            shift = {"overtime": kind.overtime, **shift}
             vehicle = validate(Vehicle, {**(kind.model_extra or {}), "id": kind.id, "shift": shift}, where, zone)
             if "id" in kind.model_fields_set and kind.count is None:
                 vehicles.append(vehicle)
