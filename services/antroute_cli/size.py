@@ -114,7 +114,7 @@ def _show(sizing: Sizing, zone: str) -> None:
     orders, first = counted(sum(day.orders for day in sizing.days), "order"), sizing.by_hour[0].start
     out.print(f"{orders} on {counted(days, 'day')}, in {zone}. With every courier there from {first} on:\n")
     out.print(_fleets_table(sizing.fleets, max(each.cost for each in sizing.fleets) or 1), "")
-    hours = table_of("hour", ">orders", ">couriers", "")
+    hours = table_of("hour", ">orders to go out", ">couriers", "")
     for hour in sizing.by_hour:
         hours.add_row(hour.start, f"{hour.orders:.1f}", f"{hour.couriers:g}", _bar(hour.couriers / best.couriers))
     out.print(hours, "")

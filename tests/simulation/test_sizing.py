@@ -97,6 +97,7 @@ def test_the_hours_end_with_the_last_that_has_an_order_or_a_courier():
 def test_days_that_were_all_spared_a_rush_are_not_staffed_as_if_none_could_come():
     once, thrice = (sized(days_with({18: 1, 19: 1}, days=days), target=0.8) for days in (1, 3))
     assert (once.proposal.couriers, thrice.proposal.couriers) == (1, 2)
+    assert "2 hours were enough on these days. The rest is for days with a worse rush." in thrice.notes
 
 
 def test_a_redrawn_day_has_the_same_orders_at_other_times_but_for_those_booked_ahead():
@@ -139,9 +140,31 @@ def test_where_no_fleet_is_on_time_the_proposal_still_delivers():
     assert (sizing.is_reached, sizing.proposal.km) == (False, pytest.approx(160))
 
 
-def test_orders_that_the_shifts_give_up_are_told():
-    sizing = sized(evening(*(placed(f"o{n}", 18, 5) for n in range(19)), placed("last", 23, 5)), target=0.7)
+def with_a_straggler(**rules):
+    return evening(*(placed(f"o{n}", 18, 5) for n in range(19)), placed("last", 23, 5)).but(**rules)
+
+
+def test_a_low_target_lets_orders_be_late_but_not_go_undelivered():
+    sizing = sized(with_a_straggler(), target=0.7)
+    assert [(each.start, each.end) for each in sizing.shifts] == [("18:00", "19:00"), ("23:00", "00:00")]
+
+
+def test_orders_that_hard_windows_let_the_shifts_give_up_are_told():
+    sizing = sized(with_a_straggler(hard_windows=True), target=0.7)
     assert sizing.shifts[-1].end == "19:00" and "leave 1 of 20 orders undelivered" in sizing.notes[0]
+
+
+def test_a_target_that_the_past_days_barely_reach_is_kept_and_said_to_be_unsure():
+    day = days_with({18: 1, 19: 1, 20: 1, 21: 1})
+    too_far = day.complete_order(order("far", 40, placed_at=FRIDAY + 22 * HOUR))
+    sizing = sized(day.but(orders=(*day.orders, too_far)), target=0.8)
+    assert (sizing.is_reached, sizing.proposal.punctuality) == (True, 0.8)
+    assert sizing.notes[0] == "No fleet clears 80% by enough to be sure of it on other days."
+
+
+def test_a_quiet_afternoon_is_not_staffed_to_reach_an_hour_that_only_redrawn_days_need():
+    sizing = sized(days_with({11: 1, 19.6: 1, 19.95: 1}, days=3, km=8), target=0.85)
+    assert [(each.start, each.end) for each in sizing.shifts] == [("11:00", "12:00"), ("19:15", "20:30")]
 
 
 def with_a_cold_order(*vehicles):
@@ -234,6 +257,7 @@ def test_the_command_replays_a_spreadsheets_finished_orders_and_says_what_it_lef
     sizing = json.loads((tmp_path / "out.json").read_text())
     assert (run.status, sizing["target"], sizing["days"]) == (0, 0.9, [{"day": "2026-06-12", "orders": 3}])
     assert "1 courier" in run.out and "cancelled" in run.err and "Passed over: row 6" in run.err
+    assert "An order with no window is due 45 to 60 minutes after it is placed." in sizing["notes"]
 
 
 @pytest.mark.parametrize("flags", ["--punctuality 5%", "--weekday fr", "--vehicles 3", "--out sizing.txt"])

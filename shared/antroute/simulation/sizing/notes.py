@@ -23,6 +23,14 @@ def why_missed(days: Sequence[Replayed]) -> Iterator[str]:
         yield "Some orders are late with any fleet, so look at the windows, the cooking time and the distances."
 
 
+def margin(target: float, assured_at_best: float, leanest: Staffing, proposed: Staffing) -> Iterator[str]:
+    """Of a target that the past days reach."""
+    if assured_at_best < target < 1:
+        yield f"No fleet clears {100 * target:g}% by enough to be sure of it on other days."
+    if leanest.hours < proposed.hours:
+        yield f"{leanest.hours:g} hours were enough on these days. The rest is for days with a worse rush."
+
+
 def left_undelivered(days: Sequence[Replayed], with_ample_fleet: Sequence[Replayed]) -> Iterator[str]:
     lost = sum(day.delivered for day in with_ample_fleet) - sum(day.delivered for day in days)
     if lost > 0:
@@ -45,7 +53,7 @@ def kinds_by_shift(vehicles: Sequence[Vehicle], staffing: Staffing) -> Iterator[
 
 def warnings(by_hour: Sequence[Hour], overtime: float, rates: Rates) -> Iterator[str]:
     if unstaffed := [hour.start for hour in by_hour if hour.orders and not hour.couriers]:
-        yield f"Nobody is on shift in some hours that have orders: {', '.join(unstaffed)}."
+        yield f"Nobody is on shift in some hours in which orders could go out: {', '.join(unstaffed)}."
     if overtime >= LEAST_OVERTIME_H:
         yield (
             f"Couriers work {overtime:.1f} hours a day past their shifts, so allow overtime. "

@@ -72,6 +72,7 @@ class Replays:
             len(days) < FEW_DAYS and "So few days say little of how one differs from the next. Give five or more.",
             len({day.day for day in days}) < len(days) and "Some files share a date, and count as a day each.",
             not conditions.are_as_planned and _in_words(conditions),
+            _promise_in_words(days[0].problem),
         )
         said = tuple(note for note in notes if isinstance(note, str))
         return cls(days, travels, policy, conditions, learnt, said)
@@ -125,6 +126,14 @@ def _in_words(conditions: Conditions) -> str:
     door, kitchen = (f"{seconds / 60:.1f} min" for seconds in (conditions.door_delay_s, conditions.kitchen_delay_s))
     pace = f"Travel takes {conditions.pace:.2f} times what the settings say"
     return f"{pace}, a door takes {door} more, and kitchens run {kitchen} late."
+
+
+def _promise_in_words(problem: Problem) -> str | None:
+    """Nothing if no order is due as the promise says."""
+    opens_s, closes_s = problem.promise.earliest_s, problem.promise.latest_s
+    if not any(each.placed_at and each.delivery.latest == each.placed_at + closes_s for each in problem.orders):
+        return None
+    return f"An order with no window is due {opens_s / 60:g} to {closes_s / 60:g} minutes after it is placed."
 
 
 def punctuality(days: Sequence[Replayed]) -> float:

@@ -44,8 +44,15 @@ class Progress(NamedTuple):
 
 class Goal(NamedTuple):
     on_time: float
+    """On the past days."""
+    assured: float
+    """On others like them."""
     delivered: float = 0
-    """Where no fleet is on time, this is all that calls for couriers."""
+    """On the past days."""
+
+
+def _attainable(target: float, best: float) -> float:
+    return target if best >= target else best - NO_GAIN
 
 
 def size_fleet(
@@ -58,12 +65,14 @@ def size_fleet(
     search = _Search(replays, watch, play or (lambda days, staffings: map(replays.play, days, staffings)))
     ample = search.ample_fleet(target)
     best, with_ample = search.assured(search.all_day(ample)), search.result(search.all_day(ample))
-    goal = Goal(target if best >= target else best - NO_GAIN, min(target, delivered_share(with_ample)))
+    refuses_late = any(day.problem.hard_windows for day in replays.days)
+    delivered = min(target if refuses_late else 1, delivered_share(with_ample))
+    goal = Goal(_attainable(target, punctuality(with_ample)), _attainable(target, best), delivered)
     fleet = search.fewest(search.all_day, ample, goal)
     for size in {max(1, fleet - 1), fleet + 1, *(max(1, round(share * fleet)) for share in CHARTED)}:
         search.result(search.all_day(size))
     fleets = [outcome_of(each, search.result(each), rates) for each in sorted(search.played, key=lambda s: s.couriers)]
-    trimmed = [search.trimmed(each, goal) for each in search.by_the_hour(fleet + 1, goal)]
+    trimmed = [search.trimmed(each, goal) for each in search.by_the_hour(fleet, goal)]
     staffing = search.lengthened(min(trimmed, key=lambda each: (each.hours, -search.assured(each))), goal)
     for part in PARTS_OF_AN_HOUR:
         staffing = search.shortened(staffing, part, goal)
@@ -75,6 +84,7 @@ def size_fleet(
     while not (by_hour[-1].orders or by_hour[-1].couriers):
         by_hour.pop()
     is_reached = punctuality(search.result(staffing)) >= target
+    margin = notes.margin(target, best, search.leanest(goal), staffing)
     return Sizing(
         target=target,
         is_reached=is_reached,
@@ -84,7 +94,7 @@ def size_fleet(
         by_hour=by_hour,
         shifts=proposed_shifts(staffing),
         notes=(
-            *(() if is_reached else notes.why_missed(with_ample)),
+            *(margin if is_reached else notes.why_missed(with_ample)),
             *notes.left_undelivered(search.result(staffing), with_ample),
             *notes.kinds_by_shift(replays.days[0].problem.vehicles, staffing),
             *notes.warnings(by_hour, search.overtime(staffing), rates),
@@ -130,12 +140,25 @@ class _Search:
         """Judged by the first so many days, or all."""
         return assured_punctuality(self._on_first(days or self._all_days, staffing), self._all_days, len(self._days))
 
+    def suffices(self, staffing: Staffing, goal: Goal) -> bool:
+        """For the past days."""
+        days = self.result(staffing)
+        return punctuality(days) >= goal.on_time and delivered_share(days) >= goal.delivered
+
     def meets(self, staffing: Staffing, goal: Goal) -> bool:
         """One that is clearly short of it is not played on every day."""
-        if not staffing.hours or delivered_share(days := self.result(staffing)) < goal.delivered:
+        if not staffing.hours or not self.suffices(staffing, goal):
             return False
-        counts = (*range(2 * len(days), self._all_days, 2 * len(days)), self._all_days)
-        return punctuality(days) >= goal.on_time and all(self.assured(staffing, n) >= goal.on_time for n in counts)
+        counts = (*range(2 * len(self._days), self._all_days, 2 * len(self._days)), self._all_days)
+        return all(self.assured(staffing, count) >= goal.assured for count in counts)
+
+    def leanest(self, goal: Goal) -> Staffing:
+        """Of those that were tried and sufficed."""
+        return min((each for each in self.played if self.suffices(each, goal)), key=lambda each: each.hours)
+
+    def workload(self, staffing: Staffing) -> list[float]:
+        """Of each hour. A redrawn day may have work in an hour in which no past one had."""
+        return mean_by_hour([day.busy_hours for day in self._on_first(self._all_days, staffing)], self.hours)
 
     def overtime(self, staffing: Staffing) -> float:
         return mean_overtime(self.result(staffing))
@@ -143,7 +166,7 @@ class _Search:
     def ample_fleet(self, target: float) -> int:
         """One that meets the target, or one beyond which more couriers are no help."""
         fleet, before = min(MOST_COURIERS, math.ceil(self._peak / ORDERS_AN_HOUR)), -1.0
-        while not self.meets(self.all_day(fleet), Goal(target)) and fleet < MOST_COURIERS:
+        while not self.meets(self.all_day(fleet), Goal(target, target)) and fleet < MOST_COURIERS:
             reached = punctuality(self.result(self.all_day(fleet)))
             if fleet >= self._peak and reached < before + NO_GAIN:
                 break
@@ -158,24 +181,27 @@ class _Search:
         return enough
 
     def by_the_hour(self, fleet: int, goal: Goal) -> list[Staffing]:
-        """Each hour is staffed in proportion to the work that the fleet did in it.
+        """Each hour is staffed in proportion to its work, with one courier more at the peak if that does no harm.
 
         An hour more is offered too if it adds a courier in the rush, which can save hours on both sides of it.
+        So is the fleet itself in every hour that has work, if that is fewer hours.
         """
-        workload = mean_by_hour([day.busy_hours for day in self.result(self.all_day(fleet))], self.hours)
+        most = fleet + self.meets(self.all_day(fleet + 1), goal)
+        workload = self.workload(self.all_day(most))
 
         def staffing_of(hours: int) -> Staffing:
-            return Staffing.by_the_hour(self.hours.start, in_proportion(workload, fleet, hours))
+            return Staffing.by_the_hour(self.hours.start, in_proportion(workload, most, hours))
 
-        hours = self.fewest(staffing_of, fleet * len(self.hours), goal, math.floor(0.8 * sum(workload)))
+        hours = self.fewest(staffing_of, most * len(self.hours), goal, math.floor(0.8 * sum(workload)))
         fewest, more = staffing_of(hours), staffing_of(hours + 1)
-        return [fewest, more] if more.couriers > fewest.couriers and self.meets(more, goal) else [fewest]
+        level = Staffing.by_the_hour(self.hours.start, [fleet if work else 0 for work in workload])
+        offered = compress((more, level), (more.couriers > fewest.couriers, level.hours < hours))
+        return [fewest, *(each for each in offered if self.meets(each, goal))]
 
     def busy_shares(self, staffing: Staffing) -> dict[int, float]:
         """Of the couriers' time, in each hour that has any."""
-        busy = mean_by_hour([day.busy_hours for day in self.result(staffing)], self.hours)
-        couriers = map(staffing.couriers_in, self.hours)
-        return {hour: work / count for hour, work, count in zip(self.hours, busy, couriers, strict=True) if count}
+        rows = zip(self.hours, self.workload(staffing), map(staffing.couriers_in, self.hours), strict=True)
+        return {hour: work / couriers for hour, work, couriers in rows if couriers}
 
     def trimmed(self, staffing: Staffing, goal: Goal) -> Staffing:
         """Take couriers from the hours in which they have the least to do, where the goal is still met."""
