@@ -179,6 +179,11 @@ def test_a_person_sends_it_with_a_pin_or_a_new_window(changes):
     assert desk.tell("order_changed", order="a", changes=changes).at(DAY + 1)["a"].status == "assigned"
 
 
+def test_an_order_that_nobody_could_take_keeps_that_cause_once_it_is_stale():
+    reason = Desk().place(slot("a", 0, skills=["cold"])).at(DAY)["a"].reason
+    assert reason.startswith("no vehicle has the skills it needs: cold, and by now its window closed long ago")
+
+
 def test_a_simulated_week_of_shifts_delivers_each_days_order_in_its_window():
     orders = [slot(str(day), day * DAY + 120, placed_at=0) for day in range(4)]
     rota = shifts(*((day * DAY + 60, day * DAY + 200) for day in range(4)))

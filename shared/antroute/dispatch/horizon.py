@@ -23,6 +23,7 @@ from antroute.travel.legs import ride_on
 from antroute.travel.matrix import Travel
 
 STALE = "its window closed long ago; send it with a new window or by pinning it to a courier, or cancel it"
+AND_STALE = f", and by now {STALE}"
 TOO_LATE = "it could only be delivered hours after its window closes; give it a new one"
 READY_TOO_LATE = "its goods are not ready until hours after its window closes; change the one or the other"
 LOOK_AGAIN_S = 60
@@ -41,8 +42,14 @@ def take_due(depot: DispatchState, keys: Iterable[str], policy: Policy, now: flo
                 changed[key] = _off_the_shelf(record)
         elif _is_stale(depot, record, policy, now):
             depot = off_route(depot, record, now)
-            changed[key] = record.unplanned("unserved", STALE).but(hold="stale")
+            reason = record.reason + AND_STALE if record.status == "unserved" and record.reason else STALE
+            changed[key] = record.unplanned("unserved", reason).but(hold="stale")
     return depot.but(orders=depot.orders | changed).replanning_orders(changed.values()) if changed else depot
+
+
+def cause_of(record: OrderRecord) -> str | None:
+    """Its reason, without what time has added to it."""
+    return record.reason and record.reason.removesuffix(AND_STALE)
 
 
 def put_off(depot: DispatchState, keys: Iterable[str], policy: Policy, now: float) -> list[str]:
