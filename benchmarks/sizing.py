@@ -38,20 +38,20 @@ def proposed(sizing: Sizing) -> Staffing:
     def hour(text: str) -> float:
         return int(text[:2]) + int(text[3:]) / 60
 
-    return Staffing(tuple(Span(hour(s.start), hour(s.end)) for s in sizing.shifts for _ in range(s.couriers)))
+    return Staffing.of([Span(hour(s.start), hour(s.end)) for s in sizing.shifts for _ in range(s.couriers)])
 
 
 def with_a_fifth_fewer_hours(staffing: Staffing) -> Iterator[Staffing]:
     """Every shift starts later, ends sooner or both; or the shortest shifts give it all."""
     for at_start in (0, 0.1, 0.2):
         cut = (Span(s.start + at_start * s.hours, s.end - (0.2 - at_start) * s.hours) for s in staffing.shifts)
-        yield Staffing(tuple(cut))
+        yield Staffing.of(list(cut))
     left, kept = 0.8 * staffing.hours, []
     for shift in sorted(staffing.shifts, key=lambda each: -each.hours):
         hours = min(left, shift.hours)
         left, start = left - hours, shift.start + (shift.hours - hours) / 2
         kept += [Span(start, start + hours)] if hours else []
-    yield Staffing(tuple(kept))
+    yield Staffing.of(kept)
 
 
 def main() -> None:

@@ -78,7 +78,7 @@ def size_and_show(
 
     is_billed = around.settings is not None and around.settings.travel.provider == "google"
     replays = Replays.of(days, around.travel, is_billed, policy, past.conditions, past.learnt)
-    rates = Rates.of([vehicle for problem in past.problems for vehicle in problem.vehicles], vars(past.pay))
+    rates = Rates.of(vars(past.pay))
     collect_seldom()
     _shared[:] = [replays]
     processes = min(len(days), os.cpu_count() or 1)

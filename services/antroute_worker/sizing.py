@@ -93,7 +93,7 @@ class _Run:
         def play(numbers: Iterable[int], staffings: Iterable[Staffing]) -> Iterable[Replayed]:
             return map(partial(replays.play, watch=self._beat), numbers, staffings)
 
-        rates = Rates.of(problem.vehicles, vars(stored.settings.pay))
+        rates = Rates.of(vars(stored.settings.pay))
         sizing = size_fleet(replays, request.punctuality, rates, self._note_progress, play)
         return sizing.but(notes=(*self._notes, *unusable_note([problem]), *sizing.notes))
 

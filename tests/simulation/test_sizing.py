@@ -29,11 +29,11 @@ def days_with(orders_by_hour, days=1, km=28, **kind):
     return problem(orders, [vehicle(capacity=1, **kind)], promise=PROMISE, now=FRIDAY)
 
 
-def sized(day, target=1.0, watch=lambda _: None):
+def sized(day, target=1.0, watch=lambda _: None, per_hour=10):
     days = past_days([day])
     policy = Policy(iterations_per_order=5, polish_iterations=20, interval_s=300)
     replays = Replays(days, [None] * len(days), policy)
-    return size_fleet(replays, target, Rates(per_hour=10), watch)
+    return size_fleet(replays, target, Rates(per_hour=per_hour), watch)
 
 
 def test_each_hour_gets_the_couriers_that_its_orders_need():
@@ -159,7 +159,7 @@ def test_a_target_that_the_past_days_barely_reach_is_kept_and_said_to_be_unsure(
     too_far = day.complete_order(order("far", 40, placed_at=FRIDAY + 22 * HOUR))
     sizing = sized(day.but(orders=(*day.orders, too_far)), target=0.8)
     assert (sizing.is_reached, sizing.proposal.punctuality) == (True, 0.8)
-    assert sizing.notes[0] == "No fleet clears 80% by enough to be sure of it on other days."
+    assert "for any fleet to be sure of 80% on other days" in sizing.notes[0]
 
 
 def test_a_quiet_afternoon_is_not_staffed_to_reach_an_hour_that_only_redrawn_days_need():
@@ -174,9 +174,25 @@ def with_a_cold_order(*vehicles):
     return problem(orders, vehicles, promise=PROMISE, now=FRIDAY)
 
 
-def test_orders_that_no_vehicle_suits_are_given_as_the_cause():
-    sizing = sized(with_a_cold_order(vehicle()))
-    assert sizing.notes == ("Undelivered, 1 of 2: no vehicle has the skills it needs: cold.",)
+@pytest.mark.parametrize("target", [1, 0.5])
+def test_orders_that_no_vehicle_suits_are_told_with_their_cause_even_hours_later(target):
+    day = with_a_cold_order(vehicle())
+    later = day.complete_order(order("c", 5, placed_at=FRIDAY + 23 * HOUR))
+    sizing = sized(day.but(orders=(*day.orders, later)), target)
+    assert sizing.notes[0] == "Undelivered, 1 of 3: no vehicle has the skills it needs: cold."
+
+
+def test_lunch_and_dinner_both_get_the_kind_that_is_needed_at_its_own_costs():
+    orders = [order(f"o{hour}", 5, placed_at=FRIDAY + hour * HOUR, skills=["cold"]) for hour in (12, 18)]
+    kinds = vehicle("bike", cost_per_hour=12), vehicle("van", skills=["cold"], cost_per_hour=30, hire_cost=20)
+    sizing = sized(problem(orders, kinds, promise=PROMISE, now=FRIDAY), per_hour=0)
+    assert sizing.notes == ("With a vehicle like van: 12:00-13:00 (1), 18:00-19:00 (1).",)
+    assert sizing.proposal.cost == pytest.approx(20 + 2 * 30 + 20)
+
+
+def test_an_order_that_waits_long_for_the_next_shift_is_told():
+    sizing = sized(evening(placed("early", 16, 5), *(placed(f"o{n}", 18, 5) for n in range(19))), target=0.7)
+    assert sizing.shifts[0].start == "18:00" and "the latest order is 110 minutes late" in sizing.notes[0]
 
 
 @pytest.mark.parametrize("step", [1, -1])

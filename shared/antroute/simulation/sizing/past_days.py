@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
-from itertools import cycle, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from pydantic import ValidationError
@@ -17,7 +17,7 @@ from antroute.model.events import Happening, NobodyHome, OrderCancelled, OrderCh
 from antroute.model.hours import WEEKDAYS
 from antroute.model.order import Order
 from antroute.model.problem import Problem
-from antroute.model.vehicle import Shift
+from antroute.model.vehicle import Shift, Vehicle
 from antroute.simulation.sizing.overtime import allows_overtime, last_trip_h
 from antroute.simulation.sizing.staffing import Staffing
 
@@ -56,10 +56,14 @@ class PastDay(NamedTuple):
         first, last = math.floor(min(self.starts)), max([max(self.starts) + 0.5, *closes]) + last_trip_h(self.problem)
         return range(first, min(math.ceil(last), max(first + 24, math.floor(max(self.starts)) + 1)))
 
+    def kind_at(self, rank: int) -> Vehicle:
+        """The kinds take turns."""
+        return self.problem.vehicles[rank % len(self.problem.vehicles)]
+
     def staffed(self, staffing: Staffing) -> Problem:
-        """The kinds of vehicle take turns."""
         vehicles = []
-        for number, ((start, end), kind) in enumerate(zip(staffing.shifts, cycle(self.problem.vehicles)), 1):
+        for number, ((start, end), rank) in enumerate(zip(staffing.shifts, staffing.ranks, strict=True), 1):
+            kind = self.kind_at(rank)
             shift = Shift(start=max(0.0, self.instant(start)), end=self.instant(end), overtime=allows_overtime(kind))
             vehicles.append(kind.but(id=f"courier-{number}", name=None, shift=shift, shifts=None, breaks=()))
         return self.problem.but(vehicles=tuple(vehicles))

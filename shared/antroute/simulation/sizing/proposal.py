@@ -1,31 +1,27 @@
 """What sizing answers."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from datetime import date
-from statistics import fmean
 from typing import NamedTuple, Self, SupportsFloat
 
 from antroute.model.fields import Model
-from antroute.model.vehicle import Vehicle
-from antroute.simulation.sizing.staffing import Staffing
+from antroute.simulation.sizing.staffing import Span
 
 USUAL_TARGET = 0.95
 
 
 class Rates(NamedTuple):
+    """The couriers' pay. With none, the vehicles' own costs count."""
+
     per_courier: float = 0
     per_hour: float = 0
     per_km: float = 0
     per_delivery: float = 0
 
     @classmethod
-    def of(cls, vehicles: Sequence[Vehicle], pay: Mapping[str, SupportsFloat]) -> Self:
-        """The couriers' pay, or with none the vehicles' own costs."""
-        if any(pay.values()):
-            return cls(**{name: float(rate) for name, rate in pay.items()})
-        names = ("hire_cost", "cost_per_hour", "cost_per_km")
-        return cls(*(fmean(getattr(vehicle, name) for vehicle in vehicles) for name in names))
+    def of(cls, pay: Mapping[str, SupportsFloat]) -> Self:
+        return cls(**{name: float(rate) for name, rate in pay.items()})
 
 
 class Outcome(Model):
@@ -80,6 +76,6 @@ def on_the_clock(hour: float) -> str:
     return f"{int(hour) % 24:02}:{round(60 * (hour % 1)):02}"
 
 
-def proposed_shifts(staffing: Staffing) -> list[ProposedShift]:
-    alike = sorted(Counter(staffing.shifts).items())
+def proposed_shifts(shifts: Iterable[Span]) -> list[ProposedShift]:
+    alike = sorted(Counter(shifts).items())
     return [ProposedShift(start=on_the_clock(a), end=on_the_clock(b), couriers=count) for (a, b), count in alike]

@@ -8,6 +8,7 @@ from functools import cached_property
 from statistics import fmean, stdev
 from typing import NamedTuple, Self
 
+from antroute.dispatch.horizon import cause_of
 from antroute.dispatch.learning.learnt import Learnt
 from antroute.dispatch.policy import Policy
 from antroute.model.plan import LATE_AFTER_S, PlannedStop
@@ -24,6 +25,8 @@ from antroute.travel.table import TravelTable
 
 SAFETY = 2
 """Standard errors by which a staffing must clear its target. Of the many that are tried, some are lucky."""
+
+Trace = Mapping[str, Sequence[PlannedStop]]
 
 
 class Replayed(NamedTuple):
@@ -42,6 +45,8 @@ class Replayed(NamedTuple):
     """Whether each shift had any work."""
     undelivered: Sequence[str]
     """The reason for each such order."""
+    most_late_s: float
+    vehicles_cost: float
 
 
 @dataclass(frozen=True)
@@ -91,7 +96,8 @@ class Replays:
         )
         stops = [stop for done in played.trace.values() for stop in done]
         wanted = {key for key, record in played.orders.items() if "cancelled" not in (record.status, record.ends_as)}
-        on_time = {stop.order for stop in stops if stop.kind == "delivery" and stop.late_s <= LATE_AFTER_S}
+        deliveries = [stop for stop in stops if stop.kind == "delivery"]
+        on_time = {stop.order for stop in deliveries if stop.late_s <= LATE_AFTER_S}
         on_time &= {key for key in wanted if played.orders[key].status == "delivered"}
         figures = played.figures
         waiting = (figures.click_to_door_minutes or 0.0) * figures.delivered
@@ -99,15 +105,24 @@ class Replays:
         overtime = [max(0.0, done[-1].finish - end) / 3600 if done else 0.0 for end, done in shift_ends]
         busy = _busy_hours(day, problem.vehicles, played.trace)
         left = (played.orders[key] for key in sorted(wanted) if played.orders[key].status != "delivered")
-        reasons = [record.reason or f"it is {record.status}" for record in left]
+        reasons = [cause_of(record) or f"it is {record.status}" for record in left]
         is_used = [any(stop.order for stop in played.trace.get(each.id, ())) for each in problem.vehicles]
         counts = len(wanted), len(on_time), figures.delivered
-        return Replayed(*counts, figures.km, waiting, busy, overtime, is_used, reasons)
+        most_late_s = max((stop.late_s for stop in deliveries), default=0.0)
+        cost = _vehicles_cost(staffing, problem.vehicles, overtime, played.trace)
+        return Replayed(*counts, figures.km, waiting, busy, overtime, is_used, reasons, most_late_s, cost)
 
 
-def _busy_hours(
-    day: PastDay, vehicles: Iterable[Vehicle], trace: Mapping[str, Sequence[PlannedStop]]
-) -> dict[int, float]:
+def _vehicles_cost(staffing: Staffing, vehicles: Sequence[Vehicle], overtime: Sequence[float], trace: Trace) -> float:
+    """One that works at lunch and at dinner is hired once."""
+    cost = sum(each.hire_cost for each in dict(zip(staffing.ranks, vehicles, strict=True)).values())
+    for vehicle, shift, more in zip(vehicles, staffing.shifts, overtime, strict=True):
+        km = sum(stop.km for stop in trace.get(vehicle.id, ()))
+        cost += vehicle.cost_per_hour * (shift.hours + more) + vehicle.cost_per_km * km
+    return cost
+
+
+def _busy_hours(day: PastDay, vehicles: Iterable[Vehicle], trace: Trace) -> dict[int, float]:
     """With overtime, a trip needs its courier on shift only as it begins, so it counts in the hour of its pickup."""
     busy: dict[int, float] = defaultdict(float)
     for vehicle in vehicles:
@@ -154,6 +169,7 @@ def mean_overtime(days: Sequence[Replayed]) -> float:
 def outcome_of(staffing: Staffing, days: Sequence[Replayed], rates: Rates) -> Outcome:
     km, delivered = fmean(day.km for day in days), fmean(day.delivered for day in days)
     amounts = staffing.couriers, staffing.hours + mean_overtime(days), km, delivered
+    pay = sum(rate * amount for rate, amount in zip(rates, amounts, strict=True))
     return Outcome(
         couriers=staffing.couriers,
         hours=staffing.hours,
@@ -161,7 +177,7 @@ def outcome_of(staffing: Staffing, days: Sequence[Replayed], rates: Rates) -> Ou
         worst_day=min(punctuality([day]) for day in days),
         km=km,
         click_to_door_minutes=fmean(day.waiting_minutes for day in days) / (delivered or 1) or None,
-        cost=sum(rate * amount for rate, amount in zip(rates, amounts, strict=True)),
+        cost=pay if any(rates) else fmean(day.vehicles_cost for day in days),
     )
 
 

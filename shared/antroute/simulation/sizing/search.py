@@ -72,11 +72,10 @@ def size_fleet(
     for size in {max(1, fleet - 1), fleet + 1, *(max(1, round(share * fleet)) for share in CHARTED)}:
         search.result(search.all_day(size))
     fleets = [outcome_of(each, search.result(each), rates) for each in sorted(search.played, key=lambda s: s.couriers)]
-    trimmed = [search.trimmed(each, goal) for each in search.by_the_hour(fleet, goal)]
-    staffing = search.lengthened(min(trimmed, key=lambda each: (each.hours, -search.assured(each))), goal)
-    for part in PARTS_OF_AN_HOUR:
-        staffing = search.shortened(staffing, part, goal)
-    staffing = search.without_unused(staffing, goal)
+    trimmed = dict.fromkeys(search.trimmed(each, goal) for each in search.by_the_hour(fleet, goal))
+    fewest_hours = min(each.hours for each in trimmed)
+    fitted = (search.fitted(each, goal) for each in trimmed if each.hours == fewest_hours)
+    staffing = min(fitted, key=lambda each: (each.hours, -search.assured(each)))
     by_hour = [
         Hour(start=on_the_clock(hour), couriers=staffing.couriers_in(hour), orders=orders)
         for hour, orders in zip(search.hours, search.orders, strict=True)
@@ -92,12 +91,13 @@ def size_fleet(
         fleets=fleets,
         proposal=outcome_of(staffing, search.result(staffing), rates),
         by_hour=by_hour,
-        shifts=proposed_shifts(staffing),
+        shifts=proposed_shifts(staffing.shifts),
         notes=(
-            *(margin if is_reached else notes.why_missed(with_ample)),
+            *notes.why_undelivered(with_ample),
+            *(margin if is_reached else notes.why_late(with_ample)),
             *notes.left_undelivered(search.result(staffing), with_ample),
-            *notes.kinds_by_shift(replays.days[0].problem.vehicles, staffing),
-            *notes.warnings(by_hour, search.overtime(staffing), rates),
+            *notes.kinds_by_shift(replays.days[0], staffing),
+            *notes.warnings(search.result(staffing), rates, replays.days[0].problem.vehicles),
             *replays.notes,
         ),
     )
@@ -114,7 +114,7 @@ class _Search:
         self.played: dict[Staffing, list[Replayed]] = {}
 
     def all_day(self, couriers: int) -> Staffing:
-        return Staffing((Span(self.hours.start, self.hours.stop),) * couriers)
+        return Staffing.of([Span(self.hours.start, self.hours.stop)] * couriers)
 
     def _on_first(self, days: int, staffing: Staffing) -> list[Replayed]:
         played = self.played.setdefault(staffing, [])
@@ -184,18 +184,18 @@ class _Search:
         """Each hour is staffed in proportion to its work, with one courier more at the peak if that does no harm.
 
         An hour more is offered too if it adds a courier in the rush, which can save hours on both sides of it.
-        So is the fleet itself in every hour that has work, if that is fewer hours.
+        So is the fleet itself in every hour in which it has work, if that comes to no more.
         """
         most = fleet + self.meets(self.all_day(fleet + 1), goal)
-        workload = self.workload(self.all_day(most))
+        workload, own_work = self.workload(self.all_day(most)), self.workload(self.all_day(fleet))
 
         def staffing_of(hours: int) -> Staffing:
             return Staffing.by_the_hour(self.hours.start, in_proportion(workload, most, hours))
 
         hours = self.fewest(staffing_of, most * len(self.hours), goal, math.floor(0.8 * sum(workload)))
         fewest, more = staffing_of(hours), staffing_of(hours + 1)
-        level = Staffing.by_the_hour(self.hours.start, [fleet if work else 0 for work in workload])
-        offered = compress((more, level), (more.couriers > fewest.couriers, level.hours < hours))
+        level = Staffing.by_the_hour(self.hours.start, [fleet if work else 0 for work in own_work])
+        offered = compress((more, level), (more.couriers > fewest.couriers, level.hours <= more.hours))
         return [fewest, *(each for each in offered if self.meets(each, goal))]
 
     def busy_shares(self, staffing: Staffing) -> dict[int, float]:
@@ -218,6 +218,13 @@ class _Search:
                 needed.add(idlest)
         return staffing
 
+    def fitted(self, staffing: Staffing, goal: Goal) -> Staffing:
+        """From couriers by the hour to shifts that begin and end with their work."""
+        staffing = self.lengthened(staffing, goal)
+        for part in PARTS_OF_AN_HOUR:
+            staffing = self.shortened(staffing, part, goal)
+        return self.without_unused(staffing, goal)
+
     def lengthened(self, staffing: Staffing, goal: Goal) -> Staffing:
         """Whole hours that a courier usually works past its shift belong to it, as when it collects ahead for slots."""
         overtimes = zip(*(day.overtime_hours for day in self.result(staffing)), strict=True)
@@ -225,12 +232,12 @@ class _Search:
             Span(start, min(end + math.floor(median(overtime)), self.hours.stop))
             for (start, end), overtime in zip(staffing.shifts, overtimes, strict=True)
         )
-        return longer if self.meets(longer := Staffing(tuple(shifts)), goal) else staffing
+        return longer if self.meets(longer := staffing._replace(shifts=tuple(shifts)), goal) else staffing
 
     def without_unused(self, staffing: Staffing, goal: Goal) -> Staffing:
         """A shift may be too short for any trip."""
         by_shift = zip(*(day.is_used for day in self._on_first(self._all_days, staffing)), strict=True)
-        used = Staffing(tuple(compress(staffing.shifts, map(any, by_shift))))
+        used = staffing.only(list(map(any, by_shift)))
         return used if self.meets(used, goal) else staffing
 
     def shortened(self, staffing: Staffing, part: float, goal: Goal) -> Staffing:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import compress, groupby
 from typing import NamedTuple, Self
 
 
@@ -22,17 +22,26 @@ class Span(NamedTuple):
 
 class Staffing(NamedTuple):
     shifts: tuple[Span, ...]
+    ranks: tuple[int, ...]
+    """Of each shift: 0 for an hour's first courier, 1 for its second. It decides the kind of vehicle."""
+
+    @classmethod
+    def of(cls, shifts: Sequence[Span]) -> Self:
+        """With a courier for each."""
+        return cls(tuple(shifts), tuple(range(len(shifts))))
 
     @classmethod
     def by_the_hour(cls, first_hour: int, couriers: Sequence[int]) -> Self:
         """The shifts that give so many couriers in each hour. The longest come first."""
-        shifts = []
+        shifts, ranks = [], []
         for rank in range(max(couriers, default=0)):
             hour = first_hour
             for works, run in groupby(count > rank for count in couriers):
                 hour += (length := len(list(run)))
-                shifts += [Span(hour - length, hour)] if works else []
-        return cls(tuple(shifts))
+                if works:
+                    shifts.append(Span(hour - length, hour))
+                    ranks.append(rank)
+        return cls(tuple(shifts), tuple(ranks))
 
     @property
     def hours(self) -> float:
@@ -49,7 +58,10 @@ class Staffing(NamedTuple):
         return sum(shift.share_of(hour) for shift in self.shifts)
 
     def with_shift(self, index: int, shift: Span) -> Self:
-        return type(self)((*self.shifts[:index], shift, *self.shifts[index + 1 :]))
+        return self._replace(shifts=(*self.shifts[:index], shift, *self.shifts[index + 1 :]))
+
+    def only(self, is_kept: Sequence[bool]) -> Self:
+        return type(self)(tuple(compress(self.shifts, is_kept)), tuple(compress(self.ranks, is_kept)))
 
 
 def in_proportion(workload: Sequence[float], most: int, hours: int) -> list[int]:
