@@ -12,8 +12,9 @@ from antroute.simulation.restaurant import restaurant_day
 from antroute.simulation.sizing.past_days import past_days
 from antroute.simulation.sizing.proposal import Rates, Sizing
 from antroute.simulation.sizing.replays import Replays, punctuality
-from antroute.simulation.sizing.search import Play, size_fleet
+from antroute.simulation.sizing.search import size_fleet
 from antroute.simulation.sizing.staffing import Span, Staffing
+from antroute.simulation.sizing.trials import Play
 from antroute.solver.solving import load_kernels
 
 DAYS = 5

@@ -18,8 +18,9 @@ from antroute.simulation.sizing.own_depot import as_learnt, at_depot, past_order
 from antroute.simulation.sizing.past_days import past_days, unusable_note
 from antroute.simulation.sizing.proposal import Rates, Sizing
 from antroute.simulation.sizing.replays import Replayed, Replays
-from antroute.simulation.sizing.search import Progress, size_fleet
+from antroute.simulation.sizing.search import size_fleet
 from antroute.simulation.sizing.staffing import Staffing
+from antroute.simulation.sizing.trials import Progress
 from antroute_maps.addresses.files import with_points
 from antroute_maps.addresses.geocoder import Geocoder
 from antroute_maps.addresses.pins import PinStore
