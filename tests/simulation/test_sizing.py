@@ -88,6 +88,11 @@ def test_a_shift_that_never_has_work_is_not_proposed(trips):
     assert (sum(each.couriers for each in sizing.shifts), sizing.is_reached) == (2, True)
 
 
+def test_work_that_runs_past_the_hour_moves_a_shift_and_adds_no_courier():
+    sizing = sized(days_with({12.1: 1, 12.8: 1, 12.95: 1}, km=8))
+    assert [(each.start, each.end, each.couriers) for each in sizing.shifts] == [("12:15", "13:15", 1)]
+
+
 def test_the_hours_end_with_the_last_that_has_an_order_or_a_courier():
     at = FRIDAY + 18 * HOUR
     sizing = sized(evening(order("a", stop(5, latest=at + 3 * HOUR), placed_at=at)))
