@@ -67,7 +67,7 @@ class Player:
         self._world = World(happenings, Roads(day.rules, travel, replay.conditions, policy.interval_s))
         self._vehicles = {happening.vehicle.id for happening in happenings if happening.type == "vehicle_set"}
         self._orders = [happening.order.id for happening in happenings if happening.type == "order_placed"]
-        self._plan, self._etag = LivePlan(interval=0, planned_at=None), ""
+        self._plan, self._etag = LivePlan(interval=0), ""
         self._pace, self._positions_at = self._clock.pace, 0.0
         self._totals: dict[str, Totals] = {}
         self._unpromised: set[str] = set()

@@ -81,7 +81,7 @@ class LiveRoute(Route):
 class LivePlan(Plan):
     routes: tuple[LiveRoute, ...] = ()
     interval: int
-    planned_at: Instant | None
+    planned_at: Instant | None = None
 
     @classmethod
     def of(cls, depot: DispatchState) -> Self:
