@@ -179,6 +179,11 @@ def with_a_cold_order(*vehicles):
     return problem(orders, vehicles, promise=PROMISE, now=FRIDAY)
 
 
+def test_orders_that_no_vehicle_suits_are_given_as_the_cause():
+    sizing = sized(with_a_cold_order(vehicle()))
+    assert sizing.notes == ("Undelivered, 1 of 2: no vehicle has the skills it needs: cold.",)
+
+
 @pytest.mark.parametrize("target", [1, 0.5])
 def test_orders_that_no_vehicle_suits_are_told_with_their_cause_even_hours_later(target):
     day = with_a_cold_order(vehicle())

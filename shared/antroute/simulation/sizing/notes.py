@@ -46,8 +46,10 @@ def left_undelivered(days: Sequence[Replayed], with_ample_fleet: Sequence[Replay
 def kinds_by_shift(day: PastDay, staffing: Staffing) -> Iterator[str]:
     """Nothing if the vehicles are alike."""
     names = {_traits(each): each.name or each.id for each in reversed(day.problem.vehicles)}
+    if len(names) == 1:
+        return
     spans: dict[str, list[Span]] = defaultdict(list)
-    for span, rank in zip(staffing.shifts, staffing.ranks, strict=True) if len(names) > 1 else ():
+    for span, rank in zip(staffing.shifts, staffing.ranks, strict=True):
         spans[names[_traits(day.kind_at(rank))]].append(span)
     for kind, own in spans.items():
         shifts = (f"{each.start}-{each.end} ({each.couriers})" for each in proposed_shifts(own))
@@ -68,6 +70,11 @@ def warnings(days: Sequence[Replayed], rates: Rates, vehicles: Sequence[Vehicle]
             f"Couriers work {overtime:.1f} hours a day past their shifts, so allow overtime. "
             "The cost counts it, and the hours do not."
         )
-    own = any(each.hire_cost or each.cost_per_hour for each in vehicles)
-    if not (rates.per_courier or rates.per_hour if any(rates) else own):
+    if not _prices_time(rates, vehicles):
         yield "A courier's time costs nothing here. Set business.pay to see what it does."
+
+
+def _prices_time(rates: Rates, vehicles: Sequence[Vehicle]) -> bool:
+    if any(rates):
+        return bool(rates.per_courier or rates.per_hour)
+    return any(each.hire_cost or each.cost_per_hour for each in vehicles)

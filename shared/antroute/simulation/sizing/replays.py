@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 from antroute.dispatch.horizon import cause_of
 from antroute.dispatch.learning.learnt import Learnt
 from antroute.dispatch.policy import Policy
-from antroute.model.plan import LATE_AFTER_S, PlannedStop
+from antroute.model.plan import LATE_AFTER_S
 from antroute.model.problem import Problem
 from antroute.model.vehicle import Vehicle
 from antroute.simulation.conditions import AS_PLANNED, Conditions
@@ -20,13 +20,12 @@ from antroute.simulation.sizing.past_days import PastDay
 from antroute.simulation.sizing.proposal import Outcome, Rates
 from antroute.simulation.sizing.redrawn_days import FEW_DAYS, redrawn_days
 from antroute.simulation.sizing.staffing import Span, Staffing
+from antroute.simulation.world import Trace
 from antroute.travel.matrix import Travel
 from antroute.travel.table import TravelTable
 
 SAFETY = 2
 """Standard errors by which a staffing must clear its target. Of the many that are tried, some are lucky."""
-
-Trace = Mapping[str, Sequence[PlannedStop]]
 
 
 class Replayed(NamedTuple):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from itertools import compress
 from statistics import median
 
 from antroute.simulation.sizing import notes
@@ -44,7 +43,7 @@ def size_fleet(
     for size in {max(1, fleet - 1), fleet + 1, *(max(1, round(share * fleet)) for share in CHARTED)}:
         trials.result(trials.all_day(size))
     fleets = [outcome_of(each, trials.result(each), rates) for each in sorted(trials.played, key=lambda s: s.couriers)]
-    trimmed = dict.fromkeys(_trimmed(trials, each, goal) for each in _by_the_hour(trials, fleet, goal))
+    trimmed = [_trimmed(trials, each, goal) for each in _by_the_hour(trials, fleet, goal)]
     fewest_hours = min(each.hours for each in trimmed)
     fitted = (_fitted(trials, each, goal) for each in trimmed if each.hours == fewest_hours)
     staffing = min(fitted, key=lambda each: (each.hours, -trials.assured(each)))
@@ -109,8 +108,12 @@ def _by_the_hour(trials: Trials, fleet: int, goal: Goal) -> list[Staffing]:
     hours = _fewest(trials, staffing_of, most * len(trials.hours), goal, math.floor(0.8 * sum(workload)))
     fewest, more = staffing_of(hours), staffing_of(hours + 1)
     level = Staffing.by_the_hour(trials.hours.start, [fleet if work else 0 for work in own_work])
-    offered = compress((more, level), (more.couriers > fewest.couriers, level.hours <= more.hours))
-    return [fewest, *(each for each in offered if trials.meets(each, goal))]
+    offered = [fewest]
+    if more.couriers > fewest.couriers and trials.meets(more, goal):
+        offered.append(more)
+    if level.hours <= more.hours and trials.meets(level, goal):
+        offered.append(level)
+    return offered
 
 
 def _busy_shares(trials: Trials, staffing: Staffing) -> dict[int, float]:
@@ -155,7 +158,7 @@ def _lengthened(trials: Trials, staffing: Staffing, goal: Goal) -> Staffing:
 
 def _without_unused(trials: Trials, staffing: Staffing, goal: Goal) -> Staffing:
     """A shift may be too short for any trip."""
-    by_shift = zip(*(day.is_used for day in trials.on_first(trials.all_days, staffing)), strict=True)
+    by_shift = zip(*(day.is_used for day in trials.on_all_days(staffing)), strict=True)
     used = staffing.only(list(map(any, by_shift)))
     return used if trials.meets(used, goal) else staffing
 
